@@ -5,7 +5,7 @@ import warnings
 
 from benchmarks import command_line, exact, hard, heuristics, large, reading, sampling, speed
 from harness.running.environment import environment
-from stochmatroid.formats.text import InputNote
+from stochmatroid.notes import InputNote
 
 GROUPS = {
     "speed": speed,

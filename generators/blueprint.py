@@ -14,11 +14,11 @@ from generators.parameters import Count, checked, settable, spelled_as, supplied
 from stochmatroid.arrays import Floats, as_count
 from stochmatroid.distribution import Distribution
 from stochmatroid.errors import InputError, unknown
-from stochmatroid.formats.text import note
 from stochmatroid.instance import Instance
 from stochmatroid.limits import check_instance_size
 from stochmatroid.matroids.graphic import GraphicMatroid
 from stochmatroid.matroids.matroid import Matroid
+from stochmatroid.notes import note
 
 _NONE: dict[str, Callable[..., Any]] = {}
 # What a cost model is told of k where nothing may depend on it.

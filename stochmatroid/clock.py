@@ -9,7 +9,7 @@ from typing import Any
 from numba.core import event
 
 from stochmatroid.errors import InputError
-from stochmatroid.formats.text import tell
+from stochmatroid.notes import tell
 
 
 class _CompileTime(event.Listener):

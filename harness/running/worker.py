@@ -20,7 +20,7 @@ from harness.running.start_up import collect_garbage_rarely
 from stochmatroid import InputError, Instance, InvalidSolution, scenario_threads, wait_and_see
 from stochmatroid.clock import observe_compiling, on_first_compilation
 from stochmatroid.formats.json_instance import plain
-from stochmatroid.formats.text import InputNote
+from stochmatroid.notes import InputNote
 from stochmatroid.progress import observing
 
 Send = Callable[[str, Any], None]

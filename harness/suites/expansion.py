@@ -23,8 +23,9 @@ from harness.suites.schema import (
     validated,
 )
 from stochmatroid.errors import InputError, unknown
-from stochmatroid.formats.text import decode, inside, note, read_bytes
+from stochmatroid.formats.text import decode, inside, read_bytes
 from stochmatroid.limits import check_size
+from stochmatroid.notes import note
 
 DEFAULT_ALGORITHMS = ["greedy", "milp"]
 DEFAULT_TIME_LIMIT = 60.0

@@ -11,12 +11,12 @@ import numpy as np
 from stochmatroid.errors import InputError, unknown
 from stochmatroid.formats.atomic import write_atomically
 from stochmatroid.formats.numbers import probabilities_from
-from stochmatroid.formats.text import note
 from stochmatroid.instance import Instance
 from stochmatroid.matroids.graphic import GraphicMatroid
 from stochmatroid.matroids.linear import LinearMatroid
 from stochmatroid.matroids.matroid import Matroid
 from stochmatroid.matroids.partition import PartitionMatroid, UniformMatroid
+from stochmatroid.notes import note
 
 FORMAT = "stochmatroid-instance"
 VERSION = 1

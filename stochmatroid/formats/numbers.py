@@ -5,8 +5,8 @@ import re
 from collections.abc import Iterable
 
 from stochmatroid.errors import InputError
-from stochmatroid.formats.text import note
 from stochmatroid.instance import PROBABILITY_ROUNDING, cost_problem
+from stochmatroid.notes import note
 
 _DECORATION = re.compile(r"^[$€£¥]\s*|\s*[$€£¥]$|(?<=\d)[\s'’](?=\d{3}(?!\d))")
 _EITHER_MARK = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")

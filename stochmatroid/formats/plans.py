@@ -7,8 +7,8 @@ from typing import Any
 
 from stochmatroid.errors import InputError
 from stochmatroid.formats.tables.nodes import canonical
-from stochmatroid.formats.text import note
 from stochmatroid.instance import Instance
+from stochmatroid.notes import note
 
 
 def parse_plan(text: str, instance: Instance, by_label: bool = False) -> list[int]:

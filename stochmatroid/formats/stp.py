@@ -7,10 +7,11 @@ import numpy as np
 
 from stochmatroid.errors import InputError
 from stochmatroid.formats.numbers import NumberStyle, summing_to_one
-from stochmatroid.formats.text import inside, note
+from stochmatroid.formats.text import inside
 from stochmatroid.instance import Instance
 from stochmatroid.limits import check_instance_size, check_size
 from stochmatroid.matroids.graphic import GraphicMatroid
+from stochmatroid.notes import note
 
 Lines = list[tuple[int, list[str]]]
 SKIPPED_TERMINALS = "terminals are skipped: as a spanning-tree problem, every node is a terminal"

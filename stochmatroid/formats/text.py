@@ -1,14 +1,13 @@
 """From bytes to text, and the way that readers report where something went wrong."""
 
 import codecs
-import logging
 import unicodedata
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from stochmatroid.errors import InputError
+from stochmatroid.notes import note
 
 # UTF-32 first: its little-endian mark starts like UTF-16's.
 _MARKS = (
@@ -18,19 +17,6 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
-
-
-class InputNote(UserWarning):
-    """The input was read, under an assumption that its owner should know of."""
-
-
-def note(message: str) -> None:
-    warnings.warn(message, InputNote, stacklevel=2)
-
-
-def tell(message: str) -> None:
-    """Say how the input was read. It is no warning, but shows unless logging is told not to."""
-    logging.getLogger("stochmatroid").warning(message)
 
 
 @contextmanager

@@ -8,8 +8,9 @@ import numpy as np
 from stochmatroid.errors import InputError
 from stochmatroid.formats.numbers import NumberStyle, summing_to_one
 from stochmatroid.formats.stp import SKIPPED_TERMINALS, Lines, graph_of
-from stochmatroid.formats.text import inside, note
+from stochmatroid.formats.text import inside
 from stochmatroid.instance import Instance
+from stochmatroid.notes import note
 
 _SECTIONS = ("general", "probabilities", "node", "link")
 

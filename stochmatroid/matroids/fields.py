@@ -10,8 +10,8 @@ from typing import Any, Literal
 import numpy as np
 
 from stochmatroid.errors import InputError
-from stochmatroid.formats.text import note
 from stochmatroid.kernels.vectors import PRIME_LIMIT
+from stochmatroid.notes import note
 
 # Miller-Rabin with these bases makes no mistake below 2^64.
 _WITNESSES = (2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37)

@@ -47,7 +47,7 @@ def test_published_set_cover_optima(name):
 
 
 @needs_data
-@pytest.mark.filterwarnings("ignore::stochmatroid.formats.text.InputNote")
+@pytest.mark.filterwarnings("ignore::stochmatroid.notes.InputNote")
 @pytest.mark.parametrize(("name", "scale"), NETWORK_OPTIMA)
 def test_stochastic_networks(name, scale):
     instance = read_instance(SHARED / f"data/dimacs-sstp/{name}.stp", first_stage_scale=scale)

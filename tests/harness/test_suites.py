@@ -7,7 +7,7 @@ from harness.suites.expansion import load_suite
 from stochmatroid import InputError
 from tests.support.known import ROOT
 
-pytestmark = pytest.mark.filterwarnings("ignore::stochmatroid.formats.text.InputNote")
+pytestmark = pytest.mark.filterwarnings("ignore::stochmatroid.notes.InputNote")
 
 SUITE = """name = "Größe"
 seeds = 2

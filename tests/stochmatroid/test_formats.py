@@ -17,10 +17,10 @@ from stochmatroid import (
     write_instance,
 )
 from stochmatroid.formats.json_instance import instance_to_json
-from stochmatroid.formats.text import InputNote
+from stochmatroid.notes import InputNote
 from tests.support.strategies import random_case
 
-pytestmark = pytest.mark.filterwarnings("ignore::stochmatroid.formats.text.InputNote")
+pytestmark = pytest.mark.filterwarnings("ignore::stochmatroid.notes.InputNote")
 
 HEADER, ODDS = "from,to,now,calm,storm\n", "probability,,,0.75,0.25\n"
 EDGES = "Zürich,Bern,4.5,3,1200.5\nBern,Genève,5,2.25,9\nZürich,Genève,6,7,8\n"

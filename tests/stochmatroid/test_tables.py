@@ -13,10 +13,10 @@ from baselines import milp
 from stochmatroid import InputError, LinearMatroid, from_dataframe, from_networkx, read_instance
 from stochmatroid.formats.json_instance import instance_to_json
 from stochmatroid.formats.tables import delimited
-from stochmatroid.formats.text import InputNote
+from stochmatroid.notes import InputNote
 from tests.support.known import DATA
 
-pytestmark = pytest.mark.filterwarnings("ignore::stochmatroid.formats.text.InputNote")
+pytestmark = pytest.mark.filterwarnings("ignore::stochmatroid.notes.InputNote")
 
 INPUTS = DATA / "inputs"
 ROADS = pd.DataFrame(

@@ -10,8 +10,9 @@ from stochmatroid.formats.tables import names
 from stochmatroid.formats.tables.delimited import lines_of, rows_of
 from stochmatroid.formats.tables.nodes import note_lookalikes, number_ends
 from stochmatroid.formats.tables.table import SAMPLE_ROWS, Row, Words
-from stochmatroid.formats.text import inside, tell
+from stochmatroid.formats.text import inside
 from stochmatroid.matroids.graphic import GraphicMatroid
+from stochmatroid.notes import tell
 
 _LENGTH = re.compile(r"(edge|line|link)?(length|len|dist|distance)[a-z]{0,6}|km|miles")
 _LIKE_LENGTH = re.compile(r"weight|cost|price|now")

@@ -14,9 +14,10 @@ from stochmatroid.formats.tables.nodes import note_lookalikes, number_ends
 from stochmatroid.formats.tables.roles import Choices, Roles, decide
 from stochmatroid.formats.tables.table import Cells, Row, Table, Words
 from stochmatroid.formats.tables.totals import is_summary, without_totals
-from stochmatroid.formats.text import inside, note, tell
+from stochmatroid.formats.text import inside
 from stochmatroid.instance import Instance
 from stochmatroid.matroids.graphic import GraphicMatroid
+from stochmatroid.notes import note, tell
 
 
 def instance_from_table(

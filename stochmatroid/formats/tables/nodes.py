@@ -8,7 +8,7 @@ import numpy as np
 
 from stochmatroid.arrays import Indices
 from stochmatroid.formats.tables.table import Words
-from stochmatroid.formats.text import note
+from stochmatroid.notes import note
 
 # pandas writes 12.0 in a column with a gap, and R writes 1e+05.
 _WHOLE = re.compile(r"(-?(?:0|[1-9]\d*))[.,]0{1,2}|(\d(?:\.\d+)?e\+\d\d)")

@@ -9,7 +9,7 @@ from stochmatroid.errors import InputError
 from stochmatroid.formats.tables.names import TOTAL, is_blank, is_called
 from stochmatroid.formats.tables.roles import Roles
 from stochmatroid.formats.tables.table import Cells, Row, Table
-from stochmatroid.formats.text import note
+from stochmatroid.notes import note
 
 
 def is_summary(row: Row, roles: Roles) -> bool:
