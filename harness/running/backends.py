@@ -1,14 +1,12 @@
-"""Where the jobs go: to joblib's threads in this process, or to the workers of a Dask cluster."""
+"""What the runner needs of a place that runs jobs, and the place that this machine is."""
 
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
 from typing import Any, Protocol
 
-from joblib import Parallel, cpu_count, delayed
+from joblib import Parallel, delayed
 
 from harness.jobs.specs import Job
 from harness.running.pool import end_run, supervise
-from stochmatroid.errors import InputError
 
 Outcomes = Iterator[tuple[str, dict[str, Any] | None]]
 
@@ -20,7 +18,7 @@ class Backend(Protocol):
     def end_run(self, run: str) -> None: ...
 
 
-class _Threads:
+class Threads:
     """They only wait: the work is done in their sandboxes."""
 
     def __init__(self, count: int) -> None:
@@ -33,16 +31,3 @@ class _Threads:
 
     def end_run(self, run: str) -> None:
         end_run(run)
-
-
-@contextmanager
-def backend(jobs: int | None, scheduler: str | None) -> Iterator[Backend]:
-    if scheduler is None:
-        yield _Threads(jobs or cpu_count())
-        return
-    try:
-        from harness.running.cluster import connected
-    except ImportError:
-        raise InputError('--scheduler needs the Dask extra: pip install ".[dask]"') from None
-    with connected(scheduler) as cluster:
-        yield cluster

@@ -2,15 +2,18 @@
 
 import uuid
 from collections.abc import Sequence
+from contextlib import AbstractContextManager, nullcontext
 from itertools import takewhile
 
+from joblib import cpu_count
 from rich.console import Console
 from rich.progress import MofNCompleteColumn, Progress, TimeElapsedColumn
 
 from harness.jobs.sources import installed_code
 from harness.jobs.specs import Job
 from harness.results.store import Store, StoreFull
-from harness.running.backends import backend
+from harness.running.backends import Backend, Threads
+from stochmatroid.errors import InputError
 
 
 def missing(store: Store, jobs: Sequence[Job]) -> list[Job]:
@@ -23,7 +26,7 @@ def compute(store: Store, jobs: Sequence[Job], workers: int | None, scheduler: s
     wanted = takewhile(lambda _: not store.full, jobs)
     columns = (*Progress.get_default_columns()[:2], MofNCompleteColumn(), TimeElapsedColumn())
     with (
-        backend(workers, scheduler) as where,
+        _backend(workers, scheduler) as where,
         Progress(*columns, console=Console(stderr=True)) as bar,
     ):
         task = bar.add_task("Running", total=len(jobs))
@@ -39,3 +42,13 @@ def compute(store: Store, jobs: Sequence[Job], workers: int | None, scheduler: s
             where.end_run(run)
     if store.full:
         raise StoreFull(store.folder)
+
+
+def _backend(workers: int | None, scheduler: str | None) -> AbstractContextManager[Backend]:
+    if scheduler is None:
+        return nullcontext(Threads(workers or cpu_count()))
+    try:
+        from harness.running.cluster import connected
+    except ImportError:
+        raise InputError('--scheduler needs the Dask extra: pip install ".[dask]"') from None
+    return connected(scheduler)
