@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from stochmatroid.arrays import Floats, as_floats
+from stochmatroid.arrays import Flags, Floats, as_floats
 from stochmatroid.errors import InputError
 from stochmatroid.limits import LARGEST_COST, check_instance_size
 from stochmatroid.matroids.matroid import Matroid
@@ -112,10 +112,15 @@ def cost_problem(cost: float) -> str | None:
     return f"costs must be at most {LARGEST_COST:g}, or inf" if too_large else None
 
 
+def are_costs(values: Floats) -> Flags:
+    return (values >= 0) & ((values <= LARGEST_COST) | (values == math.inf))
+
+
 def _check_costs(costs: Floats, name: str) -> None:
     if costs.min(initial=0) >= 0 and costs.max(initial=0) <= LARGEST_COST:
         return
-    for place in np.argwhere(~((costs >= 0) & (costs <= LARGEST_COST)) & (costs != math.inf))[:1]:
+    if len(faults := np.argwhere(~are_costs(costs))):
+        place = faults[0]
         cost = costs[tuple(place)]
         index = "".join(f"[{axis}]" for axis in place)
         shown = "NaN" if math.isnan(cost) else f"{cost:g}"
@@ -129,7 +134,8 @@ def _as_probabilities(values: ArrayLike | None, scenarios: int) -> Floats:
         raise InputError(
             f"probabilities has shape {given.shape}; expected ({scenarios},), one per scenario"
         )
-    for index in np.flatnonzero(~((given >= 0) & np.isfinite(given)))[:1]:
+    if len(faults := np.flatnonzero(~((given >= 0) & np.isfinite(given)))):
+        index = faults[0]
         raise InputError(f"probabilities[{index}] is {given[index]:g}; it must be from 0 to 1")
     total = float(given.sum())
     if abs(total - 1) > PROBABILITY_ROUNDING + 1e-12:

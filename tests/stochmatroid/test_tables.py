@@ -300,6 +300,7 @@ def test_bulk_reading_equals_reading_row_by_row(tmp_path_factory, separator, see
         costs = [rng.choice(forms).format(value).replace(".", mark) for value in values]
         rows.append([*rng.choice(["1", "2", "2.0", "Zürich", "a b", "#4"], 2), *costs, "ok"])
     oddities = ["", "inf", "-1", "1,234", "1.234", "1,5", "1.5", "€5", 'a"b', "x\ny", "1e", "."]
+    oddities += ["True", "nan", "1_0", "0x1", "1e200", "9" * 30]
     for _ in range(rng.integers(3)):
         rows[rng.integers(1, 151)][rng.integers(6)] = rng.choice(oddities)
     rows.insert(rng.integers(1, 151), ["probability", "-", "-", "75%", "25%"])
@@ -309,12 +310,15 @@ def test_bulk_reading_equals_reading_row_by_row(tmp_path_factory, separator, see
     path.write_text(text.getvalue())
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(delimited, "_WORTH_BULK", 0)
+        patch.setattr(delimited, "SAMPLE_ROWS", 30)
+        patch.setattr("stochmatroid.formats.tables.bulk._LINES_IN_A_STRETCH", 12)
         in_bulk = outcome(path)
         patch.setattr(delimited, "_WORTH_BULK", 10**9)
         assert in_bulk == outcome(path)
 
 
-def test_a_large_table_is_read_to_the_bit(read):
+def test_a_large_table_is_read_to_the_bit(read, monkeypatch):
+    monkeypatch.setattr(delimited, "_WORTH_BULK", 0)
     rng = np.random.default_rng(0)
     costs = rng.random((3, 1500)) * 10.0 ** rng.integers(-30, 30, (3, 1500))
     costs = np.array([[float(f"{cost:.15g}") for cost in row] for row in costs])

@@ -7,13 +7,13 @@ from itertools import islice, pairwise
 
 from stochmatroid.errors import InputError
 from stochmatroid.formats.numbers import NumberStyle, is_number
-from stochmatroid.formats.tables.bulk import read_in_bulk
+from stochmatroid.formats.tables.bulk import Layout, read_in_bulk
 from stochmatroid.formats.tables.header import body_rows, filled_rows, header_of
 from stochmatroid.formats.tables.names import node_pairs
 from stochmatroid.formats.tables.table import SAMPLE_ROWS, Body, Row, Table
 
-# Shorter files are read in less time than it takes to load compiled code.
-_WORTH_BULK = 30_000
+# Shorter files are read in less time than it takes to import pandas.
+_WORTH_BULK = 200_000
 
 
 def delimited_table(text: str, decimal: str | None) -> Table:
@@ -27,24 +27,30 @@ def delimited_table(text: str, decimal: str | None) -> Table:
     names = [""] * _has_row_names(header, sample, quoted) + header.cells
     usual = "," if delimiter == ";" else "."
 
-    def style_of(rows: list[Row], columns: list[int], *more: str) -> NumberStyle:
-        cells = (row.cell(column) for row in rows for column in columns)
-        return NumberStyle([*cells, *more], usual, decimal)
+    def style_of(rows: list[Row], columns: list[int]) -> NumberStyle:
+        return NumberStyle((row.cell(c) for row in rows for c in columns), usual, decimal)
+
+    def in_bulk(columns: list[int]) -> Body | None:
+        """None where one line's meaning may depend on another."""
+        mark, lines = style_of(sample, columns).mark(), text.split("\n")
+        if mark in (None, delimiter) or not delimiter.isascii():
+            return None
+        if '"' in text and any(line.count('"') % 2 for line in lines):
+            return None
+        # The first rows are read singly, as they may hold probabilities or a faulty header.
+        layout = Layout(delimiter, str(mark), len(names), columns)
+        plain, others = read_in_bulk(lines, head[-1].position + 1, layout)
+        rest = (row for at, line in others for row in rows_of([line], delimiter, at))
+        rows = body_rows([*head, *rest], header)
+        # Only the whole file can tell whether the other mark groups thousands.
+        other_mark = "," if mark == "." else "."
+        if any(other_mark in row.cell(column) for row in rows for column in columns):
+            return None
+        return Body(rows, style_of(rows, columns), plain)
 
     def read(columns: list[int]) -> Body:
-        # The first rows are read singly, as they may hold probabilities or a faulty header.
-        start = head[min(head.index(header) + 5, len(head) - 1)].position
-        mark = style_of(sample[:20], columns).mark()
-        if len(text) > _WORTH_BULK and mark and delimiter.isascii():
-            bulk = read_in_bulk(text, start, delimiter, mark, len(names), columns)
-            if not any(line.count('"') % 2 for _, line in bulk.other_lines):
-                rest = (
-                    row for at, line in bulk.other_lines for row in rows_of([line], delimiter, at)
-                )
-                rows = body_rows([*(row for row in head if row.position < start), *rest], header)
-                style = style_of(rows, columns, *[f"0{mark}5"] * bulk.shows_mark)
-                if style.mark() == mark:
-                    return Body(rows, style, bulk.cells)
+        if len(text) > _WORTH_BULK and (body := in_bulk(columns)):
+            return body
         rows = body_rows(rows_of(lines_of(text), delimiter), header)
         return Body(rows, style_of(rows, columns))
 

@@ -110,7 +110,7 @@ def _cells(table: Table, roles: Roles) -> tuple[Cells, list[float] | None]:
         dict(zip(roles.costs, by_column, strict=True)),
         {column: Words.of(values) for column, values in texts.items()},
     )
-    return (cells if body.plain is None else cells.merged(body.plain)), stated
+    return (cells if body.plain is None else Cells.merged([cells, body.plain])), stated
 
 
 def _first_without_node(plain: Cells | None, roles: Roles) -> float:

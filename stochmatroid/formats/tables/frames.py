@@ -9,8 +9,7 @@ from stochmatroid.formats.tables import names
 from stochmatroid.formats.tables.edges import instance_from_table
 from stochmatroid.formats.tables.roles import Choices, Names, split_names
 from stochmatroid.formats.tables.table import SAMPLE_ROWS, Body, Cells, Row, Table, Words
-from stochmatroid.instance import Instance
-from stochmatroid.limits import LARGEST_COST
+from stochmatroid.instance import Instance, are_costs
 
 
 def from_dataframe(
@@ -68,7 +67,7 @@ def _table(frame: Any, choices: Choices) -> Table:
             return Body(rows(np.arange(len(frame))))
         numbers = {c: columns[c].to_numpy(float, na_value=np.nan) for c in costs}
         for cost in numbers.values():
-            plain &= (cost >= 0) & ((cost <= LARGEST_COST) | (cost == np.inf))
+            plain &= are_costs(cost)
         at = np.flatnonzero(plain)
         texts = {c: words(column, at) for c, column in enumerate(columns) if c not in costs}
         cells = Cells(at, {c: cost[at] for c, cost in numbers.items()}, texts)

@@ -2,11 +2,12 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from stochmatroid.arrays import Floats, Indices
+from stochmatroid.arrays import Floats, Indices, offsets
 from stochmatroid.formats.numbers import NumberStyle
 
 SAMPLE_ROWS = 100
@@ -36,10 +37,11 @@ class Words:
     def __getitem__(self, row: Any) -> Any:
         return self.values[self.codes[row]]
 
-    def __add__(self, other: "Words") -> "Words":
-        return Words(
-            np.append(self.codes, other.codes + len(self.values)), self.values + other.values
-        )
+    @staticmethod
+    def joined(parts: Sequence["Words"]) -> "Words":
+        starts = offsets([len(part.values) for part in parts])
+        codes = [part.codes + start for part, start in zip(parts, starts, strict=False)]
+        return Words(np.concatenate(codes), list(chain.from_iterable(p.values for p in parts)))
 
     def select(self, rows: Indices) -> "Words":
         return Words(self.codes[rows], self.values)
@@ -63,13 +65,18 @@ class Cells:
             {column: words.select(rows) for column, words in self.texts.items()},
         )
 
-    def merged(self, other: "Cells") -> "Cells":
-        positions = np.append(self.positions, other.positions)
+    @staticmethod
+    def merged(parts: Sequence["Cells"]) -> "Cells":
+        """In the order of their positions."""
+        positions = np.concatenate([part.positions for part in parts])
         order = np.argsort(positions, kind="stable")
         return Cells(
             positions[order],
-            {c: np.append(values, other.costs[c])[order] for c, values in self.costs.items()},
-            {c: (words + other.texts[c]).select(order) for c, words in self.texts.items()},
+            {c: np.concatenate([part.costs[c] for part in parts])[order] for c in parts[0].costs},
+            {
+                c: Words.joined([part.texts[c] for part in parts]).select(order)
+                for c in parts[0].texts
+            },
         )
 
 
