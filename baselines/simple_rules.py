@@ -8,6 +8,7 @@ from stochmatroid.arrays import Floats, Indices
 from stochmatroid.errors import InputError
 from stochmatroid.evaluation import evaluate
 from stochmatroid.instance import Instance
+from stochmatroid.kernels import calls
 from stochmatroid.kernels.compiled import generic
 from stochmatroid.kernels.protocol import Completions
 from stochmatroid.ratio_rule import cheapest_prefix
@@ -48,6 +49,6 @@ def threshold(instance: Instance, *, alpha: float | None = None) -> Solution:
 def _gains_in_turn(state: Completions, elements: Indices) -> Floats:
     saved = np.empty(len(elements))
     for index, element in enumerate(elements):
-        saved[index] = state.gain(element)
-        state.buy(element)
+        saved[index] = calls.gain(state, element)
+        calls.buy(state, element)
     return saved

@@ -14,6 +14,7 @@ import numpy as np
 from stochmatroid.arrays import Floats, Indices
 from stochmatroid.evaluation import evaluate
 from stochmatroid.instance import Instance
+from stochmatroid.kernels import calls
 from stochmatroid.kernels.protocol import Completions
 from stochmatroid.ratio_rule import RatioRule
 from stochmatroid.recourse import Recourse, gains
@@ -47,7 +48,7 @@ class _Cover(NamedTuple):
 
     def gain(self, element: int) -> float:
         """The most scenarios that each save their share of the element's price."""
-        self.inner.save(element, self.savings)
+        calls.save(self.inner, element, self.savings)
         sharing = len(self.savings)
         while sharing > 0:
             share, willing = _TIE * self.prices[element] / sharing, 0
@@ -59,7 +60,7 @@ class _Cover(NamedTuple):
         return float(sharing)
 
     def buy(self, element: int) -> None:
-        self.inner.buy(element)
+        calls.buy(self.inner, element)
 
     def expect(self, element: int) -> None:
-        self.inner.expect(element)
+        calls.expect(self.inner, element)

@@ -3,16 +3,15 @@
 import math
 import threading
 import time
-from collections.abc import Callable
-from typing import Any
-
-from numba.core import event
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 from stochmatroid.errors import InputError
-from stochmatroid.notes import tell
 
 
-class _CompileTime(event.Listener):
+class _Pauses:
+    """They nest, and threads share them."""
+
     def __init__(self) -> None:
         self.seconds = 0.0
         self.observers: list[Callable[[bool], None]] = []
@@ -20,58 +19,45 @@ class _CompileTime(event.Listener):
         self._since = 0.0
         self._lock = threading.Lock()
 
-    def on_start(self, _: Any) -> None:
+    def begin(self) -> None:
         with self._lock:
             if self._depth == 0:
                 self._since = time.perf_counter()
                 self._announce(True)
             self._depth += 1
 
-    def on_end(self, _: Any) -> None:
+    def end(self) -> None:
         with self._lock:
             self._depth -= 1
             if self._depth == 0:
                 self._announce(False)
                 self.seconds += time.perf_counter() - self._since
 
-    def _announce(self, compiling: bool) -> None:
+    def _announce(self, pausing: bool) -> None:
         for observer in self.observers:
-            observer(compiling)
+            observer(pausing)
 
 
-_compiling = _CompileTime()
-# numba holds this lock both to compile and to load from its cache.
-event.register("numba:compiler_lock", _compiling)
+_pauses = _Pauses()
+pause, resume = _pauses.begin, _pauses.end
 
 
-class _FirstCompilation(event.Listener):
-    def __init__(self, observer: Callable[[], None]) -> None:
-        self._waiting = [observer]
-
-    def on_start(self, _: Any) -> None:
-        while self._waiting:
-            self._waiting.pop()()
-
-    def on_end(self, _: Any) -> None:
-        pass
+@contextmanager
+def paused() -> Iterator[None]:
+    pause()
+    try:
+        yield
+    finally:
+        resume()
 
 
-def on_first_compilation(observer: Callable[[], None]) -> None:
-    """Loading from the cache does not count."""
-    event.register("numba:compile", _FirstCompilation(observer))
-
-
-def say_compiling() -> None:
-    tell("Compiling kernels. That can take a minute, and is needed only once.")
-
-
-def observe_compiling(observer: Callable[[bool], None]) -> None:
+def observe_pauses(observer: Callable[[bool], None]) -> None:
     """Tell a watchdog when the clock stops (True) and when it runs again (False)."""
-    _compiling.observers.append(observer)
+    _pauses.observers.append(observer)
 
 
 def now() -> float:
-    return time.perf_counter() - _compiling.seconds
+    return time.perf_counter() - _pauses.seconds
 
 
 class Deadline:

@@ -9,6 +9,7 @@ import math
 import numpy as np
 
 from stochmatroid.arrays import Floats, Indices
+from stochmatroid.kernels import calls
 from stochmatroid.kernels.compiled import generic, helper, kernel
 from stochmatroid.kernels.protocol import Completions
 from stochmatroid.kernels.sorting import cheapest_first
@@ -100,14 +101,14 @@ def _buy_by_ratio(
             return waiting, count, evaluations, False
         element = heap[0]
         for runner_up in heap[1:3]:
-            state.expect(runner_up)
-        gain = state.gain(element)
+            calls.expect(state, runner_up)
+        gain = calls.gain(state, element)
         evaluations += 1
         if gain > 0:
             _replace_top(ratios, heap, waiting, _ratio(prices[element], gain), element)
             if heap[0] != element or ratios[0] >= dearest:
                 continue
-            state.buy(element)
+            calls.buy(state, element)
             bought[count] = element
             count += 1
             remaining -= gain

@@ -5,6 +5,7 @@ import numpy as np
 from stochmatroid.arrays import Floats, Indices
 from stochmatroid.evaluation import weighted
 from stochmatroid.instance import Instance
+from stochmatroid.kernels import calls
 from stochmatroid.kernels.compiled import generic
 from stochmatroid.kernels.protocol import Completions
 from stochmatroid.limits import CLOSED
@@ -52,12 +53,12 @@ def cost_of(state: Completions) -> float:
 @generic
 def buy_all(state: Completions, elements: Indices) -> None:
     for element in elements:
-        state.buy(element)
+        calls.buy(state, element)
 
 
 @generic
 def gains(state: Completions, elements: Indices) -> Floats:
     result = np.empty(len(elements))
     for index in range(len(elements)):
-        result[index] = state.gain(elements[index])
+        result[index] = calls.gain(state, elements[index])
     return result

@@ -11,6 +11,7 @@ from baselines.reduction.fixing import fix_elements
 from baselines.reduction.problem import ReducedProblem, scan_effort
 from baselines.reduction.shrinking import shrink
 from stochmatroid.arrays import Flags, Floats, Indices, ascending
+from stochmatroid.kernels import calls
 from stochmatroid.kernels.compiled import generic
 from stochmatroid.kernels.protocol import Completions
 from stochmatroid.ratio_rule import cheapest_prefix
@@ -129,7 +130,7 @@ def _rounded(bounds: Bounds, sharing: CostSharing) -> Flags:
 def _buy_while_worthwhile(state: Completions, prices: Floats, order: Indices) -> Flags:
     chosen = np.zeros(len(order), np.bool_)
     for index, element in enumerate(order):
-        if state.gain(element) > prices[element]:
-            state.buy(element)
+        if calls.gain(state, element) > prices[element]:
+            calls.buy(state, element)
             chosen[index] = True
     return chosen

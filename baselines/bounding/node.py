@@ -6,6 +6,7 @@ import numpy as np
 
 from baselines.reduction.problem import Blocks
 from stochmatroid.arrays import Floats, Indices
+from stochmatroid.kernels import calls
 from stochmatroid.kernels.compiled import helper
 from stochmatroid.kernels.protocol import Scanner, Tracer
 from stochmatroid.kernels.sorting import SortingSpace
@@ -60,8 +61,8 @@ def exchanges(
     An item of the base gets the weight of its lightest replacement, and any other item minus the
     weight of the heaviest that it could replace. The sign tells them apart, even at 0.
     """
-    base, swaps = node.picked[: scanner.scan(order, rank, node.picked)], node.swaps
-    tracer.span(base)
+    base, swaps = node.picked[: calls.scan(scanner, order, rank, node.picked)], node.swaps
+    calls.span(tracer, base)
     for item in base:
         swaps[item] = np.inf
     seen, work = 0, len(order)
@@ -69,7 +70,7 @@ def exchanges(
         if seen < len(base) and base[seen] == item:
             seen += 1
             continue
-        heaviest, length = 0.0, tracer.circuit(item, node.positions)
+        heaviest, length = 0.0, calls.circuit(tracer, item, node.positions)
         for position in node.positions[:length]:
             heaviest = max(heaviest, weights[base[position]])
             swaps[base[position]] = min(swaps[base[position]], weights[item])

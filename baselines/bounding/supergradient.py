@@ -7,6 +7,7 @@ import numpy as np
 from baselines.bounding.node import Node, exchanges
 from baselines.reduction.problem import Blocks
 from stochmatroid.arrays import Floats, Indices
+from stochmatroid.kernels import calls
 from stochmatroid.kernels.compiled import helper
 from stochmatroid.kernels.protocol import Scanner, Tracer
 from stochmatroid.kernels.sorting import sort_short
@@ -36,7 +37,7 @@ def minimum_bases(scanner: Scanner, blocks: Blocks, node: Node) -> tuple[float, 
         start, pivot, stop = node.starts[block], node.pivots[block], node.starts[block + 1]
         if pivot < stop:
             sort_short(order[pivot:stop], weights, node.sorting)
-            count += scanner.scan(order[start:stop], blocks.ranks[block], picked[count:])
+            count += calls.scan(scanner, order[start:stop], blocks.ranks[block], picked[count:])
     node.work[0] += node.starts[-1] + len(blocks.ranks)
     value = node.constant[0]
     for item in picked[:count]:

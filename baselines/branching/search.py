@@ -19,7 +19,7 @@ from baselines.branching.dominance import Decisions, decide, settle, undo
 from baselines.improving.flips import Choice, descend, flip_if_it_pays, price, total
 from baselines.reduction.problem import Blocks
 from stochmatroid.arrays import Flags, Floats, Indices
-from stochmatroid.kernels.compiled import generic, helper, inlined
+from stochmatroid.kernels.compiled import generic, helper
 from stochmatroid.kernels.protocol import Scanner, Tracer
 from stochmatroid.kernels.sorting import sort_nearly_sorted
 
@@ -106,7 +106,7 @@ def _cutoff(search: Search) -> float:
     return search.costs[BEST] - search.costs[MARGIN]
 
 
-@inlined
+@helper
 def _bound(
     scanner: Scanner,
     tracer: Tracer,
@@ -171,7 +171,7 @@ def _climb(scanner: Scanner, blocks: Blocks, node: Node, ascent: Ascent, search:
     return best
 
 
-@inlined
+@helper
 def _round(scanner: Scanner, blocks: Blocks, node: Node, choice: Choice, search: Search) -> None:
     """Buy what is in, then the free candidates that pay, the most popular first."""
     count = 0
@@ -194,7 +194,7 @@ def _round(scanner: Scanner, blocks: Blocks, node: Node, choice: Choice, search:
             search.best[candidate] = choice.chosen[candidate]
 
 
-@inlined
+@helper
 def _branch(blocks: Blocks, node: Node, decisions: Decisions, search: Search, bound: float) -> None:
     """On the largest product of what the two children are expected to add to the bound."""
     pseudo_costs, observations = search.pseudo_costs, search.observations

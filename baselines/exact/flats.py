@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from stochmatroid.arrays import Floats, Indices, ascending
+from stochmatroid.kernels import calls
 from stochmatroid.kernels.compiled import generic, kernel
 from stochmatroid.kernels.protocol import Kernels, Scanner
 from stochmatroid.kernels.sorting import sort_nearly_sorted
@@ -110,7 +111,7 @@ def _balance(
     for turn in range(1, rounds + 1):
         for index in range(len(items)):
             scanned[index] = items[order[index]]
-        count, seen = scanner.scan(scanned, len(items), kept), 0
+        count, seen = calls.scan(scanner, scanned, len(items), kept), 0
         pace = 2 / (turn + 2)
         for index in range(len(items)):
             picked = seen < count and kept[seen] == scanned[index]

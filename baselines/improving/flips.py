@@ -7,7 +7,8 @@ import numpy as np
 from baselines.reduction.problem import Blocks, ReducedProblem, scan_effort
 from stochmatroid.arrays import Flags, Floats, Indices
 from stochmatroid.clock import Deadline
-from stochmatroid.kernels.compiled import generic, helper, inlined
+from stochmatroid.kernels import calls
+from stochmatroid.kernels.compiled import generic, helper
 from stochmatroid.kernels.protocol import Scanner
 
 # Effort is counted in items visited, not in seconds, so that it is the same on every machine.
@@ -71,7 +72,7 @@ def total(blocks: Blocks, choice: Choice) -> float:
     return cost
 
 
-@inlined
+@helper
 def descend(scanner: Scanner, blocks: Blocks, choice: Choice, effort: int) -> None:
     """Flip candidates in turn until none pays, or the effort is spent."""
     count, enough = len(blocks.prices), choice.work[0] + effort
@@ -107,6 +108,8 @@ def _block_cost(scanner: Scanner, blocks: Blocks, choice: Choice, block: int) ->
         count += blocks.candidate_of[item] < 0 or choice.chosen[blocks.candidate_of[item]]
     choice.work[0] += len(members) + 10
     cost = 0.0
-    for item in choice.kept[: scanner.scan(choice.order[:count], blocks.ranks[block], choice.kept)]:
+    for item in choice.kept[
+        : calls.scan(scanner, choice.order[:count], blocks.ranks[block], choice.kept)
+    ]:
         cost += blocks.weights[item]
     return cost

@@ -6,6 +6,7 @@ import numpy as np
 
 from baselines.reduction.problem import Blocks, ReducedProblem
 from stochmatroid.arrays import Indices, ascending, offsets
+from stochmatroid.kernels import calls
 from stochmatroid.kernels.compiled import generic, kernel
 from stochmatroid.kernels.protocol import Scanner, Tracer
 
@@ -52,10 +53,10 @@ def _short_circuits(
     kept, positions = np.empty(len(copies), np.int64), np.empty(len(copies), np.int64)
     for block in range(len(blocks.ranks)):
         order = copies[starts[block] : starts[block + 1]]
-        base = kept[: scanner.scan(order, blocks.ranks[block], kept)]
-        tracer.span(base)
+        base = kept[: calls.scan(scanner, order, blocks.ranks[block], kept)]
+        calls.span(tracer, base)
         for item in order:
-            length = tracer.circuit(item, positions)
+            length = calls.circuit(tracer, item, positions)
             for position in positions[: length if length <= _SHORT else 0]:
                 pairs[used, 0] = blocks.candidate_of[item]
                 pairs[used, 1] = blocks.candidate_of[base[position]]

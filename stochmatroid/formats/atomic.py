@@ -1,12 +1,13 @@
 """Files that are either wholly new or still the old ones."""
 
 import os
+import threading
 from pathlib import Path
 
 
 def write_atomically(path: Path, content: str | bytes) -> None:
     path.parent.mkdir(parents=True, exist_ok=True)
-    partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
+    partial = path.with_name(f".{path.name}.{os.getpid()}-{threading.get_ident()}.partial")
     try:
         partial.write_bytes(
             content.encode(errors="replace") if isinstance(content, str) else content

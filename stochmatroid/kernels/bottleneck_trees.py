@@ -11,7 +11,7 @@ import numpy as np
 
 from stochmatroid.arrays import Floats, Indices
 from stochmatroid.kernels.compiled import helper, inlined, kernel
-from stochmatroid.kernels.prefetch import prefetch
+from stochmatroid.kernels.instructions import prefetch
 from stochmatroid.kernels.union_find import find, link, priority
 
 

@@ -195,7 +195,7 @@ def _express(base: Indices, vectors: Indices, height: int, field: Field, result:
         _subtract_image(result[index], vectors[index], 0, rows, row_at, field)
 
 
-@kernel
+@helper
 def _subtract_image(
     target: Indices, vector: Indices, start: int, rows: Indices, row_at: Indices, field: Field
 ) -> None:

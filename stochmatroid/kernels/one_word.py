@@ -5,7 +5,8 @@ Clearing a pivot from many vectors at once is vectorised, and has no branch to m
 
 from stochmatroid.arrays import Indices
 from stochmatroid.kernels.compiled import helper
-from stochmatroid.kernels.vectors import trailing_zeros
+from stochmatroid.kernels.instructions import trailing_zeros
+from stochmatroid.kernels.vectors import bit_at
 
 # The scratch space: a batch of vectors, its pivots or combinations, and a word for each position.
 _BATCH = 64
@@ -47,7 +48,7 @@ def _clear(batch: Indices, pivot: int) -> None:
 def span(vectors: Indices, base: Indices, scratch: Indices) -> None:
     """Gauss-Jordan: each pivot position gets the combination of the base that it stands for."""
     for index, element in enumerate(base):
-        scratch[index], scratch[_COMBINATIONS + index] = vectors[element, 0], 1 << index
+        scratch[index], scratch[_COMBINATIONS + index] = vectors[element, 0], bit_at(index)
     for index in range(len(base)):
         pivot, combination = scratch[index], scratch[_COMBINATIONS + index]
         bit = pivot & -pivot
@@ -60,7 +61,7 @@ def span(vectors: Indices, base: Indices, scratch: Indices) -> None:
     for index in range(len(base)):
         position = trailing_zeros(scratch[index])
         scratch[_IMAGES + position] = scratch[_COMBINATIONS + index]
-        scratch[_PIVOT_BITS] |= 1 << position
+        scratch[_PIVOT_BITS] |= bit_at(position)
 
 
 @helper

@@ -7,6 +7,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from stochmatroid.arrays import Floats, Indices
+from stochmatroid.kernels import calls
 from stochmatroid.kernels.compiled import generic
 
 _BATCH_POSITIONS = 1 << 20
@@ -110,7 +111,7 @@ class Kernels(ABC):
 
 @generic
 def _scan(scanner: Scanner, order: Indices, limit: int, kept: Indices) -> int:
-    return scanner.scan(order, limit, kept)
+    return calls.scan(scanner, order, limit, kept)
 
 
 @generic
@@ -118,10 +119,12 @@ def _circuits(
     tracer: Tracer, base: Indices, spanned: bool, elements: Indices, room: int
 ) -> tuple[Indices, Indices]:
     if not spanned:
-        tracer.span(base)
+        calls.span(tracer, base)
     starts, positions = np.zeros(len(elements) + 1, np.int64), np.empty(room, np.int64)
     done = 0
     while done < len(elements) and starts[done] + len(base) <= room:
-        starts[done + 1] = starts[done] + tracer.circuit(elements[done], positions[starts[done] :])
+        starts[done + 1] = starts[done] + calls.circuit(
+            tracer, elements[done], positions[starts[done] :]
+        )
         done += 1
     return starts[: done + 1], positions[: starts[done]]

@@ -6,7 +6,7 @@ import numpy as np
 
 from stochmatroid.arrays import Floats, Indices, ascending
 from stochmatroid.kernels.compiled import helper, kernel
-from stochmatroid.kernels.counting import LANES, count_smaller
+from stochmatroid.kernels.instructions import LANES, count_smaller
 
 _DIGIT_BITS = 11
 _WORTH_RADIX = 1500

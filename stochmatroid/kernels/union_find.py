@@ -15,7 +15,7 @@ def find(parent: Indices, item: int) -> int:
 @helper
 def priority(item: int) -> int:
     """A fixed shuffle. Linking towards higher priority keeps trees logarithmically shallow."""
-    return (item * 2654435761) & 0xFFFFFFFF
+    return (int(item) * 2654435761) & 0xFFFFFFFF
 
 
 @helper

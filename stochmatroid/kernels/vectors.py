@@ -1,14 +1,12 @@
 """Exact vector arithmetic over GF(p). A GF(2) vector packs 64 entries into a word."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from llvmlite import ir
-from numba import types
-from numba.extending import intrinsic
 
 from stochmatroid.arrays import Indices
 from stochmatroid.kernels.compiled import helper
+from stochmatroid.kernels.instructions import montgomery, trailing_zeros
 
 PRIME_LIMIT = 2**62
 _LOW_HALF = 0xFFFFFFFF
@@ -47,6 +45,12 @@ def words(length: int, field: Field) -> int:
 
 
 @helper
+def bit_at(position: int) -> int:
+    """As a signed word, in the interpreter too."""
+    return np.int64(1) << position  # type: ignore[return-value]
+
+
+@helper
 def entry(vector: Indices, position: int, field: Field) -> int:
     if field.prime == 2:
         return (vector[position >> 6] >> (position & 63)) & 1
@@ -56,7 +60,7 @@ def entry(vector: Indices, position: int, field: Field) -> int:
 @helper
 def set_one(vector: Indices, position: int, field: Field) -> None:
     if field.prime == 2:
-        vector[position >> 6] |= 1 << (position & 63)
+        vector[position >> 6] |= bit_at(position & 63)
     else:
         vector[position] = 1
 
@@ -126,27 +130,5 @@ def divide(vector: Indices, divisor: int, field: Field) -> None:
 @helper
 def _reduced_product(left: int, right: int, field: Field) -> int:
     """left * right / 2^64 modulo the prime."""
-    value = _montgomery(left, right, field.prime, field.negative_inverse)
+    value = montgomery(left, right, field.prime, field.negative_inverse)
     return value - (field.prime if value >= field.prime else 0)
-
-
-@intrinsic
-def _montgomery(context: Any, left: Any, right: Any, prime: Any, negative_inverse: Any) -> Any:
-    # numba has no 128-bit integers, but LLVM does.
-    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        narrow, wide = ir.IntType(64), ir.IntType(128)
-        left, right, prime = (builder.zext(value, wide) for value in arguments[:3])
-        product = builder.mul(left, right)
-        multiple = builder.zext(builder.mul(builder.trunc(product, narrow), arguments[3]), wide)
-        total = builder.add(product, builder.mul(multiple, prime))
-        return builder.trunc(builder.lshr(total, wide(64)), narrow)
-
-    return types.int64(*[types.int64] * 4), build
-
-
-@intrinsic
-def trailing_zeros(context: Any, word: Any) -> Any:
-    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.cttz(arguments[0], ir.IntType(1)(0))
-
-    return types.int64(types.int64), build
