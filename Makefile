@@ -41,5 +41,5 @@ install: $(READY)
 $(READY): pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.12")'
 	.ci/install $(PYTHON) .venv --editable ".[dev]"
-	$(BIN)/python -m harness.running.warm_up
+	$(BIN)/stochmatroid compile
 	touch $@

@@ -1,9 +1,6 @@
 """The command line. Commands import their work when called, so that --help is instant."""
 
-import logging
-import signal
 import sys
-import warnings
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -11,7 +8,7 @@ import typer
 from typer import Argument, Option
 
 from harness.commands.reading import File, Reader, reads_instance
-from harness.running.start_up import collect_garbage_rarely, skip_blas_probe
+from harness.commands.terminal import as_a_command
 
 app = typer.Typer(
     help="Benchmark harness for the two-stage stochastic matroid base problem.",
@@ -56,10 +53,11 @@ def _before_any_command(
         bool, Option("--version", callback=_show_version, is_eager=True, help="Print the version.")
     ] = False,
 ) -> None:
-    if context.invoked_subcommand != "init" and "--help" not in sys.argv:
-        from stochmatroid.clock import on_first_compilation, say_compiling
+    if context.invoked_subcommand != "init" and "--help" not in context.obj:
+        from harness.running.compiling import say_compiling
+        from stochmatroid.compiling.kernel import announcing_compilation
 
-        on_first_compilation(say_compiling)
+        context.with_resource(announcing_compilation(say_compiling))
 
 
 @app.command()
@@ -119,20 +117,20 @@ def solve(
 ) -> None:
     """Solve one instance with one algorithm."""
     from harness.commands import solve as command
-    from harness.commands.attempts import attempts
+    from harness.commands.attempts import attempts, sparing_compilation
     from harness.commands.settings import parse_settings
     from harness.jobs import algorithms
 
     options = parse_settings([*(option or []), *([f"solver={solver}"] if solver else [])])
     with command.stray_output_to_stderr(), attempts(time_limit, seed, threads) as runner:
-        if algorithm in algorithms.BUILT_IN:
-            skip_blas_probe()
         spec = algorithms.specify(algorithm, options)
         instance = read()
         command.check_plot(instance, _image(plot, file))
-        solution, seconds = runner.run(spec, instance)
-    print((command.as_json if as_json else command.as_text)(spec, instance, solution, seconds))
-    command.plot(instance, spec.label, solution, _image(plot, file))
+        with sparing_compilation(instance):
+            answer = runner.run(spec, instance)
+    with sparing_compilation(instance):
+        print((command.as_json if as_json else command.as_text)(spec, instance, answer))
+        command.plot(instance, spec.label, answer.solution, _image(plot, file))
 
 
 @app.command()
@@ -146,11 +144,11 @@ def compare(
     plot: Plot = None,
 ) -> None:
     """Run every applicable algorithm on one instance, and say what to buy now."""
-    from harness.commands.attempts import attempts
+    from harness.commands.attempts import attempts, sparing_compilation
     from harness.commands.compare import compare as compare_all
 
-    with attempts(time_limit, seed) as runner:
-        raise typer.Exit(compare_all(read(), runner, as_json, _image(plot, file)))
+    with attempts(time_limit, seed) as runner, sparing_compilation(instance := read()):
+        raise typer.Exit(compare_all(instance, runner, as_json, _image(plot, file)))
 
 
 @app.command()
@@ -163,10 +161,12 @@ def evaluate(
     as_json: Json = False,
 ) -> None:
     """Price a given first stage: in expectation, by scenario, and in the worst 5%."""
+    from harness.commands.attempts import sparing_compilation
     from harness.commands.evaluate import plan_from, priced
 
     instance = read()
-    print(priced(instance, plan_from(plan, instance, labels), as_json))
+    with sparing_compilation(instance):
+        print(priced(instance, plan_from(plan, instance, labels), as_json))
 
 
 @app.command()
@@ -309,30 +309,38 @@ def list_names(
     print(networks() if what.lower() == "networks" else listing())
 
 
-def main() -> None:
-    collect_garbage_rarely()
-    for stream in (sys.stdout, sys.stderr):
-        stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
-    warnings.showwarning = _show_note
-    logging.getLogger("stochmatroid").addFilter(lambda record: _is_new(record.getMessage()))
-    # A batch system's SIGTERM should unwind, and clean up, as Ctrl-C does.
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
-    try:
-        app(_with_plot_value(sys.argv[1:]), prog_name="stochmatroid")
-    except TimeoutError as error:
-        _fail(f"timeout: {error}", 1)
-    except OSError as error:
-        _fail(
-            f"error: {error.filename}: {error.strerror}" if error.filename else f"error: {error}", 1
-        )
-    except MemoryError:
-        _fail("error: out of memory", 1)
-    except (ValueError, RuntimeError) as error:
-        from stochmatroid.errors import InputError, InvalidSolution, SolverError
+@app.command("compile")
+def compile_kernels(
+    kinds: Annotated[
+        list[str] | None, Argument(help="graphic, linear or partition. Default: all.")
+    ] = None,
+    jobs: Jobs = None,
+) -> None:
+    """Compile the kernels now, so that no later command waits for them."""
+    from harness.commands import compile as command
 
-        if not isinstance(error, InputError | InvalidSolution | SolverError):
-            raise
-        _fail(f"error: {error}", 2 if isinstance(error, InputError) else 1)
+    print(command.compile_kernels(kinds or [], jobs))
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Always ends by raising SystemExit."""
+    words = _with_plot_value(sys.argv[1:] if arguments is None else arguments)
+    with as_a_command():
+        try:
+            app(words, prog_name="stochmatroid", obj=words)
+        except TimeoutError as error:
+            _fail(f"timeout: {error}", 1)
+        except OSError as error:
+            cause = f"{error.filename}: {error.strerror}" if error.filename else error
+            _fail(f"error: {cause}", 1)
+        except MemoryError:
+            _fail("error: out of memory", 1)
+        except (ValueError, RuntimeError) as error:
+            from stochmatroid.errors import InputError, InvalidSolution, SolverError
+
+            if not isinstance(error, InputError | InvalidSolution | SolverError):
+                raise
+            _fail(f"error: {error}", 2 if isinstance(error, InputError) else 1)
 
 
 def _look(*settings: Any) -> Any:
@@ -352,20 +360,6 @@ def _with_plot_value(arguments: list[str]) -> list[str]:
         "--plot=" if word == "--plot" and not after.lower().endswith(PLOT_SUFFIXES) else word
         for word, after in zip(arguments, following, strict=False)
     ]
-
-
-_shown: set[str] = set()
-
-
-def _is_new(message: str) -> bool:
-    new = message not in _shown
-    _shown.add(message)
-    return new
-
-
-def _show_note(message: Any, *_: Any, **__: Any) -> None:
-    if _is_new(str(message)):
-        print(f"note: {message}", file=sys.stderr)
 
 
 def _fail(message: str, code: int) -> None:

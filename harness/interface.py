@@ -33,7 +33,7 @@ def run_suite(
     raises InputError. A run that fails is a row, and raises nothing.
     """
     from harness.commands.run_options import default_out
-    from harness.running.sandbox import launching
+    from harness.running.launching import launching
     from stochmatroid import InputError
 
     added = [add] if isinstance(add, str) else list(add)

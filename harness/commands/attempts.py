@@ -3,13 +3,15 @@
 import math
 import os
 from collections.abc import Iterator
-from contextlib import contextmanager
-from typing import TYPE_CHECKING, Any
+from contextlib import AbstractContextManager, contextmanager
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from harness.commands.live import live_bounds
 from harness.jobs import algorithms
+from harness.jobs.methods import BUILT_IN
 from harness.jobs.specs import AlgorithmSpec, Attempt
 from stochmatroid import InputError, Instance, InvalidSolution, Solution, scenario_threads
+from stochmatroid.compiling.kernel import Allowance, interpreting_for
 from stochmatroid.errors import SolverError
 
 if TYPE_CHECKING:
@@ -17,6 +19,19 @@ if TYPE_CHECKING:
 
 # Below this many second-stage costs, starting threads takes longer than it saves.
 _WORTH_THREADS = 500_000
+# Up to so many costs, a first answer comes sooner from the interpreter than from the compiler.
+_TINY, _INTERPRETER_SECONDS = 150, 5.0
+
+
+class Answer(NamedTuple):
+    solution: Solution
+    seconds: float
+    # Some kernels ran in the interpreter, so the seconds say little about the algorithm.
+    interpreted: bool
+
+
+def sparing_compilation(instance: Instance) -> AbstractContextManager[Allowance]:
+    return interpreting_for(_interpreter_seconds(instance, None))
 
 
 class Attempts:
@@ -26,13 +41,16 @@ class Attempts:
         self._limit, self._seed, self._threads = time_limit, seed, threads
         self._sandbox: Sandbox | None = None
 
-    def run(self, spec: AlgorithmSpec, instance: Instance) -> tuple[Solution, float]:
-        """The answer and its seconds. Raises TimeoutError, SolverError or InvalidSolution."""
+    def run(self, spec: AlgorithmSpec, instance: Instance) -> Answer:
+        """Raises TimeoutError, SolverError or InvalidSolution."""
+        patience = _interpreter_seconds(instance, self._limit)
         with live_bounds(spec.label):
             if self._limit is None or os.name != "posix":
-                return self.run_here(spec, instance)
+                with interpreting_for(patience) as allowance:
+                    return Answer(*self.run_here(spec, instance), allowance.used > 0)
             threads = self._threads or _threads_for(instance)
-            return self._watched(Attempt(spec, instance, self._limit, self._seed, threads))
+            attempt = Attempt(spec, instance, self._limit, self._seed, threads, patience)
+            return self._watched(attempt)
 
     def run_here(self, spec: AlgorithmSpec, instance: Instance) -> tuple[Solution, float]:
         with scenario_threads(self._threads or _threads_for(instance)):
@@ -42,14 +60,14 @@ class Attempts:
                 raise
             except Exception as error:
                 raise SolverError(algorithms.reason_for(error)) from None
-            trusted = spec.method in algorithms.BUILT_IN
+            trusted = spec.method in BUILT_IN
             return answer if trusted else algorithms.audited(instance, answer), seconds
 
     def close(self) -> None:
         if self._sandbox is not None:
             self._sandbox.close()
 
-    def _watched(self, attempt: Attempt) -> tuple[Solution, float]:
+    def _watched(self, attempt: Attempt) -> Answer:
         from harness.jobs.sources import installed_code
         from harness.running.sandbox import Sandbox
 
@@ -63,7 +81,7 @@ class Attempts:
         fields = (
             outcome[key] for key in ("first_stage", "cost", "lower_bound", "details", "history")
         )
-        return Solution(*fields), outcome["seconds"]
+        return Answer(Solution(*fields), outcome["seconds"], outcome["interpreted"])
 
 
 @contextmanager
@@ -83,3 +101,9 @@ def _threads_for(instance: Instance) -> int:
     from joblib import cpu_count  # It respects affinity and a container's quota.
 
     return int(cpu_count())
+
+
+def _interpreter_seconds(instance: Instance, time_limit: float | None) -> float:
+    """None under a limit that the interpreter could be the one to break."""
+    hurried = time_limit is not None and time_limit < 4 * _INTERPRETER_SECONDS
+    return 0.0 if hurried or instance.second_stage.size > _TINY else _INTERPRETER_SECONDS

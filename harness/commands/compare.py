@@ -7,6 +7,7 @@ from typing import Any
 from harness.commands.attempts import Attempts
 from harness.commands.solve import check_plot, heading, plot, purchases, strict_json, why_infeasible
 from harness.jobs import algorithms
+from harness.jobs.methods import BUILT_IN, options_needed
 from harness.jobs.specs import AlgorithmSpec
 from harness.results.references import Record, with_references
 from stochmatroid import InputError, Instance, InvalidSolution, Solution, wait_and_see
@@ -17,10 +18,7 @@ def compare(instance: Instance, runner: Attempts, as_json: bool, image: Path | N
     check_plot(instance, image)
     hindsight = wait_and_see(instance)
     kind = instance.matroid.kind
-    specs = [
-        algorithms.specify(name, {} if algorithms.applies(name, kind) else {"lp": "base"})
-        for name in algorithms.BUILT_IN
-    ]
+    specs = [algorithms.specify(name, options_needed(name, kind)) for name in BUILT_IN]
     shared = {"instance": "", "instance_hash": "", "matroid": "", "wait_and_see": hindsight}
     shared |= {"rank": 0, "elements": 0, "scenarios": 0}
     runs = with_references([shared | _run(spec, instance, runner) for spec in specs])
@@ -52,7 +50,7 @@ def compare(instance: Instance, runner: Attempts, as_json: bool, image: Path | N
 def _run(spec: AlgorithmSpec, instance: Instance, runner: Attempts) -> Record:
     name = spec.label
     try:
-        solution, seconds = runner.run(spec, instance)
+        solution, seconds, interpreted = runner.run(spec, instance)
     except TimeoutError as error:
         return {"algorithm": name, "status": "timeout", "reason": str(error)}
     except (SolverError, InputError, InvalidSolution) as error:
@@ -64,6 +62,7 @@ def _run(spec: AlgorithmSpec, instance: Instance, runner: Attempts) -> Record:
         "cost": solution.cost,
         "lower_bound": solution.lower_bound,
         "seconds": seconds,
+        "interpreted": interpreted,
         "solution": solution,
         "reason": why_infeasible(instance, solution) if solution.cost == math.inf else reason,
     }
@@ -72,7 +71,16 @@ def _run(spec: AlgorithmSpec, instance: Instance, runner: Attempts) -> Record:
 def _json(
     instance: Instance, runs: list[Record], best: Solution | None, values: dict[str, Any]
 ) -> str:
-    keys = ("algorithm", "status", "cost", "ratio", "lower_bound", "seconds", "reason")
+    keys = (
+        "algorithm",
+        "status",
+        "cost",
+        "ratio",
+        "lower_bound",
+        "seconds",
+        "interpreted",
+        "reason",
+    )
     result = {
         "reference": runs[0]["reference"],
         "reference_kind": runs[0]["reference_kind"],
@@ -97,7 +105,12 @@ def _text(
         if "ratio" in run:
             figures = f"{run['cost']:>16.10g}{run['ratio']:>10.4f}{run['seconds']:>10.3f}"
         status = ": ".join(filter(None, [run["status"], run["reason"]]))
-        lines.append(f"{run['algorithm']:<13}{figures}  {status}")
+        mark = "*" if run.get("interpreted") else " "
+        lines.append(f"{run['algorithm']:<13}{figures}{mark} {status}")
+    if any(run.get("interpreted") for run in runs):
+        lines.append(
+            "* In the interpreter, to spare a wait. `stochmatroid compile` gives true times."
+        )
     kind = "the proven optimum" if runs[0]["reference_kind"] == "optimum" else "a lower bound"
     source = runs[0]["reference_source"]
     stochastic, information = (

@@ -4,12 +4,13 @@ import json
 import os
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, redirect_stdout
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from harness.commands.attempts import Answer
 from harness.jobs.specs import AlgorithmSpec
 from harness.report.escaping import one_line
 from stochmatroid import Instance, Solution
@@ -26,14 +27,16 @@ def stray_output_to_stderr() -> Iterator[None]:
     original = os.dup(1)
     os.dup2(2, 1)
     try:
-        yield
+        with redirect_stdout(sys.stderr):
+            yield
     finally:
         sys.stdout.flush()
         os.dup2(original, 1)
         os.close(original)
 
 
-def as_json(spec: AlgorithmSpec, instance: Instance, solution: Solution, seconds: float) -> str:
+def as_json(spec: AlgorithmSpec, instance: Instance, answer: Answer) -> str:
+    solution = answer.solution
     result = {
         "algorithm": spec.method,
         "status": solution.status,
@@ -41,7 +44,8 @@ def as_json(spec: AlgorithmSpec, instance: Instance, solution: Solution, seconds
         "first_stage": solution.first_stage,
         "first_stage_labels": instance.labels_of(solution.first_stage),
         "lower_bound": solution.lower_bound,
-        "seconds": seconds,
+        "seconds": answer.seconds,
+        "interpreted": answer.interpreted,
         "details": solution.details,
         "history": solution.history,
     }
@@ -54,7 +58,8 @@ def strict_json(result: Any) -> str:
     return json.dumps(json.loads(text, parse_constant=lambda _: None))
 
 
-def as_text(spec: AlgorithmSpec, instance: Instance, solution: Solution, seconds: float) -> str:
+def as_text(spec: AlgorithmSpec, instance: Instance, answer: Answer) -> str:
+    solution, where = answer.solution, " (in the interpreter)" if answer.interpreted else ""
     bound = "" if solution.lower_bound is None else f", lower bound {solution.lower_bound:.10g}"
     stopped = ", stopped by the time limit" if solution.details.get("time_limit_reached") else ""
     result = f"expected cost {solution.cost:.10g} ({solution.status}{bound}{stopped})"
@@ -63,7 +68,7 @@ def as_text(spec: AlgorithmSpec, instance: Instance, solution: Solution, seconds
     return "\n".join(
         [
             heading(instance),
-            f"{spec.label}: {result} in {seconds:.3g} s",
+            f"{spec.label}: {result} in {answer.seconds:.3g} s{where}",
             purchases(instance, solution),
         ]
     )

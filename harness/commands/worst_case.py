@@ -93,7 +93,7 @@ def _until(deadline: Deadline) -> Iterator[None]:
 
     timed = hasattr(signal, "setitimer") and deadline.remaining() < 1e6
     if timed:
-        signal.signal(signal.SIGALRM, alarm)
+        before = signal.signal(signal.SIGALRM, alarm)
         signal.setitimer(signal.ITIMER_REAL, deadline.remaining() + 1, 1)
     try:
         with suppress(TimeoutError, KeyboardInterrupt):
@@ -101,6 +101,7 @@ def _until(deadline: Deadline) -> Iterator[None]:
     finally:
         if timed:
             signal.setitimer(signal.ITIMER_REAL, 0)
+            signal.signal(signal.SIGALRM, before)
 
 
 def _text(instance: Instance, result: dict) -> str:

@@ -13,38 +13,21 @@ import numpy as np
 
 from generators.parameters import checked, supplied
 from harness.jobs import programs, user_code
+from harness.jobs.methods import BUILT_IN
 from harness.jobs.specs import AlgorithmSpec, Attachments, digest
 from stochmatroid import GraphicMatroid, Instance, InvalidSolution, Solution, evaluate
 from stochmatroid.clock import now
+from stochmatroid.compiling.kernel import interpreting_for
 from stochmatroid.errors import InputError, SolverError, unknown
 from stochmatroid.formats.text import read_bytes
 
-# Imported on demand: `greedy` should not wait for PuLP.
-BUILT_IN = {
-    "greedy": "stochmatroid.greedy:greedy",
-    "greedy-ls": "baselines.local_search:greedy_ls",
-    "milp": "baselines.exact.search:milp",
-    "branch-bound": "baselines.branch_and_bound:branch_bound",
-    "lagrangian": "baselines.cost_sharing_bound:lagrangian",
-    "drs": "baselines.rounding.phases:drs",
-    "wolsey": "baselines.wolsey:wolsey",
-    "ratio-rule": "baselines.simple_rules:ratio_rule",
-    "threshold": "baselines.simple_rules:threshold",
-    "mean-value": "baselines.policies:mean_value",
-    "buy-now": "baselines.policies:buy_now",
-    "wait": "baselines.policies:wait",
-}
 _CLAIM_TOLERANCE = 1e-6
-
-
-def applies(method: str, matroid_kind: str | None, options: Mapping[str, Any] = {}) -> bool:
-    return method != "drs" or options.get("lp") == "base" or matroid_kind in ("graphic", None)
 
 
 def function_of(method: str, attachments: Attachments) -> Callable[..., Any]:
     if method not in BUILT_IN:
         return user_code.load(method, attachments)
-    module, _, name = BUILT_IN[method].partition(":")
+    module, _, name = BUILT_IN[method].function.partition(":")
     return getattr(importlib.import_module(module), name)  # type: ignore[no-any-return]
 
 
@@ -76,11 +59,13 @@ def specify(
             files += _matching(*user_code.dependencies(method, attachments))
         elif options:
             # They check their own options, and have nothing else to do on an empty instance.
-            function(Instance(GraphicMatroid([]), [], [[]]), **options)
+            with interpreting_for(math.inf, even_if_compiled=True):
+                function(Instance(GraphicMatroid([]), [], [[]]), **options)
     if label is None:
         settings = ", ".join(f"{key}={value}" for key, value in sorted(options.items()))
         label = f"{method}({settings})" if options else method
-    module = BUILT_IN.get(method, "stochmatroid.evaluation").partition(":")[0]
+    home = BUILT_IN[method].function if method in BUILT_IN else "stochmatroid.evaluation"
+    module = home.partition(":")[0]
     code = [user_code.fingerprint(attachments, module), *map(read_bytes, files)]
     return AlgorithmSpec(label, method, options, attachments, digest(method, options, code))
 

@@ -7,8 +7,6 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-EXACT = ("milp", "branch-bound")
-
 
 def digest(*parts: Any) -> str:
     """Of JSON values, in which bytes may stand."""
@@ -99,6 +97,8 @@ class Attempt:
     seconds: float
     seed: int
     threads: int
+    # How long kernels that are not compiled yet may run in the interpreter.
+    interpreter_seconds: float = 0.0
 
     @property
     def limits(self) -> Limits:

@@ -19,27 +19,13 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 
+from harness.jobs.methods import BUILT_IN
 from harness.report.escaping import one_line
 from stochmatroid.errors import InputError, unknown
 
 COLUMN_WIDTH = 3.4
 _FONT_SIZE = 7
 HARMONIC_LINE: dict[str, Any] = {"color": "#444444", "linestyle": ":"}
-# Okabe and Ito's palette, then Paul Tol's muted one: both are made for colour-blind readers.
-_FIXED = {
-    "greedy": ("#D55E00", "o"),
-    "greedy-ls": ("#0072B2", "s"),
-    "milp": ("#000000", "D"),
-    "lagrangian": ("#009E73", "P"),
-    "drs": ("#CC79A7", "^"),
-    "branch-bound": ("#882255", "X"),
-    "wolsey": ("#117733", "v"),
-    "ratio-rule": ("#56B4E9", "d"),
-    "threshold": ("#999933", "*"),
-    "mean-value": ("#AA4499", "p"),
-    "buy-now": ("#E69F00", "<"),
-    "wait": ("#777777", ">"),
-}
 _SPARE_COLOURS = ("#332288", "#44AA99", "#CC6677", "#661100", "#6699CC", "#B8A000", "#555555")
 _SPARE_MARKERS = ("P", "s", "^", "h", "X")
 _SETTINGS: Any = {
@@ -121,7 +107,7 @@ def drawing(look: Look | None = None) -> Iterator[None]:
 
 class Palette:
     def __init__(self, algorithms: Iterable[str]) -> None:
-        self._looks = dict(_FIXED)
+        self._looks = {name: (own.colour, own.marker) for name, own in BUILT_IN.items()}
         self._spare = zip(cycle(_SPARE_COLOURS), cycle(_SPARE_MARKERS))
         for algorithm in algorithms:
             self.look(algorithm)

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from harness.jobs.specs import EXACT, Job
+from harness.jobs.methods import EXACT
+from harness.jobs.specs import Job
 from harness.results.published import RUNS, read_runs
 from harness.results.references import Record
 from harness.suites.shipped import PUBLISHED_RUNS

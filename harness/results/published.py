@@ -3,6 +3,8 @@
 import csv
 import io
 import json
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -62,6 +64,7 @@ COLUMNS: dict[str, Any] = {
     "history": json.loads,
     "refuted": float,
     "wait_and_see": float,
+    "interpreted": _flag,
 }
 
 
@@ -96,8 +99,7 @@ def publish(store: Store) -> list[Record]:
 
 def read_runs(path: Path) -> list[Record]:
     content = read_bytes(path)
-    csv.field_size_limit(2**31 - 1)
-    with inside(str(path)):
+    with inside(str(path)), _cells_of_any_length():
         text = decode(content, str(path)).lstrip()
         delimiter = max(",;\t", key=text.partition("\n")[0].count)
         reader = csv.DictReader(io.StringIO(text), delimiter=delimiter)
@@ -132,6 +134,15 @@ def read_about(folder: Path) -> dict[str, Any]:
                 raise InputError(f"not valid JSON ({error})") from None
             _check_version(about.get("version"))
     return about
+
+
+@contextmanager
+def _cells_of_any_length() -> Iterator[None]:
+    before = csv.field_size_limit(2**31 - 1)
+    try:
+        yield
+    finally:
+        csv.field_size_limit(before)
 
 
 def _check_version(version: object) -> None:

@@ -74,7 +74,9 @@ class Store:
                 self._reserve.unlink(missing_ok=True)
 
     def finished_keys(self) -> set[str]:
-        query = "SELECT key FROM runs WHERE status IN ('optimal', 'feasible', 'infeasible')"
+        """A run that was timed with compiling switched off is no stand-in for a real one."""
+        query = """SELECT key FROM runs WHERE status IN ('optimal', 'feasible', 'infeasible')
+                   AND instr(outcome, '"kernels": "interpreted"') = 0"""
         return {key for (key,) in self._db.execute(query)}
 
     def suite(self) -> dict[str, str]:

@@ -11,6 +11,7 @@ import psutil
 from joblib import cpu_count
 
 from baselines.exact.cbc import find_cbc
+from stochmatroid.compiling.kernel import JIT_DISABLED
 from stochmatroid.errors import SolverError
 
 _PACKAGES = ("stochmatroid", "numpy", "numba", "scipy", "pulp", "highspy", "joblib")
@@ -26,6 +27,7 @@ def environment() -> dict[str, str]:
         "processor": _processor(),
         "cores": str(cpu_count()),
         "memory": f"{psutil.virtual_memory().total / 2**30:.0f} GiB",
+        **({"kernels": "interpreted"} if JIT_DISABLED else {}),
     }
 
 

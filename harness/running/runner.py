@@ -9,10 +9,12 @@ from joblib import cpu_count
 from rich.console import Console
 from rich.progress import MofNCompleteColumn, Progress, TimeElapsedColumn
 
+from harness.jobs.methods import BUILT_IN
 from harness.jobs.sources import installed_code
 from harness.jobs.specs import Job
 from harness.results.store import Store, StoreFull
 from harness.running.backends import Backend, Threads
+from harness.running.compiling import KINDS, compile_for_searching
 from stochmatroid.errors import InputError
 
 
@@ -22,6 +24,8 @@ def missing(store: Store, jobs: Sequence[Job]) -> list[Job]:
 
 
 def compute(store: Store, jobs: Sequence[Job], workers: int | None, scheduler: str | None) -> None:
+    if scheduler is None:
+        compile_for_searching(_kinds_searched(jobs), workers or cpu_count())
     by_key, run = {job.key: job for job in jobs}, uuid.uuid4().hex
     wanted = takewhile(lambda _: not store.full, jobs)
     columns = (*Progress.get_default_columns()[:2], MofNCompleteColumn(), TimeElapsedColumn())
@@ -52,3 +56,10 @@ def _backend(workers: int | None, scheduler: str | None) -> AbstractContextManag
     except ImportError:
         raise InputError('--scheduler needs the Dask extra: pip install ".[dask]"') from None
     return connected(scheduler)
+
+
+def _kinds_searched(jobs: Sequence[Job]) -> set[str]:
+    searching = {name for name, method in BUILT_IN.items() if method.searches}
+    return {str(job.instance.matroid) for job in jobs if job.algorithm.method in searching} & {
+        *KINDS
+    }

@@ -15,7 +15,8 @@ from typing import Any
 import psutil
 
 from harness.jobs.specs import Attempt, Job, Limits
-from stochmatroid.clock import say_compiling
+from harness.running.compiling import say_compiling
+from harness.running.launching import launching
 from stochmatroid.progress import announce
 
 _POLL_SECONDS = 0.05
@@ -24,16 +25,6 @@ _COMPILE_SECONDS = 600.0
 _ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS"), "1"
 )
-
-
-def launching(module: str) -> list[str]:
-    """The command that runs one of our modules, whatever else is on the path."""
-    return [
-        sys.executable,
-        "-P",
-        str(Path(__file__).parents[2] / "stochmatroid_launcher.py"),
-        module,
-    ]
 
 
 class _Watch:

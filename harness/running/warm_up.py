@@ -1,24 +1,71 @@
-"""Compiles the kernels ahead of time. Otherwise the first run does."""
+"""A process that reaches one part of one kind's kernels, so that they get compiled."""
 
-from joblib import Parallel, delayed
+import math
+import sys
 
-from baselines import branch_bound, drs, greedy_ls, milp, threshold
+import numpy as np
+
+import baselines
+from baselines.bounding.bounds import Bounds
+from baselines.bounding.cost_sharing import CostSharing, first_shares
+from baselines.bounding.narrowing import reduce
+from baselines.branching.tree import Tree
+from baselines.improving.neighbours import Neighbours
+from baselines.improving.tabu import tabu_search
+from baselines.reduction.problem import ReducedProblem
 from generators import generate
-from stochmatroid import greedy
+from stochmatroid import Instance, UniformMatroid, greedy
+from stochmatroid.clock import Deadline
+from stochmatroid.compiling.kernel import announcing_compilation, interpreting_for
 
 
-def warm_up(graphs: bool) -> None:
-    # Hard enough to reach every phase of these algorithms, and so every kernel.
-    if graphs:
-        instance = generate("grid", "outage", side=9, scenarios=4)
-        drs(generate("grid", side=3))
-        greedy(generate("grid", side=40))
-    else:
-        instance = generate("sparse-matrix", "outage", rank=40, scenarios=4)
-    for algorithm in (greedy_ls, milp, branch_bound):
-        algorithm(instance, time_limit=1.5)
-    threshold(instance)
+def tree(instance: Instance) -> None:
+    start = np.zeros(instance.elements, bool)
+    # The other parts compile these steps.
+    with interpreting_for(math.inf):
+        problem = _reduced(instance)
+        start, shares = start[problem.candidates], first_shares(problem)
+        search = Tree(problem.kernels, problem.blocks, shares, start, 0.0)
+    search.explore(1)
+    tabu_search(problem.kernels, problem.blocks, start, 1, 0.0, np.random.default_rng(0))
+
+
+def bounds(instance: Instance) -> None:
+    baselines.lagrangian(instance)
+    problem = _reduced(instance)
+    CostSharing(problem, CostSharing(problem)).forced_bounds()
+    list(problem.independent_parts())
+
+
+def rest(instance: Instance) -> None:
+    Neighbours.of(_reduced(instance), np.random.default_rng(0)).windows(np.arange(2), 2)
+    for algorithm in (greedy, baselines.wolsey, baselines.threshold, baselines.branch_bound):
+        algorithm(instance)
+    baselines.drs(instance, lp="base")
+    if instance.matroid.kind == "graphic":
+        baselines.drs(instance)
+        # Long lists have a sort of their own.
+        greedy(generate("grid", side=40, scenarios=1))
+
+
+def _reduced(instance: Instance) -> ReducedProblem:
+    problem = reduce(Bounds(instance, Deadline(None)))
+    assert problem is not None
+    return problem
+
+
+def _instance(kind: str) -> Instance:
+    """Small, but hard enough to outlast the fixing rules."""
+    if kind == "graphic":
+        return generate("grid", "outage", side=4, scenarios=4)
+    if kind == "linear":
+        return generate("sparse-matrix", "outage", rank=9, scenarios=4)
+    return generate(UniformMatroid(12, 8), "outage", scenarios=4)
 
 
 if __name__ == "__main__":
-    Parallel(2)(delayed(warm_up)(graphs) for graphs in (True, False))
+    part = {"tree": tree, "bounds": bounds, "rest": rest}[sys.argv[1]]
+    with announcing_compilation(lambda: print("compiling", flush=True)):
+        with interpreting_for(math.inf):
+            small = _instance(sys.argv[2])
+        part(small)

@@ -16,9 +16,9 @@ from baselines.linear_program import confine_highs_to_one_thread
 from harness.jobs import algorithms, instances
 from harness.jobs.sources import installed_code
 from harness.jobs.specs import Attempt, InstanceSpec, Job
-from harness.running.start_up import collect_garbage_rarely
 from stochmatroid import InputError, Instance, InvalidSolution, scenario_threads, wait_and_see
-from stochmatroid.clock import observe_compiling, on_first_compilation
+from stochmatroid.clock import observe_pauses
+from stochmatroid.compiling.kernel import announcing_compilation, interpreting_for
 from stochmatroid.formats.json_instance import plain
 from stochmatroid.notes import InputNote
 from stochmatroid.progress import observing
@@ -36,8 +36,7 @@ def serve(channel: Connection) -> None:
             with lock:
                 channel.send((kind, content))
 
-    observe_compiling(lambda compiling: send("compiling", compiling))
-    on_first_compilation(lambda: send("compiles", None))
+    observe_pauses(lambda compiling: send("compiling", compiling))
     while True:
         try:
             job, runners_code = channel.recv()
@@ -46,7 +45,8 @@ def serve(channel: Connection) -> None:
         try:
             if runners_code != installed_code():
                 raise InputError("this worker has another version of stochmatroid than the runner")
-            outcome = _run(job, send) if isinstance(job, Job) else _attempt(job, send)
+            with announcing_compilation(lambda: send("compiles", None)):
+                outcome = _run(job, send) if isinstance(job, Job) else _attempt(job, send)
         except TimeoutError as error:
             outcome = {"status": "timeout", "reason": str(error) or "the algorithm gave up"}
         except (Exception, SystemExit) as error:
@@ -56,9 +56,8 @@ def serve(channel: Connection) -> None:
 
 
 def _run(job: Job, send: Send) -> dict[str, Any]:
-    from harness.running.environment import (
-        environment,
-    )  # It loads PuLP, which an attempt may not need.
+    # It loads PuLP, which an attempt may not need.
+    from harness.running.environment import environment
 
     spec = job.instance
     send("facts", {"environment": environment()})
@@ -104,17 +103,22 @@ def _solve(attempt: Attempt, send: Send) -> dict[str, Any]:
     algorithm, instance = attempt.algorithm, attempt.instance
     before = instances.instance_hash(instance)
     starting = partial(send, "solving", algorithms.is_told_the_limit(algorithm))
-    answer, seconds = algorithms.call(algorithm, instance, attempt.seconds, attempt.seed, starting)
+    with interpreting_for(attempt.interpreter_seconds) as allowance:
+        answer, seconds = algorithms.call(
+            algorithm, instance, attempt.seconds, attempt.seed, starting
+        )
     send("phase", "checking the answer")
     if instances.instance_hash(instance) != before:
         raise InvalidSolution("the algorithm changed the instance")
-    solution = algorithms.audited(instance, answer)
+    with interpreting_for(attempt.interpreter_seconds):
+        solution = algorithms.audited(instance, answer)
     return {
         "status": solution.status,
         "cost": solution.cost,
         "lower_bound": solution.lower_bound,
         "first_stage": solution.first_stage,
         "seconds": seconds,
+        "interpreted": allowance.used > 0 or not instance.matroid.kernels.compiled,
         "history": solution.history,
         "details": json.loads(json.dumps(solution.details, default=plain, skipkeys=True)),
     }
@@ -122,8 +126,6 @@ def _solve(attempt: Attempt, send: Send) -> dict[str, Any]:
 
 if __name__ == "__main__":
     faulthandler.enable()
-    # Also keeps a full collection, which takes longer than many runs, out of their timings.
-    collect_garbage_rarely()
     confine_highs_to_one_thread()
     warnings.simplefilter("ignore", InputNote)
     logging.getLogger("stochmatroid").disabled = True

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from harness.jobs import algorithms, instances, programs, user_code
+from harness.jobs.methods import BUILT_IN, applies
 from harness.jobs.specs import AlgorithmSpec, InstanceSpec, Job, Limits
 from harness.jobs.subject import subject_among
 from harness.suites import shipped
@@ -88,7 +89,7 @@ def _added(reference: str, all_added: Sequence[str]) -> AlgorithmSpec:
     own = short[all_added.index(reference)]
     free = user_code.is_reference(reference) and short.count(own) == 1
     return algorithms.specify(
-        reference, {}, Path.cwd(), own if free and own not in algorithms.BUILT_IN else None
+        reference, {}, Path.cwd(), own if free and own not in BUILT_IN else None
     )
 
 
@@ -156,7 +157,7 @@ class _Expansion:
                 raise InputError(f"another algorithm is labelled {spec.label!r}; rename yours")
         for instance in self._instances():
             for algorithm, limits in runs:
-                if algorithms.applies(algorithm.method, instance.matroid, algorithm.options):
+                if applies(algorithm.method, instance.matroid, algorithm.options):
                     yield Job(instance, algorithm, limits, tuple(self.studies))
                 else:
                     note(

@@ -7,7 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from baselines import drs, greedy_ls, lagrangian, milp, wait
-from harness.jobs.algorithms import BUILT_IN, applies, function_of
+from harness.jobs.algorithms import function_of
+from harness.jobs.methods import BUILT_IN, applies
 from harness.jobs.specs import Attachments
 from stochmatroid import (
     GraphicMatroid,

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import pandas as pd
 from matplotlib.figure import Figure
 
-from harness.jobs.specs import EXACT
+from harness.jobs.methods import EXACT
 from harness.report import columns, plots, style
 from harness.report.series import Series, for_study
 from harness.report.statistics import duel, quality, timing, with_holm

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from harness.jobs.specs import EXACT
+from harness.jobs.methods import EXACT
 from harness.report import columns
 from harness.report.section import Section, paged
 from harness.report.series import Series, by_size

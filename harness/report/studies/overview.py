@@ -4,7 +4,7 @@ from itertools import combinations
 
 import pandas as pd
 
-from harness.jobs.specs import EXACT
+from harness.jobs.methods import EXACT
 from harness.report import columns
 from harness.report.section import Section
 from harness.report.series import by_family

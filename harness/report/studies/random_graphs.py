@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from harness.jobs.specs import EXACT
+from harness.jobs.methods import EXACT
 from harness.report import columns
 from harness.report.statistics import interval
 from harness.report.table import Column, Row, Table

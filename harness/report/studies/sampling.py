@@ -8,7 +8,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from harness.jobs.specs import EXACT
+from harness.jobs.methods import EXACT
 from harness.report import columns, plots, style
 from harness.report.section import Section, paged
 from harness.report.series import Series, along

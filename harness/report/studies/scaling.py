@@ -7,7 +7,7 @@ import pandas as pd
 import scipy
 from matplotlib.figure import Figure
 
-from harness.jobs.specs import EXACT
+from harness.jobs.methods import EXACT
 from harness.report import columns, plots, style
 from harness.report.section import Plot, Section, paged
 from harness.report.series import along

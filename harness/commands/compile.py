@@ -1,0 +1,23 @@
+"""`compile`."""
+
+from joblib import cpu_count
+
+from harness.running.compiling import ALL_PARTS, KINDS, compile_ahead
+from stochmatroid.compiling.kernel import JIT_DISABLED
+from stochmatroid.compiling.shelf import folders, writable_folder
+from stochmatroid.errors import InputError, unknown
+from stochmatroid.notes import tell
+
+
+def compile_kernels(asked: list[str], workers: int | None) -> str:
+    kinds = list(dict.fromkeys(kind.lower() for kind in asked or KINDS))
+    for kind in kinds:
+        if kind not in KINDS:
+            raise unknown("kind of kernels", kind, KINDS)
+    if JIT_DISABLED:
+        raise InputError("NUMBA_DISABLE_JIT is set, so nothing can be compiled; unset it")
+    if (folder := writable_folder()) is None:
+        raise InputError(f"{folders()[0]} cannot be written; set NUMBA_CACHE_DIR to another folder")
+    waiting = "Compiling. That takes up to a minute for each kind of matroid, on one core."
+    compile_ahead(kinds, ALL_PARTS, workers or cpu_count(), lambda: tell(waiting))
+    return f"The kernels for {', '.join(kinds)} matroids are in {folder}."

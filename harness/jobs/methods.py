@@ -1,0 +1,50 @@
+"""One record for each built-in algorithm. Nothing else in the harness lists them."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Method:
+    # As module:name, imported on demand: `greedy` should not wait for PuLP.
+    function: str
+    # In figures. The colours are Okabe and Ito's and Paul Tol's, made for colour-blind readers.
+    colour: str
+    marker: str
+    # It goes on until it has proven the optimum.
+    exact: bool = False
+    # It reaches the tree search, whose kernels are the slowest to compile.
+    searches: bool = False
+    # The options without which it works on graphs only.
+    beyond_graphs: Mapping[str, Any] = field(default_factory=dict)
+
+
+BUILT_IN = {
+    "greedy": Method("stochmatroid.greedy:greedy", "#D55E00", "o"),
+    "greedy-ls": Method("baselines.local_search:greedy_ls", "#0072B2", "s", searches=True),
+    "milp": Method("baselines.exact.search:milp", "#000000", "D", exact=True, searches=True),
+    "branch-bound": Method(
+        "baselines.branch_and_bound:branch_bound", "#882255", "X", exact=True, searches=True
+    ),
+    "lagrangian": Method("baselines.cost_sharing_bound:lagrangian", "#009E73", "P"),
+    "drs": Method("baselines.rounding.phases:drs", "#CC79A7", "^", beyond_graphs={"lp": "base"}),
+    "wolsey": Method("baselines.wolsey:wolsey", "#117733", "v"),
+    "ratio-rule": Method("baselines.simple_rules:ratio_rule", "#56B4E9", "d"),
+    "threshold": Method("baselines.simple_rules:threshold", "#999933", "*"),
+    "mean-value": Method("baselines.policies:mean_value", "#AA4499", "p"),
+    "buy-now": Method("baselines.policies:buy_now", "#E69F00", "<"),
+    "wait": Method("baselines.policies:wait", "#777777", ">"),
+}
+EXACT = tuple(name for name, method in BUILT_IN.items() if method.exact)
+
+
+def options_needed(method: str, matroid_kind: str | None) -> Mapping[str, Any]:
+    """A kind of None is one that only building the instance tells."""
+    if method in BUILT_IN and matroid_kind not in ("graphic", None):
+        return BUILT_IN[method].beyond_graphs
+    return {}
+
+
+def applies(method: str, matroid_kind: str | None, options: Mapping[str, Any] = {}) -> bool:
+    return options_needed(method, matroid_kind).items() <= options.items()

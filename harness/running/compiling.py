@@ -1,0 +1,60 @@
+"""Compiles kernels ahead of their use, on several cores."""
+
+import subprocess
+from collections.abc import Callable, Collection
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
+
+from harness.jobs.sources import installed_code
+from harness.running.launching import launching
+from stochmatroid.compiling import shelf
+from stochmatroid.compiling.kernel import JIT_DISABLED
+from stochmatroid.errors import SolverError
+from stochmatroid.notes import tell
+
+# The kinds of kernels. Every kind of matroid but an oracle runs on one of them.
+KINDS = ("graphic", "linear", "partition")
+# The functions of `warm_up`. What an anytime method needs is split into two equal halves.
+SEARCH_PARTS = ("tree", "bounds")
+ALL_PARTS = (*SEARCH_PARTS, "rest")
+
+
+def say_compiling() -> None:
+    tell(
+        "Compiling the kernels that this needs, which are kept for later runs. "
+        "`stochmatroid compile` does them all at once."
+    )
+
+
+def compile_for_searching(kinds: Collection[str], workers: int) -> None:
+    """Left to themselves, all workers would compile the same kernels side by side."""
+    if workers > 1 and not JIT_DISABLED and shelf.writable_folder():
+        missing = [kind for kind in kinds if not _receipt(kind).is_stocked()]
+        compile_ahead(missing, SEARCH_PARTS, workers, say_compiling)
+
+
+def compile_ahead(
+    kinds: Collection[str], parts: Collection[str], workers: int, starting: Callable[[], None]
+) -> None:
+    tasks = [(part, kind) for part in parts for kind in kinds]
+    with ThreadPoolExecutor(workers) as pool, ExitStack() as started:
+
+        def run(task: tuple[str, str]) -> None:
+            command = [*launching("harness.running.warm_up"), *task]
+            process = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE)
+            started.callback(process.kill)
+            assert process.stdout is not None
+            if process.stdout.read(1):
+                starting()
+            complaint = process.communicate()[1].decode(errors="replace").splitlines()
+            if process.returncode:
+                raise SolverError(f"compiling failed: {''.join(complaint[-1:])}")
+
+        list(pool.map(run, tasks))
+    for kind in kinds:
+        _receipt(kind).write("done", b"")
+
+
+def _receipt(kind: str) -> shelf.Shelf:
+    """It only saves asking again: a kernel that is missing is still compiled on its first use."""
+    return shelf.Shelf(f"receipt.{kind}", installed_code())
