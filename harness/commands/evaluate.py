@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from harness.commands.solve import heading, purchases, strict_json, why_infeasible
-from harness.report.escaping import one_line
+from harness.escaping import one_line
 from stochmatroid import InputError, Instance, InvalidSolution, evaluate
 from stochmatroid.arrays import Floats
 from stochmatroid.evaluation import recourse_costs, weighted

@@ -7,7 +7,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from harness.report.escaping import one_line
+from harness.escaping import one_line
 from stochmatroid.progress import observing
 
 _SECONDS_BETWEEN_UPDATES = 0.5

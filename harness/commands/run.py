@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from harness.commands.run_options import RunOptions
+from harness.escaping import one_line
 from harness.jobs.specs import Job
-from harness.report.escaping import one_line
 from harness.results import borrowing
 from harness.results import store as stores
 from harness.results.published import RUNS, publish, read_runs

@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 
 from harness.commands.attempts import Answer
+from harness.escaping import one_line
 from harness.jobs.specs import AlgorithmSpec
-from harness.report.escaping import one_line
 from stochmatroid import Instance, Solution
 from stochmatroid.evaluation import recourse_costs
 from stochmatroid.formats.atomic import write_atomically

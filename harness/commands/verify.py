@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 
-from harness.report.escaping import one_line
+from harness.escaping import one_line
 from harness.results import store as stores
 from harness.results.published import RUNS, final_records, read_about, read_runs
 from harness.results.references import Record

@@ -9,9 +9,9 @@ from typing import Any
 import jinja2
 from PIL import Image
 
+from harness.escaping import markdown, one_line
 from harness.jobs.subject import subject_among
 from harness.report import columns, series, style
-from harness.report.escaping import markdown, one_line
 from harness.report.section import Section
 from harness.report.studies import (
     ablation,

@@ -19,8 +19,8 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 
+from harness.escaping import one_line
 from harness.jobs.methods import BUILT_IN
-from harness.report.escaping import one_line
 from stochmatroid.errors import InputError, unknown
 
 COLUMN_WIDTH = 3.4

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import groupby
 from typing import Any
 
-from harness.report.escaping import latex, markdown
+from harness.escaping import latex, markdown
 from harness.results.spreadsheets import to_csv
 
 Row = dict[str, Any]

@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from harness.escaping import markdown
 from harness.report import build, columns, statistics, style
-from harness.report.escaping import markdown
 from harness.report.studies.anytime import median_gap
 from harness.report.studies.common import listed
 from harness.report.studies.scaling import performance_profile
