@@ -3,18 +3,14 @@
 from collections.abc import Callable
 from typing import Any
 
-from generators import costs, covers, networks, storms, structures, traps
+# Importing them lists their shapes.
+from generators import costs, covers, networks, shapes, storms, structures, traps  # noqa: F401
 from stochmatroid.errors import InputError
-from stochmatroid.limits import check_instance_size, check_size
+from stochmatroid.limits import check_instance_size
 
-STRUCTURES: dict[str, Callable[..., Any]] = {
-    "grid": structures.grid,
-    "complete": structures.complete,
-    "erdos-renyi": structures.erdos_renyi,
-    "geometric": structures.geometric,
-    "sparse-matrix": structures.sparse_matrix,
-    **networks.FROM_DISK,
-}
+SHAPES = shapes.STRUCTURES | shapes.GENERATORS
+STRUCTURES = {name: own.function for name, own in shapes.STRUCTURES.items()} | networks.FROM_DISK
+GENERATORS = {name: own.function for name, own in shapes.GENERATORS.items()}
 COST_MODELS: dict[str, Callable[..., Any]] = {
     "uniform": costs.uniform,
     "integer": costs.integer,
@@ -24,30 +20,22 @@ COST_MODELS: dict[str, Callable[..., Any]] = {
     "hyperplane": costs.hyperplane,
     "storm": storms.storm,
 }
-GENERATORS: dict[str, Callable[..., Any]] = {
-    "set-cover": covers.set_cover,
-    "harmonic": covers.harmonic,
-    "trap": traps.trap,
-}
+# The others fit every kind.
+_KIND_NEEDED = {"cut": "graphic", "storm": "graphic", "hyperplane": "linear"}
 
 
 def matroid_kind(shape: str) -> str | None:
     """None where only building tells: for a user's own function or file."""
-    if shape in networks.FROM_DISK or (shape not in STRUCTURES and shape not in GENERATORS):
-        return None
-    return "linear" if shape == "sparse-matrix" else "graphic"
+    return SHAPES[shape].kind if shape in SHAPES else None
 
 
 def check_request(shape: str, cost_model: str | None, values: dict[str, Any]) -> None:
     """Refuse what cannot be built, or is too large, before any memory is spent on it."""
-    for name in ("side", "nodes", "rank", "items", "sets", "scenarios"):
-        if matroid_kind(shape) and (values.get(name) or 0) > 10**30:
+    known = SHAPES.get(shape)
+    for name, value in values.items():
+        if known and isinstance(value, int) and value > 10**30:
             raise InputError(f"{name} is far too large")
-    if (cost_model, matroid_kind(shape)) in (
-        ("cut", "linear"),
-        ("storm", "linear"),
-        ("hyperplane", "graphic"),
-    ):
+    if known and _KIND_NEEDED.get(str(cost_model), known.kind) != known.kind:
         raise InputError(
             f"{cost_model} costs do not fit {shape}: cut and storm are for graphs, "
             "and hyperplane for matrices"
@@ -58,24 +46,7 @@ def check_request(shape: str, cost_model: str | None, values: dict[str, Any]) ->
         )
     if values.get("test_scenarios") and values.get("probabilities") == "random":
         raise InputError("with test_scenarios, scenarios are a sample and so equally likely")
-    scenarios = values["items"] if shape == "set-cover" else values.get("scenarios", 1)
-    if cost_model or matroid_kind(shape):
-        check_instance_size(_elements(shape, values), scenarios)
-
-
-def _elements(shape: str, values: dict[str, Any]) -> float:
-    if shape in ("grid", "complete", "erdos-renyi", "geometric"):
-        nodes = values["side"] ** 2 if shape == "grid" else values["nodes"]
-        check_size("nodes", nodes)
-        degree = {"grid": 4, "complete": nodes}.get(shape) or values["degree"]
-        return nodes * min(degree, nodes - 1) / 2
-    if shape == "sparse-matrix":
-        elements = structures.matrix_elements(values["rank"], values["elements"], values["field"])
-        check_size("matrix entries", values["rank"] * elements)
-        return elements
-    if shape == "trap":
-        return values["rank"]
-    if shape == "set-cover":
-        sets = values["sets"] or 3 * values["items"]
-        return sets + values["items"] * (3 + sets * values["density"])
-    return 4 * values["scenarios"] if shape == "harmonic" else 0
+    if known:
+        check_instance_size(known.elements(values), values.get(known.scenarios, 1))
+    elif cost_model:
+        check_instance_size(0, values["scenarios"])

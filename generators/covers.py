@@ -4,10 +4,17 @@ import numpy as np
 
 from generators.draws import binomial
 from generators.parameters import Amount, Count, Share
+from generators.shapes import GENERATORS, Values, listed_in
 from stochmatroid.instance import Instance
 from stochmatroid.set_cover import set_cover_instance
 
 
+def _cover_edges(values: Values) -> float:
+    sets = values["sets"] or 3 * values["items"]
+    return sets + values["items"] * (3 + sets * values["density"])
+
+
+@listed_in(GENERATORS, "graphic", _cover_edges, scenarios="items")
 def set_cover(
     rng: np.random.Generator,
     items: Count,
@@ -22,6 +29,7 @@ def set_cover(
     return set_cover_instance(rng.integers(1, max_weight + 1, sets).astype(float), covers, "")
 
 
+@listed_in(GENERATORS, "graphic", lambda values: 4 * values["scenarios"], worsens_with="scenarios")
 def harmonic(scenarios: Count, eps: Amount = 0.01) -> Instance:
     """Singletons of cost 1/j against one set of everything at 1 + eps: the greedy pays H_k."""
     weights = np.append(1 / np.arange(1, scenarios + 1), 1 + eps)

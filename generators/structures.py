@@ -7,13 +7,27 @@ import numpy as np
 
 from generators.draws import binomial
 from generators.parameters import Amount, Count
+from generators.shapes import STRUCTURES, Values, listed_in
 from stochmatroid.arrays import Floats, Indices, ascending
 from stochmatroid.errors import InputError
+from stochmatroid.limits import check_size
 from stochmatroid.matroids.fields import as_field
 from stochmatroid.matroids.graphic import GraphicMatroid
 from stochmatroid.matroids.linear import LinearMatroid
 
 
+def _edges(nodes: int, degree: float) -> float:
+    check_size("nodes", nodes)
+    return nodes * min(degree, nodes - 1) / 2
+
+
+def _columns(values: Values) -> float:
+    elements = _matrix_elements(values["rank"], values["elements"], values["field"])
+    check_size("matrix entries", values["rank"] * elements)
+    return elements
+
+
+@listed_in(STRUCTURES, "graphic", lambda values: _edges(values["side"] ** 2, 4))
 def grid(side: Count) -> GraphicMatroid:
     """A square grid of side x side nodes."""
     node = np.arange(side * side).reshape(side, side)
@@ -23,11 +37,13 @@ def grid(side: Count) -> GraphicMatroid:
     return GraphicMatroid(np.concatenate([across, down]), side * side, coordinates=places)
 
 
+@listed_in(STRUCTURES, "graphic", lambda values: _edges(values["nodes"], values["nodes"]))
 def complete(nodes: Count) -> GraphicMatroid:
     """The complete graph."""
     return GraphicMatroid(np.column_stack(np.triu_indices(nodes, 1)), nodes)
 
 
+@listed_in(STRUCTURES, "graphic", lambda values: _edges(values["nodes"], values["degree"]))
 def erdos_renyi(rng: np.random.Generator, nodes: Count, degree: Amount = 6.0) -> GraphicMatroid:
     """G(n, p) with this mean degree; random edges then join its components."""
     pairs = nodes * (nodes - 1) // 2
@@ -42,6 +58,7 @@ def erdos_renyi(rng: np.random.Generator, nodes: Count, degree: Amount = 6.0) ->
     return _connected(edges, np.column_stack([earlier, order[1:]]), nodes)
 
 
+@listed_in(STRUCTURES, "graphic", lambda values: _edges(values["nodes"], values["degree"]))
 def geometric(rng: np.random.Generator, nodes: Count, degree: Amount = 6.0) -> GraphicMatroid:
     """Near pairs of random points in a square; the shortest edges then join its components."""
     from scipy.spatial import Delaunay, KDTree  # Slow to import, and needed only here.
@@ -56,6 +73,7 @@ def geometric(rng: np.random.Generator, nodes: Count, degree: Amount = 6.0) -> G
     return _connected(edges, spare[ascending(lengths)], nodes, points)
 
 
+@listed_in(STRUCTURES, "linear", _columns)
 def sparse_matrix(
     rng: np.random.Generator,
     rank: Count,
@@ -64,7 +82,7 @@ def sparse_matrix(
     nonzeros: Count = 3,
 ) -> LinearMatroid:
     """Random sparse columns (3 x rank of them by default) of exactly this rank."""
-    elements = matrix_elements(rank, elements, field)
+    elements = _matrix_elements(rank, elements, field)
     prime = as_field(field)
     matrix = np.zeros((rank, elements), np.int64)
     for column in range(elements):
@@ -80,7 +98,7 @@ def sparse_matrix(
     return LinearMatroid(matrix[:, rng.permutation(elements)], field)
 
 
-def matrix_elements(rank: int, elements: int | None, field: int | str) -> int:
+def _matrix_elements(rank: int, elements: int | None, field: int | str) -> int:
     as_field(field)
     if elements is not None and elements < rank:
         raise InputError(f"{elements} elements cannot have rank {rank}")

@@ -6,10 +6,12 @@ import numpy as np
 from annotated_types import Interval
 
 from generators.parameters import Count
+from generators.shapes import GENERATORS, listed_in
 from stochmatroid.instance import Instance
 from stochmatroid.matroids.graphic import GraphicMatroid
 
 
+@listed_in(GENERATORS, "graphic", lambda values: values["rank"], worsens_with="rank")
 def trap(
     rank: Annotated[int, Interval(ge=4)],
     scenarios: Count = 1,

@@ -37,8 +37,8 @@ class Instance:
     ) -> None:
         if not isinstance(matroid, Matroid):
             raise InputError(
-                f"matroid is a {type(matroid).__name__}; expected a GraphicMatroid, "
-                "LinearMatroid, PartitionMatroid, UniformMatroid or OracleMatroid"
+                f"matroid is a {type(matroid).__name__}; expected a Matroid, such as a "
+                "GraphicMatroid, LinearMatroid or OracleMatroid"
             )
         self.matroid = matroid
         self.name = name

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from harness.adversary.climbing import Ratio
-from stochmatroid import GraphicMatroid, Instance, LinearMatroid, Matroid, PartitionMatroid
+from stochmatroid import Instance, Matroid
 
 # The share of its excess over 1 that the ratio may lose, all steps together.
 _AFFORDABLE = 0.004
@@ -25,7 +25,7 @@ def simplifications(instance: Instance, ratio: Ratio, unit: float) -> Iterator[I
     while before is not instance:
         before = instance
         for element in reversed(range(instance.elements)):
-            for matroid in _without(instance.matroid, element):
+            for matroid in instance.matroid._without(element) if instance.elements > 1 else []:
                 smaller = _with(instance, matroid, np.delete(_costs(instance), element, axis=1))
                 if still_bad(smaller):
                     instance = smaller
@@ -59,17 +59,3 @@ def _costs(instance: Instance) -> np.ndarray:
 
 def _with(instance: Instance, matroid: Matroid, costs: np.ndarray) -> Instance:
     return Instance(matroid, costs[0], costs[1:], instance.probabilities)
-
-
-def _without(matroid: Matroid, element: int) -> Iterator[Matroid]:
-    """With the element deleted and, in a graph, with it contracted."""
-    if matroid.size == 1:
-        return
-    if isinstance(matroid, GraphicMatroid):
-        rest, (tail, head) = np.delete(matroid.edges, element, axis=0), matroid.edges[element]
-        for edges in (rest, np.where(rest == tail, head, rest)):
-            yield GraphicMatroid(np.unique(edges, return_inverse=True)[1].reshape(-1, 2))
-    elif isinstance(matroid, LinearMatroid):
-        yield LinearMatroid(np.delete(matroid.matrix, element, axis=1), matroid.field)
-    elif isinstance(matroid, PartitionMatroid):
-        yield PartitionMatroid(np.delete(matroid.blocks, element), matroid.capacities)

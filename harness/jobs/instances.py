@@ -115,10 +115,10 @@ def _read(recipe: Mapping[str, Any], attachments: Attachments) -> Instance:
 def instance_hash(instance: Instance) -> str:
     """Of the numbers alone: names and labels do not count."""
     matroid = instance.matroid
-    structure = [getattr(matroid, n, None) for n in ("edges", "matrix", "blocks", "capacities")]
+    word, arrays = matroid._identity()
     # An oracle has no arrays; a minimum base at least samples it.
-    arrays = [a for a in structure if a is not None] or [matroid.minimum_base(instance.first_stage)]
-    hasher = hashlib.sha256(f"{matroid.kind} {getattr(matroid, 'field', '')}".encode())
+    arrays = arrays or [matroid.minimum_base(instance.first_stage)]
+    hasher = hashlib.sha256(f"{matroid.kind} {word}".encode())
     for array in (*arrays, instance.first_stage, instance.second_stage, instance.probabilities):
         hasher.update(str(array.shape).encode())
         hasher.update(

@@ -12,10 +12,7 @@ from stochmatroid.errors import InputError, unknown
 from stochmatroid.formats.atomic import write_atomically
 from stochmatroid.formats.numbers import probabilities_from
 from stochmatroid.instance import Instance
-from stochmatroid.matroids.graphic import GraphicMatroid
-from stochmatroid.matroids.linear import LinearMatroid
-from stochmatroid.matroids.matroid import Matroid
-from stochmatroid.matroids.partition import PartitionMatroid, UniformMatroid
+from stochmatroid.matroids.matroid import Matroid, readable_kinds
 from stochmatroid.notes import note
 
 FORMAT = "stochmatroid-instance"
@@ -23,17 +20,6 @@ VERSION = 1
 
 _REQUIRED = ("matroid", "first_stage", "second_stage")
 _OPTIONAL = ("format", "version", "name", "probabilities", "labels", "scenario_names")
-# Each kind's class, and the keys that it must and may have.
-_KINDS: dict[str, tuple[Any, tuple[str, ...], tuple[str, ...]]] = {
-    "graphic": (
-        GraphicMatroid,
-        ("edges",),
-        ("nodes", "node_labels", "coordinates", "geographic", "lengths"),
-    ),
-    "linear": (LinearMatroid, ("matrix", "field"), ()),
-    "partition": (PartitionMatroid, ("blocks", "capacities"), ()),
-    "uniform": (UniformMatroid, ("size", "rank"), ()),
-}
 
 
 def parse_json(text: str, name: str) -> Instance:
@@ -142,7 +128,8 @@ def _matroid(description: Any) -> Matroid:
     if not isinstance(description, dict):
         raise InputError('matroid must be an object with a "kind"')
     kind = str(description.pop("kind", "")).strip().lower()
-    if kind not in _KINDS:
-        raise unknown("matroid kind", kind, _KINDS)
-    build, required, optional = _KINDS[kind]
-    return build(**_fields(description, required, optional))
+    kinds = readable_kinds()
+    if kind not in kinds:
+        raise unknown("matroid kind", kind, kinds)
+    form = kinds[kind]._form
+    return kinds[kind](**_fields(description, form.required, form.optional))

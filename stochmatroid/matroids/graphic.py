@@ -12,7 +12,7 @@ from stochmatroid.errors import InputError
 from stochmatroid.kernels.graphic import GraphicKernels
 from stochmatroid.limits import check_size
 from stochmatroid.matroids.geometry import distances, geometry_of
-from stochmatroid.matroids.matroid import Matroid
+from stochmatroid.matroids.matroid import Form, Matroid
 
 
 class GraphicMatroid(Matroid):
@@ -27,6 +27,7 @@ class GraphicMatroid(Matroid):
 
     kind = "graphic"
     kernels: GraphicKernels
+    _form = Form(kind, ("edges",), ("nodes", "node_labels", "coordinates", "geographic", "lengths"))
 
     def __init__(
         self,
@@ -90,6 +91,16 @@ class GraphicMatroid(Matroid):
         }
         given = {key: value for key, value in optional.items() if value is not None}
         return {"kind": self.kind, "nodes": self.nodes, "edges": self.edges, **given}
+
+    def _identity(self) -> tuple[str, list[np.ndarray]]:
+        return "", [self.edges]
+
+    def _without(self, element: int) -> list[Matroid]:
+        rest, (tail, head) = np.delete(self.edges, element, axis=0), self.edges[element]
+        return [
+            GraphicMatroid(np.unique(edges, return_inverse=True)[1].reshape(-1, 2))
+            for edges in (rest, np.where(rest == tail, head, rest))
+        ]
 
 
 def _finite(values: ArrayLike | None, name: str, shape: tuple[int, ...]) -> Floats | None:

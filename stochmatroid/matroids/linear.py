@@ -9,7 +9,7 @@ from stochmatroid.errors import InputError
 from stochmatroid.kernels.linear import LinearKernels
 from stochmatroid.limits import check_size
 from stochmatroid.matroids.fields import as_field, exact_entries, note_computed_floats, residues
-from stochmatroid.matroids.matroid import Matroid
+from stochmatroid.matroids.matroid import Form, Matroid
 
 
 class LinearMatroid(Matroid):
@@ -20,6 +20,7 @@ class LinearMatroid(Matroid):
     """
 
     kind = "linear"
+    _form = Form(kind, ("matrix", "field"))
 
     def __init__(self, matrix: Any, field: int | str = "Q") -> None:
         self.field = as_field(field)
@@ -47,3 +48,9 @@ class LinearMatroid(Matroid):
         elif len(matrix) == 0:
             matrix = [[0] * self.size]
         return {"kind": self.kind, "field": self.field, "matrix": matrix}
+
+    def _identity(self) -> tuple[str, list[np.ndarray]]:
+        return str(self.field), [self.matrix]
+
+    def _without(self, element: int) -> list[Matroid]:
+        return [LinearMatroid(np.delete(self.matrix, element, axis=1), self.field)]

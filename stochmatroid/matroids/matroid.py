@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from functools import cached_property
-from typing import Any
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,6 +13,14 @@ from stochmatroid.kernels.protocol import Kernels
 from stochmatroid.kernels.sorting import cheapest_first
 
 
+class Form(NamedTuple):
+    """A matroid in an instance file: its "kind", and the class's arguments as keys."""
+
+    kind: str
+    required: tuple[str, ...]
+    optional: tuple[str, ...] = ()
+
+
 class Matroid:
     """A matroid on the elements 0 .. size-1. For a kind of your own, see `OracleMatroid`.
 
@@ -21,6 +29,8 @@ class Matroid:
 
     kind: str
     kernels: Kernels
+    # Each class that states one can be read from a file.
+    _form: ClassVar[Form]
 
     @property
     def size(self) -> int:
@@ -50,6 +60,14 @@ class Matroid:
 
     def _description(self) -> dict[str, Any]:
         """The "matroid" entry of an instance file; arrays stand for lists."""
+        return {"kind": self._form.kind, **{key: getattr(self, key) for key in self._form.required}}
+
+    def _identity(self) -> tuple[str, list[np.ndarray]]:
+        """What its hash is made of: a word and some arrays, without names or places."""
+        raise NotImplementedError
+
+    def _without(self, element: int) -> list["Matroid"]:
+        """With the element deleted and, if that is of this kind too, with it contracted."""
         raise NotImplementedError
 
     def _checked(self, elements: Iterable[int]) -> Indices:
@@ -64,3 +82,11 @@ class Matroid:
 
     def __repr__(self) -> str:
         return f"{type(self).__name__}(size={self.size}, rank={self.rank})"
+
+
+def readable_kinds(parent: type[Matroid] = Matroid) -> dict[str, type[Matroid]]:
+    """The classes that instance files can name."""
+    found = {parent._form.kind: parent} if "_form" in vars(parent) else {}
+    for child in parent.__subclasses__():
+        found = readable_kinds(child) | found
+    return found

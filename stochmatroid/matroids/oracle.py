@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
+
 from stochmatroid.arrays import as_count
 from stochmatroid.errors import InputError
 from stochmatroid.kernels.oracle import OracleKernels
@@ -23,7 +25,15 @@ class OracleMatroid(Matroid):
         check_size("elements", size)
         if not callable(is_independent) or not is_independent([]):
             raise InputError("is_independent must be a function that accepts the empty set")
+        self._is_independent = is_independent
         self.kernels = OracleKernels(size, is_independent)
 
     def _description(self) -> dict[str, Any]:
         raise InputError("a matroid given by an independence test cannot be written to a file")
+
+    def _identity(self) -> tuple[str, list[np.ndarray]]:
+        return "", []
+
+    def _without(self, element: int) -> list[Matroid]:
+        test = self._is_independent
+        return [OracleMatroid(self.size - 1, lambda kept: test([e + (e >= element) for e in kept]))]

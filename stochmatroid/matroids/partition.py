@@ -9,7 +9,7 @@ from stochmatroid.arrays import as_count, as_indices
 from stochmatroid.errors import InputError
 from stochmatroid.kernels.partition import PartitionKernels
 from stochmatroid.limits import check_size
-from stochmatroid.matroids.matroid import Matroid
+from stochmatroid.matroids.matroid import Form, Matroid
 
 
 class PartitionMatroid(Matroid):
@@ -19,6 +19,7 @@ class PartitionMatroid(Matroid):
     """
 
     kind = "partition"
+    _form = Form(kind, ("blocks", "capacities"))
 
     def __init__(self, blocks: ArrayLike, capacities: ArrayLike) -> None:
         self.blocks = as_indices(blocks, "blocks")
@@ -36,9 +37,18 @@ class PartitionMatroid(Matroid):
     def _description(self) -> dict[str, Any]:
         return {"kind": self.kind, "blocks": self.blocks, "capacities": self.capacities}
 
+    def _identity(self) -> tuple[str, list[np.ndarray]]:
+        return "", [self.blocks, self.capacities]
+
+    def _without(self, element: int) -> list[Matroid]:
+        return [PartitionMatroid(np.delete(self.blocks, element), self.capacities)]
+
 
 class UniformMatroid(PartitionMatroid):
     """Any `rank` of the `size` elements."""
+
+    # It is read in this form, and written as a partition.
+    _form = Form("uniform", ("size", "rank"))
 
     def __init__(self, size: int, rank: int) -> None:
         size, rank = as_count(size, "size"), as_count(rank, "rank")

@@ -1,0 +1,34 @@
+"""What can be known of a structure or a generator without running it."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+F = TypeVar("F", bound=Callable[..., Any])
+Values = Mapping[str, Any]
+
+
+@dataclass(frozen=True)
+class Shape:
+    function: Callable[..., Any]
+    kind: str  # of its matroids
+    # About how many elements these parameters give. It may refuse them, too.
+    elements: Callable[[Values], float]
+    # The parameter that sets k.
+    scenarios: str = "scenarios"
+    # It is built to be bad for some algorithm, ever more so as this measure grows.
+    worsens_with: str | None = None
+
+
+STRUCTURES: dict[str, Shape] = {}
+GENERATORS: dict[str, Shape] = {}
+
+
+def listed_in(shapes: dict[str, Shape], *facts: Any, **more: Any) -> Callable[[F], F]:
+    """Offers a function to suites under its own name, with hyphens. The rest is for its `Shape`."""
+
+    def listing(function: F) -> F:
+        shapes[function.__name__.replace("_", "-")] = Shape(function, *facts, **more)
+        return function
+
+    return listing
