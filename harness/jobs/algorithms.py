@@ -132,3 +132,13 @@ def reason_for(error: BaseException) -> str:
     frame = traceback.extract_tb(error.__traceback__)[-1]
     place = f"{Path(frame.filename).name}, line {frame.lineno}"
     return f"{type(error).__name__}: {error} ({place}){user_code.clash_hint(error)}"
+
+
+def added_algorithms(references: Sequence[str]) -> list[AlgorithmSpec]:
+    """For --with. A user's function goes by its own name, unless that is taken."""
+    names = [reference.rpartition(":")[2].strip() for reference in references]
+    specs = []
+    for reference, name in zip(references, names, strict=True):
+        free = user_code.is_reference(reference) and names.count(name) == 1 and name not in BUILT_IN
+        specs.append(specify(reference, {}, Path.cwd(), name if free else None))
+    return specs

@@ -9,22 +9,20 @@ from pathlib import Path
 from typing import Any
 
 from harness.jobs import algorithms, instances, programs, user_code
-from harness.jobs.methods import BUILT_IN, applies
+from harness.jobs.methods import applies
 from harness.jobs.specs import AlgorithmSpec, InstanceSpec, Job, Limits
 from harness.jobs.subject import subject_among
-from harness.suites import shipped
+from harness.studies import STUDIES
+from harness.suites.inheritance import Entry, Outline, Part, outline_of
 from harness.suites.schema import (
-    STUDIES,
     AlgorithmEntry,
     Block,
-    SuiteFile,
     as_list,
-    parse_suite,
     refuse_unknown,
     validated,
 )
-from stochmatroid.errors import InputError, unknown
-from stochmatroid.formats.text import decode, inside, read_bytes
+from stochmatroid.errors import InputError
+from stochmatroid.formats.text import inside
 from stochmatroid.limits import check_size
 from stochmatroid.notes import note
 
@@ -41,62 +39,49 @@ class Suite:
 
 
 def load_suite(
-    name: str, added: Sequence[str] = (), subject: str | None = None, data: Path | None = None
+    source: str | Mapping[str, Any],
+    added: Sequence[str] = (),
+    subject: str | None = None,
+    data: Path | None = None,
 ) -> Suite:
-    """`name` is a shipped suite's, or the path of a TOML file.
+    """`source` is a shipped suite's name, the path of a TOML file, or such a file's content.
 
     The `added` algorithms run in every block, and `files` are looked for in `data`.
     """
-    path = shipped.suites().get(name.lower(), Path(name))
-    if not path.suffix and not path.is_file():
-        raise unknown("suite", name, shipped.suites())
+    outline = outline_of(source)
     if data is not None and not data.is_dir():
         raise InputError(f"{data} is not a folder")
-    content, folder = read_bytes(path), path.absolute().parent
-    extra = [_added(reference, added) for reference in added]
-    with inside(name):
-        suite = parse_suite(decode(content, name))
+    extra = algorithms.added_algorithms(added)
+    with inside(source if isinstance(source, str) else "the suite"):
         blocks = []
-        for number, table in enumerate(suite.instances, 1):
-            with inside(f"instances block {number}"):
-                block = validated(Block, table)
-                blocks.append(
-                    _Expansion(suite, block, folder, data.absolute() if data else folder, extra)
-                )
+        for part in outline.parts.values():
+            with inside(part.place):
+                blocks.append(_Expansion(outline, part, data and data.absolute(), extra))
         check_size("jobs", sum(block.count() for block in blocks))
         if not any(block.sources for block in blocks):
             raise InputError(
                 "no instance file was found; name the folder that has them with --data"
             )
         merged: dict[tuple[str, str], Job] = {}
-        for number, expansion in enumerate(blocks, 1):
-            with inside(f"instances block {number}"):
+        for part, expansion in zip(outline.parts.values(), blocks, strict=True):
+            with inside(part.place):
                 for job in expansion.jobs():
                     _merge(merged, job)
         if not merged:
             raise InputError("no algorithm applies to any instance: drs works on graphs only")
         labels = {job.algorithm.label: job.algorithm.method for job in merged.values()}
         about = subject_among(
-            labels, subject or suite.subject or next((s.label for s in extra), None)
+            labels, subject or outline.subject or next((s.label for s in extra), None)
         )
     jobs = [replace(job, is_subject=job.algorithm.label == about) for job in merged.values()]
-    return Suite(suite.name or path.stem, suite.description, jobs)
-
-
-def _added(reference: str, all_added: Sequence[str]) -> AlgorithmSpec:
-    """A user's function goes by its own name, unless that is taken."""
-    short = [other.rpartition(":")[2].strip() for other in all_added]
-    own = short[all_added.index(reference)]
-    free = user_code.is_reference(reference) and short.count(own) == 1
-    return algorithms.specify(
-        reference, {}, Path.cwd(), own if free and own not in BUILT_IN else None
-    )
+    return Suite(outline.name, outline.description, jobs)
 
 
 class _Expansion:
     def __init__(
-        self, suite: SuiteFile, block: Block, folder: Path, data: Path, added: list[AlgorithmSpec]
+        self, outline: Outline, part: Part, data: Path | None, added: list[AlgorithmSpec]
     ) -> None:
+        suite, block, folder = outline.settings, validated(Block, part.keys), part.folder
         if (
             sum(source is not None for source in (block.structure, block.generator, block.files))
             != 1
@@ -106,7 +91,7 @@ class _Expansion:
         if block.costs and not block.structure:
             raise InputError("costs goes with structure; a generator or a file brings its own")
         self.suite, self.block, self.folder = suite, block, folder
-        self.data, self.added = data, added
+        self.data, self.added = data or folder, added
         self.studies = [name.strip().lower() for name in block.studies or []]
         refuse_unknown("study", self.studies, STUDIES)
         # Seeds repeat a whole file only if its block asks: that would only reseed the algorithms.
@@ -131,23 +116,25 @@ class _Expansion:
             self.sources = list(
                 product(map(_name, block.structure or block.generator or []), costs)
             )
-        listed = block.algorithms or suite.algorithms or DEFAULT_ALGORITHMS
+        usual = [Entry(name, folder) for name in DEFAULT_ALGORITHMS]
         self.entries = [
-            validated(AlgorithmEntry, {"name": entry} if isinstance(entry, str) else entry)
-            for entry in listed
+            (_checked_entry(entry.written), entry.folder)
+            for entry in outline.written_out(part.algorithms or outline.algorithms or usual)
         ]
 
     def count(self) -> int:
         seeds = self.seeds if isinstance(self.seeds, int) else len(self.seeds)
         variants = sum(
-            _grid_size(entry.model_extra or {}) if entry.name else 1 for entry in self.entries
+            _grid_size(entry.model_extra or {}) if entry.name else 1 for entry, _ in self.entries
         )
         variants += len(self.added)
         return len(self.sources) * _grid_size(self.axes) * seeds * variants
 
     def jobs(self) -> Iterator[Job]:
         runs = [
-            (spec, self._limits(entry)) for entry in self.entries for spec in self._variants(entry)
+            (spec, self._limits(entry))
+            for entry, folder in self.entries
+            for spec in self._variants(entry, folder)
         ]
         listed = {spec.label: spec.fingerprint for spec, _ in runs}
         for spec in self.added:
@@ -174,7 +161,7 @@ class _Expansion:
                 specs = instances.generated(first, second or None, parameters, seeds, self.folder)
             yield from (replace(spec, family=self.block.family or spec.family) for spec in specs)
 
-    def _variants(self, entry: AlgorithmEntry) -> Iterator[AlgorithmSpec]:
+    def _variants(self, entry: AlgorithmEntry, folder: Path) -> Iterator[AlgorithmSpec]:
         axes, name = dict(entry.model_extra or {}), entry.name or programs.METHOD
         if entry.name is None:
             if programs.METHOD not in axes:
@@ -184,7 +171,7 @@ class _Expansion:
             varied = [f"{key}={options[key]}" for key in axes if len(as_list(axes[key])) > 1]
             label = f"{entry.label}({', '.join(varied)})" if entry.label and varied else entry.label
             with inside(f"algorithm {entry.name or entry.label or name}"):
-                yield algorithms.specify(name, options, self.folder, label, entry.depends_on or ())
+                yield algorithms.specify(name, options, folder, label, entry.depends_on or ())
 
     def _limits(self, entry: AlgorithmEntry) -> Limits:
         block, suite = self.block, self.suite
@@ -205,6 +192,10 @@ class _Expansion:
             start = "the suite's folder" if self.data == self.folder else self.data
             raise InputError(f"no file matches {pattern!r}, starting from {start}")
         return names
+
+
+def _checked_entry(written: str | dict[str, Any]) -> AlgorithmEntry:
+    return validated(AlgorithmEntry, {"name": written} if isinstance(written, str) else written)
 
 
 def _merge(jobs: dict[tuple[str, str], Job], job: Job) -> None:

@@ -2,7 +2,7 @@
 
 import json
 import tomllib
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from typing import Annotated, Any, TypeVar
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
@@ -11,18 +11,6 @@ from generators.parameters import spelled_as
 from stochmatroid.errors import InputError, unknown
 
 VERSION = 1
-STUDIES = (
-    "rank",
-    "scenarios",
-    "drs",
-    "planning",
-    "families",
-    "ablation",
-    "worst",
-    "sampling",
-    "networks",
-    "scaling",
-)
 
 
 def as_list(value: Any) -> list[Any]:
@@ -66,7 +54,10 @@ class SuiteFile(Settings):
     name: str | None = None
     description: str = ""
     subject: str | None = None
-    instances: Annotated[list[dict[str, Any]], BeforeValidator(as_list), Field(min_length=1)]
+    extends: str | None = None
+    lists: dict[str, Algorithms] = {}
+    # A list of blocks, or a table of them by name.
+    instances: Annotated[list[dict[str, Any]], BeforeValidator(as_list), Field(min_length=1)] = []
 
 
 class AlgorithmEntry(BaseModel):
@@ -85,9 +76,13 @@ Model = TypeVar("Model", bound=BaseModel)
 
 def parse_suite(text: str) -> SuiteFile:
     try:
-        table = spelled_as(SuiteFile.model_fields, tomllib.loads(text))
+        return checked_suite(tomllib.loads(text))
     except tomllib.TOMLDecodeError as error:
         raise InputError(f"not valid TOML: {error}") from None
+
+
+def checked_suite(written: Mapping[str, Any]) -> SuiteFile:
+    table = spelled_as(SuiteFile.model_fields, written)
     if str(table.get("version", VERSION)).strip() not in ("1", "1.0"):
         raise InputError(
             f"suite version {table['version']} is not supported; this release reads "
@@ -98,6 +93,8 @@ def parse_suite(text: str) -> SuiteFile:
         json.dumps(table)
     except TypeError:
         raise InputError("a date or a time stands without quotes; write it as text") from None
+    if "instances" not in table and "extends" not in table:
+        raise InputError("the key 'instances' is missing")
     return validated(SuiteFile, table)
 
 

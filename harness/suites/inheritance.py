@@ -1,0 +1,118 @@
+"""A suite with its `extends` and its `lists` written out."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from generators.parameters import spelled_as
+from harness.jobs.methods import BUILT_IN
+from harness.suites import shipped
+from harness.suites.schema import Block, Settings, SuiteFile, as_list, checked_suite, parse_suite
+from stochmatroid.errors import InputError, unknown
+from stochmatroid.formats.text import decode, inside, read_bytes
+
+_SOURCES = ("structure", "generator", "files")
+
+
+@dataclass(frozen=True)
+class Entry:
+    """An algorithm as it was written, and the folder that its paths start from."""
+
+    written: str | dict[str, Any]
+    folder: Path
+
+
+@dataclass(frozen=True)
+class Part:
+    """A block as it was written. Its paths start from the folder of the file that set its source."""
+
+    place: str
+    keys: dict[str, Any]
+    folder: Path
+    algorithms: list[Entry]
+
+
+@dataclass(frozen=True)
+class Outline:
+    name: str = ""
+    description: str = ""
+    subject: str | None = None
+    settings: Settings = field(default_factory=Settings)
+    algorithms: list[Entry] = field(default_factory=list)
+    lists: dict[str, list[Entry]] = field(default_factory=dict)
+    # By name. One without a name has a number, and cannot be changed by an heir.
+    parts: dict[str | int, Part] = field(default_factory=dict)
+
+    def written_out(self, entries: list[Entry], within: tuple[str, ...] = ()) -> Iterator[Entry]:
+        for entry in entries:
+            name = entry.written.strip().lower() if isinstance(entry.written, str) else None
+            if name in within:
+                raise InputError(f"the list {name!r} holds itself")
+            if name in self.lists:
+                yield from self.written_out(self.lists[name], (*within, name))
+            else:
+                yield entry
+
+
+def outline_of(source: str | Mapping[str, Any]) -> Outline:
+    """`source` is a shipped suite's name, the path of a TOML file, or such a file's content."""
+    if isinstance(source, str):
+        return _read(source, Path(), ())
+    with inside("the suite"):
+        return _outline(checked_suite(source), "suite", Path.cwd(), ())
+
+
+def _read(name: str, start: Path, heirs: tuple[Path, ...]) -> Outline:
+    path = shipped.suites().get(name.lower(), start / name)
+    if not path.suffix and not path.is_file():
+        raise unknown("suite", name, shipped.suites())
+    if path.resolve() in heirs:
+        raise InputError(f"{name} extends itself")
+    content = read_bytes(path)
+    with inside(name):
+        suite = parse_suite(decode(content, name))
+        return _outline(suite, path.stem, path.absolute().parent, (*heirs, path.resolve()))
+
+
+def _outline(suite: SuiteFile, stem: str, folder: Path, heirs: tuple[Path, ...]) -> Outline:
+    base = _read(suite.extends.strip(), folder, heirs) if suite.extends else Outline()
+    lists = {name.lower(): _entries(listed, folder) for name, listed in suite.lists.items()}
+    if taken := sorted(lists.keys() & BUILT_IN.keys()):
+        raise InputError(f"{taken[0]!r} names an algorithm, so give the list another name")
+    parts = dict(base.parts)
+    for name, place, table in _blocks(suite):
+        with inside(place):
+            keys = spelled_as(Block.model_fields, table)
+            part = Part(place, keys, folder, _entries(keys.get("algorithms", []), folder))
+            parts[name or len(parts)] = _changed(parts[name], part) if name in parts else part
+    given = {key: getattr(suite, key) for key in Settings.model_fields if getattr(suite, key)}
+    return Outline(
+        suite.name or stem,
+        suite.description or base.description,
+        suite.subject or base.subject,
+        base.settings.model_copy(update=given),
+        _entries(suite.algorithms or [], folder) or base.algorithms,
+        base.lists | lists,
+        parts,
+    )
+
+
+def _blocks(suite: SuiteFile) -> Iterator[tuple[str, str, dict[str, Any]]]:
+    for number, table in enumerate(suite.instances, 1):
+        if table and all(isinstance(value, dict) for value in table.values()):
+            yield from ((name.lower(), f"instances.{name}", keys) for name, keys in table.items())
+        else:
+            yield "", f"instances block {number}", table
+
+
+def _changed(inherited: Part, own: Part) -> Part:
+    """Keys replace the inherited ones. Another source replaces the whole block."""
+    if any(source in own.keys for source in _SOURCES):
+        return own
+    keys = inherited.keys | spelled_as(inherited.keys, own.keys)
+    return replace(inherited, keys=keys, algorithms=own.algorithms or inherited.algorithms)
+
+
+def _entries(listed: Any, folder: Path) -> list[Entry]:
+    return [Entry(written, folder) for written in as_list(listed)]
