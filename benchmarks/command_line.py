@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from benchmarks.measure import Line, median_seconds, timed
-from tests.support.commands import cli
+from tests.support.commands import real_cli as cli
 from tests.support.known import DATA
 
 _EQUAL_JOBS = """

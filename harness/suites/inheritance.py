@@ -25,7 +25,7 @@ class Entry:
 
 @dataclass(frozen=True)
 class Part:
-    """A block as it was written. Its paths start from the folder of the file that set its source."""
+    """A block as it was written. Its paths start from the file that set its source."""
 
     place: str
     keys: dict[str, Any]

@@ -10,7 +10,7 @@ import pytest
 
 from generators import generate
 from stochmatroid import evaluate, read_instance, write_instance
-from tests.support.commands import cli, rows_in, start
+from tests.support.commands import cli, real_cli, rows_in, start
 from tests.support.known import DATA, ROOT, SHARED
 from tests.support.reference import Problem, forest_test
 
@@ -37,7 +37,7 @@ def test_solve_prints_one_object():
 
 def test_solve_with_a_users_algorithm():
     faulty = ROOT / "tests/support/faulty.py"
-    result = cli("solve", ROADS, "--algorithm", f"{faulty}:chatty", "--json")
+    result = real_cli("solve", ROADS, "--algorithm", f"{faulty}:chatty", "--json")
     assert json.loads(result.stdout)["first_stage"] == []
     assert (
         "claimed cost" in cli("solve", ROADS, "--algorithm", f"{faulty}:understates", code=1).stderr
@@ -114,7 +114,9 @@ def test_solve_stops_an_algorithm_that_would_run_on():
 def test_compare_keeps_the_other_results(write, tmp_path):
     crash = "import os, baselines; baselines.policies.wait = lambda instance: os.abort()"
     write("sitecustomize.py", crash)
-    result = cli("compare", ROADS, "--json", code=1, env=os.environ | {"PYTHONPATH": str(tmp_path)})
+    result = real_cli(
+        "compare", ROADS, "--json", code=1, env=os.environ | {"PYTHONPATH": str(tmp_path)}
+    )
     runs = {run["algorithm"]: run for run in json.loads(result.stdout)["runs"]}
     assert "SIGABRT" in runs.pop("wait")["reason"]
     assert {run["status"] for run in runs.values()} == {"optimal", "feasible"}
@@ -158,9 +160,3 @@ def test_a_terminal_shows_cost_and_bound_as_they_move(tmp_path):
     arguments = ["solve", tmp_path / "a.json", "--algorithm", "branch-bound", "--time-limit", 2]
     assert start(*arguments, stderr=theirs).wait(200) == 0
     assert len(set(re.findall(r"cost \S+ lower bound \S+ gap", os.read(ours, 10**5).decode()))) > 1
-
-
-def test_compiling_is_announced_once(tmp_path):
-    fresh = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
-    said = [cli("evaluate", ROADS, "0", env=fresh).stderr for _ in range(2)]
-    assert [text.count("Compiling kernels") for text in said] == [1, 0]

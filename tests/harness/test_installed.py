@@ -11,10 +11,11 @@ import zipfile
 import pytest
 
 import stochmatroid
+from stochmatroid.compiling.shelf import writable_folder
 from tests.support.commands import cli, rows_in
 from tests.support.known import ROOT, SHARED
 
-PACKAGES = ("stochmatroid", "baselines")
+pytestmark = pytest.mark.slow
 # Blocks that the published study has too.
 SLICE = """seeds = 3
 algorithms = ["wolsey", "milp"]
@@ -51,15 +52,8 @@ def environment(tmp_path_factory):
     subprocess.run([sys.executable, "-m", "pip", *install, wheel], check=True)
     [site] = home.glob("env/lib/*/site-packages")
     (site / "dependencies.pth").write_text(sysconfig.get_path("purelib"))
-    # With their dates, the same sources can use the kernels that are compiled already.
-    for package in PACKAGES:
-        for source in (ROOT / package).rglob("*"):
-            target = site / source.relative_to(ROOT)
-            if source.suffix in (".py", ".nbi", ".nbc") and (
-                source.suffix != ".py" or target.exists()
-            ):
-                target.parent.mkdir(exist_ok=True)
-                shutil.copy2(source, target)
+    # The same code can use the kernels that are compiled already.
+    shutil.copytree(writable_folder(), site / "stochmatroid/compiling/__pycache__/kernels")
     return home / "env/bin"
 
 

@@ -9,7 +9,7 @@ from contextlib import closing
 
 import pytest
 
-from tests.support.commands import cli
+from tests.support.commands import cli, real_cli
 from tests.support.known import ROOT
 
 
@@ -52,7 +52,9 @@ def test_a_file_system_without_locks(suite, write, tmp_path, error):
     )
     write("old/store.sqlite", "")
     for arguments in (["run", suite('"wait"'), "--out", tmp_path / "new"], ["report", "old"]):
-        said = cli(*arguments, code=2, cwd=tmp_path, env=os.environ | {"LD_PRELOAD": str(shim)})
+        said = real_cli(
+            *arguments, code=2, cwd=tmp_path, env=os.environ | {"LD_PRELOAD": str(shim)}
+        )
         assert "file system without file locks" in said.stderr
 
 

@@ -15,6 +15,7 @@ from tests.support.commands import (
     COMMAND,
     cli,
     costs_in,
+    real_cli,
     rows_in,
     start,
     still_running,
@@ -45,7 +46,7 @@ def test_every_fault_becomes_a_row(suite, tmp_path):
     extra = {"hangs": f', time_limit = 1, diary = "{tmp_path}/pids"'}
     entries = [f'{{name = "faulty.py:{n}", label = "{n}"{extra.get(n, "")}}}' for n in expected]
     path = suite(", ".join([*entries, '"milp"']), "memory_limit = 900")
-    result = cli("run", path, "--out", tmp_path / "out", code=1, env=private_temp(tmp_path))
+    result = real_cli("run", path, "--out", tmp_path / "out", code=1, env=private_temp(tmp_path))
 
     rows = {row["algorithm"]: row for row in rows_in(tmp_path / "out")}
     for name, (status, reason) in expected.items():
@@ -178,7 +179,7 @@ def test_a_store_that_cannot_grow_stays_whole(suite, tmp_path):
         resource.setrlimit(resource.RLIMIT_FSIZE, (1_500_000, 1_500_000))
 
     path = suite('{name = "faulty.py:slow", padding = 200000}', "seeds = 12")
-    result = cli("run", path, "--out", tmp_path, code=1, preexec_fn=small_files)
+    result = real_cli("run", path, "--out", tmp_path, code=1, preexec_fn=small_files)
     assert "the disk is full" in result.stderr
     kept = len(stored(tmp_path))
     assert 0 < kept < 12

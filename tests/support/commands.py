@@ -1,20 +1,41 @@
 """The command line, as a user runs it."""
 
 import csv
+import io
 import signal
 import sqlite3
 import subprocess
 import sys
 import time
-from contextlib import closing, suppress
+import warnings
+from contextlib import chdir, closing, redirect_stderr, redirect_stdout, suppress
 from pathlib import Path
 
 import psutil
 
+from harness.cli import main
+from stochmatroid.notes import InputNote
+
 COMMAND = str(Path(sys.executable).with_name("stochmatroid"))
 
 
-def cli(*arguments, code=0, **options):
+def cli(*arguments, code=0, cwd=None):
+    """In this process, which saves a second. A suite's workers are still real ones."""
+    out, err = io.StringIO(), io.StringIO()
+    with chdir(cwd or "."), redirect_stdout(out), redirect_stderr(err), warnings.catch_warnings():
+        warnings.simplefilter("default", InputNote)
+        try:
+            main(list(map(str, arguments)))
+        except SystemExit as ending:
+            result = subprocess.CompletedProcess(
+                arguments, ending.code or 0, out.getvalue(), err.getvalue()
+            )
+    assert result.returncode == code, result.stdout + result.stderr
+    return result
+
+
+def real_cli(*arguments, code=0, **options):
+    """For tests of the process itself: its environment, limits, descriptors or death."""
     result = subprocess.run(
         [COMMAND, *map(str, arguments)], capture_output=True, text=True, timeout=200, **options
     )

@@ -53,6 +53,9 @@ def _plain_cells(text: str, positions: Indices, layout: Layout) -> Cells | None:
     if commented or (layout.mark == "," and re.search(r"\.\d|\d\.", text)):
         return None
     worded = [column for column in range(layout.width) if column not in layout.costs]
+    # From 3.1 on, pandas reads every number exactly without being asked.
+    release = tuple(map(int, pd.__version__.split(".")[:2]))
+    exact = {"float_precision": "round_trip"} if release < (3, 1) else {}
     try:
         frame = pd.read_csv(
             io.BytesIO(text.encode()),
@@ -63,9 +66,9 @@ def _plain_cells(text: str, positions: Indices, layout: Layout) -> Cells | None:
             na_filter=False,
             skipinitialspace=True,
             skip_blank_lines=False,
-            float_precision="round_trip",
             low_memory=False,
             engine="c",
+            **exact,
         )
     except (ValueError, OverflowError):
         return None
