@@ -21,7 +21,7 @@ _SUFFIX = r"(id|name|no|nr|num|number|index|idx|code|label)"
 
 LABEL = re.compile(r"id|name|label|edge")
 IDENTIFIER = re.compile(
-    rf"key|(u|uu|gu|f|g|osm|object|way|asset|feature|record)id|{_SUFFIX}|ckt|ref|rownames?|n[°º]"
+    rf"key|(u|uu|gu|su|f|g|osm|object|way|asset|feature|record)id|{_SUFFIX}|ckt|ref|rownames?|n[°º]"
     rf"|(edge|line|link|branch|road|street|arc|segment|row|circuit|cable|pipe|route){_SUFFIX}?"
 )
 REMARK = re.compile(
@@ -31,7 +31,7 @@ MEASURE = re.compile(
     r"((edge|line|link|road|segment|shape|cont|max|min)?"
     r"(length|len|dist|distance|capacity|voltage|rating|speed|speedlimit|width|diameter)"
     r"(in)?(k?m|mi|miles|met(er|re)s|ft|k?v|[km]w|mva|mph|kmh|kph|mm|[mg]bps)?)"
-    r"|elevation|altitude|height|slope|age|built|population|area|aadt|toll"
+    r"|bearing|elevation|altitude|height|slope|age|built|population|area|aadt|toll"
     r"|km|miles|kv|lanes|rate[abc]|[sv]nom|resistance|reactance|susceptance|[rxb](pu|ohms?)"
     r"|freeflowtime|traveltime|year(built)?|buildyear|status|inservice|oneway|(link|road)?type"
     r"|(from|to|start|end|source|target)?(lat|lon|lng|latitude|longitude)(from|to|[012])?"
@@ -46,6 +46,13 @@ LIKE_FIRST_STAGE = re.compile(
 COST = re.compile(r".*(cost|price).*")
 # Often a number that is no scenario, but not always.
 DOUBTFUL = re.compile(r"weight|(mean|average|avg|expected)(cost|price)?|cost|price")
+# What Gephi, Cytoscape, yEd, OSMnx, igraph and the Topology Zoo attach to the edges of a graph.
+EDITORS_OWN = re.compile(
+    r"(edge|link|line|pen|arrow|font|label|shared)?(value|weight|size|width|thickness|colou?r"
+    r"|opacity|alpha|transparency|curved|zorder|order|rank|count|score|layer|level|lty)"
+    r"|[rg]|[xyz][012]?|red|green|blue|selected|interaction|directed|reversed|time(stamp|set)?"
+    r"|.*(betweenness|centrality|modularity)|grade(abs)?|azimuth|angle|linkspeed(raw)?|bandwidth"
+)
 LIKE_SCENARIO = re.compile(
     r".*(scen|later|future|tomorrow|stage2|secondstage|calm|storm|flood|drought|outage).*"
     r"|(s|c|sc|w|case|omega)\d+|\d{4}|dry|wet|low|mid|medium|high|good|bad|best|worst|normal|mild"
