@@ -9,6 +9,7 @@ LIMITS = {
     "second-stage costs": 10**9,
     "matrix entries": 10**9,
     "jobs": 10**6,
+    "unpacked bytes": 10**9,
 }
 # Leaves sums and ratios of costs far from overflow.
 LARGEST_COST = 1e150

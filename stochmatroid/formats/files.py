@@ -10,10 +10,12 @@ from typing import Any
 import numpy as np
 
 from stochmatroid.errors import InputError, unknown
-from stochmatroid.formats.graph_files import parse_graph
+from stochmatroid.formats.foreign import refuse_foreign
+from stochmatroid.formats.graphs.reading import parse_graph
 from stochmatroid.formats.json_instance import parse_json
 from stochmatroid.formats.numbers import probabilities_from
 from stochmatroid.formats.orlib import looks_like_orlib, parse_orlib
+from stochmatroid.formats.packed import plain_name, unpacked
 from stochmatroid.formats.stp import parse_stp
 from stochmatroid.formats.tables.attributes import instance_from_graph
 from stochmatroid.formats.tables.delimited import delimited_table
@@ -23,6 +25,7 @@ from stochmatroid.formats.tables.workbook import workbook_table
 from stochmatroid.formats.text import decode, inside, read_bytes
 from stochmatroid.formats.vienna import looks_like_vienna, parse_vienna
 from stochmatroid.instance import Instance
+from stochmatroid.notes import note
 
 FORMATS = ("json", "csv", "xlsx", "graphml", "gml", "stp", "sstp", "orlib-scp")
 _BY_SUFFIX = {f".{name}": name for name in FORMATS} | {".tsv": "csv", ".scp": "orlib-scp"}
@@ -82,9 +85,12 @@ def parse_instance(
     if not 0 <= first_stage_scale < math.inf:
         raise InputError(f"the first-stage scale is {first_stage_scale}; it must be finite, >= 0")
     stated = None if probabilities is None else probabilities_from(probabilities)
-    name, choices = Path(source).stem, Choices(**columns)
+    name, choices = Path(plain_name(source)).stem, Choices(**columns)
     with inside(source):
+        content = unpacked(content)
         format, text = format_and_text(content, source, format, encoding)
+        if sheet is not None and format != "xlsx":
+            note(f"{source} is no workbook, so the sheet {sheet!r} means nothing here")
         if format == "xlsx":
             table = workbook_table(content, sheet, decimal)
             instance = instance_from_table(table, choices, stated, name)
@@ -115,13 +121,15 @@ def format_and_text(
 ) -> tuple[str, str]:
     if format is not None and format.lower() not in FORMATS:
         raise unknown("format", format, FORMATS)
-    named = format.lower() if format else _BY_SUFFIX.get(Path(source).suffix.lower())
+    named = format.lower() if format else _BY_SUFFIX.get(Path(plain_name(source)).suffix.lower())
     if content.startswith(b"PK\x03\x04") and named in (None, "csv", "xlsx"):
         return "xlsx", ""
     declared = re.match(rb"<\?xml[^>]*encoding=[\"']([\w-]+)", content)
     if declared and not encoding and not declared[1].lower().startswith(b"utf"):
         encoding = declared[1].decode()
     text = decode(content, source, encoding)
+    if named in (None, "csv", "xlsx"):
+        refuse_foreign(text)
     # Both layouts of stochastic Steiner files go by both suffixes.
     if named in (None, "xlsx") or (format is None and named in ("stp", "sstp")):
         sniffed = _sniff(text)
@@ -133,7 +141,7 @@ def _sniff(text: str) -> str:
     head = text[:100_000]
     if head.lstrip().startswith("{"):
         return "json"
-    if "<graphml" in head:
+    if re.search(r"<(\w+:)?graphml", head):
         return "graphml"
     if re.search(r"(?im)^[ \t]*section[ \t]+graph", head):
         return "stp"

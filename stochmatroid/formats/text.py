@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from stochmatroid.errors import InputError
+from stochmatroid.formats.packed import unpacked
 from stochmatroid.notes import note
 
 # UTF-32 first: its little-endian mark starts like UTF-16's.
@@ -38,7 +39,8 @@ def read_bytes(path: Path) -> bytes:
 
 def decode(content: bytes, source: str, encoding: str | None = None) -> str:
     """The text, with plain newlines and composed accents."""
-    if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b")):
+    content = unpacked(content)
+    if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise InputError("this is an old workbook or an archive; save it as .xlsx or unpack it")
     marked = next((name for mark, name in _MARKS if content.startswith(mark)), None)
     chosen = marked or encoding or _unmarked_encoding(content, source)

@@ -1,6 +1,7 @@
 """The forests of a graph."""
 
-from collections.abc import Hashable, Iterable, Sequence
+import unicodedata
+from collections.abc import Hashable, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -44,7 +45,9 @@ class GraphicMatroid(Matroid):
             if coordinates is None:
                 coordinates, geographic = found.get("coordinates"), found.get("geographic", False)
             lengths = found.get("lengths") if lengths is None else lengths
-            edges, node_labels = _number_nodes(edges.edges(), edges.nodes)
+            edges, node_labels, numbers = _number_nodes(edges)
+            if coordinates is not None and len(numbers) > len(node_labels):
+                coordinates = np.asarray(coordinates)[np.unique(numbers, return_index=True)[1]]
         pairs = as_indices(edges, "edges")
         if pairs.shape == (0,):
             pairs = pairs.reshape(0, 2)
@@ -112,10 +115,15 @@ def _finite(values: ArrayLike | None, name: str, shape: tuple[int, ...]) -> Floa
     return array.reshape(shape)
 
 
-def _number_nodes(
-    pairs: Iterable[tuple[Hashable, Hashable]], known: Iterable[Hashable] = ()
-) -> tuple[np.ndarray, list[Hashable]]:
-    """Edges between any labels as an array of numbers, and the label of each number."""
-    numbers = {label: number for number, label in enumerate(known)}
-    ends = [numbers.setdefault(label, len(numbers)) for pair in pairs for label in pair]
-    return np.array(ends, np.int64).reshape(-1, 2), list(numbers)
+def _number_nodes(graph: Any) -> tuple[np.ndarray, list[Hashable], list[int]]:
+    """A networkx graph's edges as numbers, each number's label, and each node's number.
+
+    Names that differ only in their Unicode normal form are one node.
+    """
+    labels: dict[Hashable, int] = {}
+    numbers = {}
+    for node in graph.nodes:
+        label = unicodedata.normalize("NFC", node) if isinstance(node, str) else node
+        numbers[node] = labels.setdefault(label, len(labels))
+    ends = [numbers[node] for pair in graph.edges() for node in pair]
+    return np.array(ends, np.int64).reshape(-1, 2), list(labels), list(numbers.values())

@@ -39,6 +39,8 @@ def instance_from_graph(
     if choices.nodes is not None:
         raise InputError("--nodes is for tables; a graph has its own")
     edges = [(u, v, {str(k): x for k, x in data.items()}) for u, v, data in graph.edges(data=True)]
+    if not edges and not (choices.first_stage and choices.scenarios):
+        raise InputError("the graph has no edges")
     present = list(dict.fromkeys(attribute for *_, data in edges for attribute in data))
     first = [] if choices.first_stage is None else [str(choices.first_stage)]
     named = first + split_names(choices.scenarios, present)

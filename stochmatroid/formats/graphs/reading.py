@@ -1,0 +1,27 @@
+"""From a graph file to a networkx graph that has every edge of it."""
+
+from typing import Any
+
+from stochmatroid.errors import InputError
+from stochmatroid.formats.graphs.gml import parse_gml
+from stochmatroid.formats.graphs.graphml import parse_graphml
+
+
+def parse_graph(text: str, format: str) -> Any:
+    """Elements are numbered in the order in which networkx lists this graph's edges."""
+    import networkx as nx  # Slow to import.
+
+    try:
+        records = parse_graphml(text) if format == "graphml" else parse_gml(text)
+    except RecursionError:
+        raise InputError("its parts are nested too deeply to be read") from None
+    graph = nx.MultiDiGraph() if records.directed else nx.MultiGraph()
+    graph.add_nodes_from(records.nodes)
+    for tail, head, attributes in records.edges:
+        # Apart from the edge, since an attribute called "key" would merge parallel ones.
+        key = graph.add_edge(tail, head)
+        graph[tail][head][key].update(attributes)
+    labels = [label for _, label in graph.nodes(data="label")]
+    if all(isinstance(label, str | int) for label in labels) and len(set(labels)) == len(labels):
+        graph = nx.relabel_nodes(graph, dict(zip(graph, labels, strict=True)))
+    return graph

@@ -1,0 +1,22 @@
+"""What a graph file lists, in its own order."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+Attributes = dict[str, Any]
+
+
+@dataclass
+class Records:
+    directed: bool = False
+    nodes: list[tuple[Any, Attributes]] = field(default_factory=list)
+    edges: list[tuple[Any, Any, Attributes]] = field(default_factory=list)
+
+
+def number_or_text(text: str) -> int | float | str:
+    for kind in (int, float) if "_" not in text else ():
+        try:
+            return kind(text)
+        except ValueError:
+            continue
+    return text
