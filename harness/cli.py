@@ -24,6 +24,7 @@ Options = Annotated[list[str] | None, Option(help="An algorithm's option, as NAM
 Shape = Annotated[str, Argument(help="A name from `list`, a real network, or a file.")]
 Parameters = Annotated[list[str] | None, Argument(help="As NAME=VALUE, such as side=6.")]
 Costs = Annotated[str | None, Option(help="For a structure. Default: uniform.")]
+Sheet = Annotated[str | None, Option(help="The sheet of a workbook that has several.")]
 Plot = Annotated[
     str | None, Option(metavar="[IMAGE]", help="Draw the plan, by default to FILE-plan.png.")
 ]
@@ -190,6 +191,7 @@ def saa(
     shape: Shape,
     parameters: Parameters = None,
     costs: Costs = None,
+    sheet: Sheet = None,
     algorithm: Algorithm = "branch-bound",
     option: Options = None,
     scenarios: Annotated[int, Option(min=1, help="In each sample.")] = 20,
@@ -203,15 +205,14 @@ def saa(
     as_json: Json = False,
 ) -> None:
     """Plan on sampled scenarios, and bound the plan's true cost and its gap to the optimum."""
-    from harness.commands.generate import specified
     from harness.commands.saa import approximate
     from harness.commands.settings import parse_settings
     from harness.jobs import algorithms, instances
 
-    given = parse_settings(parameters or [])
+    request = _request(shape, costs, parameters, sheet, seed)
     sizes = {"scenarios": scenarios, "test_scenarios": test_scenarios}
-    sizes = {name: given.pop(name, size) for name, size in sizes.items()}
-    spec = specified(shape, costs, given, seed)
+    sizes = {name: request.parameters.pop(name, size) for name, size in sizes.items()}
+    spec = request.spec()
     source = instances.distribution(spec.recipe, seed, spec.attachments)
     method = algorithms.specify(algorithm, parse_settings(option or []))
     counts = {"candidates": candidates, "replications": replications, **sizes}
@@ -234,6 +235,7 @@ def generate(
     shape: Shape,
     parameters: Parameters = None,
     costs: Costs = None,
+    sheet: Sheet = None,
     seed: Seed = 0,
     out: Annotated[Path | None, Option(help="A new JSON file. Default: print it.")] = None,
     force: Force = False,
@@ -241,7 +243,7 @@ def generate(
     """Write the instance that a suite would make from these parameters."""
     from harness.commands.generate import generate as write
 
-    write(shape, costs, parameters or [], seed, out, force)
+    write(_request(shape, costs, parameters, sheet, seed), out, force)
 
 
 @app.command("worst-case")
@@ -253,20 +255,21 @@ def worst_case(
     time_limit: Annotated[float, Option(min=0, help="Seconds for the search.")] = 60,
     trials: Annotated[int | None, Option(min=1, help="Stop after so many, reproducibly.")] = None,
     costs: Costs = None,
+    sheet: Sheet = None,
     seed: Seed = 0,
     out: Annotated[Path, Option(help="A new JSON file.")] = Path("worst-case.json"),
     force: Force = False,
     as_json: Json = False,
 ) -> None:
     """Search for the costs on which an algorithm is furthest from the optimum."""
-    from harness.commands.generate import refuse_to_replace, requested
+    from harness.commands.generate import refuse_to_replace
     from harness.commands.settings import parse_settings
     from harness.commands.worst_case import worst_case as search
     from harness.jobs import algorithms
 
     refuse_to_replace(out, force)
     spec = algorithms.specify(algorithm, parse_settings(option or []))
-    start = requested(shape, costs, parameters or [], seed)
+    start = _request(shape, costs, parameters, sheet, seed).instance()
     search(start, spec, time_limit, trials, seed, out, as_json)
 
 
@@ -341,6 +344,16 @@ def main(arguments: list[str] | None = None) -> None:
             if not isinstance(error, InputError | InvalidSolution | SolverError):
                 raise
             _fail(f"error: {error}", 2 if isinstance(error, InputError) else 1)
+
+
+def _request(
+    shape: str, costs: str | None, words: list[str] | None, sheet: str | None, seed: int
+) -> Any:
+    from harness.commands.request import Request
+    from harness.commands.settings import parse_settings
+
+    chosen = {} if sheet is None else {"sheet": sheet}
+    return Request(shape, costs, parse_settings(words or []) | chosen, seed)
 
 
 def _look(*settings: Any) -> Any:

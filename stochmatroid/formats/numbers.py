@@ -17,6 +17,10 @@ _WRITTEN_WITH = {
 }
 _NOT_FINITE = re.compile(r"[+-]?(nan|inf|infinity|∞)", re.IGNORECASE)
 _PLAIN = re.compile(r"\d+|(\d{4,}|0)\.\d+|\d+\.(\d\d?|\d{4,})", re.ASCII)
+# It stands in for a formula whose value the workbook does not hold.
+UNCALCULATED = "#FORMULA!"
+# As spreadsheets show them, in any language: #REF!, #DIV/0!, #NAME?, #N/A, #NV, Err:502.
+_CELL_ERROR = re.compile(r"#[¡¿]?[^\W\da-z]{3,}(/0)?[!?]|#(N/[AD]|NV|N/B|GETTING_DATA)|Err:\d{3}")
 _EMPTY_ADVICE = "enter a number: 0 if it is free, inf if it cannot be bought"
 
 
@@ -27,6 +31,25 @@ def is_number(text: str) -> bool:
     if _NOT_FINITE.fullmatch(bare):
         return "nan" not in bare.lower()
     return any(pattern.fullmatch(bare) for pattern in _WRITTEN_WITH.values())
+
+
+def is_cell_error(text: str) -> bool:
+    return _CELL_ERROR.fullmatch(text) is not None
+
+
+def is_figure(text: str) -> bool:
+    """A number, or what a spreadsheet shows in place of one."""
+    return is_number(text) or is_cell_error(text)
+
+
+def refuse_cell_error(text: str, what: str) -> None:
+    if text == UNCALCULATED:
+        raise InputError(
+            f"{what} is a formula that was never calculated; recalculate the workbook in a "
+            "spreadsheet program and save it, or write values in place of formulas"
+        )
+    if is_cell_error(text):
+        raise InputError(f"{what} is {text}, a spreadsheet's error; mend the formula behind it")
 
 
 class NumberStyle:
@@ -52,6 +75,7 @@ class NumberStyle:
         if not marks:
             if _NOT_FINITE.fullmatch(bare):
                 return float(bare.replace("∞", "inf"))
+            refuse_cell_error(text, what)
             raise InputError(f"{what} is {text!r}, which is not a number; {_EMPTY_ADVICE}")
         if _EITHER_MARK.fullmatch(bare):
             marks = list(self._marks or {self._usual} & set(bare))
@@ -74,6 +98,7 @@ class NumberStyle:
         text = text.strip()
         if not text:
             raise InputError(f"{what} is empty; enter a number or a percentage")
+        refuse_cell_error(text, what)
         # No probability reaches a thousand, so either mark is a decimal mark.
         top, slash, bottom = text.removesuffix("%").replace(",", ".").partition("/")
         try:

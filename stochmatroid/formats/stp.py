@@ -15,13 +15,14 @@ from stochmatroid.notes import note
 
 Lines = list[tuple[int, list[str]]]
 SKIPPED_TERMINALS = "terminals are skipped: as a spanning-tree problem, every node is a terminal"
+_KNOWN = ("nodes", "edges", "scenarios", "root", "terminals", "e", "se", "sp", "st", "t", "dd")
 
 
 def parse_stp(text: str, name: str) -> Instance:
     lines = _by_keyword(text)
     if lines["e"] and not (lines["scenarios"] or lines["se"] or lines["sp"]):
         raise InputError(
-            "this is a deterministic Steiner tree file, with one cost for each edge and no "
+            "this is a deterministic Steiner tree file, without "
             "scenarios; draw some with `stochmatroid generate FILE --costs storm`"
         )
     nodes, edges, scenarios = (_count(lines, key) for key in ("nodes", "edges", "scenarios"))
@@ -52,21 +53,29 @@ def parse_stp(text: str, name: str) -> Instance:
     instance = Instance(
         graph_of(pairs, lines["dd"]), first_stage, later, summing_to_one(probabilities), name=name
     )
+    unused = [
+        f"{word.upper()} (line {own[0][0]})"
+        for word, own in lines.items()
+        if own and word not in _KNOWN
+    ]
+    if unused:
+        note(f"lines that start with these words were skipped: {', '.join(unused)}")
     if lines["st"] or lines["t"]:
         note(SKIPPED_TERMINALS)
     return instance
 
 
 def parse_stp_graph(text: str) -> GraphicMatroid:
-    """The graph of any .stp file, with its costs as lengths."""
+    """The graph of any .stp file, with its costs, if it has any, as lengths."""
     lines = _by_keyword(text)
     listed = lines["e"] + lines["a"]
     promised = sum(_count(lines, keyword) for keyword in ("edges", "arcs") if lines[keyword])
     if len(listed) != promised:
         raise InputError(f"the header promises {promised} edges, but there are {len(listed)}")
     style = NumberStyle(word for _, words in listed for word in words)
-    pairs, lengths = _edges(listed, _count(lines, "nodes"), style)
-    return graph_of(pairs, lines["dd"], lengths)
+    priced = any(len(words) > 2 for _, words in listed)
+    pairs, lengths = _edges(listed, _count(lines, "nodes"), style, priced)
+    return graph_of(pairs, lines["dd"], lengths if priced else None)
 
 
 def graph_of(
@@ -79,19 +88,23 @@ def graph_of(
         known = {int(words[0]): (float(words[1]), float(words[2])) for _, words in places}
         listed = np.array([known[node] for node in used.tolist()])
         coordinates = listed if np.isfinite(listed).all() and np.ptp(listed) > 0 else None
+    if places and coordinates is None:
+        note("the coordinates are not used, since they do not give every node a place")
     return GraphicMatroid(
         ends.reshape(-1, 2), node_labels=used.tolist(), coordinates=coordinates, lengths=lengths
     )
 
 
-def _edges(lines: Lines, nodes: int, style: NumberStyle) -> tuple[list[list[int]], list[float]]:
+def _edges(
+    lines: Lines, nodes: int, style: NumberStyle, priced: bool = True
+) -> tuple[list[list[int]], list[float]]:
     pairs, costs = [], []
     for number, words in lines:
         with inside(f"line {number}"):
-            if len(words) != 3:
+            if len(words) != (3 if priced else 2):
                 raise InputError("expected E, two nodes and a cost")
             pairs.append([_node(word, nodes) for word in words[:2]])
-            costs.append(style.cost(words[2], "the first-stage cost"))
+            costs += [style.cost(word, "the first-stage cost") for word in words[2:]]
     return pairs, costs
 
 
@@ -103,6 +116,8 @@ def _by_keyword(text: str) -> dict[str, Lines]:
         words = line.partition("#")[0].replace(";", " ").replace(" %", "%").lower().split()
         if words[:1] in (["section"], ["end"]):
             section = " ".join(words[1:]) or None
+        elif words and section is None and words[0] in ("e", "a", "se", "sp"):
+            raise InputError(f"line {number}: it stands outside any section; move it before END")
         elif words and section not in (None, "comment"):
             lines[words[0]].append((number, words[1:]))
     return lines

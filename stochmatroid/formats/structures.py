@@ -1,42 +1,42 @@
 """Files that hold a graph or a matrix, to which costs are still to be added."""
 
-import io
 from typing import Any
 
-from stochmatroid.errors import InputError
 from stochmatroid.formats.files import format_and_text, parse_instance
-from stochmatroid.formats.graph_files import parse_graph
+from stochmatroid.formats.graphs.reading import parse_graph
+from stochmatroid.formats.matrix_market import parse_matrix
+from stochmatroid.formats.packed import plain_name, unpacked
 from stochmatroid.formats.stp import parse_stp_graph
-from stochmatroid.formats.tables.edge_list import parse_edge_list
+from stochmatroid.formats.tables.edge_list import graph_from_rows, parse_edge_list
+from stochmatroid.formats.tables.workbook import read_sheet
 from stochmatroid.formats.text import decode, inside
 from stochmatroid.matroids.graphic import GraphicMatroid
 from stochmatroid.matroids.linear import LinearMatroid
 from stochmatroid.matroids.matroid import Matroid
 
 
-def parse_structure(content: bytes, source: str) -> Matroid:
+def is_matrix_file(source: str) -> bool:
+    return plain_name(source).lower().endswith((".mtx", ".mm"))
+
+
+def parse_structure(content: bytes, source: str, sheet: str | None = None) -> Matroid:
     """An edge list, GraphML, GML or .stp; or any instance file, whose costs are then left aside."""
     with inside(source):
+        content = unpacked(content)
         format, text = format_and_text(content, source)
+        if format == "xlsx":
+            return graph_from_rows(read_sheet(content, sheet, 2).rows, source, "row")
         if format in ("graphml", "gml"):
             return GraphicMatroid(parse_graph(text, format))
         if format == "stp":
             return parse_stp_graph(text)
         # Rows of bare numbers are an edge list here, unless the suffix says otherwise.
-        if format == "csv" or (format == "orlib-scp" and not source.lower().endswith(".scp")):
+        is_cover = plain_name(source).lower().endswith(".scp")
+        if format == "csv" or (format == "orlib-scp" and not is_cover):
             return parse_edge_list(text, source)
     return parse_instance(content, source).matroid
 
 
 def parse_matrix_market(content: bytes, source: str, field: Any) -> LinearMatroid:
-    from scipy.io import mmread  # Slow to import.
-
     with inside(source):
-        text = decode(content, source).strip() + "\n"
-        try:
-            matrix = mmread(io.BytesIO(text.encode()), spmatrix=False)
-        except (ValueError, OverflowError, RuntimeError) as error:
-            raise InputError(f"not a valid Matrix Market file ({error})") from None
-        if matrix.dtype.kind == "c":
-            raise InputError("the matrix is complex; only real and whole entries are read")
-        return LinearMatroid(matrix, field)
+        return LinearMatroid(parse_matrix(decode(content, source)), field)

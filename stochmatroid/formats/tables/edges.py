@@ -7,7 +7,13 @@ from typing import Any
 import numpy as np
 
 from stochmatroid.errors import InputError
-from stochmatroid.formats.numbers import NumberStyle, probabilities_from, summing_to_one
+from stochmatroid.formats.numbers import (
+    NumberStyle,
+    is_cell_error,
+    probabilities_from,
+    refuse_cell_error,
+    summing_to_one,
+)
 from stochmatroid.formats.tables import names
 from stochmatroid.formats.tables.long import Wide, widened
 from stochmatroid.formats.tables.nodes import note_lookalikes, number_ends
@@ -18,6 +24,10 @@ from stochmatroid.formats.text import inside
 from stochmatroid.instance import Instance
 from stochmatroid.matroids.graphic import GraphicMatroid
 from stochmatroid.notes import note, tell
+
+_NO_HEADING = (
+    "a value stands under no heading; name its column, or quote a cell that holds the separator"
+)
 
 
 def instance_from_table(
@@ -34,6 +44,7 @@ def instance_from_table(
         cells = without_totals(table, roles, cells)
         if not len(cells.positions):
             raise InputError("there are no edges under the header")
+        _refuse_cell_errors(table, roles, cells)
         ends, node_labels = number_ends(*(cells.texts[column] for column in roles.nodes))
         _refuse_missing_nodes(table, roles, cells, ends, node_labels)
         note_lookalikes(node_labels)
@@ -85,10 +96,7 @@ def _cells(table: Table, roles: Roles) -> tuple[Cells, list[float] | None]:
     for row in takewhile(lambda row: row.position < first_gap, body.rows):
         with inside(table.place(row.position)):
             if any(row.cells[width:]) or any(row.cell(column) for column in unnamed):
-                raise InputError(
-                    "a value stands under no heading; name its column, or quote a cell that "
-                    "holds the separator"
-                )
+                raise InputError(_NO_HEADING)
             if _states_probabilities(row, roles):
                 if stated is not None:
                     raise InputError("this is a second row of probabilities; keep one")
@@ -104,6 +112,9 @@ def _cells(table: Table, roles: Roles) -> tuple[Cells, list[float] | None]:
         positions.append(row.position)
         for column, values in texts.items():
             values.append(row.cell(column) if row.values is None else row.values[column])
+    for column in unnamed if body.plain else []:
+        if body.plain and (filled := body.plain.first_where(column, bool)):
+            raise InputError(f"{table.place(filled[0])}: {_NO_HEADING}")
     by_column = np.array(costs).reshape(-1, len(priced)).T
     cells = Cells(
         np.array(positions, np.int64),
@@ -114,12 +125,17 @@ def _cells(table: Table, roles: Roles) -> tuple[Cells, list[float] | None]:
 
 
 def _first_without_node(plain: Cells | None, roles: Roles) -> float:
-    gaps = [np.inf]
-    for words in (plain.texts[column] for column in roles.nodes) if plain else ():
-        if plain and "" in words.values:
-            empty = [code for code, value in enumerate(words.values) if value == ""]
-            gaps += plain.positions[np.isin(words.codes, empty)][:1].tolist()
-    return min(gaps)
+    gaps = (plain.first_where(c, lambda value: value == "") for c in roles.nodes if plain)
+    return min((gap[0] for gap in gaps if gap), default=np.inf)
+
+
+def _refuse_cell_errors(table: Table, roles: Roles, cells: Cells) -> None:
+    """In the columns of words that tell one edge, or scenario, from another."""
+    telling = {*roles.nodes, *roles.identifiers, roles.scenario_column} & cells.texts.keys()
+    for column in sorted(telling):
+        if found := cells.first_where(column, lambda value: is_cell_error(str(value))):
+            with inside(table.place(found[0])):
+                refuse_cell_error(found[1], roles.names[column])
 
 
 def _cost(row: Row, column: int, what: str, table: Table, style: NumberStyle) -> float:
@@ -174,7 +190,8 @@ def _refuse_missing_nodes(
     words = [node for node, label in enumerate(labels) if not str(label)[:1].isdigit()]
     gaps = [node for node in words[:3] if names.is_blank(str(labels[node]))]
     gaps = gaps if gaps == words and len(labels) > len(words) else []
-    for node in [*gaps, *(node for node in words if labels[node] == "")][:1]:
+    if gaps := gaps or [node for node in words if labels[node] == ""]:
+        node = gaps[0]
         row, side = np.argwhere(ends == node)[0]
         raise InputError(
             f"{table.place(cells.positions[row])}: {roles.names[roles.nodes[side]]} is "

@@ -16,7 +16,7 @@ _WHOLE = re.compile(r"(-?(?:0|[1-9]\d*))[.,]0{1,2}|(\d(?:\.\d+)?e\+\d\d)")
 
 def canonical(label: Any) -> str:
     """The same text for every spelling of one label."""
-    text = str(label).strip()
+    text = unicodedata.normalize("NFC", str(label).strip())
     whole = _WHOLE.fullmatch(text) if "0" in text and not text.isdecimal() else None
     return text if whole is None else whole[1] or str(round(float(text)))
 
@@ -28,7 +28,7 @@ def number_labels(words: Words) -> tuple[Indices, list[Any]]:
     used = np.argsort(first)[: np.count_nonzero(first < len(words.codes))]
     labels = [words.values[code] for code in used.tolist()]
     texts = list(map(str, labels))
-    plain = "".join(texts).isalnum()
+    plain = (joined := "".join(texts)).isalnum() and joined.isascii()
     keys = texts if plain else list(map(canonical, texts))
     # Each label points to the first that is spelled like it.
     earliest: dict[str, int] = {}

@@ -65,6 +65,13 @@ class Cells:
             {column: words.select(rows) for column, words in self.texts.items()},
         )
 
+    def first_where(self, column: int, test: Callable[[Any], bool]) -> tuple[int, Any] | None:
+        """The position and the text of the first row whose text passes the test."""
+        words = self.texts[column]
+        passing = [code for code, value in enumerate(words.values) if test(value)]
+        rows = np.flatnonzero(np.isin(words.codes, passing))
+        return (int(self.positions[rows[0]]), words[rows[0]]) if len(rows) else None
+
     @staticmethod
     def merged(parts: Sequence["Cells"]) -> "Cells":
         """In the order of their positions."""

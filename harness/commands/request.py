@@ -1,0 +1,46 @@
+"""An instance as `generate`, `saa` and `worst-case` are asked for it."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from generators.catalogue import GENERATORS, STRUCTURES
+from generators.networks import is_file
+from harness.jobs import instances
+from harness.jobs.specs import InstanceSpec
+from stochmatroid import InputError, Instance
+from stochmatroid.formats.structures import is_matrix_file
+
+
+@dataclass(frozen=True)
+class Request:
+    """A shape may also be a file: an instance or, if `costs` is given, a structure."""
+
+    shape: str
+    costs: str | None
+    parameters: dict[str, Any]
+    seed: int
+
+    def instance(self) -> Instance:
+        spec = self.spec()
+        return instances.build(spec.recipe, self.seed, spec.attachments)
+
+    def spec(self) -> InstanceSpec:
+        shape, costs, parameters = self.shape, self.costs, self.parameters
+        if shape not in STRUCTURES and shape not in GENERATORS and Path(shape).is_file():
+            if costs is None and not is_matrix_file(shape):
+                return self._instance_file()
+            kind = "matrix" if is_matrix_file(shape) else "network"
+            shape, parameters = kind, parameters | {kind: shape}
+        elif not is_file(shape):
+            shape, parameters = "network", parameters | {"network": shape}
+        costs = "uniform" if costs is None and shape in STRUCTURES else costs
+        return instances.generated(shape, costs, parameters, [self.seed], Path())[0]
+
+    def _instance_file(self) -> InstanceSpec:
+        try:
+            return instances.from_file(self.shape, "", self.parameters, [self.seed], Path())[0]
+        except InputError as error:
+            if "--costs" in str(error):
+                raise
+            raise InputError(f"{error}. If the file holds only a network, add --costs") from None
