@@ -5,8 +5,9 @@ from pathlib import Path
 from typing import Any
 
 from stochmatroid.errors import InputError, unknown
-from stochmatroid.formats.structures import parse_matrix_market, parse_structure
+from stochmatroid.formats.structures import is_matrix_file, parse_matrix_market, parse_structure
 from stochmatroid.formats.text import read_bytes
+from stochmatroid.matroids.geometry import crosses_antimeridian
 from stochmatroid.matroids.graphic import GraphicMatroid
 from stochmatroid.matroids.matroid import Matroid
 
@@ -15,19 +16,19 @@ _REAL_GROUPS = ("sndlib", "topozoo")
 
 
 def is_file(source: str) -> bool:
-    return source.partition("/")[0].lower() not in _REAL_GROUPS or source.lower().endswith(
-        (".gml", ".graphml", ".csv", ".txt", ".json")
-    )
+    return source.partition("/")[0].lower() not in _REAL_GROUPS or bool(Path(source).suffix)
 
 
 def structures_reading(read: Callable[[str], bytes]) -> dict[str, Callable[..., Any]]:
     """The two structures, with a way to get at a file's content."""
 
-    def network(network: str) -> Matroid:
+    def network(network: str, sheet: str | int | None = None) -> Matroid:
         """A real network, such as sndlib/germany50; or an edge list, GraphML, GML or .stp file."""
-        if network.lower().endswith(".mtx"):
+        if is_matrix_file(network):
             return matrix(network)
-        return parse_structure(read(network), network) if is_file(network) else _published(network)
+        if not is_file(network):
+            return _published(network)
+        return parse_structure(read(network), network, None if sheet is None else str(sheet))
 
     def matrix(matrix: str, field: int | str = "Q") -> Matroid:
         """The columns of a Matrix Market file."""
@@ -57,11 +58,24 @@ def _published(name: str) -> GraphicMatroid:
     data = topohub.get(known[name.lower()])
     number = {node["id"]: index for index, node in enumerate(data["nodes"])}
     places = [node["pos"] for node in data["nodes"]]
+    # Some of SNDlib's networks are drawn in pixels, and TopoHub measures those on the globe too.
+    geographic = all(abs(x) <= 180 and abs(y) <= 90 for x, y in places)
     return GraphicMatroid(
         [(number[edge["source"]], number[edge["target"]]) for edge in data["edges"]],
         node_labels=[node.get("name", node["id"]) for node in data["nodes"]],
         coordinates=places,
-        # Some of SNDlib's networks are drawn in pixels.
-        geographic=all(abs(x) <= 180 and abs(y) <= 90 for x, y in places),
-        lengths=[edge["dist"] for edge in data["edges"]],
+        geographic=geographic,
+        lengths=[edge["dist"] for edge in data["edges"]] if geographic else None,
     )
+
+
+def correction_to(name: str, graph: Matroid | None = None) -> str | None:
+    """Why release 1.2 draws other costs on this network than earlier ones, if it does."""
+    if not is_file(name) and name.lower() in map(str.lower, real_networks()):
+        graph = _published(name)
+        if not graph.geographic:
+            return f"release 1.2 corrected the lengths of {name}, whose places are pixels"
+    placed = isinstance(graph, GraphicMatroid) and graph.geographic
+    if placed and crosses_antimeridian(graph.coordinates, graph.edges):  # type: ignore[union-attr, arg-type]
+        return f"release 1.2 corrected the storms on {name}, which crosses the antimeridian"
+    return None

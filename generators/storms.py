@@ -8,7 +8,7 @@ from generators.costs import Drawn, Rng
 from generators.parameters import Amount, Share
 from stochmatroid.arrays import Floats, ascending
 from stochmatroid.errors import InputError
-from stochmatroid.matroids.geometry import planar
+from stochmatroid.matroids.geometry import planar, shortest_way
 from stochmatroid.matroids.graphic import GraphicMatroid
 from stochmatroid.matroids.matroid import Matroid
 
@@ -48,9 +48,16 @@ def _count(share: float, size: int) -> int:
 def _in_the_plane(graph: GraphicMatroid) -> Callable[[Rng], Floats]:
     """From a uniform point of the bounding box to the middle of each edge."""
     assert graph.coordinates is not None
-    places = planar(graph.coordinates, graph.geographic)
-    middles = places[graph.edges].mean(axis=1)
-    return lambda rng: np.hypot(*(middles - rng.uniform(places.min(axis=0), places.max(axis=0))).T)
+    places, width = planar(graph.coordinates, graph.edges, graph.geographic)
+    tails, heads = places[graph.edges.T]
+    detours = heads - tails - shortest_way(heads - tails, width)
+    middles = places[graph.edges].mean(axis=1) - detours / 2
+
+    def distances(rng: Rng) -> Floats:
+        centre = rng.uniform(places.min(axis=0), places.max(axis=0))
+        return np.hypot(*shortest_way(middles - centre, width).T)
+
+    return distances
 
 
 def _in_hops(graph: GraphicMatroid) -> Callable[[Rng], Floats]:

@@ -17,7 +17,7 @@ from stochmatroid.matroids.partition import PartitionMatroid, UniformMatroid
 from stochmatroid.solution import Solution
 from stochmatroid.threads import scenario_threads
 
-__version__ = "1.1.0"
+__version__ = "1.2.0"
 
 __all__ = [
     "Distribution",

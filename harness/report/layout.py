@@ -13,7 +13,7 @@ _DIRECTIONS = np.exp(2j * np.pi * (np.arange(16) / 16 + 0.25))
 def layout(graph: GraphicMatroid) -> Floats:
     """Where the graph lies. If it does not say, edges are made about as long as each other."""
     if graph.coordinates is not None:
-        return planar(graph.coordinates, graph.geographic)
+        return planar(graph.coordinates, graph.edges, graph.geographic)[0]
     network = nx.empty_graph(graph.nodes)
     network.add_edges_from(graph.edges.tolist())
     if 2 < graph.nodes <= 400 and nx.is_connected(network):

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from generators.networks import correction_to
 from harness.jobs import algorithms, instances
 from harness.jobs.specs import Job, Limits
 from harness.results.references import SOLVED, Record
@@ -13,7 +14,7 @@ from harness.results.store import Store
 from harness.running.environment import environment
 from harness.suites.expansion import LEAST_SETUP_LIMIT
 from harness.suites.shipped import EXPERIMENTS
-from stochmatroid import InputError, InvalidSolution, evaluate
+from stochmatroid import InputError, InvalidSolution, Matroid, evaluate
 
 
 @dataclass(frozen=True)
@@ -47,7 +48,9 @@ def reprice(store: Store) -> Iterator[Verdict]:
         for run in runs:
             try:
                 if run["instance_hash"] != rebuilt:
-                    versions = _other_versions(run.get("environment", {}))
+                    versions = _corrected(run, instance.matroid) or _other_versions(
+                        run.get("environment", {})
+                    )
                     raise InvalidSolution(
                         f"the rebuilt instance is not the one that was solved{versions}"
                     )
@@ -84,7 +87,9 @@ def compare_costs(
             limited = theirs["time_limit_reached"] or mine["time_limit_reached"]
             remark = f"published {theirs['cost']!r}, here {mine.get('cost', mine.get('reason'))!r}"
             if theirs["instance_hash"] not in ("", mine.get("instance_hash", "")):
-                versions = "".join(dict.fromkeys(map(_other_versions, environments)))
+                versions = _corrected(theirs) or "".join(
+                    dict.fromkeys(map(_other_versions, environments))
+                )
                 limited, remark = False, f"{remark}, on a different instance{versions}"
             yield _verdict(theirs, "changed by a time limit" if limited else "different", remark)
 
@@ -111,12 +116,19 @@ def jobs_for(published: list[Record], folder: Path) -> list[Job]:
     return jobs
 
 
+def _corrected(run: Record, matroid: Matroid | None = None) -> str:
+    recipe = run["recipe"]
+    if recipe.get("shape") != "network" or recipe.get("costs") != "storm":
+        return ""
+    cause = correction_to(str(recipe["parameters"]["network"]), matroid)
+    return f" ({cause}; run it again)" if cause else ""
+
+
 def _other_versions(then: Record) -> str:
     """The libraries that instances are drawn with, where they differ from those in use."""
     now = environment()
-    names = (
-        n for n in ("stochmatroid", "numpy", "scipy", "python") if then.get(n, now[n]) != now[n]
-    )
+    drawn_with = ("stochmatroid", "numpy", "scipy", "topohub", "python")
+    names = (name for name in drawn_with if then.get(name, now[name]) != now[name])
     changes = ", ".join(f"{name} {then[name]} then and {now[name]} now" for name in names)
     return f" ({changes})" if changes else ""
 

@@ -14,7 +14,7 @@ from baselines.exact.cbc import find_cbc
 from stochmatroid.compiling.kernel import JIT_DISABLED
 from stochmatroid.errors import SolverError
 
-_PACKAGES = ("stochmatroid", "numpy", "numba", "scipy", "pulp", "highspy", "joblib")
+_PACKAGES = ("stochmatroid", "numpy", "numba", "scipy", "pulp", "highspy", "joblib", "topohub")
 
 
 @cache

@@ -1,24 +1,47 @@
 """Where a graph's nodes lie, and how long its edges are."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
 from stochmatroid.arrays import Floats, Indices
+from stochmatroid.notes import note
 
 _EARTH_RADIUS_KM = 6371.0
 _ON_THE_GLOBE = (("lon", "lat"), ("longitude", "latitude"), ("lng", "lat"))
+_PLACES = ("lon", "longitude", "lng", "lat", "latitude", "x", "y", "pos")
 _LENGTHS = ("length", "dist", "distance", "weight")
 
 
-def planar(coordinates: Floats, geographic: bool) -> Floats:
-    """Longitudes are squeezed so that, near the middle latitude, distances are true."""
+def crosses_antimeridian(coordinates: Floats, edges: Indices) -> bool:
+    return bool((np.abs(np.diff(coordinates[edges, 0], axis=1)) > 180).any())
+
+
+def planar(coordinates: Floats, edges: Indices, geographic: bool) -> tuple[Floats, float]:
+    """Places on a flat map, and the width after which it repeats, if an edge goes round the back.
+
+    Longitudes are squeezed so that, near the middle latitude, distances are true.
+    """
     if not geographic or len(coordinates) == 0:
-        return coordinates
-    return coordinates * [math.cos(math.radians(coordinates[:, 1].mean())), 1.0]
+        return coordinates, math.inf
+    squeeze = math.cos(math.radians(coordinates[:, 1].mean()))
+    if not crosses_antimeridian(coordinates, edges):
+        return coordinates * [squeeze, 1.0], math.inf
+    # The map is cut open in the widest stretch of longitudes that has no node.
+    longitudes = np.sort(coordinates[:, 0])
+    west = longitudes[np.diff(longitudes, prepend=longitudes[-1] - 360).argmax()]
+    eastwards = (coordinates[:, 0] - west) % 360
+    return np.column_stack([eastwards * squeeze, coordinates[:, 1]]), 360 * squeeze
+
+
+def shortest_way(offsets: Floats, width: float) -> Floats:
+    """Differences of places on a map that repeats after this width."""
+    if width == math.inf:
+        return offsets
+    return np.column_stack([(offsets[:, 0] + width / 2) % width - width / 2, offsets[:, 1]])
 
 
 def distances(coordinates: Floats, edges: Indices, geographic: bool) -> Floats:
@@ -47,7 +70,30 @@ def geometry_of(graph: Any) -> dict[str, Any]:
             lengths = np.array([edge[name] for edge in edges], float).reshape(len(edges))
             if (np.isfinite(lengths) & (lengths >= 0)).all():
                 found["lengths"] = lengths
+    unmeasured = "" if "lengths" in found else ", and every edge has length 1"
+    if "coordinates" not in found and (gaps := _lacking(graph.nodes, nodes, _PLACES)):
+        note(
+            f"{len(gaps):,} of {len(nodes):,} nodes have no coordinates, such as {gaps[0]!r}, so "
+            f"none are used: a storm spreads in hops{unmeasured}"
+        )
+    if "lengths" not in found and (gaps := _lacking(graph.edges(), edges, _LENGTHS)):
+        note(f"{len(gaps):,} edges have no length, such as {gaps[0]}, so no length is used")
     return found
+
+
+def _lacking(items: Iterable[Any], data: list[dict[str, Any]], names: Iterable[str]) -> list[Any]:
+    """The items without a usable value of an attribute that others have."""
+    for name in names:
+        gaps = [item for item, own in zip(items, data, strict=True) if not _usable(own.get(name))]
+        if 0 < len(gaps) < len(data):
+            return gaps
+    return []
+
+
+def _usable(value: Any) -> bool:
+    with suppress(TypeError, ValueError):
+        return bool(np.isfinite(np.array(value, float)).all())
+    return False
 
 
 def _lower_case(data: Mapping[Any, Any]) -> dict[str, Any]:
