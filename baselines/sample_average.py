@@ -9,12 +9,15 @@ from typing import Any
 import numpy as np
 
 from baselines.branch_and_bound import branch_bound
-from stochmatroid.arrays import as_count
-from stochmatroid.distribution import Distribution
+from stochmatroid.arrays import Floats, as_count
+from stochmatroid.distribution import Distribution, Estimate
 from stochmatroid.errors import InputError
 from stochmatroid.evaluation import evaluate
 from stochmatroid.instance import Instance
+from stochmatroid.notes import note
 from stochmatroid.solution import Solution
+
+_FALSE_ALARMS = 1e-3
 
 
 @dataclass(frozen=True)
@@ -25,6 +28,10 @@ class SaaResult:
     two-sided `cost_interval`. It exceeds the true optimum by at most `gap_bound`. That comes from
     the `gaps` on independent samples, of which `unproven` had only a lower bound for their optimum.
     `optimum_bound` is a lower bound on the true optimum, from the same samples.
+
+    For an instance, whose scenarios are all known, the cost is `exact` and both bounds are certain.
+    Otherwise `contradicted` says that the test scenarios cost far more than the samples, which
+    then miss something, so that neither bound can be trusted.
     """
 
     first_stage: tuple[int, ...]
@@ -36,6 +43,8 @@ class SaaResult:
     gaps: tuple[float, ...]
     unproven: int
     confidence: float
+    exact: bool = False
+    contradicted: bool = False
 
 
 def saa(
@@ -85,17 +94,41 @@ def saa(
         student.ppf((1 + confidence) / 2, max(estimate.scenarios - 1, 1)) * estimate.standard_error
     )
     cost, half = (estimate.cost, float(half)) if feasible else (math.inf, 0.0)
+    gap_bound = float(gaps.mean() + reach * gaps.std(ddof=1)) if feasible else math.inf
+    optimum_bound = float(bounds.mean() - reach * bounds.std(ddof=1))
+    whole, contradicted = source._whole, False
+    if whole is not None:
+        # Every sample may have missed a rare scenario, so only the whole instance can say.
+        optimum_bound = branch_bound(whole, time_limit=time_limit).lower_bound or 0.0
+        gap_bound = max(0.0, cost - optimum_bound)
+    elif feasible and (contradicted := _contradicts(estimate, costs, scenarios)):
+        note(
+            f"the plan costs {cost:.6g} on the test scenarios but {costs.mean():.6g} on the "
+            "samples, so these miss something rare and costly; use larger samples"
+        )
     return SaaResult(
         plan,
         cost,
         estimate.standard_error,
         (cost - half, cost + half),
-        float(gaps.mean() + reach * gaps.std(ddof=1)) if feasible else math.inf,
-        float(bounds.mean() - reach * bounds.std(ddof=1)),
+        gap_bound,
+        optimum_bound,
         tuple(gaps.tolist()),
         int(replications - proven.sum()),
         confidence,
+        exact=whole is not None,
+        contradicted=contradicted,
     )
+
+
+def _contradicts(test: Estimate, sample_costs: Floats, scenarios: int) -> bool:
+    """Judged by the samples' own spread: a rare scenario would excuse itself in the test's."""
+    from scipy.stats import t as student
+
+    share = 1 / len(sample_costs) + scenarios / test.scenarios
+    spread = sample_costs.std(ddof=1) * math.sqrt(share)
+    reach = student.isf(_FALSE_ALARMS, len(sample_costs) - 1) * spread
+    return bool(test.cost - sample_costs.mean() > reach + 1e-9 * test.cost)
 
 
 def _plan(

@@ -36,6 +36,9 @@ class Distribution:
     """A `matroid`, its `first_stage` costs, and a function `draw(rng, count)` of scenarios.
 
     `draw` returns `count` independent rows of second-stage costs. The `seed` fixes every draw.
+
+    Warning: the first sample replays `numpy.random.default_rng(seed)`. If you drew the first-stage
+    costs from that same seed, scenario 0 can equal them. Draw them from another seed.
     """
 
     def __init__(self, matroid: Matroid, first_stage: ArrayLike, draw: Draw, seed: int = 0) -> None:

@@ -37,11 +37,20 @@ def _verdict(result: SaaResult, scenarios: int) -> list[str]:
     if result.cost == float("inf"):
         return ["The plan cannot be completed in some scenario. Plan on more, with scenarios=K."]
     (low, high), level = result.cost_interval, f"{100 * result.confidence:g}%"
-    interval = f"{level} interval {low:.6g} to {high:.6g}" if low < high else "exact"
     share = f" ({result.gap_bound / result.cost:.2%} of its cost)" if result.cost else ""
+    gap = f"at most {result.gap_bound:.4g} above the optimum{share}"
+    if result.exact:
+        return [
+            f"True cost of this plan: {result.cost:.6g} (exact).",
+            f"It is {gap}. That is certain: it rests on all the scenarios.",
+        ]
     lines = [
-        f"True cost of this plan: {result.cost:.6g} ({interval}).",
-        f"With {level} confidence it is at most {result.gap_bound:.4g} above the optimum{share}.",
+        f"True cost of this plan: {result.cost:.6g} ({level} interval {low:.6g} to {high:.6g})."
+    ]
+    if result.contradicted:
+        return [*lines, "The test scenarios contradict the samples, so its gap is unknown."]
+    lines += [
+        f"With {level} confidence it is {gap}.",
         f"That bound is from {len(result.gaps)} fresh samples of {scenarios} scenarios; "
         "larger samples tighten it.",
     ]
