@@ -14,8 +14,11 @@ from stochmatroid.errors import InputError
 from stochmatroid.instance import Instance
 from stochmatroid.kernels.graphic import GraphicKernels
 from stochmatroid.kernels.partition import PartitionKernels
+from stochmatroid.notes import note
 
 _MOST_VARIABLES = 5_000_000
+# Solvers' tolerances are about 10^-7, and they have sixteen digits.
+_TOO_SMALL, _TOO_LARGE = 1e-6, 1e15
 Terms = list[tuple[str, float]]
 
 
@@ -36,9 +39,8 @@ def program_of(instance: Instance) -> Program:
     if not isinstance(kernels, GraphicKernels | PartitionKernels):
         raise InputError(
             f"there is no compact integer program for a {instance.matroid.kind} matroid: in "
-            f"general "
-            "its bases need exponentially many rank inequalities, which milp adds only as it needs "
-            "them. Solve it with milp or branch-bound"
+            "general its bases need exponentially many rank inequalities, which milp adds only as "
+            "it needs them. Solve it with milp or branch-bound"
         )
     count = instance.scenarios * instance.elements * (2 * instance.rank + 3)
     if isinstance(kernels, GraphicKernels) and count > _MOST_VARIABLES:
@@ -58,7 +60,24 @@ def program_of(instance: Instance) -> Program:
             _spanning(program, kernels, s, owned)
         else:
             _filling(program, kernels, s, owned)
+    if not program.rows:
+        # Some readers refuse a model without a row or a variable.
+        program.rows.append(("no_choice", [(program.variable("nothing"), 1.0)], "E", 0))
+    _note_extreme_costs([cost for cost in program.costs.values() if cost > 0])
     return program
+
+
+def _note_extreme_costs(costs: list[float]) -> None:
+    if costs and min(costs) < _TOO_SMALL:
+        note(
+            f"some costs are as small as {min(costs):.2g}, which other solvers take for 0; if they "
+            "matter, state all costs in a smaller unit"
+        )
+    if costs and max(costs) > _TOO_LARGE:
+        note(
+            f"some costs are as large as {max(costs):.2g}, which other solvers take for infinite "
+            "or let swamp the rest; close such elements with inf, or use a larger unit"
+        )
 
 
 def _purchases(program: Program, stage: str, costs: np.ndarray) -> list[Terms]:
@@ -117,7 +136,9 @@ def lp_lines(program: Program) -> Iterator[str]:
 
     yield from ("Minimize", " expected_cost:")
     binaries = set(program.binaries)
-    yield from expression([(x, a) for x, a in program.costs.items() if a or x in binaries])
+    objective = [(x, a) for x, a in program.costs.items() if a or x in binaries]
+    # GLPK refuses an objective without a term.
+    yield from expression(objective or list(program.costs.items())[:1])
     yield "Subject To"
     for name, terms, sense, side in program.rows:
         yield f" {name}:"

@@ -131,8 +131,8 @@ def _first_without_node(plain: Cells | None, roles: Roles) -> float:
 
 def _refuse_cell_errors(table: Table, roles: Roles, cells: Cells) -> None:
     """In the columns of words that tell one edge, or scenario, from another."""
-    telling = {*roles.nodes, *roles.identifiers, roles.scenario_column} & cells.texts.keys()
-    for column in sorted(telling):
+    telling = (*roles.nodes, *roles.identifiers, roles.scenario_column)
+    for column in (column for column in cells.texts if column in telling):
         if found := cells.first_where(column, lambda value: is_cell_error(str(value))):
             with inside(table.place(found[0])):
                 refuse_cell_error(found[1], roles.names[column])
