@@ -144,6 +144,11 @@ def _reading_options(
     """The parameters that a block of files may set."""
 
 
+def references_in(recipe: Mapping[str, Any]) -> list[str]:
+    """The users' functions that build it."""
+    return _references(recipe.get("shape", ""), recipe.get("costs"))
+
+
 def _references(shape: str, costs: str | None) -> list[str]:
     return [name for name in (shape, costs) if name and user_code.is_reference(name)]
 

@@ -3,9 +3,11 @@
 import hashlib
 import json
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
+
+Files = dict[str, bytes]
 
 
 def digest(*parts: Any) -> str:
@@ -18,7 +20,7 @@ def digest(*parts: Any) -> str:
 class Attachments:
     """Contents of the user's files, by their paths as seen from the suite's folder."""
 
-    files: dict[str, bytes] = field(default_factory=dict)
+    files: Files = field(default_factory=dict)
     folder: str = "."
 
 
@@ -70,6 +72,16 @@ class Job:
             instance.fingerprint, instance.seed, self.algorithm.fingerprint, self.limits.seconds
         )
 
+    def with_files(self, of_instance: Files, of_algorithm: Files) -> "Job":
+        def filled(spec: Any, files: Files) -> Any:
+            return replace(spec, attachments=Attachments(files, spec.attachments.folder))
+
+        instance, algorithm = (
+            filled(self.instance, of_instance),
+            filled(self.algorithm, of_algorithm),
+        )
+        return replace(self, instance=instance, algorithm=algorithm)
+
     def description(self) -> dict[str, Any]:
         instance, algorithm = self.instance, self.algorithm
         return {
@@ -94,7 +106,7 @@ class Attempt:
 
     algorithm: AlgorithmSpec
     instance: Any
-    seconds: float
+    seconds: float | None
     seed: int
     threads: int
     # How long kernels that are not compiled yet may run in the interpreter.
@@ -103,4 +115,4 @@ class Attempt:
     @property
     def limits(self) -> Limits:
         # A moment's allowance, so that even a limit of 0 lets instant algorithms answer.
-        return Limits(self.seconds + 0.2, math.inf)
+        return Limits(math.inf if self.seconds is None else self.seconds + 0.2, math.inf)

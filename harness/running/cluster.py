@@ -4,6 +4,7 @@ import logging
 import queue
 import sys
 import uuid
+import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from itertools import islice
@@ -11,7 +12,7 @@ from typing import Any
 
 from distributed import Client, KilledWorker
 
-from harness.jobs.specs import Job
+from harness.jobs.specs import Files, Job
 from harness.running.backends import Outcomes
 from harness.running.pool import end_run, supervise
 from stochmatroid.errors import InputError
@@ -24,6 +25,7 @@ class Cluster:
     def __init__(self, client: Any, address: str) -> None:
         self._client, self._address = client, address
         self._told_of_waiting = False
+        self._files: dict[bytes, Any] = {}
 
     def outcomes(self, jobs: Iterable[Job], run: str, code: str) -> Outcomes:
         waiting, finished = iter(jobs), queue.SimpleQueue[Any]()
@@ -31,7 +33,7 @@ class Cluster:
         while True:
             self._check_scheduler()
             for job in islice(waiting, _QUEUE - len(running)):
-                future = self._client.submit(supervise, job, run, code, key=uuid.uuid4().hex)
+                future = self._submit(job, run, code)
                 running[future] = job.key
                 future.add_done_callback(finished.put)
             if not running:
@@ -42,6 +44,25 @@ class Cluster:
                 self._check_workers()
             else:
                 yield running.pop(future), self._outcome(future)
+
+    def _submit(self, job: Job, run: str, code: str) -> Any:
+        """Without its files, which many jobs share."""
+        files = [
+            {name: self._sent(content) for name, content in spec.attachments.files.items()}
+            for spec in (job.instance, job.algorithm)
+        ]
+        bare = job.with_files({}, {})
+        key = f"run-{uuid.uuid4().hex}"
+        return self._client.submit(_supervise_with, bare, *files, run, code, key=key)
+
+    def _sent(self, content: bytes) -> Any:
+        """As a task and not as scattered data, which would be lost with the worker that held it."""
+        if content not in self._files:
+            with warnings.catch_warnings():
+                warnings.filterwarnings("ignore", "Sending large graph")
+                key = f"file-{uuid.uuid4().hex}"
+                self._files[content] = self._client.submit(bytes, content, key=key)
+        return self._files[content]
 
     def end_run(self, run: str) -> None:
         if self._client.status == "running":
@@ -79,6 +100,12 @@ class Cluster:
             f"the Dask scheduler at {self._address} is gone. Finished runs are stored; "
             "start a scheduler and run the same command again to resume"
         )
+
+
+def _supervise_with(
+    job: Job, instance_files: Files, algorithm_files: Files, run: str, code: str
+) -> tuple[str, dict[str, Any] | None]:
+    return supervise(job.with_files(instance_files, algorithm_files), run, code)
 
 
 @contextmanager
