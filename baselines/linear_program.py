@@ -9,6 +9,9 @@ import numpy as np
 from stochmatroid.arrays import Floats, Indices, offsets
 from stochmatroid.clock import Deadline
 
+# For objectives near 10^4, as the models are scaled.
+_SLACK = 1e-4
+
 
 class Row(NamedTuple):
     columns: Indices
@@ -24,6 +27,9 @@ class Row(NamedTuple):
 def quiet_highs() -> Any:
     highs = highspy.Highs()
     highs.setOptionValue("output_flag", False)
+    # Python notices Ctrl-C only while it runs, so HiGHS has to call it now and then.
+    for moment in (highs.cbSimplexInterrupt, highs.cbMipInterrupt):
+        moment.subscribe(lambda _: None)
     return highs
 
 
@@ -46,7 +52,8 @@ class LinearProgram:
             len(costs), np.arange(len(costs), dtype=np.int32), np.where(usable, costs, 0.0)
         )
         self.add(rows)
-        self.value = 0.0
+        # The last optimum, and how far HiGHS's tolerances may have raised it.
+        self.value = self.doubt = 0.0
         self._fixed: list[int] = []
 
     def add(self, rows: Sequence[Row]) -> None:
@@ -79,5 +86,8 @@ class LinearProgram:
         deadline.struck |= status == highspy.HighsModelStatus.kTimeLimit
         if status != highspy.HighsModelStatus.kOptimal:
             return None
-        self.value = self._highs.getInfo().objective_function_value
+        info = self._highs.getInfo()
+        self.value = info.objective_function_value
+        # No variable moves by more than 1, so a wrong reduced cost can hide no more than itself.
+        self.doubt = _SLACK + max(info.sum_dual_infeasibilities, 0.0)
         return np.array(self._highs.getSolution().col_value)

@@ -117,21 +117,13 @@ def solve(
     plot: Plot = None,
 ) -> None:
     """Solve one instance with one algorithm."""
-    from harness.commands import solve as command
-    from harness.commands.attempts import attempts, sparing_compilation
+    from harness.commands.attempts import attempts
     from harness.commands.settings import parse_settings
-    from harness.jobs import algorithms
+    from harness.commands.solve import solve as solve_one
 
     options = parse_settings([*(option or []), *([f"solver={solver}"] if solver else [])])
-    with command.stray_output_to_stderr(), attempts(time_limit, seed, threads) as runner:
-        spec = algorithms.specify(algorithm, options)
-        instance = read()
-        command.check_plot(instance, _image(plot, file))
-        with sparing_compilation(instance):
-            answer = runner.run(spec, instance)
-    with sparing_compilation(instance):
-        print((command.as_json if as_json else command.as_text)(spec, instance, answer))
-        command.plot(instance, spec.label, answer.solution, _image(plot, file))
+    with attempts(time_limit, seed, threads) as runner:
+        raise typer.Exit(solve_one(read, algorithm, options, runner, as_json, _image(plot, file)))
 
 
 @app.command()

@@ -5,17 +5,28 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import replace
+from typing import NamedTuple
 
+from stochmatroid.arrays import Indices
 from stochmatroid.clock import now
 from stochmatroid.solution import Solution
 
 # Of the moments within this factor of time, only the last is kept.
 _SPACING = 1.25
-_observer = ContextVar[Callable[[float, float], None] | None]("observer", default=None)
+
+
+class Progress(NamedTuple):
+    cost: float
+    bound: float
+    # Given when it has changed. It may hold elements that the others span.
+    plan: Indices | None = None
+
+
+_observer = ContextVar[Callable[[Progress], None] | None]("observer", default=None)
 
 
 @contextmanager
-def observing(observer: Callable[[float, float], None]) -> Iterator[None]:
+def observing(observer: Callable[[Progress], None]) -> Iterator[None]:
     """Tell a display of every better cost and bound inside the block."""
     token = _observer.set(observer)
     try:
@@ -24,9 +35,9 @@ def observing(observer: Callable[[float, float], None]) -> Iterator[None]:
         _observer.reset(token)
 
 
-def announce(cost: float, bound: float) -> None:
+def announce(progress: Progress) -> None:
     if observer := _observer.get():
-        observer(cost, bound)
+        observer(progress)
 
 
 class History:
@@ -34,14 +45,14 @@ class History:
         self._start = now()
         self._moments: dict[int, tuple[float, float, float]] = {}
 
-    def record(self, cost: float, bound: float) -> None:
+    def record(self, cost: float, bound: float, plan: Indices | None = None) -> None:
         seconds = now() - self._start
         self._moments[int(math.log(max(1e3 * seconds, 1), _SPACING))] = (
             seconds,
             float(cost),
             float(bound),
         )
-        announce(cost, bound)
+        announce(Progress(cost, bound, plan))
 
     def attached_to(self, solution: Solution) -> Solution:
         """The last moment gets the evaluator's numbers, which may differ in the last bits."""

@@ -40,7 +40,7 @@ class Bounds:
         self.offer(instance.matroid.minimum_base(instance.first_stage))
         self._unit = _common_unit(self.recourse.prices, self.recourse.weights, self.upper)
         self.raise_lower(self.lower)
-        self._history.record(self.upper, self.lower)
+        self._history.record(self.upper, self.lower, self.best)
 
     @property
     def exact_margin(self) -> float:
@@ -63,7 +63,7 @@ class Bounds:
             cost = paid + cost_of(self.recourse.after(elements))
         if cost < self.upper:
             self.best, self.upper = elements, cost
-            self._history.record(self.upper, min(self.lower, cost))
+            self._history.record(self.upper, min(self.lower, cost), elements)
 
     def raise_lower(self, bound: float) -> None:
         """The bound need only hold for plans that are cheaper than the best."""

@@ -10,15 +10,19 @@ from harness.commands.live import live_bounds
 from harness.jobs import algorithms
 from harness.jobs.methods import BUILT_IN
 from harness.jobs.specs import AlgorithmSpec, Attempt
-from stochmatroid import InputError, Instance, InvalidSolution, Solution, scenario_threads
-from stochmatroid.compiling.kernel import Allowance, interpreting_for
+from stochmatroid import InputError, Instance, InvalidSolution, Solution, evaluate, scenario_threads
+from stochmatroid.clock import now
+from stochmatroid.compiling.kernel import JIT_DISABLED, Allowance, interpreting_for
 from stochmatroid.errors import SolverError
+from stochmatroid.evaluation import independent_part
 
 if TYPE_CHECKING:
     from harness.running.sandbox import Sandbox
 
 # Below this many second-stage costs, starting threads takes longer than it saves.
 _WORTH_THREADS = 500_000
+# With more work than this, one compiled step may not notice Ctrl-C for over a second.
+_DEAF_KERNELS = 3e6
 # Up to so many costs, a first answer comes sooner from the interpreter than from the compiler.
 _TINY, _INTERPRETER_SECONDS = 150, 5.0
 
@@ -30,27 +34,49 @@ class Answer(NamedTuple):
     interpreted: bool
 
 
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C stopped an anytime method, which had got this far."""
+
+    def __init__(self, answer: Answer) -> None:
+        self.answer = answer
+
+
 def sparing_compilation(instance: Instance) -> AbstractContextManager[Allowance]:
     return interpreting_for(_interpreter_seconds(instance, None))
 
 
 class Attempts:
-    """Under a time limit, algorithms run in a process that can be stopped."""
+    """Under a time limit or on a large instance, algorithms run in a process that can be killed."""
 
     def __init__(self, time_limit: float | None, seed: int, threads: int | None) -> None:
         self._limit, self._seed, self._threads = time_limit, seed, threads
         self._sandbox: Sandbox | None = None
 
     def run(self, spec: AlgorithmSpec, instance: Instance) -> Answer:
-        """Raises TimeoutError, SolverError or InvalidSolution."""
+        """Raises TimeoutError, SolverError, InvalidSolution or Interrupted."""
+        start = now()
+        with live_bounds(spec.label) as latest:
+            try:
+                return self._run(spec, instance)
+            except KeyboardInterrupt:
+                self.close()
+                if not latest or latest[0].plan is None or spec.method not in BUILT_IN:
+                    raise
+                seconds, plan = now() - start, independent_part(instance, latest[0].plan)
+                details = {"interrupted": True}
+                best = evaluate(instance, plan, lower_bound=latest[0].bound, details=details)
+                raise Interrupted(Answer(best, seconds, False)) from None
+
+    def _run(self, spec: AlgorithmSpec, instance: Instance) -> Answer:
         patience = _interpreter_seconds(instance, self._limit)
-        with live_bounds(spec.label):
-            if self._limit is None or os.name != "posix":
-                with interpreting_for(patience) as allowance:
-                    return Answer(*self.run_here(spec, instance), allowance.used > 0)
+        work = instance.second_stage.size * instance.matroid.kernels.effort(instance.rank)
+        if os.name == "posix" and (self._limit is not None or work > _DEAF_KERNELS):
             threads = self._threads or _threads_for(instance)
-            attempt = Attempt(spec, instance, self._limit, self._seed, threads, patience)
-            return self._watched(attempt)
+            return self._watched(
+                Attempt(spec, instance, self._limit, self._seed, threads, patience)
+            )
+        with interpreting_for(patience) as allowance:
+            return Answer(*self.run_here(spec, instance), allowance.used > 0 or JIT_DISABLED)
 
     def run_here(self, spec: AlgorithmSpec, instance: Instance) -> tuple[Solution, float]:
         with scenario_threads(self._threads or _threads_for(instance)):

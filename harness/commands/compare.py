@@ -1,17 +1,28 @@
 """`compare`."""
 
 import math
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from harness.commands.attempts import Attempts
-from harness.commands.solve import check_plot, heading, plot, purchases, strict_json, why_infeasible
+from harness.commands.attempts import Answer, Attempts, Interrupted
+from harness.commands.solve import (
+    check_plot,
+    heading,
+    plot,
+    purchases,
+    stray_output_to_stderr,
+    strict_json,
+    why_infeasible,
+)
 from harness.jobs import algorithms
 from harness.jobs.methods import BUILT_IN, options_needed
 from harness.jobs.specs import AlgorithmSpec
 from harness.results.references import Record, with_references
 from stochmatroid import InputError, Instance, InvalidSolution, Solution, wait_and_see
 from stochmatroid.errors import SolverError
+
+_INTERRUPTED = "interrupted"
 
 
 def compare(instance: Instance, runner: Attempts, as_json: bool, image: Path | None) -> int:
@@ -21,7 +32,8 @@ def compare(instance: Instance, runner: Attempts, as_json: bool, image: Path | N
     specs = [algorithms.specify(name, options_needed(name, kind)) for name in BUILT_IN]
     shared = {"instance": "", "instance_hash": "", "matroid": "", "wait_and_see": hindsight}
     shared |= {"rank": 0, "elements": 0, "scenarios": 0}
-    runs = with_references([shared | _run(spec, instance, runner) for spec in specs])
+    with stray_output_to_stderr():
+        runs = with_references([shared | run for run in _runs(specs, instance, runner)])
     plans = [run for run in runs if run["status"] in ("optimal", "feasible")]
     # Of equal plans, the one that comes with the bound.
     cheapest = sorted(
@@ -32,7 +44,7 @@ def compare(instance: Instance, runner: Attempts, as_json: bool, image: Path | N
         ),
     )
     best = cheapest[0]["solution"] if plans else None
-    by_mean = next(run.get("cost", math.nan) for run in runs if run["algorithm"] == "mean-value")
+    by_mean = {run["algorithm"]: run.get("cost", math.nan) for run in runs}["mean-value"]
     # The optimum lies between the reference and the best cost; these are equal once it is proven.
     least, most = runs[0]["reference"], math.inf if best is None else best.cost
     values = {
@@ -44,20 +56,33 @@ def compare(instance: Instance, runner: Attempts, as_json: bool, image: Path | N
         plot(instance, cheapest[0]["algorithm"], best, image)
         if image is not None and not as_json:
             print(f"Plot: {image}")
+    if any(run["reason"] == _INTERRUPTED for run in runs):
+        return 130
     return int(best is None or any(run["status"] == "error" for run in runs))
 
 
-def _run(spec: AlgorithmSpec, instance: Instance, runner: Attempts) -> Record:
-    name = spec.label
-    try:
-        solution, seconds, interpreted = runner.run(spec, instance)
-    except TimeoutError as error:
-        return {"algorithm": name, "status": "timeout", "reason": str(error)}
-    except (SolverError, InputError, InvalidSolution) as error:
-        return {"algorithm": name, "status": "error", "reason": str(error)}
+def _runs(specs: list[AlgorithmSpec], instance: Instance, runner: Attempts) -> Iterator[Record]:
+    """After Ctrl-C, what is finished is still shown."""
+    interrupted = False
+    for spec in specs:
+        run: Record = {"algorithm": spec.label, "status": "pending", "reason": _INTERRUPTED}
+        try:
+            run |= {} if interrupted else _figures(instance, runner.run(spec, instance))
+        except KeyboardInterrupt as error:
+            interrupted = True
+            if isinstance(error, Interrupted):
+                run |= _figures(instance, error.answer) | {"reason": _INTERRUPTED}
+        except TimeoutError as error:
+            run |= {"status": "timeout", "reason": str(error)}
+        except (SolverError, InputError, InvalidSolution) as error:
+            run |= {"status": "error", "reason": str(error)}
+        yield run
+
+
+def _figures(instance: Instance, answer: Answer) -> Record:
+    solution, seconds, interpreted = answer
     reason = "stopped by the time limit" if solution.details.get("time_limit_reached") else ""
     return {
-        "algorithm": name,
         "status": solution.status,
         "cost": solution.cost,
         "lower_bound": solution.lower_bound,

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from harness.escaping import one_line
-from stochmatroid.progress import observing
+from stochmatroid.progress import Progress, observing
 
 _SECONDS_BETWEEN_UPDATES = 0.5
 
@@ -38,10 +38,17 @@ def status_line(text: str) -> Iterator[Callable[[str], None]]:
 
 
 @contextmanager
-def live_bounds(label: str) -> Iterator[None]:
-    def describe(cost: float, bound: float) -> str:
-        gap = f", gap {cost / bound - 1:.3%}" if bound > 0 else ""
-        return f"{label}: cost {cost:.8g}, lower bound {bound:.8g}{gap}"
+def live_bounds(label: str) -> Iterator[list[Progress]]:
+    """Yields a list that holds the latest bound and plan, once there are any."""
+    latest: list[Progress] = []
 
-    with status_line(label) as show, observing(lambda *both: show(describe(*both))):
-        yield
+    def follow(progress: Progress) -> None:
+        cost, bound, plan = progress
+        latest[:] = [
+            progress._replace(plan=latest[0].plan) if latest and plan is None else progress
+        ]
+        gap = f", gap {cost / bound - 1:.3%}" if bound > 0 else ""
+        show(f"{label}: cost {cost:.8g}, lower bound {bound:.8g}{gap}")
+
+    with status_line(label) as show, observing(follow):
+        yield latest

@@ -3,15 +3,16 @@
 import json
 import os
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, redirect_stdout
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from harness.commands.attempts import Answer
+from harness.commands.attempts import Answer, Attempts, Interrupted, sparing_compilation
 from harness.escaping import one_line
+from harness.jobs import algorithms
 from harness.jobs.specs import AlgorithmSpec
 from stochmatroid import Instance, Solution
 from stochmatroid.evaluation import recourse_costs
@@ -19,6 +20,28 @@ from stochmatroid.formats.atomic import write_atomically
 from stochmatroid.formats.json_instance import plain
 
 _MOST_LISTED = 200
+
+
+def solve(
+    read: Callable[[], Instance],
+    algorithm: str,
+    options: dict[str, Any],
+    runner: Attempts,
+    wants_json: bool,
+    image: Path | None,
+) -> int:
+    with stray_output_to_stderr():
+        spec, instance = algorithms.specify(algorithm, options), read()
+        check_plot(instance, image)
+        with sparing_compilation(instance):
+            try:
+                answer, code = runner.run(spec, instance), 0
+            except Interrupted as interruption:
+                answer, code = interruption.answer, 130
+    with sparing_compilation(instance):
+        print((_as_json if wants_json else _as_text)(spec, instance, answer))
+        plot(instance, spec.label, answer.solution, image)
+    return code
 
 
 @contextmanager
@@ -35,7 +58,7 @@ def stray_output_to_stderr() -> Iterator[None]:
         os.close(original)
 
 
-def as_json(spec: AlgorithmSpec, instance: Instance, answer: Answer) -> str:
+def _as_json(spec: AlgorithmSpec, instance: Instance, answer: Answer) -> str:
     solution = answer.solution
     result = {
         "algorithm": spec.method,
@@ -58,10 +81,11 @@ def strict_json(result: Any) -> str:
     return json.dumps(json.loads(text, parse_constant=lambda _: None))
 
 
-def as_text(spec: AlgorithmSpec, instance: Instance, answer: Answer) -> str:
+def _as_text(spec: AlgorithmSpec, instance: Instance, answer: Answer) -> str:
     solution, where = answer.solution, " (in the interpreter)" if answer.interpreted else ""
     bound = "" if solution.lower_bound is None else f", lower bound {solution.lower_bound:.10g}"
     stopped = ", stopped by the time limit" if solution.details.get("time_limit_reached") else ""
+    stopped = ", interrupted" if solution.details.get("interrupted") else stopped
     result = f"expected cost {solution.cost:.10g} ({solution.status}{bound}{stopped})"
     if solution.status == "infeasible":
         result = f"infeasible, because {why_infeasible(instance, solution)},"

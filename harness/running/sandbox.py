@@ -110,7 +110,7 @@ class Sandbox:
                 elif kind == "compiles":
                     say_compiling()
                 elif kind == "progress":
-                    announce(*content)
+                    announce(content)
                 elif kind == "phase":
                     watch.begin(content, limits.setup_seconds)
                 else:

@@ -18,7 +18,7 @@ from harness.jobs.sources import installed_code
 from harness.jobs.specs import Attempt, InstanceSpec, Job
 from stochmatroid import InputError, Instance, InvalidSolution, scenario_threads, wait_and_see
 from stochmatroid.clock import observe_pauses
-from stochmatroid.compiling.kernel import announcing_compilation, interpreting_for
+from stochmatroid.compiling.kernel import JIT_DISABLED, announcing_compilation, interpreting_for
 from stochmatroid.formats.json_instance import plain
 from stochmatroid.notes import InputNote
 from stochmatroid.progress import observing
@@ -65,7 +65,7 @@ def _run(job: Job, send: Send) -> dict[str, Any]:
     # The jobs of an instance follow each other. Users' code always gets a fresh one, and a user's
     # generator must show that it draws the same one again.
     key = (spec.fingerprint, spec.seed, spec.name)
-    own_code = bool(job.algorithm.attachments.files or spec.attachments.files)
+    own_code = bool(job.algorithm.attachments.files or instances.references_in(spec.recipe))
     if key not in _last_built or own_code:
         _last_built.clear()
         _last_built[key] = _built(spec)
@@ -95,7 +95,7 @@ def _built(spec: InstanceSpec) -> tuple[Instance, dict[str, Any]]:
 
 
 def _attempt(attempt: Attempt, send: Send) -> dict[str, Any]:
-    with scenario_threads(attempt.threads), observing(lambda *both: send("progress", both)):
+    with scenario_threads(attempt.threads), observing(partial(send, "progress")):
         return _solve(attempt, send)
 
 
@@ -118,7 +118,7 @@ def _solve(attempt: Attempt, send: Send) -> dict[str, Any]:
         "lower_bound": solution.lower_bound,
         "first_stage": solution.first_stage,
         "seconds": seconds,
-        "interpreted": allowance.used > 0 or not instance.matroid.kernels.compiled,
+        "interpreted": allowance.used > 0 or JIT_DISABLED or not instance.matroid.kernels.compiled,
         "history": solution.history,
         "details": json.loads(json.dumps(solution.details, default=plain, skipkeys=True)),
     }
