@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import highspy
 import numpy as np
 
+from baselines.interrupting import run_interruptibly
 from stochmatroid.arrays import Floats, Indices, offsets
 from stochmatroid.clock import Deadline
 
@@ -27,9 +28,6 @@ class Row(NamedTuple):
 def quiet_highs() -> Any:
     highs = highspy.Highs()
     highs.setOptionValue("output_flag", False)
-    # Python notices Ctrl-C only while it runs, so HiGHS has to call it now and then.
-    for moment in (highs.cbSimplexInterrupt, highs.cbMipInterrupt):
-        moment.subscribe(lambda _: None)
     return highs
 
 
@@ -81,7 +79,7 @@ class LinearProgram:
         """An optimal point, or None if time ran out or HiGHS failed."""
         # HiGHS counts its limit over all runs of one object.
         self._highs.setOptionValue("time_limit", self._highs.getRunTime() + deadline.remaining())
-        self._highs.run()
+        run_interruptibly(self._highs)
         status = self._highs.getModelStatus()
         deadline.struck |= status == highspy.HighsModelStatus.kTimeLimit
         if status != highspy.HighsModelStatus.kOptimal:

@@ -12,6 +12,7 @@ import numpy as np
 import pulp
 
 from baselines.exact.cbc import SLACK_IF_SOLVED, Settings, run_cbc
+from baselines.interrupting import run_interruptibly
 from baselines.linear_program import Row, quiet_highs
 from stochmatroid.arrays import Floats
 from stochmatroid.clock import Deadline
@@ -76,7 +77,7 @@ def _run_highs(
     highs.setOptionValue("mip_feasibility_tolerance", 1e-8)
     highs.setOptionValue("objective_bound", cutoff)
     highs.setOptionValue("time_limit", deadline.remaining())
-    highs.run()
+    run_interruptibly(highs)
     status, statuses = highs.getModelStatus(), highspy.HighsModelStatus
     deadline.struck |= status == statuses.kTimeLimit
     if status not in (statuses.kOptimal, statuses.kTimeLimit):

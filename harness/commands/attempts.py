@@ -21,8 +21,8 @@ if TYPE_CHECKING:
 
 # Below this many second-stage costs, starting threads takes longer than it saves.
 _WORTH_THREADS = 500_000
-# With more work than this, one compiled step may not notice Ctrl-C for over a second.
-_DEAF_KERNELS = 3e6
+# With more work than this, a compiled step or HiGHS may not notice Ctrl-C for over a second.
+_DEAF_KERNELS, _DEAF_HIGHS = 3e6, 500
 # Up to so many costs, a first answer comes sooner from the interpreter than from the compiler.
 _TINY, _INTERPRETER_SECONDS = 150, 5.0
 
@@ -69,8 +69,7 @@ class Attempts:
 
     def _run(self, spec: AlgorithmSpec, instance: Instance) -> Answer:
         patience = _interpreter_seconds(instance, self._limit)
-        work = instance.second_stage.size * instance.matroid.kernels.effort(instance.rank)
-        if os.name == "posix" and (self._limit is not None or work > _DEAF_KERNELS):
+        if os.name == "posix" and (self._limit is not None or _may_be_deaf(spec, instance)):
             threads = self._threads or _threads_for(instance)
             return self._watched(
                 Attempt(spec, instance, self._limit, self._seed, threads, patience)
@@ -133,3 +132,9 @@ def _interpreter_seconds(instance: Instance, time_limit: float | None) -> float:
     """None under a limit that the interpreter could be the one to break."""
     hurried = time_limit is not None and time_limit < 4 * _INTERPRETER_SECONDS
     return 0.0 if hurried or instance.second_stage.size > _TINY else _INTERPRETER_SECONDS
+
+
+def _may_be_deaf(spec: AlgorithmSpec, instance: Instance) -> bool:
+    work = instance.second_stage.size * instance.matroid.kernels.effort(instance.rank)
+    uses_highs = spec.method in BUILT_IN and BUILT_IN[spec.method].uses_highs
+    return work > (_DEAF_HIGHS if uses_highs else _DEAF_KERNELS)

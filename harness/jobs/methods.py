@@ -16,6 +16,8 @@ class Method:
     exact: bool = False
     # It reaches the tree search, whose kernels are the slowest to compile.
     searches: bool = False
+    # It calls HiGHS, which in some phases does not notice Ctrl-C.
+    uses_highs: bool = False
     # The options without which it works on graphs only.
     beyond_graphs: Mapping[str, Any] = field(default_factory=dict)
 
@@ -23,12 +25,20 @@ class Method:
 BUILT_IN = {
     "greedy": Method("stochmatroid.greedy:greedy", "#D55E00", "o"),
     "greedy-ls": Method("baselines.local_search:greedy_ls", "#0072B2", "s", searches=True),
-    "milp": Method("baselines.exact.search:milp", "#000000", "D", exact=True, searches=True),
+    "milp": Method(
+        "baselines.exact.search:milp", "#000000", "D", exact=True, searches=True, uses_highs=True
+    ),
     "branch-bound": Method(
         "baselines.branch_and_bound:branch_bound", "#882255", "X", exact=True, searches=True
     ),
     "lagrangian": Method("baselines.cost_sharing_bound:lagrangian", "#009E73", "P"),
-    "drs": Method("baselines.rounding.phases:drs", "#CC79A7", "^", beyond_graphs={"lp": "base"}),
+    "drs": Method(
+        "baselines.rounding.phases:drs",
+        "#CC79A7",
+        "^",
+        uses_highs=True,
+        beyond_graphs={"lp": "base"},
+    ),
     "wolsey": Method("baselines.wolsey:wolsey", "#117733", "v"),
     "ratio-rule": Method("baselines.simple_rules:ratio_rule", "#56B4E9", "d"),
     "threshold": Method("baselines.simple_rules:threshold", "#999933", "*"),

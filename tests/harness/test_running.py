@@ -1,3 +1,4 @@
+import json
 import os
 import random
 import resource
@@ -8,9 +9,12 @@ import subprocess
 import time
 from contextlib import suppress
 
+import numpy as np
 import psutil
 import pytest
 
+from baselines.linear_program import LinearProgram, Row
+from stochmatroid.clock import Deadline
 from tests.support.commands import (
     COMMAND,
     cli,
@@ -184,3 +188,29 @@ def test_a_store_that_cannot_grow_stays_whole(suite, tmp_path):
     kept = len(stored(tmp_path))
     assert 0 < kept < 12
     assert f"of which {12 - kept} are" in cli("run", path, "--out", tmp_path, "--no-report").stdout
+
+
+@pytest.mark.parametrize("limit", [[], ["--time-limit", 100]])
+def test_ctrl_c_gives_the_best_plan_so_far(write, limit):
+    path = write("cover.txt", hard_cover())
+    solver = start("solve", path, "--algorithm", "milp", "--json", *limit, stdout=subprocess.PIPE)
+    try:
+        wait_until(lambda: runs_cbc(solver))
+    finally:
+        solver.send_signal(signal.SIGINT)
+    answer = json.loads(solver.communicate(timeout=60)[0])
+    assert (solver.returncode, answer["details"]) == (130, {"interrupted": True})
+    assert answer["lower_bound"] < answer["cost"] == len(answer["first_stage"])
+
+
+def test_python_runs_while_highs_does():
+    """Otherwise a signal would wait for the end of the LP."""
+    rng = np.random.default_rng(0)
+    rows = [Row.summing(rng.choice(3000, 30, replace=False), lower=1) for _ in range(3000)]
+    program = LinearProgram(rng.random(3000) + 1, rows)
+    before = signal.signal(signal.SIGALRM, signal.default_int_handler)
+    signal.setitimer(signal.ITIMER_REAL, 0.3)
+    with pytest.raises(KeyboardInterrupt):
+        program.solve(Deadline(60))
+    signal.signal(signal.SIGALRM, before)
+    assert program._highs.getModelStatus().name == "kInterrupt"
