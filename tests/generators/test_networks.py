@@ -4,9 +4,9 @@ import pytest
 
 from baselines import branch_bound, wait
 from generators import generate
-from generators.networks import real_networks
+from generators.networks import correction_to, real_networks
 from stochmatroid import GraphicMatroid, InputError, UniformMatroid, read_instance, write_instance
-from tests.support.known import SHARED
+from tests.support.known import ROOT, SHARED
 
 GML = """graph [ node [ id 0 label "a" lon 0 lat 0 ] node [ id 1 label "b" lon 1 lat 0 ]
 node [ id 2 label "c" lon 1 lat 1 ] edge [ source 0 target 1 dist 4 ]
@@ -44,7 +44,7 @@ def test_matrix_market(write):
     text = "%%MatrixMarket matrix coordinate pattern general\n3 3 6\n1 1\n2 1\n2 2\n3 2\n1 3\n3 3\n"
     path = write("a.mtx", text)
     assert [generate("matrix", matrix=path, field=field).rank for field in (2, "Q")] == [2, 3]
-    with pytest.raises(InputError, match="not a valid Matrix Market"):
+    with pytest.raises(InputError, match="the header promises 6 entries"):
         generate("matrix", matrix=write("b.mtx", text[:-4]))
 
 
@@ -80,3 +80,27 @@ def test_a_storm_is_local_and_can_close_edges(tmp_path):
     assert (
         read_instance(tmp_path / "a.json").matroid.coordinates == instance.matroid.coordinates
     ).all()
+
+
+def test_lengths_in_pixels_are_not_measured_on_the_globe():
+    instance = generate("network", "storm", network="sndlib/newyork")
+    tails, heads = instance.matroid.coordinates[instance.matroid.edges.T]
+    assert instance.first_stage == pytest.approx(np.linalg.norm(tails - heads, axis=1))
+
+
+def test_a_storm_does_not_care_where_the_antimeridian_lies():
+    rng = np.random.default_rng(0)
+    places, edges = rng.uniform(-30, 30, (12, 2)), list(nx.complete_graph(12).edges)
+    moved = np.column_stack([(places[:, 0] + 360) % 360 - 180, places[:, 1]])
+    here, there = (
+        generate(GraphicMatroid(edges, coordinates=own, geographic=True), "storm")
+        for own in (places, moved)
+    )
+    assert there.second_stage == pytest.approx(here.second_stage)
+
+
+def test_the_manual_lists_every_corrected_network():
+    corrected = [name.partition("/")[2] for name in real_networks() if correction_to(name)]
+    manual = (ROOT / "docs/upgrading.md").read_text()
+    assert len(corrected) == 21
+    assert [name for name in corrected if f"`{name}`" not in manual] == []

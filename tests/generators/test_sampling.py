@@ -5,7 +5,17 @@ import pytest
 
 from baselines import saa, threshold
 from generators import distribution, generate
-from stochmatroid import Distribution, InputError, Instance, evaluate, greedy, wait_and_see
+from stochmatroid import (
+    Distribution,
+    InputError,
+    Instance,
+    UniformMatroid,
+    evaluate,
+    greedy,
+    read_instance,
+    wait_and_see,
+)
+from tests.support.known import DATA
 from tests.support.reference import exact_problem
 
 MODELS = ["uniform", "integer", "inflated", "outage", "cut", "storm"]
@@ -91,3 +101,21 @@ def test_saa_without_proofs_and_in_parallel():
     assert saa(source, greedy, jobs=2, **settings) == proven
     low, high = proven.cost_interval
     assert low < source.estimate(proven.first_stage, 5000, 7).cost < high
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_gap_of_a_finite_instance_is_certain(seed):
+    result = saa(read_instance(DATA / "inputs/rare-scenario.json"), seed=seed)
+    assert result.exact
+    assert (result.optimum_bound, result.gap_bound) == pytest.approx((2, result.cost - 2))
+
+
+def test_samples_that_the_test_scenarios_contradict():
+    def draw(rng, count):
+        return np.where(rng.random((count, 1)) < 1e-3, 1e5, 1.0)
+
+    rare = Distribution(UniformMatroid(1, 1), [2], draw, seed=1)
+    with pytest.warns(UserWarning, match="miss something rare"):
+        result = saa(rare, scenarios=5, replications=5, test_scenarios=20_000)
+    assert result.contradicted
+    assert not saa(distribution("grid", side=3), scenarios=5).contradicted

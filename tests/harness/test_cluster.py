@@ -7,6 +7,8 @@ from pathlib import Path
 import psutil
 import pytest
 
+from stochmatroid import read_instance
+from stochmatroid.formats.json_instance import instance_to_json
 from tests.support.commands import cli, rows_in, start, still_running, stored, wait_until
 from tests.support.known import ROOT
 
@@ -101,3 +103,16 @@ def test_waiting_and_a_lost_scheduler_are_said_aloud(cluster, suite, tmp_path):
     assert runner.returncode == 1
     assert "again to resume" in said
     assert "Traceback" not in said
+
+
+def test_a_file_travels_once(cluster, write, tmp_path):
+    address, scheduler, worker = cluster
+    worker()
+    write(
+        "big.json", instance_to_json(read_instance(ROOT / "examples/roads.csv")) + " " * 3_000_000
+    )
+    path = write("a.toml", 'algorithms = "wait"\n[[instances]]\nfiles = "big.json"\nseeds = 40')
+    before = psutil.Process(scheduler.pid).memory_info().rss
+    cli("run", path, "--out", tmp_path, "--scheduler", address, "--no-report")
+    assert len(rows_in(tmp_path)) == 40
+    assert psutil.Process(scheduler.pid).memory_info().rss - before < 40 * 3e6 / 2

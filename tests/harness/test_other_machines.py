@@ -75,3 +75,12 @@ def test_verify_names_other_versions(suite, tmp_path):
         outcome["instance_hash"], outcome["environment"]["numpy"] = "other", "1.0"
         store.execute("UPDATE runs SET outcome = ?", [json.dumps(outcome)])
     assert "numpy 1.0 then and " in cli("verify", tmp_path, code=1).stdout
+
+
+def test_verify_names_a_corrected_network(suite, tmp_path):
+    blocks = "[[instances]]\nstructure = 'network'\nnetwork = 'topozoo/Iij'\ncosts = 'storm'"
+    cli("run", suite('"wait"', blocks=blocks), "--out", tmp_path, "--no-report")
+    assert "topohub" in (tmp_path / "run.json").read_text()
+    with closing(sqlite3.connect(tmp_path / "store.sqlite")) as store, store:
+        store.execute("""UPDATE runs SET outcome = replace(outcome, 'hash": "', 'hash": "old')""")
+    assert "which crosses the antimeridian" in cli("verify", tmp_path, code=1).stdout

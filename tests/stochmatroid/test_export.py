@@ -1,3 +1,8 @@
+import math
+import re
+import shutil
+import subprocess
+
 import highspy
 import pytest
 from hypothesis import given
@@ -5,8 +10,8 @@ from hypothesis import strategies as st
 
 from generators import generate
 from harness.commands.export import export
-from stochmatroid import InputError, evaluate
-from tests.support.strategies import cases
+from stochmatroid import GraphicMatroid, InputError, Instance, evaluate
+from tests.support.strategies import cases, random_case
 
 
 @pytest.mark.parametrize("suffix", ["mps", "lp"])
@@ -34,3 +39,26 @@ def test_what_has_no_model_says_why(tmp_path):
     with pytest.raises(InputError, match="the limit is 5,000,000"):
         export(generate("grid", side=30), tmp_path / "a.lp")
     assert list(tmp_path.iterdir()) == []
+
+
+@pytest.mark.skipif(not shutil.which("glpsol"), reason="GLPK is not installed")
+@pytest.mark.parametrize(("suffix", "flag"), [("mps", "--freemps"), ("lp", "--lp")])
+def test_glpk_finds_the_enumerated_optimum(tmp_path, suffix, flag):
+    edge = GraphicMatroid([[0, 1]])
+    known = [(Instance(edge, [math.inf], [[0]]), 0), (Instance(GraphicMatroid([]), [], [[]]), 0)]
+    drawn = (
+        random_case(kind, seed, "closed") for kind in ("graphic", "partition") for seed in range(8)
+    )
+    for instance, optimum in [*known, *((own, problem.optimum()) for own, problem in drawn)]:
+        export(instance, path := tmp_path / f"model.{suffix}")
+        subprocess.run(["glpsol", flag, path, "-o", tmp_path / "answer"], check=True)
+        found = re.search(r"expected_cost = (\S+)", (tmp_path / "answer").read_text())
+        assert float(found[1]) == pytest.approx(float(optimum))
+
+
+@pytest.mark.parametrize(
+    ("cost", "words"), [(1e-9, "as small as 1e-09"), (1e21, "as large as 1e.21")]
+)
+def test_costs_that_mislead_other_solvers_get_a_note(tmp_path, cost, words):
+    with pytest.warns(UserWarning, match=words):
+        export(Instance(GraphicMatroid([[0, 1]]), [cost], [[1]]), tmp_path / "a.lp")
