@@ -1,15 +1,21 @@
 import os
 import sys
+from itertools import combinations, product
 
+import highspy
+import numpy as np
 import pulp
 import pytest
 
 from baselines import milp
-from baselines.exact import cbc
+from baselines.bounding.bounds import Bounds
+from baselines.bounding.narrowing import reduce
+from baselines.exact import cbc, search
+from baselines.exact.model import Model
+from baselines.exact.solvers import solve_mip
+from baselines.linear_program import LinearProgram, Row
 from generators import generate
-from stochmatroid import read_instance
 from stochmatroid.clock import Deadline
-from tests.support.known import DATA
 
 
 @pytest.fixture
@@ -32,10 +38,46 @@ def test_a_bound_that_was_rounded_up_stays_a_bound(program, monkeypatch, printed
     assert true * (1 - 1e-4) < cbc.run_cbc(path, cbc.Settings(), Deadline(60))[0] <= true
 
 
-def test_the_installed_cbc_stopped_at_its_limit():
-    solution = milp(read_instance(DATA / "inputs/bound-rounded-up.scp"), time_limit=8)
-    assert solution.lower_bound <= solution.cost
-    assert solution.status == "optimal" or solution.details["time_limit_reached"]
+def test_the_bound_that_the_installed_cbc_prints_when_stopped(program, monkeypatch):
+    # Covering the lines of a 27-point geometry takes 18 points, and its LP 9. Beside this constant,
+    # every build rounds the LP's value up past the optimum.
+    constant, price = 98765.4556, 2e-5
+    points = list(product(range(3), repeat=3))
+    lines = [
+        own
+        for own in combinations(range(27), 3)
+        if not (np.sum([points[p] for p in own], 0) % 3).any()
+    ]
+    rows = [Row.summing(np.array(own), lower=1) for own in [*lines, [27]]]
+    real = cbc.find_cbc()[0]
+    stopping = program(
+        "cbc", f'#!/bin/sh\nmodel=$1; shift; exec "{real}" "$model" -maxNodes 1 "$@"'
+    )
+    monkeypatch.setattr(cbc, "find_cbc", lambda: (str(stopping), ""))
+    costs, settings = np.append(np.full(27, price), constant), cbc.Settings(cutoff=1e5)
+    bound = solve_mip(costs, 27, rows, settings, "cbc", Deadline(60)).bound
+    assert constant - 2 < bound <= constant + 18 * price
+
+
+def test_an_lp_value_that_is_a_little_high_is_not_rounded_to_the_next_unit(monkeypatch):
+    instance = generate("set-cover", items=25, max_weight=2, seed=0)
+    optimum, real = milp(instance).cost, highspy.Highs.getInfo
+    bounds = Bounds(instance, Deadline(None))
+    problem = reduce(bounds)
+    bounds.upper, bounds.lower = optimum + 2, 0
+    model = Model(problem, bounds.upper, bounds.deadline)
+
+    def inexact(highs):
+        info = real(highs)
+        info.objective_function_value = model.objective(optimum) + 5e-5
+        return info
+
+    monkeypatch.setattr(highspy.Highs, "getInfo", inexact)
+    monkeypatch.setattr(search, "offer_polished", lambda *_: None)
+    run = search._Search(instance, bounds.deadline, "cbc")
+    run.bounds = bounds
+    run.separate(model, LinearProgram(model.costs, model.rows))
+    assert bounds.lower == optimum
 
 
 def test_a_cbc_that_cannot_start(program, tmp_path, monkeypatch):

@@ -2,6 +2,8 @@ import re
 
 import pytest
 
+import baselines
+from harness.jobs.methods import BUILT_IN
 from harness.suites import shipped
 from harness.suites.expansion import load_suite
 from stochmatroid import InputError
@@ -121,3 +123,62 @@ def test_mistakes_are_named_before_any_work(keys, write, old, new, message):
     write("bad.csv", "from,to,now,later\na,b,1,\n")
     with pytest.raises(InputError, match=re.escape(message)):
         keys(SUITE.replace(old, new))
+
+
+PARENT = """seeds = 2
+algorithms = "usual"
+[lists]
+simple = ["wait", "mine.py:solve"]
+usual = ["greedy", "simple"]
+[instances.grids]
+structure = "grid"
+side = [3, 4]
+[instances.files]
+files = "*.csv"
+algorithms = ["simple", "milp"]
+"""
+
+
+def test_an_heir_equals_the_suite_written_out(keys, write):
+    write("base/parent.toml", PARENT)
+    write("base/mine.py", "def solve(instance): return []")
+    write("base/roads.csv", (ROOT / "examples/roads.csv").read_text())
+    heir = """extends = "base/parent.toml"
+        seeds = 3
+        [instances.grids]
+        side = 5
+        [instances.more]
+        generator = "harmonic"
+        scenarios = 2
+        seeds = 1
+    """
+    jobs = load_suite(str(write("heir.toml", heir))).jobs
+    usual, files = ["greedy", "wait", "mine.py:solve"], ["wait", "mine.py:solve", "milp"]
+    assert [(job.instance.name, job.algorithm.label) for job in jobs] == [
+        *((f"grid/uniform side=5 seed={seed}", name) for seed in range(3) for name in usual),
+        *(("roads.csv", name) for name in files),
+        *(("harmonic scenarios=2 seed=0", name) for name in usual),
+    ]
+    assert len(keys('extends = "base/parent.toml"\nlists.simple = "wait"')) == 2 * 2 * 2 + 2
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ('extends = "suite.toml"', "extends itself"),
+        ('extends = "papr"', "did you mean 'paper'"),
+        (f'lists.wait = ["milp"]\n{SUITE}', "give the list another name"),
+        ('lists.a = ["a"]\n' + SUITE.replace('"wait"', '"a"'), "holds itself"),
+        ('extends = "quick"\n[instances.new]\nside = 3', "instances.new: set exactly one"),
+    ],
+)
+def test_mistakes_in_inheriting(keys, text, message):
+    with pytest.raises(InputError, match=message):
+        keys(text)
+
+
+def test_every_public_algorithm_has_its_record():
+    functions = {method.function.partition(":")[2] for method in BUILT_IN.values()}
+    others = {"SaaResult", "saa"}
+    assert functions == {"greedy", *baselines.__all__} - others
+    assert len({method.colour for method in BUILT_IN.values()}) == len(BUILT_IN)
