@@ -3,12 +3,13 @@
 import sys
 import warnings
 
-from benchmarks import command_line, exact, hard, heuristics, large, reading, sampling, speed
+from benchmarks import command_line, exact, hard, heuristics, large, plans, reading, sampling, speed
 from harness.running.environment import environment
 from stochmatroid.notes import InputNote
 
 GROUPS = {
     "speed": speed,
+    "plans": plans,
     "reading": reading,
     "commands": command_line,
     "exact": exact,

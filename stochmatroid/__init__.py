@@ -14,6 +14,7 @@ from stochmatroid.matroids.linear import LinearMatroid
 from stochmatroid.matroids.matroid import Matroid
 from stochmatroid.matroids.oracle import OracleMatroid
 from stochmatroid.matroids.partition import PartitionMatroid, UniformMatroid
+from stochmatroid.plan import Plan
 from stochmatroid.solution import Solution
 from stochmatroid.threads import scenario_threads
 
@@ -30,6 +31,7 @@ __all__ = [
     "Matroid",
     "OracleMatroid",
     "PartitionMatroid",
+    "Plan",
     "Solution",
     "UniformMatroid",
     "evaluate",

@@ -24,7 +24,7 @@ def evaluate(
 
     `lower_bound` and `details` are passed on to the solution.
     """
-    bought = _independent(instance, first_stage)
+    bought = checked_first_stage(instance, first_stage)
     later = recourse_costs(instance, bought)
     cost = math.fsum([instance.first_stage[bought].sum(), *weighted(instance.probabilities, later)])
     bound = None if lower_bound is None else float(lower_bound)
@@ -85,14 +85,15 @@ def safe_plan(instance: Instance) -> Solution:
     return evaluate(instance, independent_part(instance, np.flatnonzero(wanted)))
 
 
-def _independent(instance: Instance, first_stage: Iterable[int]) -> Indices:
+def checked_first_stage(instance: Instance, first_stage: Iterable[int]) -> Indices:
     try:
         bought = np.sort(instance.matroid._checked(first_stage))
     except (InputError, TypeError) as error:
         raise InvalidSolution(f"the first stage is not a list of elements: {error}") from None
-    for element in bought[1:][bought[1:] == bought[:-1]][:1]:
-        raise InvalidSolution(f"the first stage lists element {element} twice")
-    for element in np.setdiff1d(bought, instance.matroid.kernels.scan(bought))[:1]:
+    if len(repeated := bought[1:][bought[1:] == bought[:-1]]):
+        raise InvalidSolution(f"the first stage lists element {repeated[0]} twice")
+    if len(kept := instance.matroid.kernels.scan(bought)) < len(bought):
+        element = np.setdiff1d(bought, kept)[0]
         raise InvalidSolution(
             f"the first stage is not independent: element {element} closes a circuit"
         )

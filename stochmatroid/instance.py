@@ -97,7 +97,8 @@ class Instance:
                 )
 
     def __repr__(self) -> str:
-        return f"Instance({self.name!r}, {self.matroid!r}, scenarios={self.scenarios})"
+        name = f"{self.name!r}, " if self.name else ""
+        return f"Instance({name}{self.matroid!r}, scenarios={self.scenarios})"
 
 
 def cost_problem(cost: float) -> str | None:

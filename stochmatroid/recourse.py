@@ -62,3 +62,13 @@ def gains(state: Completions, elements: Indices) -> Floats:
     for index in range(len(elements)):
         result[index] = calls.gain(state, elements[index])
     return result
+
+
+@generic
+def gain_of(state: Completions, element: int) -> float:
+    return calls.gain(state, element)
+
+
+@generic
+def buy_one(state: Completions, element: int) -> None:
+    calls.buy(state, element)

@@ -7,6 +7,7 @@ from typing import Any, Literal
 from stochmatroid.errors import InvalidSolution
 
 OPTIMALITY_TOLERANCE = 1e-6
+_MOST_SHOWN = 8
 
 
 def proves(bound: float, cost: float) -> bool:
@@ -52,3 +53,14 @@ class Solution:
             return "infeasible"
         proven = self.lower_bound is not None and proves(self.lower_bound, self.cost)
         return "optimal" if proven else "feasible"
+
+    def __repr__(self) -> str:
+        bound = "" if self.lower_bound is None else f", lower_bound={self.lower_bound:.10g}"
+        plan = brief(self.first_stage)
+        return f"Solution({self.status}, cost={self.cost:.10g}{bound}, first_stage={plan})"
+
+
+def brief(elements: tuple[int, ...]) -> str:
+    if len(elements) <= _MOST_SHOWN:
+        return str(elements)
+    return f"({', '.join(map(str, elements[: _MOST_SHOWN - 2]))}, ... {len(elements):,} in all)"

@@ -14,7 +14,7 @@ from baselines.improving.neighbours import Neighbours
 from baselines.improving.tabu import tabu_search
 from baselines.reduction.problem import ReducedProblem
 from generators import generate
-from stochmatroid import Instance, UniformMatroid, greedy
+from stochmatroid import Instance, Plan, UniformMatroid, greedy
 from stochmatroid.clock import Deadline
 from stochmatroid.compiling.kernel import announcing_compilation, interpreting_for
 
@@ -48,6 +48,15 @@ def rest(instance: Instance) -> None:
         greedy(generate("grid", side=40, scenarios=1))
 
 
+def plan(instance: Instance) -> None:
+    own = Plan(instance)
+    for element in instance.matroid.minimum_base(instance.first_stage):
+        own.gain(element)
+        own.add(element)
+    for element in own:
+        own.loss(element)
+
+
 def _reduced(instance: Instance) -> ReducedProblem:
     problem = reduce(Bounds(instance, Deadline(None)))
     assert problem is not None
@@ -64,7 +73,7 @@ def _instance(kind: str) -> Instance:
 
 
 if __name__ == "__main__":
-    part = {"tree": tree, "bounds": bounds, "rest": rest}[sys.argv[1]]
+    part = {"tree": tree, "bounds": bounds, "rest": rest, "plan": plan}[sys.argv[1]]
     with announcing_compilation(lambda: print("compiling", flush=True)):
         with interpreting_for(math.inf):
             small = _instance(sys.argv[2])

@@ -24,7 +24,7 @@ class Form(NamedTuple):
 class Matroid:
     """A matroid on the elements 0 .. size-1. For a kind of your own, see `OracleMatroid`.
 
-    The attribute `kind` is "graphic", "linear", "partition" or "oracle".
+    The attribute `kind` is a word such as "graphic", "linear", "partition" or "oracle".
     """
 
     kind: str
@@ -46,6 +46,23 @@ class Matroid:
         """Whether these elements lie in some base, with none listed twice."""
         order = self._checked(elements)
         return len(self.kernels.scan(order)) == len(order)
+
+    def rank_of(self, elements: Iterable[int]) -> int:
+        """The size of the largest independent sets among these elements."""
+        return len(self.kernels.scan(self._checked(elements)))
+
+    def fundamental_circuit(self, element: int, independent: Iterable[int]) -> list[int]:
+        """The circuit that `element` closes with an independent set, or [] if it closes none.
+
+        It is in ascending order, and holds `element`, which can replace any of the others.
+        """
+        base, added = self._checked(independent), self._checked([element])
+        if not self.is_independent(base):
+            raise InputError("the set is not independent, so it has no fundamental circuits")
+        if added[0] in base or self.is_independent(np.append(base, added)):
+            return []
+        [circuit] = self.kernels.circuits(base, added)
+        return np.sort(np.append(base[circuit.positions], added)).tolist()
 
     def minimum_base(self, costs: ArrayLike, containing: Iterable[int] = ()) -> Indices:
         """A cheapest base that extends `containing`: those first, the rest by cost, then index."""

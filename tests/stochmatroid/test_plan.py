@@ -1,0 +1,111 @@
+import math
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from baselines import ratio_rule
+from benchmarks.plans import lazy_greedy
+from generators import generate
+from stochmatroid import GraphicMatroid, InputError, Instance, InvalidSolution, Plan, evaluate
+from tests.support.reference import Problem
+from tests.support.strategies import KINDS, cases, subsets
+
+HUGE = 10**400
+
+
+def exactly(value):
+    return math.inf if value > 10**300 else pytest.approx(float(value), rel=1e-9, abs=0)
+
+
+def with_closed_as_huge(problem):
+    """So that differences of infinite costs have a meaning."""
+    now, *later = ([min(cost, HUGE) for cost in row] for row in (problem.now, *problem.later))
+    return Problem(problem.independent, now, later, problem.probabilities)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@given(data=st.data(), seed=st.integers(0, 10**6))
+def test_random_moves_agree_with_the_literal_reference(kind, data, seed):
+    instance, problem = data.draw(cases(kind) | cases(kind, "extreme"))
+    problem, rng = with_closed_as_huge(problem), np.random.default_rng(seed)
+    plan, held, left_behind = Plan(instance), set(), []
+
+    def later(elements):
+        return problem.recourse(sorted(elements))
+
+    for move in rng.choice(["add", "add", "remove", "gain", "loss", "cost", "copy"], 25):
+        element = int(rng.integers(instance.elements))
+        if move == "add" and element not in held and problem.is_independent(held | {element}):
+            plan.add(element)
+            held.add(element)
+        elif move == "remove" and element in held:
+            plan.remove(element)
+            held.remove(element)
+        elif move in ("add", "remove"):
+            with pytest.raises(InvalidSolution, match=f"element {element}"):
+                getattr(plan, move)(element)
+        elif move == "gain":
+            assert plan.gain(element) == exactly(later(held) - later(held | {element}))
+            assert plan.gains().tolist() == list(map(plan.gain, problem.ground))
+        elif move == "loss":
+            for own in rng.permutation(sorted(held)).tolist():
+                assert plan.loss(own) == exactly(later(held - {own}) - later(held))
+        elif move == "cost":
+            assert plan.cost == exactly(problem.cost(held))
+        else:
+            left_behind.append((plan, set(held)))
+            plan = plan.copy()
+    for own, elements in [*left_behind, (plan, held)]:
+        assert (own.elements, own.cost) == (
+            tuple(sorted(elements)),
+            exactly(problem.cost(elements)),
+        )
+
+
+@pytest.mark.parametrize(
+    "shape", [{"shape": "grid", "side": 9}, {"shape": "sparse-matrix", "rank": 70}]
+)
+def test_a_lazy_greedy_on_it_is_the_ratio_rule(shape):
+    instance = generate(**shape)
+    plan = lazy_greedy(instance)
+    assert plan.elements == ratio_rule(instance).first_stage
+    for element in plan:
+        without = evaluate(instance, set(plan) - {element}).cost
+        assert plan.loss(element) == pytest.approx(
+            without - plan.cost + instance.first_stage[element]
+        )
+
+
+def test_errors_and_printing():
+    instance = Instance(GraphicMatroid([[0, 1], [1, 2], [0, 2]]), [4, 5, 6], [[1, 9, 9], [9, 2, 9]])
+    plan = Plan(instance, [0])
+    for element in (-1, 3, 1.5, "a"):
+        for method in (plan.add, plan.remove, plan.gain, plan.loss):
+            with pytest.raises(InvalidSolution, match=r"does not exist|is no element"):
+                method(element)
+    with pytest.raises(InvalidSolution, match="closes a circuit"):
+        Plan(instance, [0, 1, 2])
+    assert (0 in plan, 1 in plan, -3 in plan, len(plan)) == (True, False, False, 1)
+    assert repr(plan) == "Plan(feasible, cost=9.5, elements=(0,))"
+    assert repr(evaluate(instance, plan)) == "Solution(feasible, cost=9.5, first_stage=(0,))"
+    assert len(repr(ratio_rule(generate("grid", side=30)))) < 100
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@given(data=st.data())
+def test_ranks_and_circuits_agree_with_enumeration(kind, data):
+    instance, problem = data.draw(cases(kind))
+    matroid = instance.matroid
+    some = data.draw(st.lists(st.sampled_from(problem.ground)))
+    assert matroid.rank_of(some) == problem.rank(some)
+    base = problem.extend([], some)
+    for element in set(problem.ground) - set(base):
+        trials = (
+            sorted([element, *(base[i] for i in own)]) for own in subsets(len(base), len(base))
+        )
+        smallest = next((own for own in trials if not problem.is_independent(own)), [])
+        assert matroid.fundamental_circuit(element, base) == smallest
+    with pytest.raises(InputError, match="not independent"):
+        matroid.fundamental_circuit(0, [0, 0])
