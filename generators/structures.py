@@ -11,9 +11,11 @@ from generators.shapes import STRUCTURES, Values, listed_in
 from stochmatroid.arrays import Floats, Indices, ascending
 from stochmatroid.errors import InputError
 from stochmatroid.limits import check_size
+from stochmatroid.matroids.cographic import CographicMatroid
 from stochmatroid.matroids.fields import as_field
 from stochmatroid.matroids.graphic import GraphicMatroid
 from stochmatroid.matroids.linear import LinearMatroid
+from stochmatroid.matroids.transversal import TransversalMatroid
 
 
 def _edges(nodes: int, degree: float) -> float:
@@ -96,6 +98,28 @@ def sparse_matrix(
         else:
             matrix[rows, column] = rng.integers(1, prime, len(rows))
     return LinearMatroid(matrix[:, rng.permutation(elements)], field)
+
+
+def _applicants(values: Values) -> float:
+    elements = values["elements"] or 3 * values["places"]
+    check_size("matrix entries", values["places"] * elements)
+    return elements
+
+
+@listed_in(STRUCTURES, "transversal", _applicants)
+def transversal(
+    rng: np.random.Generator, places: Count, elements: Count | None = None, choices: Count = 2
+) -> TransversalMatroid:
+    """Applicants (3 x places by default), each of whom can fill a few random places."""
+    count = 3 * places if elements is None else elements
+    slots = [rng.choice(places, min(choices, places), replace=False) for _ in range(count)]
+    return TransversalMatroid(slots)
+
+
+@listed_in(STRUCTURES, "cographic", lambda values: _edges(values["side"] ** 2, 4))
+def cographic_grid(side: Count) -> CographicMatroid:
+    """The sets of edges that a square grid can lose and stay connected."""
+    return CographicMatroid(grid(side).edges, side * side)
 
 
 def _matrix_elements(rank: int, elements: int | None, field: int | str) -> int:

@@ -9,11 +9,13 @@ from stochmatroid.formats.tables.attributes import from_networkx
 from stochmatroid.formats.tables.frames import from_dataframe
 from stochmatroid.greedy import greedy, guarantee
 from stochmatroid.instance import Instance
+from stochmatroid.matroids.cographic import CographicMatroid
 from stochmatroid.matroids.graphic import GraphicMatroid
 from stochmatroid.matroids.linear import LinearMatroid
 from stochmatroid.matroids.matroid import Matroid
 from stochmatroid.matroids.oracle import OracleMatroid
 from stochmatroid.matroids.partition import PartitionMatroid, UniformMatroid
+from stochmatroid.matroids.transversal import TransversalMatroid
 from stochmatroid.plan import Plan
 from stochmatroid.solution import Solution
 from stochmatroid.threads import scenario_threads
@@ -21,6 +23,7 @@ from stochmatroid.threads import scenario_threads
 __version__ = "1.2.0"
 
 __all__ = [
+    "CographicMatroid",
     "Distribution",
     "Estimate",
     "GraphicMatroid",
@@ -33,6 +36,7 @@ __all__ = [
     "PartitionMatroid",
     "Plan",
     "Solution",
+    "TransversalMatroid",
     "UniformMatroid",
     "evaluate",
     "from_dataframe",

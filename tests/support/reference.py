@@ -52,6 +52,25 @@ def capacity_test(blocks, capacities):
     return independent
 
 
+def matching_test(slots):
+    def independent(elements):
+        graph = nx.empty_graph(elements)
+        graph.add_edges_from((e, f"place {place}") for e in elements for place in slots[e])
+        return len(nx.bipartite.maximum_matching(graph, elements)) == 2 * len(elements)
+
+    return independent
+
+
+def connectivity_test(edges):
+    def components_without(elements):
+        graph = nx.empty_graph({node for edge in edges for node in edge})
+        graph.add_edges_from(edge for e, edge in enumerate(edges) if e not in elements)
+        return nx.number_connected_components(graph)
+
+    whole = components_without([])
+    return lambda elements: components_without(elements) == whole
+
+
 @dataclass
 class Problem:
     independent: object

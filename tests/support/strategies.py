@@ -8,16 +8,27 @@ import numpy as np
 from hypothesis import strategies as st
 
 from stochmatroid import (
+    CographicMatroid,
     GraphicMatroid,
     Instance,
     LinearMatroid,
     OracleMatroid,
     PartitionMatroid,
+    TransversalMatroid,
     UniformMatroid,
 )
-from tests.support.reference import Problem, capacity_test, column_test, forest_test
+from tests.support.reference import (
+    Problem,
+    capacity_test,
+    column_test,
+    connectivity_test,
+    forest_test,
+    matching_test,
+)
 
 KINDS = ["graphic", "gf2", "gf5", "gf-large", "rational", "partition", "uniform", "oracle"]
+# They run on the linear kernels, so only what is their own needs a test.
+MORE_KINDS = ["transversal", "cographic"]
 FIELDS = {"gf2": 2, "gf5": 5, "gf-large": 2**61 - 1, "rational": "Q"}
 STYLES = ["ties", "spread", "outage", "wild", "cover", "closed"]
 
@@ -27,6 +38,12 @@ def random_matroid(kind, rng, size):
         edges = rng.integers(0, rng.integers(2, 7), (size, 2)).tolist()
         test = forest_test(edges)
         return (GraphicMatroid(edges) if kind == "graphic" else OracleMatroid(size, test)), test
+    if kind == "cographic":
+        edges = rng.integers(0, rng.integers(2, 7), (size, 2)).tolist()
+        return CographicMatroid(edges), connectivity_test(edges)
+    if kind == "transversal":
+        slots = [rng.integers(0, 5, rng.integers(4)).tolist() for _ in range(size)]
+        return TransversalMatroid(slots), matching_test(slots)
     if kind in FIELDS:
         shape = (rng.integers(1, 6), size)
         matrix = (rng.integers(-3, 4, shape) * (rng.random(shape) < 0.6)).tolist()

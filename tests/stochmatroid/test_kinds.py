@@ -1,0 +1,83 @@
+"""What every kind of matroid must know of itself."""
+
+import networkx as nx
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import stochmatroid
+from baselines import branch_bound, milp
+from generators import generate
+from generators.parameters import settable
+from generators.shapes import STRUCTURES
+from harness.jobs.instances import instance_hash
+from stochmatroid import InputError, Instance, Matroid, TransversalMatroid, greedy
+from stochmatroid.formats.json_instance import instance_to_json, parse_json
+from tests.support.reference import literal_greedy, matching_test
+from tests.support.strategies import KINDS, MORE_KINDS, cases, random_matroid, subsets
+
+ALL_KINDS = KINDS + MORE_KINDS
+
+
+def test_every_public_matroid_is_tested_here():
+    public = [getattr(stochmatroid, name) for name in stochmatroid.__all__]
+    classes = {own for own in public if isinstance(own, type) and issubclass(own, Matroid)}
+    tested = {type(random_matroid(kind, np.random.default_rng(0), 3)[0]) for kind in ALL_KINDS}
+    assert tested == classes - {Matroid}
+
+
+@pytest.mark.parametrize("kind", ALL_KINDS)
+@given(data=st.data())
+def test_its_deletion_file_form_and_hash(kind, data):
+    instance, problem = data.draw(cases(kind).filter(lambda case: case[0].elements > 1))
+    gone = data.draw(st.sampled_from(problem.ground))
+    smaller = instance.matroid._without(gone)[0]
+    for subset in subsets(smaller.size, 3):
+        assert smaller.is_independent(subset) == problem.is_independent(
+            e + (e >= gone) for e in subset
+        )
+    if kind != "oracle":
+        again = parse_json(instance_to_json(instance), "")
+        assert (again.matroid.kind, instance_hash(again)) == (
+            instance.matroid.kind,
+            instance_hash(instance),
+        )
+
+
+@pytest.mark.parametrize("kind", MORE_KINDS)
+@given(data=st.data())
+def test_against_networkx(kind, data):
+    instance, problem = data.draw(cases(kind))
+    for subset in subsets(instance.elements, 4):
+        assert instance.matroid.is_independent(subset) == problem.is_independent(subset)
+    assert greedy(instance).cost == pytest.approx(float(literal_greedy(problem)))
+    for exact in (milp, branch_bound):
+        assert exact(instance).cost == pytest.approx(float(problem.optimum()))
+
+
+def test_large_bases_against_networkx():
+    posts = generate("transversal", places=100, elements=130)
+    base = posts.matroid.minimum_base(posts.first_stage).tolist()
+    matchable = matching_test(posts.matroid.slots)
+    assert matchable(base)
+    assert not any(matchable([*base, e]) for e in set(range(130)) - set(base))
+    links = generate("cographic-grid", side=12)
+    kept = np.delete(links.matroid.edges, links.matroid.minimum_base(links.first_stage), axis=0)
+    assert nx.is_tree(nx.Graph(kept.tolist())) and len(kept) == 143
+
+
+def test_places_may_have_names():
+    matroid = TransversalMatroid([{"cook", "driver"}, ["cook"], ["cook"], []])
+    assert (matroid.rank, matroid.is_independent([1, 2])) == (2, False)
+    others = (matroid, TransversalMatroid([["cook"], ["cook", "driver"], ["cook"], []]))
+    assert len({instance_hash(Instance(own, [1] * 4, [[1] * 4])) for own in others}) == 2
+    for slots in (["cook"], [[1.5]], 3):
+        with pytest.raises(InputError, match="slots"):
+            TransversalMatroid(slots)
+
+
+@pytest.mark.parametrize("name", STRUCTURES)
+def test_a_structure_is_of_the_kind_that_it_states(name):
+    size = next(iter(settable(STRUCTURES[name].function)))
+    assert generate(name, **{size: 4}).matroid.kind == STRUCTURES[name].kind
