@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterable
+from typing import Any
 
 from stochmatroid.errors import InputError
 from stochmatroid.instance import PROBABILITY_ROUNDING, cost_problem
@@ -35,6 +36,13 @@ def is_number(text: str) -> bool:
 
 def is_cell_error(text: str) -> bool:
     return _CELL_ERROR.fullmatch(text) is not None
+
+
+def cell_errors_in(values: list[Any]) -> list[str]:
+    texts = list(map(str, values))
+    # Most columns have neither sign anywhere, which is far quicker to see.
+    suspect = "#" in (joined := "".join(texts)) or "Err:" in joined
+    return list(set(filter(is_cell_error, texts))) if suspect else []
 
 
 def is_figure(text: str) -> bool:

@@ -1,4 +1,5 @@
 import math
+from fractions import Fraction
 
 import numpy as np
 import pytest
@@ -21,7 +22,9 @@ def exactly(value):
 
 def with_closed_as_huge(problem):
     """So that differences of infinite costs have a meaning."""
-    now, *later = ([min(cost, HUGE) for cost in row] for row in (problem.now, *problem.later))
+    now, *later = (
+        [Fraction(min(cost, HUGE)) for cost in row] for row in (problem.now, *problem.later)
+    )
     return Problem(problem.independent, now, later, problem.probabilities)
 
 

@@ -310,7 +310,6 @@ def test_bulk_reading_equals_reading_row_by_row(tmp_path_factory, separator, see
     path.write_text(text.getvalue())
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(delimited, "_WORTH_BULK", 0)
-        patch.setattr(delimited, "SAMPLE_ROWS", 30)
         patch.setattr("stochmatroid.formats.tables.bulk._LINES_IN_A_STRETCH", 12)
         in_bulk = outcome(path)
         patch.setattr(delimited, "_WORTH_BULK", 10**9)

@@ -14,7 +14,7 @@ from stochmatroid.arrays import Indices
 from stochmatroid.formats.tables.table import Cells, Words
 from stochmatroid.instance import are_costs
 
-_LINES_IN_A_STRETCH = 10_000
+_LINES_IN_A_STRETCH = 25_000
 # Rows of probabilities and totals stand at either end.
 _LAST_LINES = 5
 
@@ -36,13 +36,13 @@ def read_in_bulk(
     middle, plain, others = numbers[:-_LAST_LINES], [], numbers[-_LAST_LINES:].tolist()
     for start in range(0, len(middle), _LINES_IN_A_STRETCH):
         stretch = middle[start : start + _LINES_IN_A_STRETCH]
-        text = "\n".join([lines[number - 1] for number in stretch.tolist()])
+        text = "\n".join(filter(None, lines[stretch[0] - 1 : stretch[-1]]))
         if (cells := _plain_cells(text, stretch, layout)) is None:
             others += stretch.tolist()
         else:
             plain.append(cells)
     rest = [(number, lines[number - 1]) for number in sorted(others)]
-    return (Cells.merged(plain) if plain else None), rest
+    return (_with_distinct_words(Cells.merged(plain)) if plain else None), rest
 
 
 def _plain_cells(text: str, positions: Indices, layout: Layout) -> Cells | None:
@@ -72,16 +72,24 @@ def _plain_cells(text: str, positions: Indices, layout: Layout) -> Cells | None:
         )
     except (ValueError, OverflowError):
         return None
-    frame = frame.reindex(columns=range(max(layout.width, frame.shape[1])), fill_value="")
-    if len(frame) != len(positions) or (frame.iloc[:, layout.width :] != "").any(axis=None):
+    for column in range(frame.shape[1], layout.width):
+        frame[column] = ""
+    beyond = range(layout.width, frame.shape[1])
+    if len(frame) != len(positions) or any((frame[column] != "").any() for column in beyond):
         return None
     if any(frame[column].dtype.kind not in "iuf" for column in layout.costs):
         return None
     costs = {column: frame[column].to_numpy(float) for column in layout.costs}
     if not all(are_costs(values).all() for values in costs.values()):
         return None
-    texts = {}
-    for column in worded:
-        codes, distinct = pd.factorize(frame[column].to_numpy(object))
-        texts[column] = Words(codes, list(map(str.strip, distinct)))
+    texts = {column: Words.of(frame[column].to_numpy().tolist()) for column in worded}
     return Cells(positions, costs, texts)
+
+
+def _with_distinct_words(cells: Cells) -> Cells:
+    import pandas as pd
+
+    for column, words in cells.texts.items():
+        codes, distinct = pd.factorize(np.array(words.values, object))
+        cells.texts[column] = Words(codes[words.codes], list(map(str.strip, distinct.tolist())))
+    return cells

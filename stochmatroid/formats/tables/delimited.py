@@ -14,6 +14,7 @@ from stochmatroid.formats.tables.table import SAMPLE_ROWS, Body, Row, Table
 
 # Shorter files are read in less time than it takes to import pandas.
 _WORTH_BULK = 200_000
+_SINGLE_ROWS = 10
 
 
 def delimited_table(text: str, decimal: str | None) -> Table:
@@ -32,21 +33,22 @@ def delimited_table(text: str, decimal: str | None) -> Table:
 
     def in_bulk(columns: list[int]) -> Body | None:
         """None where one line's meaning may depend on another."""
-        mark, lines = style_of(sample, columns).mark(), text.split("\n")
+        # The first rows are read singly, as they may hold probabilities or a faulty header.
+        first = head[: head.index(header) + _SINGLE_ROWS]
+        mark, lines = style_of(body_rows(first, header), columns).mark(), text.split("\n")
         if mark in (None, delimiter) or not delimiter.isascii():
             return None
         if '"' in text and any(line.count('"') % 2 for line in lines):
             return None
-        # The first rows are read singly, as they may hold probabilities or a faulty header.
         layout = Layout(delimiter, str(mark), len(names), columns)
-        plain, others = read_in_bulk(lines, head[-1].position + 1, layout)
+        plain, others = read_in_bulk(lines, first[-1].position + 1, layout)
         rest = (row for at, line in others for row in rows_of([line], delimiter, at))
-        rows = body_rows([*head, *rest], header)
+        rows = body_rows([*first, *rest], header)
         # Only the whole file can tell whether the other mark groups thousands.
         other_mark = "," if mark == "." else "."
         if any(other_mark in row.cell(column) for row in rows for column in columns):
             return None
-        return Body(rows, style_of(rows, columns), plain)
+        return Body(rows, NumberStyle([], decimal=mark), plain)
 
     def read(columns: list[int]) -> Body:
         if len(text) > _WORTH_BULK and (body := in_bulk(columns)):

@@ -9,7 +9,7 @@ import numpy as np
 from stochmatroid.errors import InputError
 from stochmatroid.formats.numbers import (
     NumberStyle,
-    is_cell_error,
+    cell_errors_in,
     probabilities_from,
     refuse_cell_error,
     summing_to_one,
@@ -113,7 +113,9 @@ def _cells(table: Table, roles: Roles) -> tuple[Cells, list[float] | None]:
         for column, values in texts.items():
             values.append(row.cell(column) if row.values is None else row.values[column])
     for column in unnamed if body.plain else []:
-        if body.plain and (filled := body.plain.first_where(column, bool)):
+        if body.plain and (
+            filled := body.plain.first_among(column, {*body.plain.texts[column].values} - {""})
+        ):
             raise InputError(f"{table.place(filled[0])}: {_NO_HEADING}")
     by_column = np.array(costs).reshape(-1, len(priced)).T
     cells = Cells(
@@ -125,7 +127,9 @@ def _cells(table: Table, roles: Roles) -> tuple[Cells, list[float] | None]:
 
 
 def _first_without_node(plain: Cells | None, roles: Roles) -> float:
-    gaps = (plain.first_where(c, lambda value: value == "") for c in roles.nodes if plain)
+    gaps = (
+        plain.first_among(c, [""]) for c in roles.nodes if plain and "" in plain.texts[c].values
+    )
     return min((gap[0] for gap in gaps if gap), default=np.inf)
 
 
@@ -133,7 +137,7 @@ def _refuse_cell_errors(table: Table, roles: Roles, cells: Cells) -> None:
     """In the columns of words that tell one edge, or scenario, from another."""
     telling = (*roles.nodes, *roles.identifiers, roles.scenario_column)
     for column in (column for column in cells.texts if column in telling):
-        if found := cells.first_where(column, lambda value: is_cell_error(str(value))):
+        if found := cells.first_among(column, cell_errors_in(cells.texts[column].values)):
             with inside(table.place(found[0])):
                 refuse_cell_error(found[1], roles.names[column])
 

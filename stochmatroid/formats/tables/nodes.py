@@ -26,7 +26,7 @@ def number_labels(words: Words) -> tuple[Indices, list[Any]]:
     first = np.full(len(words.values), len(words.codes))
     np.minimum.at(first, words.codes, np.arange(len(words.codes)))
     used = np.argsort(first)[: np.count_nonzero(first < len(words.codes))]
-    labels = [words.values[code] for code in used.tolist()]
+    labels = list(map(words.values.__getitem__, used.tolist()))
     texts = list(map(str, labels))
     plain = (joined := "".join(texts)).isalnum() and joined.isascii()
     keys = texts if plain else list(map(canonical, texts))

@@ -1,6 +1,6 @@
 """What a CSV file, a worksheet, a DataFrame and a graph's attributes have in common."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field
 from itertools import chain
 from typing import Any, NamedTuple
@@ -65,11 +65,11 @@ class Cells:
             {column: words.select(rows) for column, words in self.texts.items()},
         )
 
-    def first_where(self, column: int, test: Callable[[Any], bool]) -> tuple[int, Any] | None:
-        """The position and the text of the first row whose text passes the test."""
+    def first_among(self, column: int, texts: Collection[Any]) -> tuple[int, Any] | None:
+        """The position and the text of the first row that has one of these."""
         words = self.texts[column]
-        passing = [code for code, value in enumerate(words.values) if test(value)]
-        rows = np.flatnonzero(np.isin(words.codes, passing))
+        codes = [code for code, value in enumerate(words.values) if value in texts] if texts else []
+        rows = np.flatnonzero(np.isin(words.codes, codes))
         return (int(self.positions[rows[0]]), words[rows[0]]) if len(rows) else None
 
     @staticmethod
