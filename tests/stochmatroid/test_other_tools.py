@@ -37,7 +37,7 @@ seeds = st.integers(0, 2**32).map(np.random.default_rng)
 
 @pytest.mark.parametrize(
     "case",
-    csv.DictReader((FOLDER / "expected.csv").read_text().splitlines()),
+    list(csv.DictReader((FOLDER / "expected.csv").read_text().splitlines())),
     ids=lambda case: case["file"],
 )
 def test_known_files(case, tmp_path):

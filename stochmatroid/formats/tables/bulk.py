@@ -7,6 +7,7 @@ read to the same bits. Everything else, and so every message, is left to the rea
 import io
 import re
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from stochmatroid.arrays import Indices
 from stochmatroid.formats.tables.table import Cells, Words
 from stochmatroid.instance import are_costs
 
-_LINES_IN_A_STRETCH = 25_000
+_LINES_IN_A_STRETCH = 13_000
 # Rows of probabilities and totals stand at either end.
 _LAST_LINES = 5
 
@@ -26,46 +27,62 @@ class Layout:
     width: int
     costs: list[int]
 
+    @property
+    def worded(self) -> list[int]:
+        return [column for column in range(self.width) if column not in self.costs]
+
+
+class _Stretch(NamedTuple):
+    positions: Indices
+    # Both by column.
+    costs: np.ndarray
+    texts: np.ndarray
+
 
 def read_in_bulk(
-    lines: list[str], first_line: int, layout: Layout
+    text: str, first_line: int, layout: Layout
 ) -> tuple[Cells | None, list[tuple[int, str]]]:
     """The plain lines from `first_line` on, and the others with their numbers."""
-    numbers = np.flatnonzero(np.fromiter(map(bool, lines), bool, len(lines))) + 1
+    content = text.encode(errors="surrogatepass")
+    # Line n lies between breaks n - 1 and n.
+    newlines = np.flatnonzero(np.frombuffer(content, np.uint8) == ord("\n"))
+    breaks = np.concatenate([[-1], newlines, [len(content)]])
+
+    def lines(first: int, last: int) -> bytes:
+        return content[breaks[first - 1] + 1 : breaks[last]]
+
+    numbers = np.flatnonzero(np.diff(breaks) > 1) + 1
     numbers = numbers[numbers >= first_line]
     middle, plain, others = numbers[:-_LAST_LINES], [], numbers[-_LAST_LINES:].tolist()
     for start in range(0, len(middle), _LINES_IN_A_STRETCH):
         stretch = middle[start : start + _LINES_IN_A_STRETCH]
-        text = "\n".join(filter(None, lines[stretch[0] - 1 : stretch[-1]]))
-        if (cells := _plain_cells(text, stretch, layout)) is None:
+        if (cells := _plain_stretch(lines(stretch[0], stretch[-1]), stretch, layout)) is None:
             others += stretch.tolist()
         else:
             plain.append(cells)
-    rest = [(number, lines[number - 1]) for number in sorted(others)]
-    return (_with_distinct_words(Cells.merged(plain)) if plain else None), rest
+    rest = [(at, lines(at, at).decode(errors="surrogatepass")) for at in sorted(others)]
+    return (_as_cells(plain, layout) if plain else None), rest
 
 
-def _plain_cells(text: str, positions: Indices, layout: Layout) -> Cells | None:
+def _plain_stretch(content: bytes, positions: Indices, layout: Layout) -> _Stretch | None:
     import pandas as pd  # Slow to import.
 
-    commented = "#" in text and re.search(r'(?m)^[\s"]*#', text)
+    commented = b"#" in content and re.search(rb'(?m)^[ \t"]*#', content)
     # pandas would take a point for a decimal mark even where it groups thousands.
-    if commented or (layout.mark == "," and re.search(r"\.\d|\d\.", text)):
+    if commented or (layout.mark == "," and re.search(rb"\.\d|\d\.", content)):
         return None
-    worded = [column for column in range(layout.width) if column not in layout.costs]
     # From 3.1 on, pandas reads every number exactly without being asked.
     release = tuple(map(int, pd.__version__.split(".")[:2]))
     exact = {"float_precision": "round_trip"} if release < (3, 1) else {}
     try:
         frame = pd.read_csv(
-            io.BytesIO(text.encode()),
+            io.BytesIO(content),
             sep=layout.delimiter,
             decimal=layout.mark,
             header=None,
-            dtype=dict.fromkeys(worded, object),
+            dtype=dict.fromkeys(layout.worded, object),
             na_filter=False,
             skipinitialspace=True,
-            skip_blank_lines=False,
             low_memory=False,
             engine="c",
             **exact,
@@ -77,19 +94,22 @@ def _plain_cells(text: str, positions: Indices, layout: Layout) -> Cells | None:
     beyond = range(layout.width, frame.shape[1])
     if len(frame) != len(positions) or any((frame[column] != "").any() for column in beyond):
         return None
-    if any(frame[column].dtype.kind not in "iuf" for column in layout.costs):
+    costs = frame.iloc[:, layout.costs].to_numpy().T
+    if costs.dtype.kind not in "iuf" or not are_costs(costs).all():
         return None
-    costs = {column: frame[column].to_numpy(float) for column in layout.costs}
-    if not all(are_costs(values).all() for values in costs.values()):
-        return None
-    texts = {column: Words.of(frame[column].to_numpy().tolist()) for column in worded}
-    return Cells(positions, costs, texts)
+    return _Stretch(positions, costs, frame.iloc[:, layout.worded].to_numpy(object).T)
 
 
-def _with_distinct_words(cells: Cells) -> Cells:
+def _as_cells(stretches: list[_Stretch], layout: Layout) -> Cells:
     import pandas as pd
 
-    for column, words in cells.texts.items():
-        codes, distinct = pd.factorize(np.array(words.values, object))
-        cells.texts[column] = Words(codes[words.codes], list(map(str.strip, distinct.tolist())))
-    return cells
+    positions, costs, texts = (np.hstack(parts) for parts in zip(*stretches, strict=True))
+    # One list of words for all columns, since the two columns of nodes have the same ones.
+    codes, distinct = pd.factorize(texts.ravel())
+    words = list(map(str.strip, distinct.tolist()))
+    columns = (Words(own, words) for own in codes.reshape(texts.shape))
+    return Cells(
+        positions,
+        dict(zip(layout.costs, costs.astype(float, copy=False), strict=True)),
+        dict(zip(layout.worded, columns, strict=True)),
+    )

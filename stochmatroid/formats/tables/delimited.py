@@ -35,13 +35,13 @@ def delimited_table(text: str, decimal: str | None) -> Table:
         """None where one line's meaning may depend on another."""
         # The first rows are read singly, as they may hold probabilities or a faulty header.
         first = head[: head.index(header) + _SINGLE_ROWS]
-        mark, lines = style_of(body_rows(first, header), columns).mark(), text.split("\n")
+        mark = style_of(body_rows(first, header), columns).mark()
         if mark in (None, delimiter) or not delimiter.isascii():
             return None
-        if '"' in text and any(line.count('"') % 2 for line in lines):
+        if '"' in text and any(line.count('"') % 2 for line in lines_of(text)):
             return None
         layout = Layout(delimiter, str(mark), len(names), columns)
-        plain, others = read_in_bulk(lines, first[-1].position + 1, layout)
+        plain, others = read_in_bulk(text, first[-1].position + 1, layout)
         rest = (row for at, line in others for row in rows_of([line], delimiter, at))
         rows = body_rows([*first, *rest], header)
         # Only the whole file can tell whether the other mark groups thousands.

@@ -114,7 +114,7 @@ def _cells(table: Table, roles: Roles) -> tuple[Cells, list[float] | None]:
             values.append(row.cell(column) if row.values is None else row.values[column])
     for column in unnamed if body.plain else []:
         if body.plain and (
-            filled := body.plain.first_among(column, {*body.plain.texts[column].values} - {""})
+            filled := body.plain.first_among(column, {*body.plain.texts[column].tolist()} - {""})
         ):
             raise InputError(f"{table.place(filled[0])}: {_NO_HEADING}")
     by_column = np.array(costs).reshape(-1, len(priced)).T
@@ -123,7 +123,7 @@ def _cells(table: Table, roles: Roles) -> tuple[Cells, list[float] | None]:
         dict(zip(roles.costs, by_column, strict=True)),
         {column: Words.of(values) for column, values in texts.items()},
     )
-    return (cells if body.plain is None else Cells.merged([cells, body.plain])), stated
+    return (cells if body.plain is None else body.plain.merged(cells)), stated
 
 
 def _first_without_node(plain: Cells | None, roles: Roles) -> float:

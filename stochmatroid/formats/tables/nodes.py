@@ -45,7 +45,7 @@ def number_labels(words: Words) -> tuple[Indices, list[Any]]:
 def number_ends(tails: Words, heads: Words) -> tuple[Indices, list[Any]]:
     """Edges as pairs of numbers, and the label of each number."""
     in_turn = np.arange(2 * len(tails.codes)).reshape(2, -1).T.ravel()
-    numbers, labels = number_labels(Words.joined([tails, heads]).select(in_turn))
+    numbers, labels = number_labels((tails + heads).select(in_turn))
     return numbers.reshape(-1, 2), labels
 
 

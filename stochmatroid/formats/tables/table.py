@@ -2,12 +2,11 @@
 
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field
-from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from stochmatroid.arrays import Floats, Indices, offsets
+from stochmatroid.arrays import Floats, Indices
 from stochmatroid.formats.numbers import NumberStyle
 
 SAMPLE_ROWS = 100
@@ -37,11 +36,12 @@ class Words:
     def __getitem__(self, row: Any) -> Any:
         return self.values[self.codes[row]]
 
-    @staticmethod
-    def joined(parts: Sequence["Words"]) -> "Words":
-        starts = offsets([len(part.values) for part in parts])
-        codes = [part.codes + start for part, start in zip(parts, starts, strict=False)]
-        return Words(np.concatenate(codes), list(chain.from_iterable(p.values for p in parts)))
+    def __add__(self, other: "Words") -> "Words":
+        if other.values is self.values:
+            return Words(np.append(self.codes, other.codes), self.values)
+        return Words(
+            np.append(self.codes, other.codes + len(self.values)), self.values + other.values
+        )
 
     def select(self, rows: Indices) -> "Words":
         return Words(self.codes[rows], self.values)
@@ -72,19 +72,19 @@ class Cells:
         rows = np.flatnonzero(np.isin(words.codes, codes))
         return (int(self.positions[rows[0]]), words[rows[0]]) if len(rows) else None
 
-    @staticmethod
-    def merged(parts: Sequence["Cells"]) -> "Cells":
-        """In the order of their positions."""
-        positions = np.concatenate([part.positions for part in parts])
+    def merged(self, few: "Cells") -> "Cells":
+        """In the order of their positions. Columns that share their list of words still do."""
+        positions = np.append(self.positions, few.positions)
         order = np.argsort(positions, kind="stable")
-        return Cells(
-            positions[order],
-            {c: np.concatenate([part.costs[c] for part in parts])[order] for c in parts[0].costs},
-            {
-                c: Words.joined([part.texts[c] for part in parts]).select(order)
-                for c in parts[0].texts
-            },
-        )
+        costs = {c: np.append(own, few.costs[c])[order] for c, own in self.costs.items()}
+        lists = {id(words.values): list(words.values) for words in self.texts.values()}
+        texts = {}
+        for column, words in self.texts.items():
+            values, added = lists[id(words.values)], few.texts[column]
+            codes = np.append(words.codes, added.codes + len(values))
+            values += added.values
+            texts[column] = Words(codes[order], values)
+        return Cells(positions[order], costs, texts)
 
 
 @dataclass(frozen=True)
