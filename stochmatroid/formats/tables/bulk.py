@@ -82,7 +82,7 @@ def _plain_stretch(content: bytes, positions: Indices, layout: Layout) -> _Stret
             header=None,
             dtype=dict.fromkeys(layout.worded, object),
             na_filter=False,
-            skipinitialspace=True,
+            skipinitialspace=b" " in content,  # It takes a slower path.
             low_memory=False,
             engine="c",
             **exact,
