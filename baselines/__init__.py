@@ -5,12 +5,14 @@ from baselines.cost_sharing_bound import lagrangian
 from baselines.exact.search import milp
 from baselines.local_search import greedy_ls
 from baselines.policies import buy_now, mean_value, wait
+from baselines.relaxed import Relaxation, relaxation
 from baselines.rounding.phases import drs
 from baselines.sample_average import SaaResult, saa
 from baselines.simple_rules import ratio_rule, threshold
 from baselines.wolsey import wolsey
 
 __all__ = [
+    "Relaxation",
     "SaaResult",
     "branch_bound",
     "buy_now",
@@ -20,6 +22,7 @@ __all__ = [
     "mean_value",
     "milp",
     "ratio_rule",
+    "relaxation",
     "saa",
     "threshold",
     "wait",

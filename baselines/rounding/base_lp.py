@@ -22,7 +22,9 @@ _NEGLIGIBLE = 1e-6
 def solve_base_lp(instance: Instance, deadline: Deadline) -> Fractional:
     bounds, everything = Bounds(instance, deadline), np.arange(instance.elements)
     recourse, nothing = bounds.recourse, np.empty(0)
-    fixed, candidates = fix_elements(recourse, everything[:0], everything, deadline)
+    fixed, candidates = fix_elements(
+        recourse, everything[:0], everything[instance.first_stage < np.inf], deadline
+    )
     problem = shrink(recourse, fixed, candidates, deadline)
     if problem is not None and (len(problem.candidates) == 0 or bounds.upper == 0):
         fixed = bounds.best if bounds.upper == 0 else fixed

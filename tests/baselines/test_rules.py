@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from baselines import drs, greedy_ls, ratio_rule, threshold, wolsey
+from baselines import drs, greedy_ls, ratio_rule, relaxation, threshold, wolsey
 from benchmarks.flow_model import flow_lp_bound
 from generators import generate
 from stochmatroid import Instance
@@ -73,3 +73,22 @@ def test_rounding_the_base_polytope(kind, data):
 def test_the_base_polytope_lp_equals_the_flow_model(seed):
     instance = generate("grid", "outage", side=4, seed=seed)
     assert drs(instance, lp="base").details["lp_value"] == pytest.approx(flow_lp_bound(instance))
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@given(data=st.data())
+def test_the_relaxation_is_a_bound_with_fractions(kind, data):
+    instance, problem = data.draw(cases(kind) | cases(kind, "closed"))
+    lp = relaxation(instance)
+    assert lp.bound <= problem.optimum() * (1 + 1e-9)
+    assert ((lp.first_stage >= 0) & (lp.first_stage <= (instance.first_stage < math.inf))).all()
+    if set(lp.first_stage) <= {0, 1} and instance.second_stage.max() < math.inf:
+        whole = problem.cost([e for e in problem.ground if lp.first_stage[e]])
+        assert lp.bound == pytest.approx(float(whole), rel=1e-6)
+
+
+def test_the_relaxation_equals_the_flow_model():
+    instance = generate("grid", "outage", side=4, seed=4)
+    lp = relaxation(instance)
+    assert lp.bound == pytest.approx(flow_lp_bound(instance))
+    assert ((lp.first_stage > 0.01) & (lp.first_stage < 0.99)).any()

@@ -179,6 +179,6 @@ def test_mistakes_in_inheriting(keys, text, message):
 
 def test_every_public_algorithm_has_its_record():
     functions = {method.function.partition(":")[2] for method in BUILT_IN.values()}
-    others = {"SaaResult", "saa"}
+    others = {"Relaxation", "relaxation", "SaaResult", "saa"}
     assert functions == {"greedy", *baselines.__all__} - others
     assert len({method.colour for method in BUILT_IN.values()}) == len(BUILT_IN)
