@@ -2,15 +2,16 @@
 
 import sys
 from collections import Counter
+from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from harness.commands.run_options import RunOptions
 from harness.escaping import one_line
 from harness.jobs.specs import Job
-from harness.results import borrowing
 from harness.results import store as stores
+from harness.results.borrowing import Lender
 from harness.results.published import RUNS, publish, read_runs
 from harness.results.references import Record
 from harness.results.verification import compare_costs
@@ -25,21 +26,24 @@ if TYPE_CHECKING:
 _ERRORS_SHOWN = 5
 
 
-def run_suite(name: str, options: RunOptions, look: "Look | None") -> int:
+def run_suite(source: str | Mapping[str, Any], options: RunOptions, look: "Look | None") -> int:
     """Without a look, no report is written."""
-    suite, out = load_suite(name, options.added, options.subject, options.data), options.out
-    lender = options.references and borrowing.Lender(options.references)
+    if options.rerun_rivals and not options.references:
+        raise InputError("--rerun-rivals goes with --references; without it, everything runs here")
+    suite, out = load_suite(source, options.added, options.subject, options.data), options.out
+    lender = Lender(options.references, options.rerun_rivals) if options.references else None
     # Read now: in a checkout, the paper suite writes over it.
-    published = _published() if name.lower() in suites() else []
-    jobs = borrowing.first_jobs(suite.jobs) if lender else suite.jobs
+    shipped = isinstance(source, str) and source.lower() in suites()
+    published = _published() if shipped and (lender is None or options.rerun_rivals) else []
+    jobs = lender.first_jobs(suite.jobs) if lender else suite.jobs
     with stores.writing(out, suite.name, suite.description, jobs) as store:
         try:
             _compute(store, jobs, options)
             if lender:
                 tried, jobs = {job.key for job in jobs}, lender.lend_to(suite.jobs, store.records())
                 store.plan(suite.name, suite.description, jobs)
-                if rest := [job for job in jobs if job.key not in tried]:
-                    print("The references do not cover every instance, so exact methods run too.")
+                print(f"{sum(bool(job.lent_outcome) for job in jobs):,} more runs are borrowed.")
+                if rest := [job for job in jobs if job.key not in tried and not job.lent_outcome]:
                     _compute(store, rest, options)
         except KeyboardInterrupt:
             print("Interrupted. Finished runs are stored; run it again to resume.", file=sys.stderr)

@@ -15,6 +15,7 @@ class RunOptions:
     data: Path | None = None
     workers: int | None = None
     scheduler: str | None = None
+    rerun_rivals: bool = False
 
 
 def default_out(suite: str, added: Sequence[str]) -> Path:

@@ -10,7 +10,13 @@ from harness.escaping import one_line
 from harness.results import store as stores
 from harness.results.published import RUNS, final_records, read_about, read_runs
 from harness.results.references import Record
-from harness.results.verification import Verdict, compare_costs, jobs_for, reprice
+from harness.results.verification import (
+    Verdict,
+    compare_costs,
+    jobs_for,
+    reprice,
+    why_not_repeatable,
+)
 from harness.running import runner
 from stochmatroid import InputError
 
@@ -21,9 +27,14 @@ def verify(target: Path, published: Path | None, workers: int | None) -> int:
             raise InputError(f"{target} holds no {stores.FILE_NAME} to compare with")
         table = target / RUNS if target.is_dir() else target
         rows = read_runs(table)
-        return _tell(
-            str(table), compare_costs(rows, _run_again(rows, workers), _environments(table))
-        )
+        lost = [
+            Verdict(row["instance"], row["algorithm"], "cannot be run again", cause)
+            for row in rows
+            if (cause := why_not_repeatable(row))
+        ]
+        rows = [row for row in rows if not why_not_repeatable(row)]
+        verdicts = compare_costs(rows, _run_again(rows, workers), _environments(table))
+        return _tell(str(table), [*verdicts, *lost])
 
     table = target / RUNS if published is None else published
     table = table / RUNS if table.is_dir() else table
@@ -65,7 +76,7 @@ def _tell(subject: str, verdicts: Iterable[Verdict]) -> int:
     for verdict in verdicts:
         counts[verdict.outcome] += 1
         failed |= verdict.failed
-        if verdict.outcome not in ("confirmed", "reproduced"):
+        if verdict.outcome not in ("confirmed", "reproduced", "borrowed"):
             run = f"{verdict.algorithm} on {verdict.instance}"
             print(one_line(": ".join(filter(None, [verdict.outcome, run, verdict.remark]))))
     print(f"{subject}: {', '.join(f'{count:,} {outcome}' for outcome, count in counts.items())}.")

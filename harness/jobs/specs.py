@@ -63,6 +63,8 @@ class Job:
     is_subject: bool = False
     # A reference for the instance, from another table of runs.
     borrowed: dict[str, Any] | None = None
+    # The whole run, from there too. Such a job is not computed.
+    lent_outcome: dict[str, Any] | None = None
 
     @cached_property
     def key(self) -> str:
@@ -97,6 +99,7 @@ class Job:
             "studies": " ".join(self.studies),
             "is_subject": self.is_subject,
             "borrowed": self.borrowed,
+            "lent_outcome": self.lent_outcome,
         }
 
 

@@ -1,28 +1,30 @@
-"""Optima and bounds taken from another table of runs, in place of running the exact methods."""
+"""Optima, bounds and rivals' runs taken from another table, in place of computing them."""
 
+import json
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from harness.jobs.methods import EXACT
+from harness.jobs.methods import BUILT_IN, EXACT
 from harness.jobs.specs import Job
 from harness.results.published import RUNS, read_runs
-from harness.results.references import Record
+from harness.results.references import SOLVED, Record
 from harness.suites.shipped import PUBLISHED_RUNS
 from stochmatroid.errors import InputError
 
-
-def first_jobs(jobs: Sequence[Job]) -> list[Job]:
-    """Those that run in any case. They tell each instance's hash, and so whether it is covered."""
-    hashed = {job.instance.name for job in jobs if not _is_spared(job)}
-    return [job for job in jobs if not _is_spared(job) or job.instance.name not in hashed]
+_OUTCOME = (
+    *("status", "reason", "cost", "lower_bound", "bought", "details", "instance_hash"),
+    *("matroid", "rank", "elements", "scenarios", "wait_and_see", "test_cost", "test_error"),
+)
 
 
 class Lender:
-    def __init__(self, source: str) -> None:
+    def __init__(self, source: str, rerun_rivals: bool) -> None:
         path = PUBLISHED_RUNS if source.lower() == "published" else Path(source)
         path = path / RUNS if path.is_dir() else path
-        title = "published" if path == PUBLISHED_RUNS else str(path)
+        self._title = "published" if path == PUBLISHED_RUNS else str(path)
+        self._methods = EXACT if rerun_rivals else tuple(BUILT_IN)
         usable = [r for r in read_runs(path) if r["instance_hash"] and r["reference"] is not None]
         if not usable:
             raise InputError(f"{path} has no references with an instance_hash")
@@ -33,24 +35,63 @@ class Lender:
                 "value": row["reference"],
                 "kind": row["reference_kind"],
                 "gap": row["gap"],
-                "source": f"{title}: {row['reference_source']}",
+                "source": f"{self._title}: {row['reference_source']}",
             }
             for row in usable
         }
+        self._runs: dict[tuple[str, str], list[Record]] = defaultdict(list)
+        for row in usable:
+            self._runs[row["instance_hash"], row["method"]].append(row)
 
-    def lend_to(self, jobs: Sequence[Job], records: list[Record]) -> list[Job]:
-        known = {
-            record["instance"]: self._references[record["instance_hash"]]
-            for record in records
-            if record.get("instance_hash") in self._references
-        }
-        ran = {job.key for job in first_jobs(jobs)}
-        return [
-            replace(job, borrowed=known.get(job.instance.name))
-            for job in jobs
-            if job.key in ran or job.instance.name not in known
-        ]
+    def first_jobs(self, jobs: Sequence[Job]) -> list[Job]:
+        """Those that run in any case. They tell each instance's hash, and so what can be lent."""
+        first = [job for job in jobs if not self._may_lend(job)]
+        hashed = {job.instance.name for job in first}
+        for job in sorted(jobs, key=lambda job: job.algorithm.method in EXACT):
+            if job.instance.name not in hashed:
+                hashed.add(job.instance.name)
+                first.append(job)
+        return first
+
+    def lend_to(self, jobs: Sequence[Job], first_records: list[Record]) -> list[Job]:
+        hashes = {r["instance"]: r["instance_hash"] for r in first_records if "instance_hash" in r}
+        ran = {job.key for job in self.first_jobs(jobs)}
+        lent = []
+        for job in jobs:
+            instance_hash = hashes.get(job.instance.name, "")
+            reference = self._references.get(instance_hash)
+            spared = job.key not in ran and self._may_lend(job)
+            outcome = self._outcome(job, instance_hash) if spared else None
+            # An exact method is there for the reference, and is not needed beside a lent one.
+            if outcome or not (spared and reference and job.algorithm.method in EXACT):
+                lent.append(replace(job, borrowed=reference, lent_outcome=outcome))
+        return lent
+
+    def _may_lend(self, job: Job) -> bool:
+        """Never a user's own run, whose code may have changed under the same name."""
+        return job.algorithm.method in self._methods and not job.is_subject
+
+    def _outcome(self, job: Job, instance_hash: str) -> Record | None:
+        for row in self._runs.get((instance_hash, job.algorithm.method), []):
+            if _stands_for(row, job):
+                return {key: row[key] for key in _OUTCOME if row[key] is not None} | {
+                    "lower_bound": row["lower_bound"],
+                    "borrowed_from": row["borrowed_from"] or self._title,
+                    "borrowed_seconds": row["seconds"] or row["borrowed_seconds"],
+                }
+        return None
 
 
-def _is_spared(job: Job) -> bool:
-    return job.algorithm.method in EXACT and not job.is_subject
+def _stands_for(row: Record, job: Job) -> bool:
+    """The seed drives a randomised method, and the recipe tells the test scenarios."""
+    options, recipe = json.loads(json.dumps([job.algorithm.options, job.instance.recipe]))
+    tested = row["test_cost"] is not None or {"test_scenarios", "sample"} & {*recipe["parameters"]}
+    same = (row["options"], row["seed"]) == (options, job.instance.seed)
+    seconds = row["seconds"] or row["borrowed_seconds"] or 0.0
+    in_time = not row["time_limit_reached"] and seconds <= job.limits.seconds
+    return (
+        same
+        and row["status"] in (*SOLVED, "timeout")
+        and (in_time or row["time_limit"] == job.limits.seconds)
+        and (not tested or row["recipe"] == recipe)
+    )

@@ -65,6 +65,8 @@ COLUMNS: dict[str, Any] = {
     "refuted": float,
     "wait_and_see": float,
     "interpreted": _flag,
+    "borrowed_from": str,
+    "borrowed_seconds": float,
 }
 
 
@@ -73,7 +75,9 @@ def final_records(store: Store) -> list[Record]:
     for record in records:
         stopped = bool(record.get("details", {}).get("time_limit_reached"))
         record["time_limit_reached"] = stopped or record["status"] == "timeout"
-        record["bought"] = len(record["first_stage"]) if "first_stage" in record else None
+        record["bought"] = (
+            len(record["first_stage"]) if "first_stage" in record else record.get("bought")
+        )
         record["format_version"] = VERSION
         record["history"] = _short(record.get("history") or [])
     return records

@@ -90,10 +90,12 @@ class Store:
         query = """SELECT plan.job, plan.files, runs.outcome FROM plan LEFT JOIN runs USING (key)
                    ORDER BY position"""
         pending = '{"status": "pending", "reason": "not run yet"}'
-        return [
-            json.loads(job) | {"files": json.loads(files)} | json.loads(outcome or pending)
-            for job, files, outcome in self._db.execute(query).fetchall()
-        ]
+        records = []
+        for job, files, own in self._db.execute(query).fetchall():
+            description = json.loads(job)
+            outcome = description.pop("lent_outcome", None) or json.loads(own or pending)
+            records.append(description | {"files": json.loads(files)} | outcome)
+        return records
 
     def attachments(self, record: dict[str, Any]) -> Attachments:
         """The files that the record's instance was built from, as they were then."""

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from generators.networks import correction_to
-from harness.jobs import algorithms, instances
+from harness.jobs import algorithms, instances, user_code
 from harness.jobs.specs import Job, Limits
 from harness.results.references import SOLVED, Record
 from harness.results.store import Store
@@ -33,7 +33,9 @@ def reprice(store: Store) -> Iterator[Verdict]:
     """Rebuild each instance, and put every stored first stage through the evaluator."""
     by_instance = defaultdict(list)
     for record in store.records():
-        if record["status"] in SOLVED:
+        if record.get("borrowed_from"):
+            yield _verdict(record, "borrowed")
+        elif record["status"] in SOLVED:
             by_instance[record["instance"]].append(record)
         else:
             yield _verdict(record, "without a solution", record["status"])
@@ -81,6 +83,8 @@ def compare_costs(
             yield _verdict(theirs, "without a published cost", theirs["status"])
         elif mine is None or mine["status"] == "pending":
             yield _verdict(theirs, "not run here")
+        elif mine.get("borrowed_from") and not theirs["borrowed_from"]:
+            yield _verdict(theirs, "borrowed")
         elif mine.get("cost") is not None and _same(mine["cost"], theirs["cost"]):
             yield _verdict(theirs, "reproduced")
         else:
@@ -92,6 +96,13 @@ def compare_costs(
                 )
                 limited, remark = False, f"{remark}, on a different instance{versions}"
             yield _verdict(theirs, "changed by a time limit" if limited else "different", remark)
+
+
+def why_not_repeatable(row: Record) -> str:
+    names = [row["method"], *instances.references_in(row["recipe"])]
+    if pickled := [name for name in names if user_code.is_pickled(name)]:
+        return f"{pickled[0]} was a function given to run_suite, and a table does not hold its code"
+    return ""
 
 
 def jobs_for(published: list[Record], folder: Path) -> list[Job]:

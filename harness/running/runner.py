@@ -20,7 +20,8 @@ from stochmatroid.errors import InputError
 
 def missing(store: Store, jobs: Sequence[Job]) -> list[Job]:
     finished = store.finished_keys()
-    return list({job.key: job for job in jobs if job.key not in finished}.values())
+    wanted = (job for job in jobs if job.key not in finished and not job.lent_outcome)
+    return list({job.key: job for job in wanted}.values())
 
 
 def compute(store: Store, jobs: Sequence[Job], workers: int | None, scheduler: str | None) -> None:
