@@ -1,6 +1,8 @@
 """`worst-case`."""
 
+import math
 import signal
+import statistics
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -17,70 +19,116 @@ from harness.adversary.simplifying import simplifications
 from harness.commands.attempts import Attempts
 from harness.commands.live import status_line
 from harness.commands.solve import heading, stray_output_to_stderr, strict_json
+from harness.jobs import algorithms
 from harness.jobs.specs import AlgorithmSpec
 from harness.results import references
-from stochmatroid import InputError, Instance, write_instance
+from stochmatroid import InputError, Instance, Solution, write_instance
 from stochmatroid.clock import Deadline, now
 from stochmatroid.errors import SolverError
 
 _MOST_SHOWN = 40
 # Of the time limit; the rest is for simplifying.
 _SHARE_FOR_SEARCH = 0.92
+_FRESH_SEEDS, _SECONDS_TO_CONFIRM = 400, 2.0
+_ON_FRESH_SEEDS = (
+    "That is its mean over {fresh_seeds} fresh seeds, with a standard error of "
+    "{standard_error:.2g}. On the seeds of the search it was {ratio_on_search_seeds:.4f}."
+)
+
+
+class Target:
+    """The algorithm under attack. One that is given a seed is judged by its mean over several."""
+
+    def __init__(self, spec: AlgorithmSpec, seed: int, seeds: int) -> None:
+        self.spec, self.seed = spec, seed
+        self.seeds = range(seed, seed + (seeds if algorithms.is_given_a_seed(spec) else 1))
+        self._optimum_on = lru_cache(maxsize=4)(optimum_on)
+
+    def answer(self, instance: Instance, seed: int) -> Solution:
+        return Attempts(None, seed, 1).run_here(self.spec, instance)[0]
+
+    def optimum(self, instance: Instance) -> float:
+        return self._optimum_on(instance.matroid)(instance)
+
+    def ratio(self, instance: Instance) -> float:
+        cost = statistics.fmean(self.answer(instance, seed).cost for seed in self.seeds)
+        return references.ratio(cost, self.optimum(instance))
+
+    def fresh_costs(self, instance: Instance) -> list[float]:
+        """The search has fitted the instance to its own seeds, so only others tell the truth."""
+        costs, deadline = [], Deadline(_SECONDS_TO_CONFIRM)
+        for seed in range(self.seeds.stop, self.seeds.stop + _FRESH_SEEDS):
+            costs.append(self.answer(instance, seed).cost)
+            if deadline.passed() and len(costs) > len(self.seeds):
+                break
+        return costs
 
 
 def worst_case(
-    start: Instance,
-    spec: AlgorithmSpec,
-    time_limit: float,
-    trials: int | None,
-    seed: int,
-    out: Path,
-    as_json: bool,
+    start: Instance, target: Target, time_limit: float, trials: int | None, out: Path, as_json: bool
 ) -> None:
     if start.rank == 0:
         raise InputError("this structure has rank 0, so there is nothing to choose")
     start.matroid._description()  # Fails now, not after the search, if it cannot be written.
-    optimum, runner = lru_cache(maxsize=4)(optimum_on), Attempts(None, seed, 1)
-
-    def ratio(instance: Instance) -> float:
-        cost = runner.run_here(spec, instance)[0].cost
-        return references.ratio(cost, optimum(instance.matroid)(instance))
-
-    found, done = None, 0
-    deadline = Deadline(_SHARE_FOR_SEARCH * time_limit)
     with stray_output_to_stderr():
-        with status_line(spec.label) as show, _until(deadline):
-            told = now()
-            for largest, found in islice(climb(start, ratio, np.random.default_rng(seed)), trials):  # noqa: B007
-                done += 1
-                show(text := f"{spec.label}: ratio {largest:.4f} after {done:,} trials")
-                if not sys.stderr.isatty() and (done == 1 or now() - told > time_limit / 6):
-                    print(text, file=sys.stderr, flush=True)
-                    told = now()
-                if deadline.passed():
-                    break
-        if found is None:
-            raise TimeoutError(f"{spec.label} did not finish one instance within the limit")
-        with _until(deadline := Deadline(max(3.0, (1 - _SHARE_FOR_SEARCH) * time_limit))):
-            for found in simplifications(found, ratio, optimum(found.matroid)(found)):  # noqa: B020, B007
-                if deadline.passed():
-                    break
-        answer, exact = runner.run_here(spec, found)[0], branch_bound(found)
+        found, done = _climbed(start, target, time_limit, trials)
+        found = _simplified(found, target, max(3.0, (1 - _SHARE_FOR_SEARCH) * time_limit))
+        answer, exact = target.answer(found, target.seed), branch_bound(found)
+        # An algorithm may be random without asking for a seed, so every one is run again.
+        costs, searched = target.fresh_costs(found), target.ratio(found)
     if exact.status != "optimal":
         raise SolverError("the optimum of the instance that was found could not be proven")
     found.name = out.stem
     write_instance(found, out)
+    randomised = len({answer.cost, *costs}) > 1
+    cost = statistics.fmean(costs) if randomised else answer.cost
     result = {
-        "algorithm": spec.label,
-        "ratio": references.ratio(answer.cost, exact.cost),
-        "cost": answer.cost,
+        "algorithm": target.spec.label,
+        "ratio": references.ratio(cost, exact.cost),
+        "cost": cost,
         "optimum": exact.cost,
         "first_stage": answer.first_stage,
         "optimal_first_stage": exact.first_stage,
         "trials": done,
         "file": str(out),
     }
+    if randomised:
+        error = float(np.std(costs, ddof=1)) / math.sqrt(len(costs))
+        result |= {
+            "fresh_seeds": len(costs),
+            "standard_error": error / exact.cost if exact.cost else math.nan,
+            "ratio_on_search_seeds": searched,
+        }
     print(strict_json(result) if as_json else _text(found, result))
+
+
+def _climbed(
+    start: Instance, target: Target, time_limit: float, trials: int | None
+) -> tuple[Instance, int]:
+    found, done, told, label = None, 0, now(), target.spec.label
+    deadline = Deadline(_SHARE_FOR_SEARCH * time_limit)
+    with status_line(label) as show, _until(deadline):
+        steps = climb(start, target.ratio, np.random.default_rng(target.seed))
+        for largest, instance in islice(steps, trials):
+            found, done = instance, done + 1
+            show(text := f"{label}: ratio {largest:.4f} after {done:,} trials")
+            if not sys.stderr.isatty() and (done == 1 or now() - told > time_limit / 6):
+                print(text, file=sys.stderr, flush=True)
+                told = now()
+            if deadline.passed():
+                break
+    if found is None:
+        raise TimeoutError(f"{label} did not finish one instance within the limit")
+    return found, done
+
+
+def _simplified(found: Instance, target: Target, seconds: float) -> Instance:
+    with _until(deadline := Deadline(seconds)):
+        for simpler in simplifications(found, target.ratio, target.optimum(found)):
+            found = simpler
+            if deadline.passed():
+                break
+    return found
 
 
 @contextmanager
@@ -109,6 +157,7 @@ def _text(instance: Instance, result: dict) -> str:
         heading(instance),
         "{algorithm} costs {cost:.6g} and the proven optimum is {optimum:.6g}: a ratio of "
         "{ratio:.4f}, after {trials:,} trials.".format(**result),
+        *([_ON_FRESH_SEEDS.format(**result)] if "fresh_seeds" in result else []),
         "",
         f"{'element':<12}{'now':>10}"
         + "".join(f"{f'later {i}':>10}" for i in range(instance.scenarios))
@@ -116,8 +165,8 @@ def _text(instance: Instance, result: dict) -> str:
     ]
     for element, label in enumerate(instance.labels_of(range(instance.elements))[:_MOST_SHOWN]):
         costs = (instance.first_stage[element], *instance.second_stage[:, element])
-        buyers = [result["algorithm"]] * (element in result["first_stage"])
-        buyers += ["the optimum"] * (element in result["optimal_first_stage"])
+        plans = {result["algorithm"]: "first_stage", "the optimum": "optimal_first_stage"}
+        buyers = [name for name, key in plans.items() if element in result[key]]
         figures = "".join(f"{cost:>10.5g}" for cost in costs)
         lines.append(f"{label!s:<12}{figures}  {', '.join(buyers)}".rstrip())
     return "\n".join([*lines, "", f"Instance: {result['file']}"])

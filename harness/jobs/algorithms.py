@@ -142,3 +142,9 @@ def added_algorithms(references: Sequence[str]) -> list[AlgorithmSpec]:
         free = user_code.is_reference(reference) and names.count(name) == 1 and name not in BUILT_IN
         specs.append(specify(reference, {}, Path.cwd(), name if free else None))
     return specs
+
+
+def is_given_a_seed(algorithm: AlgorithmSpec) -> bool:
+    if algorithm.method == programs.METHOD:
+        return any("{seed}" in word for word in algorithm.options[programs.METHOD])
+    return bool(supplied(function_of(algorithm.method, algorithm.attachments), seed=0, rng=0))

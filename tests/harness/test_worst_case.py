@@ -51,3 +51,13 @@ def test_a_users_algorithm_is_stopped_at_the_limit(write, tmp_path):
     assert answer["ratio"] > 100
     arguments = ["worst-case", ROOT / "examples/roads.csv", "--algorithm", f"{mine}:stuck"]
     assert "did not finish" in cli(*arguments, "--time-limit", 0.2, code=1, cwd=tmp_path).stderr
+
+
+def test_a_randomised_algorithm_is_judged_by_its_mean_on_fresh_seeds(write, tmp_path):
+    # On one element, one of the two choices is optimal.
+    mine = write("mine.py", "def coin(instance, rng): return [0] if rng.random() < 0.5 else []")
+    request = ["complete", "nodes=2", "scenarios=1", "--algorithm", f"{mine}:coin", "--trials", 40]
+    answer, instance = search(tmp_path, *request, "--seeds", 4)
+    both = instance.first_stage[0], instance.second_stage[0, 0]
+    true_mean = sum(both) / 2 / min(both)
+    assert abs(answer["ratio"] - true_mean) < 3 * answer["standard_error"] < true_mean / 4
