@@ -3,7 +3,7 @@
 import inspect
 import typing
 from collections.abc import Callable, Collection, Mapping
-from functools import cache
+from functools import lru_cache
 from typing import Annotated, Any
 
 from annotated_types import Interval
@@ -18,7 +18,7 @@ Share = Annotated[float, Interval(ge=0, le=1)]
 SUPPLIED = ("rng", "seed", "time_limit")
 
 
-@cache
+@lru_cache(maxsize=256)
 def settable(function: Callable[..., Any], skip: int = 0) -> dict[str, inspect.Parameter]:
     """The function's parameters after its first `skip`, except those that are supplied."""
     parameters = list(inspect.signature(function).parameters.values())[skip:]
@@ -89,7 +89,7 @@ def _converted(function: Callable[..., Any], name: str, value: Any) -> Any:
     raise InputError(f"{name} is {value!r}; {problem}")
 
 
-@cache
+@lru_cache(maxsize=256)
 def _adapter(function: Callable[..., Any], name: str) -> Any:
     from pydantic import TypeAdapter
 

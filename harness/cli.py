@@ -21,6 +21,7 @@ app = typer.Typer(
 PLOT_SUFFIXES = (".png", ".pdf", ".svg")
 Algorithm = Annotated[str, Option(help="A name from `list`, or my_file.py:function.")]
 Options = Annotated[list[str] | None, Option(help="An algorithm's option, as NAME=VALUE.")]
+Added = Annotated[list[str] | None, Option("--with", help="Add my_file.py:function.")]
 Shape = Annotated[str, Argument(help="A name from `list`, a real network, or a file.")]
 Parameters = Annotated[list[str] | None, Argument(help="As NAME=VALUE, such as side=6.")]
 Costs = Annotated[str | None, Option(help="For a structure. Default: uniform.")]
@@ -73,12 +74,13 @@ def init(folder: Annotated[Path, Argument(help="Where to write it.")]) -> None:
 def run(
     suite: Annotated[str, Argument(help="A name from `list`, or the path of a .toml file.")],
     out: Annotated[Path | None, Option(help="Output folder. Default: results/SUITE.")] = None,
-    added: Annotated[
-        list[str] | None, Option("--with", help="Add my_file.py:function to every block.")
-    ] = None,
+    added: Added = None,
     references: Annotated[
-        str | None, Option(help="Take optima from `published`, or from a runs.csv.")
+        str | None, Option(help="Borrow optima and rivals' runs from `published`, or a runs.csv.")
     ] = None,
+    rerun_rivals: Annotated[
+        bool, Option("--rerun-rivals", help="Borrow only the exact methods, to time the rest here.")
+    ] = False,
     subject: Subject = None,
     data: Annotated[Path | None, Option(help="The folder of the suite's instance files.")] = None,
     jobs: Jobs = None,
@@ -94,7 +96,7 @@ def run(
     from harness.commands.run_options import RunOptions, default_out
 
     out = out or default_out(suite, added or [])
-    options = RunOptions(out, added or [], references, subject, data, jobs, scheduler)
+    options = RunOptions(out, added or [], references, subject, data, jobs, scheduler, rerun_rivals)
     raise typer.Exit(
         run_suite(suite, options, _look(width, font, font_size, style) if report else None)
     )
@@ -131,6 +133,7 @@ def solve(
 def compare(
     read: Reader,
     file: File,
+    added: Added = None,
     time_limit: Annotated[float, Option(help="Seconds for each algorithm.")] = 60,
     seed: Seed = 0,
     as_json: Json = False,
@@ -141,7 +144,7 @@ def compare(
     from harness.commands.compare import compare as compare_all
 
     with attempts(time_limit, seed) as runner, sparing_compilation(instance := read()):
-        raise typer.Exit(compare_all(instance, runner, as_json, _image(plot, file)))
+        raise typer.Exit(compare_all(instance, added or [], runner, as_json, _image(plot, file)))
 
 
 @app.command()
@@ -246,6 +249,7 @@ def worst_case(
     option: Options = None,
     time_limit: Annotated[float, Option(min=0, help="Seconds for the search.")] = 60,
     trials: Annotated[int | None, Option(min=1, help="Stop after so many, reproducibly.")] = None,
+    seeds: Annotated[int, Option(min=1, help="For a randomised algorithm's mean.")] = 16,
     costs: Costs = None,
     sheet: Sheet = None,
     seed: Seed = 0,
@@ -256,13 +260,14 @@ def worst_case(
     """Search for the costs on which an algorithm is furthest from the optimum."""
     from harness.commands.generate import refuse_to_replace
     from harness.commands.settings import parse_settings
+    from harness.commands.worst_case import Target
     from harness.commands.worst_case import worst_case as search
     from harness.jobs import algorithms
 
     refuse_to_replace(out, force)
     spec = algorithms.specify(algorithm, parse_settings(option or []))
     start = _request(shape, costs, parameters, sheet, seed).instance()
-    search(start, spec, time_limit, trials, seed, out, as_json)
+    search(start, Target(spec, seed, seeds), time_limit, trials, out, as_json)
 
 
 @app.command()
@@ -321,21 +326,7 @@ def main(arguments: list[str] | None = None) -> None:
     """Always ends by raising SystemExit."""
     words = _with_plot_value(sys.argv[1:] if arguments is None else arguments)
     with as_a_command():
-        try:
-            app(words, prog_name="stochmatroid", obj=words)
-        except TimeoutError as error:
-            _fail(f"timeout: {error}", 1)
-        except OSError as error:
-            cause = f"{error.filename}: {error.strerror}" if error.filename else error
-            _fail(f"error: {cause}", 1)
-        except MemoryError:
-            _fail("error: out of memory", 1)
-        except (ValueError, RuntimeError) as error:
-            from stochmatroid.errors import InputError, InvalidSolution, SolverError
-
-            if not isinstance(error, InputError | InvalidSolution | SolverError):
-                raise
-            _fail(f"error: {error}", 2 if isinstance(error, InputError) else 1)
+        app(words, prog_name="stochmatroid", obj=words)
 
 
 def _request(
@@ -365,11 +356,6 @@ def _with_plot_value(arguments: list[str]) -> list[str]:
         "--plot=" if word == "--plot" and not after.lower().endswith(PLOT_SUFFIXES) else word
         for word, after in zip(arguments, following, strict=False)
     ]
-
-
-def _fail(message: str, code: int) -> None:
-    print(message, file=sys.stderr)
-    sys.exit(code)
 
 
 if __name__ == "__main__":

@@ -1,27 +1,28 @@
 """The harness from Python. Imports are late, because the command line starts through here too."""
 
 import os
-import signal
-import subprocess
-from collections.abc import Iterable
-from functools import partial
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
     from pandas import DataFrame
 
+    from stochmatroid import Instance, Solution
+
 Place = str | os.PathLike[str]
+Algorithm = str | Callable[..., Any]
 
 
 def run_suite(
-    suite: Place,
+    suite: Place | Mapping[str, Any],
     out: Place | None = None,
     *,
-    add: str | Iterable[str] = (),
+    add: Algorithm | Iterable[Algorithm] = (),
     references: Place | None = None,
-    subject: str | None = None,
+    rerun_rivals: bool = False,
+    subject: Algorithm | None = None,
     data: Place | None = None,
     jobs: int | None = None,
     scheduler: str | None = None,
@@ -29,44 +30,32 @@ def run_suite(
 ) -> "DataFrame":
     """Do what `stochmatroid run` does, and return its runs as `load_runs` would.
 
-    `add` stands for `--with`, and the other arguments for the options of their names. Bad input
-    raises InputError. A run that fails is a row, and raises nothing.
+    `suite` may also be a dict with the keys of a suite file. `add` stands for `--with`, and the
+    other arguments for the options of their names. Wherever `my_file.py:function` may stand, so may
+    a function, which is labelled by its name. Bad input raises InputError. A run that fails is a
+    row, and raises nothing.
     """
-    from harness.commands.run_options import default_out
-    from harness.running.launching import launching
-    from stochmatroid import InputError
+    from harness.commands.run_options import RunOptions, default_out
+    from harness.jobs.pickling import Functions
+    from harness.running.detached import run_detached
+    from stochmatroid.arrays import as_count
 
-    added = [add] if isinstance(add, str) else list(add)
-    out = default_out(str(suite), added) if out is None else out
-    options = {"out": out, "references": references, "subject": subject, "data": data}
-    flags = [
-        f"--{k}={v}"
-        for k, v in (options | {"jobs": jobs, "scheduler": scheduler}).items()
-        if v is not None
-    ]
-    flags += [f"--with={name}" for name in added] + ["--no-report"] * (not report)
-    # A process of its own leaves a notebook's signals, threads and modules alone.
-    with subprocess.Popen(
-        [*launching("harness.cli"), "run", *flags, "--", str(suite)],
-        stdout=subprocess.PIPE,
-        stderr=subprocess.STDOUT,
-        encoding="utf-8",
-        errors="replace",
-        env=os.environ | {"PYTHONIOENCODING": "utf-8"},
-    ) as process:
-        said = []
-        try:
-            for line in process.stdout or ():
-                print(line, end="", flush=True)
-                said.append(line.strip())
-        except KeyboardInterrupt:
-            process.send_signal(signal.SIGTERM)
-            process.communicate()
-            raise
-    if not said or not said[-1].startswith(("Report: ", "Runs: ")):
-        error = InputError if process.returncode == 2 else RuntimeError
-        raise error("".join(said[-1:]).removeprefix("error: ") or "the run was killed")
-    return load_runs(out)
+    functions = Functions()
+    source = functions.written(suite) if isinstance(suite, Mapping) else os.fspath(suite)
+    added = functions.written([add] if isinstance(add, str) or callable(add) else list(add))
+    name = source if isinstance(source, str) else str(source.get("name", "suite"))
+    options = RunOptions(
+        default_out(name, added) if out is None else Path(out),
+        added,
+        functions.written(references),
+        functions.written(subject),
+        None if data is None else Path(data),
+        None if jobs is None else as_count(jobs, "jobs"),
+        scheduler,
+        rerun_rivals,
+    )
+    run_detached((source, options, functions.files, report))
+    return load_runs(options.out)
 
 
 def load_runs(folder: Place) -> "DataFrame":
@@ -94,14 +83,26 @@ def load_figures(
     `width` is in inches, `font` is a family such as "serif", and `style` is a matplotlib style.
     """
     from harness.report import build
-    from harness.report.style import Look, drawing, rendered
+    from harness.report.style import Look, drawing, finish_for_notebook
 
     look = Look(width, font, font_size, style)
     with drawing(look):
         _, sections, _ = build.sections_of(Path(folder), look, subject)
         figures = {plot.name: plot.figure for section in sections for plot in section.plots}
         for figure in figures.values():
-            # Ticks take their look when they are first drawn; and a notebook shows this method.
-            figure.draw_without_rendering()
-            vars(figure)["_repr_png_"] = partial(rendered, figure, "png", 150)
+            finish_for_notebook(figure)
     return figures
+
+
+def draw_plan(instance: "Instance", plan: "Solution | Iterable[int]") -> "Figure":
+    """What `--plot` draws, as a matplotlib figure: a graph with a plan, in each scenario.
+
+    `plan` is a `Solution`, a `Plan`, or the elements to buy now.
+    """
+    from harness.report.plan_drawing import plan_figure
+    from harness.report.style import drawing, finish_for_notebook
+    from stochmatroid import Solution, evaluate
+
+    solution = plan if isinstance(plan, Solution) else evaluate(instance, plan)
+    with drawing():
+        return finish_for_notebook(plan_figure(instance, "", solution))

@@ -15,6 +15,7 @@ from harness.commands.solve import (
     strict_json,
     why_infeasible,
 )
+from harness.escaping import one_line
 from harness.jobs import algorithms
 from harness.jobs.methods import BUILT_IN, options_needed
 from harness.jobs.specs import AlgorithmSpec
@@ -25,11 +26,14 @@ from stochmatroid.errors import SolverError
 _INTERRUPTED = "interrupted"
 
 
-def compare(instance: Instance, runner: Attempts, as_json: bool, image: Path | None) -> int:
+def compare(
+    instance: Instance, added: list[str], runner: Attempts, as_json: bool, image: Path | None
+) -> int:
     check_plot(instance, image)
     hindsight = wait_and_see(instance)
     kind = instance.matroid.kind
     specs = [algorithms.specify(name, options_needed(name, kind)) for name in BUILT_IN]
+    specs += [spec for spec in algorithms.added_algorithms(added) if spec.label not in BUILT_IN]
     shared = {"instance": "", "instance_hash": "", "matroid": "", "wait_and_see": hindsight}
     shared |= {"rank": 0, "elements": 0, "scenarios": 0}
     with stray_output_to_stderr():
@@ -120,18 +124,19 @@ def _json(
 def _text(
     instance: Instance, runs: list[Record], best: Solution | None, values: dict[str, Any]
 ) -> str:
+    width = 1 + max(len(run["algorithm"]) for run in runs)
     lines = [
         heading(instance),
         "",
-        f"{'algorithm':<13}{'cost':>16}{'ratio':>10}{'seconds':>10}  status",
+        f"{'algorithm':<{width}}{'cost':>16}{'ratio':>10}{'seconds':>10}  status",
     ]
     for run in runs:
         figures = f"{'-':>16}{'-':>10}{'-':>10}"
         if "ratio" in run:
             figures = f"{run['cost']:>16.10g}{run['ratio']:>10.4f}{run['seconds']:>10.3f}"
-        status = ": ".join(filter(None, [run["status"], run["reason"]]))
+        status = ": ".join(filter(None, [run["status"], one_line(run["reason"])]))
         mark = "*" if run.get("interpreted") else " "
-        lines.append(f"{run['algorithm']:<13}{figures}{mark} {status}")
+        lines.append(f"{run['algorithm']:<{width}}{figures}{mark} {status}")
     if any(run.get("interpreted") for run in runs):
         lines.append(
             "* In the interpreter, to spare a wait. `stochmatroid compile` gives true times."

@@ -143,6 +143,6 @@ def check_plot(instance: Instance, image: Path | None) -> None:
 
 def plot(instance: Instance, algorithm: str, solution: Solution, image: Path | None) -> None:
     if image is not None:
-        from harness.report.plan_drawing import draw_plan
+        from harness.report.plan_drawing import plan_image
 
-        write_atomically(image, draw_plan(instance, algorithm, solution, image.suffix[1:].lower()))
+        write_atomically(image, plan_image(instance, algorithm, solution, image.suffix[1:].lower()))

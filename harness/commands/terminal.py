@@ -12,7 +12,7 @@ from typing import Any
 
 @contextmanager
 def as_a_command() -> Iterator[None]:
-    """Notes go to standard error, each once, and no character can stop the output."""
+    """Notes and errors go to standard error, each once, and no character can stop the output."""
     shown: set[str] = set()
 
     def show(message: str) -> None:
@@ -41,4 +41,24 @@ def as_a_command() -> Iterator[None]:
             # A batch system's SIGTERM should unwind, and clean up, as Ctrl-C does.
             before = signal.signal(signal.SIGTERM, signal.default_int_handler)
             undo.callback(signal.signal, signal.SIGTERM, before)
-        yield
+        try:
+            yield
+        except (OSError, MemoryError, ValueError, RuntimeError) as error:
+            message, code = _explained(error)
+            print(message, file=sys.stderr)
+            sys.exit(code)
+
+
+def _explained(error: Exception) -> tuple[str, int]:
+    """A message and an exit code. A fault of our own is raised again, with its traceback."""
+    from stochmatroid.errors import InputError, InvalidSolution, SolverError  # Slow to import.
+
+    if isinstance(error, TimeoutError):
+        return f"timeout: {error}", 1
+    if isinstance(error, MemoryError):
+        return "error: out of memory", 1
+    if isinstance(error, OSError) and error.filename:
+        return f"error: {error.filename}: {error.strerror}", 1
+    if isinstance(error, OSError | InputError | InvalidSolution | SolverError):
+        return f"error: {error}", 2 if isinstance(error, InputError) else 1
+    raise error

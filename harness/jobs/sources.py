@@ -8,7 +8,7 @@ from pathlib import Path
 from harness.jobs.specs import digest
 
 _PROJECT = Path(__file__).parents[2]
-_PACKAGES = ("stochmatroid", "baselines", "generators", "harness")
+PACKAGES = ("stochmatroid", "baselines", "generators", "harness")
 
 
 def imported_modules(source: bytes, package: str = "") -> Iterator[str]:
@@ -50,13 +50,13 @@ def project_fingerprint(modules: Iterable[str]) -> str:
 @cache
 def installed_code() -> str:
     """Differs between a runner and a worker that would not compute the same."""
-    paths = sorted(path for package in _PACKAGES for path in (_PROJECT / package).rglob("*.py"))
+    paths = sorted(path for package in PACKAGES for path in (_PROJECT / package).rglob("*.py"))
     return digest([path.read_bytes().replace(b"\r\n", b"\n") for path in paths])
 
 
 @cache
 def _project_module(module: str) -> tuple[str, list[str]] | None:
-    path = module_file(_PROJECT, module) if module.split(".")[0] in _PACKAGES else None
+    path = module_file(_PROJECT, module) if module.split(".")[0] in PACKAGES else None
     if path is None:
         return None
     source = path.read_bytes().replace(b"\r\n", b"\n")

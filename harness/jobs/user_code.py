@@ -1,25 +1,44 @@
-"""Functions in users' own files, named as `my_file.py:function`."""
+"""Functions in users' own files, named as `my_file.py:function`, and those sent as pickles."""
 
 import importlib
+import pickle
 import posixpath
 import sys
 import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, nullcontext
+from contextvars import ContextVar
 from functools import cache, partial
 from importlib.util import module_from_spec, spec_from_file_location
 from itertools import accumulate
 from pathlib import Path
-from types import ModuleType
+from types import MappingProxyType, ModuleType
 from typing import Any
 
-from harness.jobs.sources import imported_modules, module_file, project_fingerprint
-from harness.jobs.specs import Attachments, digest
+from harness.jobs.sources import imported_modules, installed_code, module_file, project_fingerprint
+from harness.jobs.specs import Attachments, Files, digest
 from stochmatroid.errors import InputError, unknown
 from stochmatroid.formats.text import read_bytes
 
 _OUR_PACKAGES = ("baselines", "generators", "harness")
+# How the name of a pickled function starts. Its file has the same name.
+PICKLED = "python:"
 _modules: dict[str, ModuleType] = {}
+_pickled = ContextVar[Mapping[str, Files]]("pickled", default=MappingProxyType({}))
+
+
+@contextmanager
+def offering(pickled: Mapping[str, Files]) -> Iterator[None]:
+    """Inside the block, these functions can be named."""
+    token = _pickled.set(pickled)
+    try:
+        yield
+    finally:
+        _pickled.reset(token)
+
+
+def is_pickled(reference: str) -> bool:
+    return reference.startswith(PICKLED) and ".py:" not in reference
 
 
 def is_reference(name: str) -> bool:
@@ -28,14 +47,24 @@ def is_reference(name: str) -> bool:
 
 def attach(reference: str, folder: Path) -> dict[str, bytes]:
     """The named file, and the modules beside it that it imports."""
+    if is_pickled(reference):
+        if reference not in _pickled.get():
+            raise InputError(
+                f"{reference} is a function that was given to run_suite; give it again"
+            )
+        return dict(_pickled.get()[reference])
     name = _split(reference)[0]
-    root = (folder / name).parent
-    files: dict[str, bytes] = {}
-    waiting = [folder / name]
+    return with_neighbours([folder / name], (folder / name).parent, posixpath.dirname(name))
+
+
+def with_neighbours(paths: list[Path], root: Path, prefix: str) -> Files:
+    """These files, and those under `root` that they import, named from `prefix` on."""
+    files: Files = {}
+    waiting = list(paths)
     while waiting:
         path = waiting.pop()
         inner = path.relative_to(root)
-        key = posixpath.join(posixpath.dirname(name), inner.as_posix())
+        key = posixpath.join(prefix, inner.as_posix())
         if key not in files:
             files[key] = read_bytes(path)
             try:
@@ -53,11 +82,16 @@ def fingerprint(attachments: Attachments, *project_modules: str) -> str:
     """Of the attached files and of the project's code that they or these modules use."""
     sources = [content for name, content in attachments.files.items() if name.endswith(".py")]
     used = [module for source in sources for module in imported_modules(source)]
+    if any(map(is_pickled, attachments.files)):
+        # A pickle does not tell which of our modules it uses.
+        return digest(attachments.files, installed_code())
     return digest(attachments.files, project_fingerprint([*project_modules, *used]))
 
 
 def load(reference: str, attachments: Attachments) -> Callable[..., Any]:
     """Run the attached source, not the file on disk, which may have changed or not be there."""
+    if is_pickled(reference):
+        return _unpickled(reference, attachments)
     name, function = _split(reference)
     identity = digest(name, attachments.files)
     if identity not in _modules:
@@ -71,6 +105,8 @@ def load(reference: str, attachments: Attachments) -> Callable[..., Any]:
 
 def dependencies(reference: str, attachments: Attachments) -> tuple[list[str], Path]:
     """What a loaded file lists as `DEPENDS_ON`, and the folder that those names start from."""
+    if is_pickled(reference):
+        return [], Path(attachments.folder)
     name = _split(reference)[0]
     listed = getattr(_modules[digest(name, attachments.files)], "DEPENDS_ON", [])
     listed = [listed] if isinstance(listed, str | Path) else listed
@@ -99,6 +135,16 @@ def _split(reference: str) -> tuple[str, str]:
 @cache
 def _scratch() -> tempfile.TemporaryDirectory[str]:
     return tempfile.TemporaryDirectory(prefix="stochmatroid-")
+
+
+def _unpickled(reference: str, attachments: Attachments) -> Callable[..., Any]:
+    """Anew for each run, so that no run sees what another did to a captured value."""
+    if len(attachments.files) > 1:
+        _offer_neighbours(reference, attachments, digest(attachments.files))
+    try:
+        return pickle.loads(attachments.files[reference])
+    except Exception as error:
+        raise InputError(f"{reference} cannot be loaded: {type(error).__name__}: {error}") from None
 
 
 def _execute(name: str, attachments: Attachments, identity: str) -> ModuleType:
@@ -155,5 +201,5 @@ def _offer_neighbours(name: str, attachments: Attachments, identity: str) -> Non
     for package in _OUR_PACKAGES:
         if module_file(Path(scratch, identity), package):
             importlib.import_module(package)
-    sys.path.insert(0, str(Path(scratch, identity)))
+    sys.path[:] = dict.fromkeys([str(Path(scratch, identity)), *sys.path])
     importlib.invalidate_caches()

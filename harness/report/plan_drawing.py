@@ -27,58 +27,67 @@ def drawable(instance: Instance, form: str) -> GraphicMatroid:
     if form not in ("png", "pdf", "svg"):
         raise InputError("the plot must be a .png, .pdf or .svg file")
     if not isinstance(instance.matroid, GraphicMatroid):
-        raise InputError(f"--plot draws graphs only, and this matroid is {instance.matroid.kind}")
+        raise InputError(
+            f"plans are drawn on graphs only, and this matroid is {instance.matroid.kind}"
+        )
     most = _MOST_NODES if instance.matroid.coordinates is not None else _MOST_NODES // 4
     if instance.matroid.nodes > most:
-        raise InputError(f"--plot draws at most {most:,} nodes of such a graph")
+        raise InputError(f"a plan is drawn on at most {most:,} nodes of such a graph")
     return instance.matroid
 
 
-def draw_plan(instance: Instance, algorithm: str, solution: Solution, form: str) -> bytes:
-    graph = drawable(instance, form)
+def plan_image(instance: Instance, algorithm: str, solution: Solution, form: str) -> bytes:
+    with style.drawing():
+        return style.rendered(plan_figure(instance, algorithm, solution), form)
+
+
+def plan_figure(instance: Instance, algorithm: str, solution: Solution) -> Figure:
+    """Call it inside `style.drawing`."""
+    graph = drawable(instance, "png")
     places, now = layout(graph), np.array(solution.first_stage, np.int64)
     shown = np.sort(np.argsort(-instance.probabilities, kind="stable")[:_MOST_SCENARIOS])
     width, height = np.ptp(places, axis=0) + 1e-9 if len(places) else (1, 1)
     shape = float(np.clip(height / width, 0.5, 1.3))
     across = min(len(shown), 2 if len(shown) == 4 or shape < 0.6 else 3)
     down = math.ceil(len(shown) / across)
-    with style.drawing():
-        size = (max(3.2 * across, 5.2), (3.1 * shape + 0.25) * down + 0.7)
-        figure = Figure(size, layout="constrained")
-        panels = figure.subplots(down, across, squeeze=False).ravel()
-        used = set()
-        for axes, scenario in zip(panels, shown, strict=False):
-            costs, later = instance.second_stage[scenario], completion(instance, now, scenario)
-            dearer = (costs > instance.first_stage) & (costs < np.inf)
-            layers = (now, later[costs[later] < np.inf], costs >= 0, np.isinf(costs), dearer)
-            for depth, (edges, (name, look)) in enumerate(zip(layers, _LOOKS.items(), strict=True)):
-                lines = list(places[graph.edges[edges]])
-                thin = look | {"linewidth": look["linewidth"] * min(1, 12 / math.sqrt(graph.nodes))}
-                cap = "butt" if name == "bought in the scenario" else "round"
-                axes.add_collection(LineCollection(lines, zorder=9 - depth, capstyle=cap, **thin))
-                used |= {name} if lines else set()
-            _nodes(axes, graph, places)
-            name = (instance.scenario_names or {scenario: f"scenario {scenario}"})[scenario]
-            total = instance.first_stage[now].sum() + costs[later].sum()
-            title = f"{name} ({instance.probabilities[scenario]:.1%}): costs {total:.6g}"
-            axes.set_title(style.wrapped(title, 50))
-        for axes in panels:
-            axes.set_axis_off()
-        result = f"expected cost {solution.cost:.8g} ({solution.status})"
-        figure.suptitle(
-            style.wrapped(f"{instance.name}: {algorithm}, {result}", 45 * max(across, 2))
+    size = (max(3.2 * across, 5.2), (3.1 * shape + 0.25) * down + 0.7)
+    figure = Figure(size, layout="constrained")
+    panels = figure.subplots(down, across, squeeze=False).ravel()
+    used = set()
+    for axes, scenario in zip(panels, shown, strict=False):
+        costs, later = instance.second_stage[scenario], completion(instance, now, scenario)
+        dearer = (costs > instance.first_stage) & (costs < np.inf)
+        layers = (now, later[costs[later] < np.inf], costs >= 0, np.isinf(costs), dearer)
+        for depth, (edges, (name, look)) in enumerate(zip(layers, _LOOKS.items(), strict=True)):
+            lines = list(places[graph.edges[edges]])
+            thin = look | {"linewidth": look["linewidth"] * min(1, 12 / math.sqrt(graph.nodes))}
+            cap = "butt" if name == "bought in the scenario" else "round"
+            axes.add_collection(LineCollection(lines, zorder=9 - depth, capstyle=cap, **thin))
+            used |= {name} if lines else set()
+        _nodes(axes, graph, places)
+        name = (instance.scenario_names or {scenario: f"scenario {scenario}"})[scenario]
+        total = instance.first_stage[now].sum() + costs[later].sum()
+        title = f"{name} ({instance.probabilities[scenario]:.1%}): costs {total:.6g}"
+        axes.set_title(style.wrapped(title, 50))
+    for axes in panels:
+        axes.set_axis_off()
+    result = f"expected cost {solution.cost:.8g} ({solution.status})"
+    figure.suptitle(
+        style.wrapped(
+            ", ".join(filter(None, [instance.name, algorithm, result])), 45 * max(across, 2)
         )
-        keys = [style.key(name, **look) for name, look in _LOOKS.items() if name in used]
-        rest = f"the {len(shown)} likeliest of {instance.scenarios} scenarios"
-        figure.legend(
-            [handle for _, handle in keys],
-            [name for name, _ in keys],
-            title=rest if len(shown) < instance.scenarios else None,
-            loc="outside lower center",
-            ncols=5,
-            frameon=False,
-        )
-        return style.rendered(figure, form)
+    )
+    keys = [style.key(name, **look) for name, look in _LOOKS.items() if name in used]
+    rest = f"the {len(shown)} likeliest of {instance.scenarios} scenarios"
+    figure.legend(
+        [handle for _, handle in keys],
+        [name for name, _ in keys],
+        title=rest if len(shown) < instance.scenarios else None,
+        loc="outside lower center",
+        ncols=5,
+        frameon=False,
+    )
+    return figure
 
 
 def _nodes(axes: Axes, graph: GraphicMatroid, places: np.ndarray) -> None:

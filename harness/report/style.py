@@ -7,6 +7,7 @@ import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
 from itertools import cycle
 from pathlib import Path
 from typing import Any
@@ -214,6 +215,13 @@ def rendered(figure: Figure, form: str, dpi: int = 300) -> bytes:
     metadata = {"CreationDate": None} if form == "pdf" else None
     figure.savefig(content, format=form, dpi=dpi, metadata=metadata)
     return content.getvalue()
+
+
+def finish_for_notebook(figure: Figure) -> Figure:
+    """Call it inside `drawing`, since ticks take their look when they are first drawn."""
+    figure.draw_without_rendering()
+    vars(figure)["_repr_png_"] = partial(rendered, figure, "png", 150)
+    return figure
 
 
 def _short(value: float) -> str:

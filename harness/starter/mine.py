@@ -1,12 +1,34 @@
 """An algorithm takes an instance and returns the elements to buy now. Change it freely."""
 
+import heapq
+
 import numpy as np
 
-from stochmatroid import Instance
+from stochmatroid import Instance, Plan
 
 
-def bargains(instance: Instance, discount: float = 0.2) -> list[int]:
-    """Buy now what is at least `discount` below its expected later cost."""
-    later = instance.probabilities @ instance.second_stage
-    base = instance.matroid.minimum_base(np.minimum(instance.first_stage, later))
-    return [e for e in base if instance.first_stage[e] < (1 - discount) * later[e]]
+def bargains(
+    instance: Instance, rng: np.random.Generator, alpha: float = 0.1, restarts: int = 3
+) -> Plan:
+    """A GRASP: buy good bargains at random, give back what no longer pays, and keep the best."""
+    prices, empty = instance.first_stage, Plan(instance)
+    best = empty
+    for _ in range(restarts):
+        plan = empty.copy()
+        # Price over gain, blurred by alpha. Gains only shrink, so an old one is optimistic.
+        blur = 1 + alpha * rng.random(instance.elements)
+        gains = plan.gains()
+        heap = sorted((blur[e] * prices[e] / gains[e], e) for e in np.flatnonzero(gains > prices))
+        while heap:
+            promised, element = heapq.heappop(heap)
+            if (gain := plan.gain(element)) <= prices[element]:
+                continue
+            if (ratio := blur[element] * prices[element] / gain) > promised:
+                heapq.heappush(heap, (ratio, element))
+            else:
+                plan.add(element)
+        for element in plan.elements:
+            if plan.loss(element) < prices[element]:
+                plan.remove(element)
+        best = min(best, plan, key=lambda plan: plan.cost)
+    return best

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from harness.jobs import algorithms, instances, programs, user_code
-from harness.jobs.methods import applies
+from harness.jobs.methods import BUILT_IN, applies
 from harness.jobs.specs import AlgorithmSpec, InstanceSpec, Job, Limits
 from harness.jobs.subject import subject_among
 from harness.studies import STUDIES
@@ -167,9 +167,13 @@ class _Expansion:
             if programs.METHOD not in axes:
                 raise InputError("an algorithm needs a name, or a command")
             axes[name] = [axes[name]]
+        title, shown = entry.label, [key for key in axes if len(as_list(axes[key])) > 1]
+        if title is None and user_code.is_pickled(name):
+            own = name.removeprefix(user_code.PICKLED)
+            title, shown = name if own in BUILT_IN else own, list(axes)
         for options in _grid(axes):
-            varied = [f"{key}={options[key]}" for key in axes if len(as_list(axes[key])) > 1]
-            label = f"{entry.label}({', '.join(varied)})" if entry.label and varied else entry.label
+            varied = [f"{key}={options[key]}" for key in shown]
+            label = f"{title}({', '.join(varied)})" if title and varied else title
             with inside(f"algorithm {entry.name or entry.label or name}"):
                 yield algorithms.specify(name, options, folder, label, entry.depends_on or ())
 

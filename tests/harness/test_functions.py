@@ -1,0 +1,140 @@
+"""One's own function, from Python."""
+
+import importlib
+import json
+import threading
+from functools import partial
+
+import nbclient
+import nbformat
+import numpy as np
+import pytest
+
+import harness
+from baselines import ratio_rule
+from harness.jobs import user_code
+from harness.jobs.pickling import Functions
+from harness.jobs.specs import Attachments
+from harness.suites.expansion import load_suite
+from stochmatroid import InputError, Plan, UniformMatroid, read_instance
+from tests.support.commands import cli, rows_in
+from tests.support.known import ROOT
+
+ROADS = ROOT / "examples/roads.csv"
+GRIDS = {"structure": "grid", "side": 3}
+CELL = """
+import helpers
+PICK = {captured}
+def inner():
+    return {inner}
+def mine(instance):
+    import late
+    return [PICK + inner() + helpers.one() + late.TWO]
+"""
+
+
+@pytest.fixture
+def sent(write, tmp_path, monkeypatch):
+    """The key of a notebook cell's function, and what it returns on arrival."""
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setattr("sys.dont_write_bytecode", True)
+
+    def send(captured=0, inner=0, helper=1, late=2, folder="kernel"):
+        write("helpers.py", f"def one(): return {helper}")
+        write("late.py", f"TWO = {late}")
+        for module in ("helpers", "late"):
+            importlib.sys.modules.pop(module, None)
+        importlib.invalidate_caches()
+        cell, functions = {"__name__": "__main__"}, Functions()
+        exec(compile(CELL.format(captured=captured, inner=inner), f"{folder}/1.py", "exec"), cell)
+        suite = functions.written({"algorithms": [cell["mine"]], "instances": GRIDS})
+        for module in ("helpers", "late"):
+            (tmp_path / f"{module}.py").unlink()
+            importlib.sys.modules.pop(module, None)
+        with user_code.offering(functions.files):
+            [job] = load_suite(suite).jobs
+        arrived = user_code.load(job.algorithm.method, Attachments(job.algorithm.attachments.files))
+        answer = arrived(None)
+        importlib.sys.path.pop(0)
+        return job.key, answer
+
+    return send
+
+
+def test_a_changed_function_helper_or_value_is_computed_anew(sent):
+    key, answer = sent()
+    assert (answer, sent(folder="restarted")[0]) == ([3], key)
+    for change in ({"captured": 1}, {"inner": 1}, {"helper": 2}, {"late": 3}):
+        other, answer = sent(**change)
+        assert (other != key, answer) == (True, [4]), change
+
+
+def test_functions_are_labelled_by_their_names():
+    def mine(instance, depth=1):
+        return []
+
+    def wait(instance):
+        return []
+
+    functions = Functions()
+    listed = [
+        mine,
+        {"name": mine, "depth": np.arange(2, 4)},
+        partial(mine),
+        lambda i: [],
+        wait,
+        ratio_rule,
+    ]
+    suite = functions.written({"algorithms": listed, "instances": GRIDS})
+    with user_code.offering(functions.files):
+        labels = [job.algorithm.label for job in load_suite(suite).jobs]
+    assert labels == [
+        "mine",
+        "mine(depth=2)",
+        "mine(depth=3)",
+        "mine-2",
+        "lambda",
+        "python:wait",
+        "ratio-rule",
+    ]
+
+
+def test_what_cannot_travel_is_named():
+    lock = threading.Lock()
+    with pytest.raises(InputError, match=r"lambda cannot be sent.*lock"):
+        harness.run_suite("quick", add=lambda instance: lock)
+    with pytest.raises(InputError, match="UniformMatroid cannot stand in a suite"):
+        harness.run_suite({"instances": {"structure": UniformMatroid(2, 1)}})
+
+
+@pytest.mark.slow
+def test_closures_run_in_a_suite_and_verify_says_what_it_cannot_rerun(tmp_path):
+    def picking(element):
+        return lambda instance: Plan(instance, [element])
+
+    blocks = [GRIDS, {"structure": lambda: UniformMatroid(4, 2)}]
+    suite = {"algorithms": "wait", "instances": blocks}
+    runs = harness.run_suite(suite, tmp_path, add=picking(1), report=False)
+    assert runs["bought"].tolist() == [0, 1, 0, 1]
+    assert "4 confirmed" in cli("verify", tmp_path).stdout
+    said = cli("verify", tmp_path / "runs.csv").stdout
+    assert "1 reproduced, 3 cannot be run again" in said
+    assert "does not hold its code" in said
+
+
+@pytest.mark.slow
+def test_the_notebook_runs_in_a_real_kernel(tmp_path):
+    notebook = nbformat.read(ROOT / "examples/notebook.ipynb", 4)
+    nbclient.execute(notebook, cwd=tmp_path, timeout=200)
+    shown = [output for cell in notebook.cells for output in cell.get("outputs", [])]
+    assert sum("image/png" in output.get("data", {}) for output in shown) == 2
+    assert "Solution(optimal" in json.dumps(shown)
+    rows = rows_in(tmp_path / "results/notebook")
+    assert (len(rows), {row["reference_kind"] for row in rows}) == (50, {"optimum"})
+
+
+def test_a_plan_is_drawn_from_python():
+    roads = read_instance(ROADS)
+    figure = harness.draw_plan(roads, Plan(roads, [0, 2, 7]))
+    assert "expected cost 19.4" in figure.get_suptitle()
+    assert len(figure.axes[0].collections[0].get_segments()) == 3
