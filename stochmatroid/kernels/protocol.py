@@ -56,12 +56,6 @@ class Circuits(NamedTuple):
     starts: Indices
     positions: Indices
 
-    @classmethod
-    def from_table(cls, elements: Indices, table: np.ndarray) -> "Circuits":
-        rows, positions = np.nonzero(table)
-        starts = np.searchsorted(rows, np.arange(len(elements) + 1))
-        return cls(elements, starts, np.ascontiguousarray(positions))
-
 
 Minor = tuple[Indices, Indices]
 """The elements to contract and those to keep; an element kept twice has a parallel copy."""

@@ -109,8 +109,10 @@ def subtract(target: Indices, factor: int, source: Indices, start: int, field: F
     else:
         factor = _reduced_product(factor, field.radix_squared, field)
         for word in range(len(target)):
-            total = target[word] - _reduced_product(factor, source[word], field)
-            target[word] = total + (prime if total < 0 else 0)
+            # These products are too wide for vector instructions, so skipping zeros pays.
+            if source[word]:
+                total = target[word] - _reduced_product(factor, source[word], field)
+                target[word] = total + (prime if total < 0 else 0)
 
 
 @helper
@@ -124,7 +126,8 @@ def divide(vector: Indices, divisor: int, field: Field) -> None:
         inverse, other = other, inverse - quotient * other
     factor = _reduced_product(inverse % field.prime, field.radix_squared, field)
     for word in range(len(vector)):
-        vector[word] = _reduced_product(factor, vector[word], field)
+        if vector[word]:
+            vector[word] = _reduced_product(factor, vector[word], field)
 
 
 @helper
