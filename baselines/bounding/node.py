@@ -48,7 +48,7 @@ class Node(NamedTuple):
             picked=np.empty(len(blocks.members), np.uint32),
             positions=np.empty(blocks.ranks.max(initial=0), np.uint32),
             swaps=np.empty(len(shares)),
-            sorting=SortingSpace.new(),
+            sorting=SortingSpace.new(np.diff(blocks.starts).max(initial=0)),
         )
 
 

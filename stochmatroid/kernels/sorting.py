@@ -15,8 +15,12 @@ _SHORT = 128
 
 def cheapest_first(costs: Floats) -> Indices:
     """The same order as `ascending`; numpy's stable sort of floats is several times slower."""
-    if len(costs) < _WORTH_RADIX or not costs.min() >= 0:
+    if len(costs) < _WORTH_RADIX or not (least := costs.min()) >= 0:
         return ascending(costs)
+    # Where most elements are free, or tie in another way, only the others need sorting.
+    if 2 * np.count_nonzero(dearer := costs > least) < len(costs):
+        others = np.flatnonzero(dearer)
+        return np.append(np.flatnonzero(~dearer), others[cheapest_first(costs[others])])
     # Non-negative floats are ordered as their bits are. Adding 0 turns -0.0 into 0.0.
     return _radix_order((costs + 0.0).view(np.int64))
 
@@ -56,23 +60,59 @@ def sort_nearly_sorted(items: np.ndarray, keys: Floats) -> None:
 class SortingSpace(NamedTuple):
     counting: np.ndarray  # rough keys, their ranks, and each rank's next place
     before: np.ndarray
+    # For long lists: two rows of rough keys, each above its item; and the places of two digits.
+    keyed: np.ndarray
+    places: np.ndarray
 
     @classmethod
-    def new(cls) -> "SortingSpace":
-        return cls(np.zeros((3, _SHORT), np.int16), np.zeros(_SHORT, np.uint32))
+    def new(cls, longest: int) -> "SortingSpace":
+        counting, before = np.zeros((3, _SHORT), np.int16), np.zeros(_SHORT, np.uint32)
+        return cls(counting, before, np.zeros((2, longest), np.uint64), np.zeros(512, np.uint32))
 
 
 @helper
-def sort_short(items: np.ndarray, keys: Floats, space: SortingSpace) -> None:
-    """As `sort_nearly_sorted`, but a short list is first placed by counting smaller keys.
+def sort_again(items: np.ndarray, keys: Floats, space: SortingSpace) -> None:
+    """A stable sort of items whose non-negative keys have moved a little since the last one.
 
-    The keys are cut to 16 bits for that, and it has no branch to misjudge.
+    They are first placed by their keys cut to 16 bits, with no branch to misjudge.
     """
+    if len(items) > _SHORT:
+        _place_by_digits(items, keys, space)
+    elif len(items) > 24:
+        _place_by_counting(items, keys, space)
+    _insertion_pass(items, keys, 1)
+
+
+@helper
+def _place_by_digits(items: np.ndarray, keys: Floats, space: SortingSpace) -> None:
+    first, second, places = space.keyed[0], space.keyed[1], space.places
+    top = max(1.1 * keys[items[-1]], 1e-290)
+    scale, byte = 65_000 / top, np.uint64(255)
+    for digit in range(512):
+        places[digit] = 0
+    for index in range(len(items)):
+        rough = np.uint64(np.int64(min(keys[items[index]], top) * scale))
+        first[index] = rough << np.uint64(32) | np.uint64(items[index])
+        places[rough & byte] += 1
+        places[np.uint64(256) + (rough >> np.uint64(8))] += 1
+    low = high = 0
+    for digit in range(256):
+        places[digit], low = low, low + places[digit]
+        places[256 + digit], high = high, high + places[256 + digit]
+    for both in first[: len(items)]:
+        digit = both >> np.uint64(32) & byte
+        second[places[digit]] = both
+        places[digit] += 1
+    for both in second[: len(items)]:
+        digit = np.uint64(256) + (both >> np.uint64(40))
+        items[places[digit]] = both & np.uint64(0xFFFFFFFF)
+        places[digit] += 1
+
+
+@helper
+def _place_by_counting(items: np.ndarray, keys: Floats, space: SortingSpace) -> None:
     count = len(items)
-    if not 24 < count <= _SHORT:
-        sort_nearly_sorted(items, keys)
-        return
-    counting, before = space
+    counting, before = space.counting, space.before
     rough, ranks, places = counting[0], counting[1], counting[2]
     # The last key is about the largest. Keys far above it tie, and are put right at the end.
     top = max(1.1 * keys[items[-1]], 1e-290)
@@ -88,7 +128,6 @@ def sort_short(items: np.ndarray, keys: Floats, space: SortingSpace) -> None:
         rank = np.uint16(ranks[index])
         items[np.uint16(places[rank])] = before[index]
         places[rank] += 1
-    _insertion_pass(items, keys, 1)
 
 
 @helper

@@ -7,10 +7,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import sparse
 
+from generators import generate
 from stochmatroid import GraphicMatroid, InputError, LinearMatroid, PartitionMatroid, UniformMatroid
 from stochmatroid.kernels.compiled import kernel
 from stochmatroid.kernels.protocol import Kernels
-from stochmatroid.kernels.sorting import SortingSpace, sort_short
+from stochmatroid.kernels.sorting import SortingSpace, sort_again
 from stochmatroid.matroids.fields import is_prime
 from stochmatroid.recourse import Recourse, cost_of, gains
 from tests.support.reference import column_test
@@ -159,7 +160,8 @@ def test_bad_matroids(build, message):
 
 
 @pytest.mark.parametrize(
-    "values", [[0.0, -0.0, 1, 20], [5e-324, 1e-9, 1e150, np.inf], [-1, 0, 1], None]
+    "values",
+    [[0.0, -0.0, 1, 20], [5e-324, 1e-9, 1e150, np.inf], [-1, 0, 1], [0] * 9 + [2, 1], None],
 )
 def test_large_inputs_sort_as_small_ones_do(values):
     rng = np.random.default_rng(0)
@@ -170,17 +172,29 @@ def test_large_inputs_sort_as_small_ones_do(values):
 
 
 @kernel
-def compiled_sort_short(items, keys, space):
-    sort_short(items, keys, space)
+def compiled_sort_again(items, keys, space):
+    sort_again(items, keys, space)
 
 
-@pytest.mark.parametrize("sort", [sort_short, compiled_sort_short])
+@pytest.mark.parametrize("sort", [sort_again, compiled_sort_again])
 @pytest.mark.filterwarnings("error")
-def test_short_lists_sort_whatever_their_keys(sort):
-    rng, space = np.random.default_rng(0), SortingSpace.new()
-    for count in (0, 1, 24, 25, 32, 33, 127, 128, 129, 40):
+def test_lists_sort_again_whatever_their_keys(sort):
+    rng, space = np.random.default_rng(0), SortingSpace.new(1000)
+    for count in (0, 1, 24, 25, 32, 33, 127, 128, 129, 1000, 40):
         for values in ([0.0], [0, 1e-9, 0.25, 1e150], 1 + rng.random(99) / 1e6, rng.random(99)):
             keys, items = rng.choice(values, count), rng.permutation(count).astype(np.uint32)
             sort(items, keys, space)
             assert sorted(items) == list(range(count))
             assert keys[items].tolist() == sorted(keys)
+
+
+@pytest.mark.parametrize("field", [2, 5, 2**61 - 1])
+def test_elimination_with_fill_in_matches_the_definition(field):
+    matroid = generate("sparse-matrix", rank=70, elements=90, field=field).matroid
+    independent = column_test(matroid.matrix.tolist(), field)
+    base = matroid.minimum_base(np.random.default_rng(0).random(90)).tolist()
+    assert len(base) == 70 and independent(base)
+    for element in sorted(set(range(90)) - set(base))[:2]:
+        circuit = matroid.fundamental_circuit(element, base)
+        assert not independent(circuit)
+        assert all(independent([e for e in circuit if e != out]) for out in circuit[::10])
