@@ -23,10 +23,28 @@ from stochmatroid.kernels.compiled import generic, helper
 from stochmatroid.kernels.protocol import Scanner, Tracer
 from stochmatroid.kernels.sorting import sort_nearly_sorted
 
-# Columns of `Search.open`, and entries of `Search.counts` and `Search.costs`.
-TRAIL, CANDIDATE, VALUE, SHARES = 0, 1, 2, 3
-OPEN, NODES, MOST_STEPS, ROUND_EVERY = 0, 1, 2, 3
-BEST, MARGIN, USUAL_PRICE = 0, 1, 2
+# An open node: the decision that makes it, and what its parent knew.
+OPEN_NODE = np.dtype(
+    [
+        ("decided", np.int64),  # the length of the parent's trail
+        ("candidate", np.int64),
+        ("value", np.int64),
+        ("shares_row", np.int64),
+        ("bound", np.float64),
+        ("distance", np.float64),  # from the candidate's popularity to its value
+    ]
+)
+STATE = np.dtype(
+    [
+        ("open", np.int64),
+        ("nodes", np.int64),
+        ("most_steps", np.int64),
+        ("round_every", np.int64),  # 0: plans come from the leaves alone
+        ("best_cost", np.float64),
+        ("margin", np.float64),
+        ("usual_price", np.float64),
+    ]
+)
 
 # A climb starts near its top, from the parent's shares, so its steps are short. They aim a little
 # past the cutoff, which they would otherwise approach for ever.
@@ -36,13 +54,9 @@ _STRETCH, _STRETCHES_AHEAD = 20, 3
 
 
 class Search(NamedTuple):
-    # The open nodes, a stack: the decision that makes each, and what its parent knew.
-    open: Indices
-    open_bounds: Floats
-    open_distances: Floats  # from the candidate's popularity to its value
+    state: np.ndarray  # one STATE
+    open: np.ndarray  # a stack of OPEN_NODE
     open_shares: Floats  # [row, copy], for as many places as memory allows
-    counts: Indices
-    costs: Floats
     best: Flags
     # [candidate, value]: what deciding has added to bounds per unit of distance, and how often.
     # The last row is for all candidates together.
@@ -69,19 +83,21 @@ def explore(
     last_node: int,
 ) -> None:
     """Until no node is open, or work reaches `pause`, or the count of nodes `last_node`."""
-    counts = search.counts
-    while counts[OPEN] > 0 and node.work[0] + choice.work[0] < pause and counts[NODES] < last_node:
-        counts[OPEN] -= 1
-        counts[NODES] += 1
-        place = counts[OPEN]
-        candidate, value = search.open[place, CANDIDATE], search.open[place, VALUE]
-        before, distance = search.open_bounds[place], search.open_distances[place]
-        undo(node, decisions, search.open[place, TRAIL])
+    state = search.state[0]
+    while (
+        state["open"] > 0 and node.work[0] + choice.work[0] < pause and state["nodes"] < last_node
+    ):
+        state["open"] -= 1
+        state["nodes"] += 1
+        opened = search.open[state["open"]]
+        candidate, value = opened["candidate"], opened["value"]
+        before, distance = opened["bound"], opened["distance"]
+        undo(node, decisions, opened["decided"])
         if candidate >= 0:
             decide(node, decisions, candidate, value)
-            if search.open[place, SHARES] < len(search.open_shares):
+            if opened["shares_row"] < len(search.open_shares):
                 for index, item in enumerate(blocks.copies):
-                    node.weights[item] = search.open_shares[search.open[place, SHARES], index]
+                    node.weights[item] = search.open_shares[opened["shares_row"], index]
         bound = before
         if before < _cutoff(search):
             bound = max(before, _bound(scanner, tracer, blocks, node, ascent, decisions, search))
@@ -94,7 +110,8 @@ def explore(
                     search.pseudo_costs[row, value] += max(gained, 0.0) / distance
                     search.observations[row, value] += 1
         is_plan = decisions.trail[-1] == len(blocks.prices)
-        due = counts[NODES] < 10 or counts[NODES] % counts[ROUND_EVERY] == 0
+        every = state["round_every"]
+        due = every > 0 and (state["nodes"] < 10 or state["nodes"] % every == 0)
         if bound < _cutoff(search) and (is_plan or due):
             _round(scanner, blocks, node, choice, search)
         if bound < _cutoff(search) and not is_plan:
@@ -103,7 +120,7 @@ def explore(
 
 @helper
 def _cutoff(search: Search) -> float:
-    return search.costs[BEST] - search.costs[MARGIN]
+    return search.state[0]["best_cost"] - search.state[0]["margin"]
 
 
 @helper
@@ -146,10 +163,10 @@ def _climb(scanner: Scanner, blocks: Blocks, node: Node, ascent: Ascent, search:
     cutoff, pace = _cutoff(search), _PACE
     best = earlier = target = -np.inf
     stalled, norm = 0, 0.0
-    for taken in range(1, search.counts[MOST_STEPS] + 1):
+    for taken in range(1, search.state[0]["most_steps"] + 1):
         value, count = minimum_bases(scanner, blocks, node)
         if taken == 1:
-            target = cutoff + _OVERSHOOT * (cutoff - value + search.costs[USUAL_PRICE])
+            target = cutoff + _OVERSHOOT * (cutoff - value + search.state[0]["usual_price"])
         stalled = 0 if value > best else stalled + 1
         if value > best:
             best = value
@@ -160,7 +177,7 @@ def _climb(scanner: Scanner, blocks: Blocks, node: Node, ascent: Ascent, search:
             pace, stalled = pace * _SLOWING, 0
         if taken % _STRETCH == 0:
             # Give up once progress at this rate would take too long to reach the cutoff.
-            if (best - earlier) * _STRETCHES_AHEAD < cutoff - best and search.counts[NODES] > 1:
+            if (best - earlier) * _STRETCHES_AHEAD < cutoff - best and search.state[0]["nodes"] > 1:
                 break
             earlier = best
         turn(node, ascent, count, _DEFLECTION)
@@ -181,15 +198,15 @@ def _round(scanner: Scanner, blocks: Blocks, node: Node, choice: Choice, search:
         count += node.status[candidate] == FREE
     sort_nearly_sorted(search.ranking[:count], search.scores)
     price(scanner, blocks, choice)
-    enough = choice.work[0] + 2 * search.counts[MOST_STEPS] * len(blocks.members)
+    enough = choice.work[0] + 2 * search.state[0]["most_steps"] * len(blocks.members)
     for candidate in search.ranking[:count]:
         if choice.work[0] < enough:
             flip_if_it_pays(scanner, blocks, choice, candidate)
     if count:
         descend(scanner, blocks, choice, enough - choice.work[0])
     cost = total(blocks, choice)
-    if cost < search.costs[BEST]:
-        search.costs[BEST] = cost
+    if cost < search.state[0]["best_cost"]:
+        search.state[0]["best_cost"] = cost
         for candidate in range(len(blocks.prices)):
             search.best[candidate] = choice.chosen[candidate]
 
@@ -211,19 +228,19 @@ def _branch(blocks: Blocks, node: Node, decisions: Decisions, search: Search, bo
                 score += np.log(rate * _distance(search, candidate, value))
             if score > best_score or chosen < 0:
                 chosen, best_score = candidate, score
-    place = search.counts[OPEN]
+    place = search.state[0]["open"]
     if place < len(search.open_shares):
         for index, item in enumerate(blocks.copies):
             search.open_shares[place, index] = node.weights[item]
     # Buying is tried first unless it is plainly unpopular: it leads to a plan sooner.
     first = IN if search.popularities[chosen] > 0.1 else OUT
     for value in (1 - first, first):
-        search.open[place, TRAIL], search.open[place, CANDIDATE] = decisions.trail[-1], chosen
-        search.open[place, VALUE], search.open_bounds[place] = value, bound
-        search.open[place, SHARES] = search.counts[OPEN]
-        search.open_distances[place] = _distance(search, chosen, value)
+        child = search.open[place]
+        child["decided"], child["candidate"], child["value"] = decisions.trail[-1], chosen, value
+        child["shares_row"], child["bound"] = search.state[0]["open"], bound
+        child["distance"] = _distance(search, chosen, value)
         place += 1
-    search.counts[OPEN] = place
+    search.state[0]["open"] = place
 
 
 @helper

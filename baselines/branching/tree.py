@@ -9,7 +9,7 @@ import numpy as np
 from baselines.bounding.node import FREE, Node
 from baselines.bounding.supergradient import Ascent
 from baselines.branching.dominance import Decisions
-from baselines.branching.search import BEST, MARGIN, NODES, OPEN, Search, explore
+from baselines.branching.search import OPEN_NODE, STATE, Search, explore
 from baselines.improving.flips import Choice, cost_of_choice
 from baselines.reduction.problem import Blocks, scan_effort
 from stochmatroid.arrays import Flags, Floats
@@ -56,15 +56,19 @@ class Tree:
         steps = _WORK_IN_ONE_CLIMB / self._effort / len(blocks.members)
         kept = max(1, min(places, _MOST_SHARES // len(blocks.copies)))
         self._node, self._choice = Node.root(blocks, shares), Choice.of(blocks, start)
+        settings = {
+            "open": 1,
+            "nodes": 0,
+            "most_steps": max(3, min(steps, _MOST_STEPS)),
+            "round_every": 1 if for_plans else _ROUND_EVERY,
+            "best_cost": math.inf,
+            "margin": margin,
+            "usual_price": np.median(blocks.prices),
+        }
         self._search = Search(
-            open=np.tile([0, -1, 0, 0], (places, 1)),
-            open_bounds=np.zeros(places),
-            open_distances=np.ones(places),
+            state=np.zeros(1, STATE),
+            open=np.zeros(places, OPEN_NODE),
             open_shares=np.empty((kept, len(blocks.copies))),
-            counts=np.array(
-                [1, 0, max(3, min(steps, _MOST_STEPS)), 1 if for_plans else _ROUND_EVERY], np.int64
-            ),
-            costs=np.array([math.inf, margin, np.median(blocks.prices)]),
             best=start.copy(),
             pseudo_costs=np.zeros((count + 1, 2)),
             observations=np.zeros((count + 1, 2)),
@@ -73,6 +77,11 @@ class Tree:
             scores=np.zeros(count),
             ranking=np.empty(count + 1, np.int64),
         )
+        self._state = self._search.state[0]
+        for name, value in settings.items():
+            self._state[name] = value
+        # The root follows no decision.
+        self._search.open[0]["candidate"] = -1
         self._prices = blocks.prices[blocks.candidate_of[blocks.copies]] + 1e-300
         self._decisions = Decisions.none(blocks)
         self._plunge = 10**9 if for_plans else _PLUNGE
@@ -96,39 +105,39 @@ class Tree:
 
     @property
     def cost(self) -> float:
-        return float(self._search.costs[BEST])
+        return float(self._state["best_cost"])
 
     @property
     def nodes(self) -> int:
-        return int(self._search.counts[NODES])
+        return int(self._state["nodes"])
 
     @property
     def exhausted(self) -> bool:
-        return bool(self._search.counts[OPEN] == 0) and not self._waiting
+        return bool(self._state["open"] == 0) and not self._waiting
 
     @property
     def open_bound(self) -> float:
         """The least bound over the open nodes."""
         least = self._waiting[0].bound if self._waiting else math.inf
-        return float(self._search.open_bounds[: self._search.counts[OPEN]].min(initial=least))
+        return float(self._search.open["bound"][: self._state["open"]].min(initial=least))
 
     def offer(self, chosen: Flags) -> None:
         """Prune by this choice from now on, if it is the best so far."""
         scanner, _, blocks, *_ = self._arguments
         if (cost := cost_of_choice(scanner, blocks, chosen)) < self.cost:
-            self._search.costs[BEST], self._search.best[:] = cost, chosen
+            self._state["best_cost"], self._search.best[:] = cost, chosen
 
     def explore(self, effort: float) -> None:
         """Go on for about this many items visited, and for one node at least."""
-        pause, counts = int(self._work + 1 + effort / self._effort), self._search.counts
+        pause = int(self._work + 1 + effort / self._effort)
         while not self.exhausted and self._work < pause:
             if (
                 self.nodes
                 and self._plunge == _PLUNGE
-                and len(self._waiting) + counts[OPEN] <= self._most_waiting
+                and len(self._waiting) + self._state["open"] <= self._most_waiting
             ):
                 self._shelve()
-            if counts[OPEN] == 0:
+            if self._state["open"] == 0:
                 self._resume()
             explore(*self._arguments, pause, self.nodes + self._plunge)
 
@@ -143,27 +152,25 @@ class Tree:
             self._node.status.astype(np.int8),
             self._decisions.trail,
         )
-        for place in reversed(range(search.counts[OPEN])):
-            decided, candidate, value, row = search.open[place].tolist()
+        for place in reversed(range(self._state["open"])):
+            decided, candidate, value, row, bound, distance = search.open[place].tolist()
             status[trail[decided : trail[-1]]] = FREE
             shares = search.open_shares[min(row, len(search.open_shares) - 1)]
-            bound, distance = search.open_bounds[place], search.open_distances[place]
             # As parts of their prices, single precision has room for costs of any size.
             compact = (shares / self._prices).astype(np.float32)
             turn = (-self.nodes, -place)
             waiting = _Waiting(bound, turn, candidate, value, distance, status.copy(), compact)
             heapq.heappush(self._waiting, waiting)
-        search.counts[OPEN] = 0
+        self._state["open"] = 0
 
     def _resume(self) -> None:
         search, trail = self._search, self._decisions.trail
         node = heapq.heappop(self._waiting)
-        if node.bound >= self.cost - search.costs[MARGIN]:
+        if node.bound >= self.cost - self._state["margin"]:
             self._waiting.clear()
             return
         decided = np.flatnonzero(node.status != FREE)
         self._node.status[:] = node.status
         trail[: len(decided)], trail[-1] = decided, len(decided)
-        search.open[0] = len(decided), node.candidate, node.value, 0
-        search.open_bounds[0], search.open_distances[0] = node.bound, node.distance
-        search.open_shares[0], search.counts[OPEN] = node.shares * self._prices, 1
+        search.open[0] = len(decided), node.candidate, node.value, 0, node.bound, node.distance
+        search.open_shares[0], self._state["open"] = node.shares * self._prices, 1
