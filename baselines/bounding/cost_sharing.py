@@ -81,10 +81,20 @@ class CostSharing:
 def first_shares(problem: ReducedProblem) -> Floats:
     """In proportion to gains, which is exact for a candidate that is barely worth its price."""
     blocks = problem.blocks
-    owners, saved = blocks.candidate_of[blocks.copies], problem.first_gains[blocks.copies]
+    owners, saved = blocks.candidate_of[blocks.copies], blocks.first_gains[blocks.copies]
     shares = blocks.weights.copy()
     shares[blocks.copies] = blocks.prices[owners] * (saved / np.bincount(owners, saved)[owners])
     return shares
+
+
+def last_gains(problem: ReducedProblem) -> Floats:
+    """Each candidate's gain once every other one is bought: its penalty while all are free."""
+    kernels, blocks = problem.kernels, problem.blocks
+    added = np.empty((len(problem.candidates), 2))
+    _penalties(
+        kernels.scanner(), kernels.tracer(), blocks, Node.root(blocks, blocks.weights), added
+    )
+    return added[:, OUT]
 
 
 def _keys(problem: ReducedProblem) -> Indices:
@@ -133,4 +143,4 @@ def _popularities(node: Node, ascent: Ascent) -> Floats:
 def _project_all(blocks: Blocks, shares: Floats) -> None:
     for candidate in range(len(blocks.prices)):
         own = blocks.copies[blocks.copy_starts[candidate] : blocks.copy_starts[candidate + 1]]
-        project(own, shares, blocks.prices[candidate], -np.inf)
+        project(own, shares, blocks.scales, blocks.prices[candidate], -np.inf)

@@ -10,7 +10,7 @@ from stochmatroid.arrays import Floats, Indices
 from stochmatroid.kernels import calls
 from stochmatroid.kernels.compiled import helper
 from stochmatroid.kernels.protocol import Scanner, Tracer
-from stochmatroid.kernels.sorting import sort_short
+from stochmatroid.kernels.sorting import sort_again
 
 # The weight of the newest pick in how often a copy is picked.
 _MEMORY = 0.05
@@ -35,14 +35,27 @@ def minimum_bases(scanner: Scanner, blocks: Blocks, node: Node) -> tuple[float, 
     count = 0
     for block in range(len(blocks.ranks)):
         start, pivot, stop = node.starts[block], node.pivots[block], node.starts[block + 1]
-        if pivot < stop:
-            sort_short(order[pivot:stop], weights, node.sorting)
+        if pivot < stop and blocks.ranks[block] == 1 and pivot == start:
+            picked[count] = _lightest(order[start:stop], weights)
+            count += 1
+        elif pivot < stop:
+            sort_again(order[pivot:stop], weights, node.sorting)
             count += calls.scan(scanner, order[start:stop], blocks.ranks[block], picked[count:])
     node.work[0] += node.starts[-1] + len(blocks.ranks)
     value = node.constant[0]
     for item in picked[:count]:
         value += weights[item]
     return value, count
+
+
+@helper
+def _lightest(items: Indices, weights: Floats) -> int:
+    """The minimum base of a block of rank 1, which has no loops."""
+    lightest, least = items[0], np.inf
+    for item in items:
+        weight = weights[item]
+        lightest, least = item if weight < least else lightest, min(weight, least)
+    return lightest
 
 
 @helper
@@ -58,16 +71,16 @@ def turn(node: Node, ascent: Ascent, count: int, deflection: float) -> None:
 def squared_length(blocks: Blocks, node: Node, ascent: Ascent) -> float:
     """Of the part of the direction that keeps the shares feasible."""
     shares, direction, norm = node.weights, ascent.direction, 0.0
-    for candidate, price in enumerate(blocks.prices):
+    for candidate in range(len(blocks.prices)):
         copies = node.copies[node.copy_starts[candidate] : node.copy_starts[candidate + 1]]
-        total, count = 0.0, 0
+        total = mass = 0.0
         for item in copies:
-            total += direction[item] * (shares[item] > 0)
-            count += shares[item] > 0
-        mean = total / max(count, 1)
+            scale = blocks.scales[item] * (shares[item] > 0)
+            total, mass = total + direction[item] * scale, mass + scale
+        mean = total / mass if mass > 0 else 0.0
         for item in copies:
             movable = (shares[item] > 0) | (direction[item] > mean)
-            norm += price * (direction[item] - mean) ** 2 * movable
+            norm += blocks.scales[item] * (direction[item] - mean) ** 2 * movable
     return norm
 
 
@@ -82,15 +95,15 @@ def step(
     for candidate, price in enumerate(blocks.prices):
         copies = node.copies[node.copy_starts[candidate] : node.copy_starts[candidate + 1]]
         if len(copies):
-            # Each moves in proportion to its price, so that all scales of cost make progress.
-            total, count = 0.0, 0
+            total = mass = 0.0
             for item in copies:
-                positive = shares[item] > 0
-                shares[item] += length * price * direction[item]
-                total, count = total + shares[item] * positive, count + positive
+                positive, scale = shares[item] > 0, blocks.scales[item]
+                shares[item] += length * scale * direction[item]
+                total, mass = total + shares[item] * positive, mass + scale * positive
                 direction[item] *= 1 - deflection
                 frequency[item] *= 1 - _MEMORY
-            project(copies, shares, price, (total - price) / max(count, 1))
+            level = (total - price) / mass if mass > 0 else -np.inf
+            project(copies, shares, blocks.scales, price, level)
 
 
 @helper
@@ -109,7 +122,7 @@ def penalties(scanner: Scanner, tracer: Tracer, blocks: Blocks, node: Node, adde
         order = node.order[node.starts[block] : node.starts[block + 1]]
         undecided = node.order[node.pivots[block] : node.starts[block + 1]]
         if len(undecided):
-            sort_short(undecided, weights, node.sorting)
+            sort_again(undecided, weights, node.sorting)
             exchanges(scanner, tracer, order, blocks.ranks[block], weights, node)
         for item in undecided:
             candidate = blocks.candidate_of[item]
@@ -130,18 +143,18 @@ def popularity(node: Node, ascent: Ascent, candidate: int) -> float:
 
 
 @helper
-def project(copies: Indices, shares: Floats, price: float, level: float) -> None:
+def project(copies: Indices, shares: Floats, scales: Floats, price: float, level: float) -> None:
     """To the nearest non-negative shares that sum to the price (Michelot's method).
 
-    `level` is a guess, not too high, of what must be taken off each.
+    Each loses the same multiple of its scale. `level` is a guess, not too high, of that multiple.
     """
     for _ in range(len(copies) + 1):
-        total, count = 0.0, 0
+        total = mass = 0.0
         for item in copies:
-            total += shares[item] * (shares[item] > level)
-            count += shares[item] > level
-        if count == 0 or (total - price) / count <= level + 1e-15 * price:
+            above = shares[item] > level * scales[item]
+            total, mass = total + shares[item] * above, mass + scales[item] * above
+        if mass == 0 or total - price <= level * mass + 1e-14 * price:
             break
-        level = (total - price) / count
+        level = (total - price) / mass
     for item in copies:
-        shares[item] = max(shares[item] - level, 0.0)
+        shares[item] = max(shares[item] - level * scales[item], 0.0)

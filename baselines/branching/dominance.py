@@ -140,5 +140,7 @@ def _shrink(blocks: Blocks, node: Node, decisions: Decisions) -> None:
             for item in own:
                 node.copies[count] = item
                 count += matters[item]
-            project(node.copies[start:count], weights, blocks.prices[candidate], -np.inf)
+            project(
+                node.copies[start:count], weights, blocks.scales, blocks.prices[candidate], -np.inf
+            )
     node.copy_starts[-1], node.constant[0] = count, constant

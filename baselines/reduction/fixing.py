@@ -9,10 +9,10 @@ from stochmatroid.recourse import Recourse, buy_all, gains
 
 
 def fix_elements(
-    recourse: Recourse, fixed: Indices, candidates: Indices, deadline: Deadline
+    recourse: Recourse, candidates: Indices, deadline: Deadline
 ) -> tuple[Indices, Indices]:
-    """Grow `fixed` and shrink `candidates`. Both rules hold because gains only shrink."""
-    prices = recourse.prices
+    """What to buy, and the candidates that are left. Both rules hold because gains only shrink."""
+    prices, fixed = recourse.prices, candidates[:0]
     state = recourse.after(fixed)
     while True:
         candidates = candidates[gains(state, candidates) > prices[candidates]]

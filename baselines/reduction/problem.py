@@ -19,6 +19,8 @@ from stochmatroid.kernels.protocol import Kernels
 class Blocks(NamedTuple):
     prices: Floats  # [candidate]
     weights: Floats  # [item]; 0 for a copy
+    first_gains: Floats  # [item]: what a copy saves while no candidate is bought
+    scales: Floats  # [item]: how far a step moves a copy's share
     candidate_of: Indices  # [item]; -1 unless it is a copy
     block_of: Indices  # [item]
     ranks: Indices  # [block]
@@ -36,7 +38,6 @@ class ReducedProblem:
     kernels: Kernels
     blocks: Blocks
     scenario_starts: Indices
-    first_gains: Floats  # [item]: what a copy saves while no candidate is bought
 
     def first_stage(self, chosen: Flags) -> Indices:
         return np.append(self.fixed, self.candidates[chosen])
@@ -69,8 +70,8 @@ class ReducedProblem:
             members = _stretches(blocks.starts, blocks.members, theirs)
             copies = _stretches(blocks.copy_starts, blocks.copies, mine)
             ranks = blocks.ranks[theirs]
-            own = (blocks.prices[mine], blocks.weights, candidate_of, block_of, ranks)
-            yield mine, Blocks(*own, *members, *copies)
+            by_item = blocks.weights, blocks.first_gains, blocks.scales, candidate_of, block_of
+            yield mine, Blocks(blocks.prices[mine], *by_item, ranks, *members, *copies)
 
 
 def scan_effort(kernels: Kernels, blocks: Blocks) -> float:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stochmatroid.arrays import Floats, Indices
+from stochmatroid.arrays import Floats, Indices, offsets
 from stochmatroid.kernels.bottleneck_trees import BottleneckTrees, plant
 from stochmatroid.kernels.compiled import kernel
 from stochmatroid.kernels.protocol import Kernels, Minor
@@ -117,11 +117,11 @@ class GraphicKernels(Kernels):
         return ForestTracer(self.edges.view(np.uint32), *np.empty((4, self.nodes), np.uint32))
 
     def minors(self, minors: Sequence[Minor]) -> "GraphicKernels":
-        parts = [
-            _without_isolated_nodes(self.components(contract)[self.edges[keep]])
-            for contract, keep in minors
-        ]
-        return GraphicKernels(np.concatenate(parts))
+        contract, keep = (
+            np.concatenate(part).astype(np.int64) for part in zip(*minors, strict=True)
+        )
+        starts = (offsets(list(map(len, part))) for part in zip(*minors, strict=True))
+        return GraphicKernels(_minors(self.edges, self.nodes, contract, keep, *starts))
 
     def components(self, elements: Indices) -> Indices:
         """For each node, one node that stands for its component under these edges."""
@@ -129,7 +129,8 @@ class GraphicKernels(Kernels):
 
 
 def _without_isolated_nodes(edges: Indices) -> Indices:
-    return np.unique(edges, return_inverse=True)[1].reshape(-1, 2)
+    used = np.bincount(edges.ravel()) > 0
+    return (np.cumsum(used) - 1)[edges]
 
 
 @kernel
@@ -140,3 +141,30 @@ def components(edges: Indices, nodes: int) -> Indices:
     for node in range(nodes):
         parent[node] = find(parent, node)
     return parent
+
+
+@kernel
+def _minors(
+    edges: Indices,
+    nodes: int,
+    contract: Indices,
+    keep: Indices,
+    contract_starts: Indices,
+    keep_starts: Indices,
+) -> Indices:
+    """Each minor numbers its nodes from 0, since small numbers make scans quick."""
+    result = np.empty((len(keep), 2), np.int64)
+    parent, number = np.empty(nodes, np.int64), np.empty(nodes, np.int64)
+    for minor in range(len(keep_starts) - 1):
+        for node in range(nodes):
+            parent[node], number[node] = node, -1
+        for edge in contract[contract_starts[minor] : contract_starts[minor + 1]]:
+            link(parent, find(parent, edges[edge, 0]), find(parent, edges[edge, 1]))
+        count = 0
+        for place in range(keep_starts[minor], keep_starts[minor + 1]):
+            for side in range(2):
+                root = find(parent, edges[keep[place], side])
+                if number[root] < 0:
+                    number[root], count = count, count + 1
+                result[place, side] = number[root]
+    return result
