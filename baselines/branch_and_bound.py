@@ -6,6 +6,7 @@ from baselines.bounding.bounds import Bounds
 from baselines.bounding.cost_sharing import CostSharing
 from baselines.bounding.narrowing import narrow, reduce
 from baselines.branching.tree import Tree
+from baselines.improving.flips import offer_choice
 from baselines.improving.windows import WindowSearch, sweep_while_easy
 from stochmatroid.clock import Deadline
 from stochmatroid.instance import Instance
@@ -41,7 +42,7 @@ def _search(bounds: Bounds, sharing: CostSharing) -> int:
     windows, effort = WindowSearch(bounds, problem, np.random.default_rng(0)), -_HEAD_START
     unsolved = np.ones(len(chosen), bool)
     floors = [sharing.bound_of(blocks) for _, blocks in parts]
-    bounds.offer(problem.first_stage(chosen))
+    offer_choice(bounds, problem, chosen)
     for index, (candidates, blocks) in enumerate(parts):
         if len(candidates) == 0:
             continue
@@ -53,7 +54,7 @@ def _search(bounds: Bounds, sharing: CostSharing) -> int:
             effort += _WORK_BETWEEN_CLOCK_CHECKS
             if tree.cost < before:
                 chosen[candidates] = tree.best
-                bounds.offer(problem.first_stage(chosen))
+                offer_choice(bounds, problem, chosen)
             if (
                 not tree.exhausted
                 and windows.effort < _SHARE_FOR_PLANS * effort
@@ -63,7 +64,7 @@ def _search(bounds: Bounds, sharing: CostSharing) -> int:
                 chosen[unsolved] = np.isin(problem.candidates[unsolved], bounds.best)
                 tree.offer(chosen[candidates])
                 chosen[candidates] = tree.best
-                bounds.offer(problem.first_stage(chosen))
+                offer_choice(bounds, problem, chosen)
             proven = tree.cost if bounds.exact_margin else tree.cost - margin
             floors[index] = max(floors[index], min(proven, tree.open_bound))
             bounds.raise_lower(others + floors[index])

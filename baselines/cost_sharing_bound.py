@@ -1,8 +1,9 @@
 """A certified bound at any size, with the solution that it suggests."""
 
 from baselines.bounding.bounds import Bounds
+from baselines.bounding.climbing import climb
 from baselines.bounding.cost_sharing import CostSharing
-from baselines.bounding.narrowing import climb, reduce
+from baselines.bounding.narrowing import reduce
 from stochmatroid.clock import Deadline
 from stochmatroid.instance import Instance
 from stochmatroid.solution import Solution

@@ -70,12 +70,12 @@ class RatioRule:
         return finished
 
 
-def cheapest_prefix(recourse: Recourse) -> Indices:
+def cheapest_prefix(recourse: Recourse, candidates: Indices | None = None) -> Indices:
     """The rule's purchases while they pay. Ratios only rise, so no other prefix is cheaper."""
     prices, state = recourse.prices, recourse.after(np.empty(0, np.int64))
-    everything = np.arange(len(prices))
-    first_gains = gains(state, everything)
-    rule = RatioRule(state, prices, everything, first_gains * (first_gains > prices))
+    candidates = np.arange(len(prices)) if candidates is None else candidates
+    first_gains = gains(state, candidates)
+    rule = RatioRule(state, prices, candidates, first_gains * (first_gains > prices[candidates]))
     rule.run(until=-math.inf, give_up_above=math.inf, dearest=1.0)
     return rule.bought
 

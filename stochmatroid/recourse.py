@@ -15,12 +15,12 @@ from stochmatroid.threads import per_scenario
 class Recourse:
     """Each scenario's minimum base, sorted once: no recourse ever leaves it (Lemma 2).
 
-    No price or weight is above `ceiling`, so closed elements are merely prohibitive here.
+    Closed elements are merely prohibitive here.
     """
 
-    def __init__(self, instance: Instance, ceiling: float = CLOSED) -> None:
+    def __init__(self, instance: Instance) -> None:
         self.matroid = matroid = instance.matroid
-        self.prices = np.minimum(instance.first_stage, ceiling)
+        self.prices = np.minimum(instance.first_stage, CLOSED)
         self.bases = np.empty((instance.scenarios, matroid.rank), np.int32)
         # Costs times probability, lightest first.
         self.weights = np.empty(self.bases.shape)
@@ -29,10 +29,17 @@ class Recourse:
             costs = instance.second_stage[scenario]
             self.bases[scenario] = matroid.minimum_base(costs)
             later = weighted(instance.probabilities[scenario], costs[self.bases[scenario]])
-            self.weights[scenario] = np.minimum(later, ceiling)
+            self.weights[scenario] = np.minimum(later, CLOSED)
 
         per_scenario(sort, instance.scenarios, matroid.kernels.compiled)
         self._start = matroid.kernels.completions(self.bases, self.weights)
+
+    def cap(self, ceiling: float) -> None:
+        """Lower every price and weight to at most this. The minimum bases stay minimal."""
+        self.prices, self.weights = (
+            np.minimum(own, ceiling) for own in (self.prices, self.weights)
+        )
+        self._start = self._start.restart(np.minimum(self._start.weights, ceiling))
 
     def after(self, bought: Indices) -> Completions:
         """The completions, priced at expected cost, once these elements are bought."""

@@ -34,10 +34,11 @@ class Bounds:
             # No good plan pays more than a known plan costs. Lowering dearer costs to twice that
             # keeps the optimum, and keeps them from swallowing the others in sums.
             safe = safe_plan(instance)
-            self.recourse = Recourse(instance, 2 * safe.cost)
+            self.recourse.cap(2 * safe.cost)
             self.best, self.upper = np.array(safe.first_stage, np.int64), safe.cost
             self.offer([])
-        self.offer(instance.matroid.minimum_base(instance.first_stage))
+        everything = instance.matroid.minimum_base(instance.first_stage)
+        self.offer(everything, float(self.recourse.prices[everything].sum()))
         self._unit = _common_unit(self.recourse.prices, self.recourse.weights, self.upper)
         self.raise_lower(self.lower)
         self._history.record(self.upper, self.lower, self.best)

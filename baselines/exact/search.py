@@ -5,10 +5,11 @@ from typing import Literal
 import numpy as np
 
 from baselines.bounding.bounds import Bounds
-from baselines.bounding.narrowing import narrow, offer_polished, reduce
+from baselines.bounding.narrowing import narrow, reduce
 from baselines.exact.cbc import Settings
 from baselines.exact.model import Model
 from baselines.exact.solvers import SOLVERS, solve_mip
+from baselines.improving.flips import offer_polished
 from baselines.improving.windows import sweep_while_easy
 from baselines.linear_program import LinearProgram
 from stochmatroid.clock import Deadline

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from baselines.bounding.bounds import Bounds
 from baselines.reduction.problem import Blocks, ReducedProblem, scan_effort
 from stochmatroid.arrays import Flags, Floats, Indices
 from stochmatroid.clock import Deadline
@@ -35,12 +36,26 @@ class Choice(NamedTuple):
 
 def polished(problem: ReducedProblem, chosen: Flags, deadline: Deadline) -> tuple[Flags, float]:
     """A choice that is no worse, and its cost. The effort is too small to need a clock inside."""
-    choice = Choice.of(problem.blocks, chosen)
-    effort = (
-        0 if deadline.passed() else _POLISH_EFFORT / scan_effort(problem.kernels, problem.blocks)
-    )
-    cost = _polish(problem.kernels.scanner(), problem.blocks, choice, int(effort))
+    blocks = problem.blocks
+    choice = Choice.of(blocks, chosen)
+    effort = _POLISH_EFFORT / scan_effort(problem.kernels, blocks)
+    one_pass = np.diff(blocks.starts)[blocks.block_of[blocks.copies]].sum()
+    # Trying a small part of the candidates would gain next to nothing.
+    if deadline.passed() or one_pass > 4 * effort:
+        effort = 0
+    cost = _polish(problem.kernels.scanner(), blocks, choice, int(effort))
     return choice.chosen, problem.constant + cost
+
+
+def offer_polished(bounds: Bounds, problem: ReducedProblem, chosen: Flags) -> None:
+    """Offer a choice of candidates, after adding and dropping single ones."""
+    chosen, cost = polished(problem, chosen, bounds.deadline)
+    bounds.offer(problem.first_stage(chosen), cost)
+
+
+def offer_choice(bounds: Bounds, problem: ReducedProblem, chosen: Flags) -> None:
+    cost = cost_of_choice(problem.kernels.scanner(), problem.blocks, chosen)
+    bounds.offer(problem.first_stage(chosen), problem.constant + cost)
 
 
 def cost_of_choice(scanner: Scanner, blocks: Blocks, chosen: Flags) -> float:

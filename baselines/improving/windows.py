@@ -12,6 +12,8 @@ import numpy as np
 from baselines.bounding.bounds import Bounds
 from baselines.bounding.cost_sharing import CostSharing, first_shares
 from baselines.branching.tree import Tree
+from baselines.improving.core import search_core
+from baselines.improving.flips import offer_choice
 from baselines.improving.neighbours import Neighbours
 from baselines.improving.tabu import tabu_search
 from baselines.reduction.problem import ReducedProblem, scan_effort
@@ -60,15 +62,15 @@ class WindowSearch:
             wanted = np.concatenate(run)
             free = np.flatnonzero(np.isin(problem.candidates, wanted))
             before = chosen[problem.candidates]
-            inner = None if bounds.finished() else window(problem, before, free, bounds.deadline)
-            if inner is None:
+            if bounds.finished():
                 return
+            inner = window(problem, before, free)
             # What the window left out is not worth its price beside what is held.
             chosen[np.setdiff1d(problem.candidates[free], inner.candidates)] = False
             if len(inner.candidates):
                 self._solve(inner, run) if len(run) > 1 else self._solve_one(inner)
             if problem is self._problem and (chosen[problem.candidates] != before).any():
-                bounds.offer(problem.first_stage(chosen[problem.candidates]))
+                offer_choice(bounds, problem, chosen[problem.candidates])
 
     def _solve_one(self, problem: ReducedProblem) -> None:
         blocks, start = problem.blocks, self._chosen[problem.candidates]
@@ -92,6 +94,8 @@ class WindowSearch:
 
 def sweep_while_easy(bounds: Bounds, sharing: CostSharing) -> None:
     """For the exact methods, which need a good plan to start from."""
+    if search_core(bounds, sharing):
+        return
     search = WindowSearch(bounds, sharing.problem, np.random.default_rng(sharing.steps))
     search.sweep()
     while search.easy and search.sweeps < 5 and not (search.complete or bounds.finished()):

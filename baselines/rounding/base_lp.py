@@ -3,8 +3,8 @@
 import numpy as np
 
 from baselines.bounding.bounds import Bounds
+from baselines.bounding.climbing import climb
 from baselines.bounding.cost_sharing import CostSharing
-from baselines.bounding.narrowing import climb
 from baselines.exact.model import Model
 from baselines.linear_program import LinearProgram
 from baselines.reduction.fixing import fix_elements
@@ -20,10 +20,10 @@ _NEGLIGIBLE = 1e-6
 
 
 def solve_base_lp(instance: Instance, deadline: Deadline) -> Fractional:
-    bounds, everything = Bounds(instance, deadline), np.arange(instance.elements)
+    bounds = Bounds(instance, deadline)
     recourse, nothing = bounds.recourse, np.empty(0)
     fixed, candidates = fix_elements(
-        recourse, everything[:0], everything[instance.first_stage < np.inf], deadline
+        recourse, np.flatnonzero(instance.first_stage < np.inf), deadline
     )
     problem = shrink(recourse, fixed, candidates, deadline)
     if problem is not None and (len(problem.candidates) == 0 or bounds.upper == 0):

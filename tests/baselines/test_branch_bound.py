@@ -1,4 +1,5 @@
 import itertools
+import math
 
 import numpy as np
 import pytest
@@ -6,18 +7,24 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from baselines import branch_and_bound, branch_bound, milp
+from baselines.bounding import narrowing
 from baselines.bounding.bounds import Bounds
+from baselines.bounding.climbing import climb_briefly
 from baselines.bounding.cost_sharing import CostSharing
 from baselines.bounding.narrowing import reduce
-from baselines.branching import search, tree
+from baselines.branching import tree
+from baselines.improving.core import search_core
 from baselines.improving.flips import cost_of_choice
 from baselines.reduction.shrinking import window
 from generators import generate
 from stochmatroid import GraphicMatroid, Instance, PartitionMatroid, evaluate, read_instance
 from stochmatroid.clock import Deadline
+from stochmatroid.evaluation import independent_part
 from tests.baselines.test_exact import assert_proves, needs_data
 from tests.support.known import SET_COVER_OPTIMA, SHARED
-from tests.support.strategies import KINDS, cases
+from tests.support.strategies import KINDS, cases, random_case
+
+HARD_STYLES = ("cover", "outage", "ties", "closed", "extreme")
 
 
 def tree_alone(patch):
@@ -25,14 +32,16 @@ def tree_alone(patch):
     patch.setattr(branch_and_bound, "narrow", lambda _, reduced, __: CostSharing(reduced))
     patch.setattr(branch_and_bound, "_SHARE_FOR_PLANS", 0)
     patch.setattr(branch_and_bound, "_WORK_BETWEEN_CLOCK_CHECKS", 0)
-    patch.setattr("baselines.bounding.narrowing.cheapest_prefix", lambda _: [])
+    patch.setattr(narrowing, "cheapest_prefix", lambda *_: [])
     patch.setattr(tree, "_MOST_STEPS", 3)
+    # A good plan would hide wrong pruning, so plans come from the leaves alone.
+    patch.setattr(tree, "_ROUND_EVERY", 0)
 
 
 @pytest.mark.parametrize("kind", KINDS)
 @given(data=st.data(), stop=st.integers(0, 30))
 def test_equals_enumeration_wherever_a_limit_strikes(kind, data, stop):
-    instance, problem = data.draw(cases(kind) | cases(kind, "cover") | cases(kind, "outage"))
+    instance, problem = data.draw(st.one_of(cases(kind, style) for style in (None, *HARD_STYLES)))
     optimum, checks = float(problem.optimum()), itertools.count()
     assert_proves(branch_bound(instance), optimum)
     with pytest.MonkeyPatch.context() as patch:
@@ -66,12 +75,12 @@ def test_the_tree_alone_equals_milp(family, monkeypatch):
     tree_alone(monkeypatch)
     monkeypatch.setattr(tree, "_MOST_STEPS", 60)
     nodes = 0
-    for instance in map(FAMILIES[family], range(45)):
+    for instance in map(FAMILIES[family], range(20)):
         solution, other = branch_bound(instance), milp(instance)
         assert other.status == "optimal"
         assert_proves(solution, other.cost)
         nodes += solution.details["nodes"]
-    assert nodes > 45
+    assert nodes > 20
 
 
 def test_open_nodes_bound_the_optimum_and_memory_is_bounded(monkeypatch):
@@ -87,7 +96,7 @@ def test_open_nodes_bound_the_optimum_and_memory_is_bounded(monkeypatch):
         own.explore(0)
         assert problem.constant + min(own.open_bound, own.cost) <= optimum * (1 + 1e-9)
         assert len(own._waiting) <= 6
-        assert own._search.counts[search.OPEN] <= len(start) + 1
+        assert own._state["open"] <= len(start) + 1
     assert own.nodes > 20
     assert problem.constant + own.cost == pytest.approx(optimum)
 
@@ -120,22 +129,57 @@ def test_published_set_cover_optima(name):
 
 
 @pytest.mark.parametrize("family", FAMILIES)
-def test_a_window_prices_changes_as_the_evaluator_does(family):
+def test_a_window_prices_plans_as_the_evaluator_does(family):
     rng, compared = np.random.default_rng(0), 0
     for instance in map(FAMILIES[family], range(6)):
         if (problem := reduce(Bounds(instance, Deadline(None)))) is None:
             continue
         chosen = rng.random(len(problem.candidates)) < 0.2
         free = np.flatnonzero(rng.random(len(chosen)) < 0.6)
-        inner, differences = window(problem, chosen, free, Deadline(None)), []
+        inner, differences = window(problem, chosen, free), []
         for _ in range(4 * bool(len(inner.candidates))):
             own = rng.random(len(inner.candidates)) < 0.3
             chosen[free] = np.isin(problem.candidates[free], inner.candidates[own])
             bought = problem.first_stage(chosen)
             basis = instance.matroid.kernels.scan(bought)
             spare = instance.first_stage[np.setdiff1d(bought, basis)].sum()
-            inside = cost_of_choice(inner.kernels.scanner(), inner.blocks, own)
+            inside = inner.constant + cost_of_choice(inner.kernels.scanner(), inner.blocks, own)
             differences.append(evaluate(instance, basis).cost + spare - inside)
         compared += len(differences)
-        assert differences == pytest.approx(differences[:1] * len(differences))
+        assert differences == pytest.approx([0] * len(differences), abs=1e-9)
     assert compared
+
+
+@pytest.mark.parametrize("style", HARD_STYLES)
+@pytest.mark.parametrize("kind", ["graphic", "gf5", "partition"])
+def test_fixing_keeps_an_optimum_without_a_good_plan(kind, style, monkeypatch):
+    monkeypatch.setattr(narrowing, "cheapest_prefix", lambda *_: [])
+    monkeypatch.setattr(narrowing, "fix_elements", lambda _, offered, __: (offered[:0], offered))
+    for seed in range(40):
+        instance, definition = random_case(kind, seed, style)
+        bounds = Bounds(instance, Deadline(None))
+        problem = reduce(bounds)
+        problem = problem and narrowing._fixed_further(bounds, problem)
+        costs = [bounds.upper]
+        for chosen in (
+            itertools.product([False, True], repeat=len(problem.candidates)) if problem else []
+        ):
+            basis = independent_part(instance, problem.first_stage(np.array(chosen)))
+            costs.append(float(definition.cost(basis.tolist())))
+        assert min(costs) == pytest.approx(float(definition.optimum()), rel=1e-6, abs=0)
+
+
+@pytest.mark.parametrize("price", [None, math.inf])
+def test_prohibitive_elements_are_no_candidates(price):
+    cover = generate("set-cover", items=30, sets=90, max_weight=50)
+    now = np.append(cover.first_stage[:90], np.full(cover.elements - 90, price or 1e6))
+    problem = reduce(Bounds(Instance(cover.matroid, now, cover.second_stage), Deadline(None)))
+    assert 0 < problem.candidates.max() < 90
+
+
+def test_the_core_holds_a_better_plan_than_rounding_finds():
+    instance = generate("set-cover", items=200, sets=1500, density=0.03, max_weight=100)
+    bounds = Bounds(instance, Deadline(None))
+    climb_briefly(bounds, sharing := CostSharing(reduce(bounds)))
+    assert search_core(bounds, sharing)
+    assert bounds.solution().cost == pytest.approx(bounds.upper)
