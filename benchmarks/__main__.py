@@ -3,7 +3,18 @@
 import sys
 import warnings
 
-from benchmarks import command_line, exact, hard, heuristics, large, plans, reading, sampling, speed
+from benchmarks import (
+    command_line,
+    exact,
+    hard,
+    heuristics,
+    large,
+    plans,
+    reading,
+    sampling,
+    speed,
+    wide,
+)
 from harness.running.environment import environment
 from stochmatroid.notes import InputNote
 
@@ -15,6 +26,7 @@ GROUPS = {
     "exact": exact,
     "heuristics": heuristics,
     "hard": hard,
+    "wide": wide,
     "large": large,
     "sampling": sampling,
 }

@@ -1,0 +1,110 @@
+"""`branch-bound` away from outage grids: set covers, many scenarios, a large field, and ties."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from baselines import branch_bound, milp
+from baselines.bounding.bounds import Bounds
+from baselines.bounding.cost_sharing import CostSharing
+from baselines.bounding.narrowing import reduce
+from baselines.linear_program import quiet_highs
+from benchmarks.measure import Line, at_most, timed
+from generators import generate
+from stochmatroid import Instance, Solution, read_instance
+from stochmatroid.arrays import Floats, Indices
+from stochmatroid.clock import Deadline
+from stochmatroid.kernels.compiled import kernel
+from stochmatroid.kernels.sorting import SortingSpace, sort_again, sort_nearly_sorted
+from tests.support.known import SHARED
+
+_MANY_SCENARIOS = {"cut": (30, 200), "storm": (20, 50)}
+_STEPS = 60
+
+
+def lines() -> Iterator[Line]:
+    for name in ("scp51", "scp61", "scpc1", "scpd1") if SHARED.is_dir() else ():
+        yield _beside_highs(name, read_instance(SHARED / f"data/orlib-scp/{name}.txt"))
+    for seed in (100, 101):
+        cover = generate("set-cover", items=300, sets=3000, density=0.02, max_weight=100, seed=seed)
+        yield _beside_highs(f"a random cover of 300 items, seed {seed}", cover)
+
+    for costs, (side, scenarios) in _MANY_SCENARIOS.items():
+        grids = [generate("grid", costs, side=side, scenarios=scenarios, seed=s) for s in range(8)]
+        work = f"grid/{costs} side={side} scenarios={scenarios}"
+        gap = max(_gap(branch_bound(grid, time_limit=6)) for grid in grids)
+        yield Line(f"widest gap after 6 s, 8 seeds of {work}", f"{gap:.2%}", "≤ 0.5%", gap <= 0.005)
+        yield _step(work, grids[0])
+
+    matrix = generate("sparse-matrix", rank=500, field="Q", scenarios=20)
+    solution, seconds = timed(branch_bound, matrix, time_limit=60)
+    measured = f"{solution.status} in {seconds:.0f} s"
+    met = solution.status == "optimal" and seconds <= 15
+    yield Line("sparse-matrix rank=500 field=Q scenarios=20", measured, "aim: a proof in 15 s", met)
+
+    ties = generate("grid", "storm", side=9)
+    ours, theirs = (timed(method, ties, time_limit=60)[1] for method in (branch_bound, milp))
+    yield at_most("`branch-bound` over `milp`, grid/storm side=9", ours, theirs, 3)
+
+
+def _gap(solution: Solution) -> float:
+    return solution.cost / (solution.lower_bound or 0) - 1
+
+
+def _beside_highs(work: str, cover: Instance) -> Line:
+    optimum, theirs = timed(_solved, _covering_model(cover))
+    solution, ours = timed(branch_bound, cover, time_limit=90)
+    right = solution.status == "optimal" and abs(solution.cost - optimum) < 1e-6 * optimum
+    measured = f"{ours:.1f} s / {theirs:.1f} s = {ours / theirs:.1f}×"
+    met = right and ours <= 3 * max(theirs, 3)
+    return Line(f"`branch-bound` over HiGHS, {work}", measured, "≤ 3× of at least 3 s", met)
+
+
+def _covering_model(cover: Instance) -> Any:
+    """A binary for each set and a row for each item. The first elements are the sets."""
+    sets = cover.rank - cover.scenarios
+    highs, columns = quiet_highs(), np.arange(sets, dtype=np.int32)
+    highs.addVars(sets, np.zeros(sets), np.ones(sets))
+    highs.changeColsCost(sets, columns, cover.first_stage[:sets])
+    highs.changeColsIntegrality(sets, columns, np.ones(sets, np.uint8))
+    for costs in cover.second_stage:
+        holders = columns[costs[:sets] > 0]
+        highs.addRow(1, np.inf, len(holders), holders, np.ones(len(holders)))
+    return highs
+
+
+def _solved(highs: Any) -> float:
+    highs.run()
+    return float(highs.getObjectiveValue())
+
+
+def _step(work: str, instance: Instance) -> Line:
+    """Each step's sorting is done twice more, by itself: as the step does it, and by Shell sort."""
+    bounds = Bounds(instance, Deadline(None))
+    problem = reduce(bounds)
+    assert problem is not None
+    sharing, seconds = CostSharing(problem), np.zeros(3)
+    node, sharing.pace = sharing._node, 0.1
+    sharing.climb(_STEPS, bounds.upper)
+    for _ in range(_STEPS):
+        for shell in (False, True):
+            sorting = node.order.copy(), node.starts, node.weights, node.sorting
+            seconds[1 + shell] += timed(_sort_blocks, *sorting, shell)[1]
+        seconds[0] += timed(sharing.climb, 1, bounds.upper)[1]
+    step, own_sort, shell_sort = 1e9 * seconds / _STEPS / problem.kernels.size
+    before = step - own_sort + shell_sort
+    return at_most(
+        f"a step for each item, over one with Shell sort, {work}", step, before, 0.6, "ns"
+    )
+
+
+@kernel
+def _sort_blocks(
+    order: np.ndarray, starts: Indices, keys: Floats, space: SortingSpace, shell: bool
+) -> None:
+    for block in range(len(starts) - 1):
+        if shell:
+            sort_nearly_sorted(order[starts[block] : starts[block + 1]], keys)
+        else:
+            sort_again(order[starts[block] : starts[block + 1]], keys, space)
