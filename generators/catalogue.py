@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 # Importing them lists their shapes.
-from generators import costs, covers, networks, shapes, storms, structures, traps  # noqa: F401
+from generators import costs, covers, networks, shapes, staircases, storms, structures, traps  # noqa: F401
 from stochmatroid.errors import InputError
 from stochmatroid.limits import check_instance_size
 
@@ -47,6 +47,6 @@ def check_request(shape: str, cost_model: str | None, values: dict[str, Any]) ->
     if values.get("test_scenarios") and values.get("probabilities") == "random":
         raise InputError("with test_scenarios, scenarios are a sample and so equally likely")
     if known:
-        check_instance_size(known.elements(values), values.get(known.scenarios, 1))
+        check_instance_size(known.elements(values), values.get(known.scenarios) or 1)
     elif cost_model:
         check_instance_size(0, values["scenarios"])

@@ -221,7 +221,7 @@ def exact_problem(graph_instance):
     """In fractions, from the decimal digits of an instance on a graph."""
 
     def exact(values):
-        return [Fraction(str(value)) for value in values.tolist()]
+        return [value if value == math.inf else Fraction(str(value)) for value in values.tolist()]
 
     later = list(map(exact, graph_instance.second_stage))
     test = forest_test(graph_instance.matroid.edges.tolist())
