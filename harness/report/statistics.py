@@ -1,16 +1,19 @@
 """Summaries of groups of runs. A run that failed is counted, never left out in silence."""
 
 import math
+from collections import Counter
 from typing import Any
 
 import numpy as np
 import pandas as pd
-import scipy  # It loads the slow scipy.stats only when that is used.
+import scipy.special
 
 from stochmatroid.solution import OPTIMALITY_TOLERANCE
 
 Summary = dict[str, Any]
 _FEWEST_AT_A_POINT = 5
+_MOST_COUNTED_EXACTLY = 400
+SIGNIFICANT = 0.05
 
 
 def geometric_mean(values: Any) -> float:
@@ -18,23 +21,22 @@ def geometric_mean(values: Any) -> float:
 
 
 def interval(values: np.ndarray) -> tuple[float, float]:
-    """A percentile bootstrap 95% interval of the mean, the same for any order of the values."""
+    """Student's 95% interval of the mean. A bootstrap covers far less with few seeds."""
     if len(values) < 2 or not np.isfinite(values).all():
         return math.nan, math.nan
-    rng, ordered = np.random.default_rng(0), np.sort(values)
-    means = [
-        ordered[rng.integers(len(values), size=(250, len(values)))].mean(axis=1) for _ in range(8)
-    ]
-    low, high = np.quantile(means, [0.025, 0.975])
-    return float(low), float(high)
+    # Sorted, so that the last bits do not depend on the order of the runs.
+    ordered, count = np.sort(values), len(values)
+    reach = scipy.special.stdtrit(count - 1, 0.975) * ordered.std(ddof=1) / math.sqrt(count)
+    return float(ordered.mean() - reach), float(ordered.mean() + reach)
 
 
 def failures(runs: pd.DataFrame) -> Summary:
+    statuses = Counter(runs["status"].tolist())
     return {
         "runs": len(runs),
-        "timeouts": int(runs["time_limit_reached"].sum()),
-        "infeasible": int((runs["status"] == "infeasible").sum()),
-        "errors": int(runs["status"].isin(["error", "pending"]).sum()),
+        "timeouts": int(runs["time_limit_reached"].to_numpy().sum()),
+        "infeasible": statuses["infeasible"],
+        "errors": statuses["error"] + statuses["pending"],
     }
 
 
@@ -45,8 +47,9 @@ def quality(runs: pd.DataFrame) -> Summary:
     return failures(runs) | {
         "answers": len(ratios),
         "mean_ratio": geometric_mean(ratios),
-        "ci_low": math.exp(low),
-        "ci_high": math.exp(high),
+        # No ratio is below 1.
+        "ci_low": float(np.exp(np.clip(low, 0, None))),
+        "ci_high": float(np.exp(np.clip(high, None, 700))),
         "worst_ratio": float(ratios.max()) if len(ratios) else math.nan,
         "share_optimal": float((ratios <= 1 + OPTIMALITY_TOLERANCE).sum() / len(runs)),
         "unproven": int((runs["reference_kind"] != "optimum").sum()),
@@ -55,14 +58,26 @@ def quality(runs: pd.DataFrame) -> Summary:
 
 
 def timing(runs: pd.DataFrame) -> Summary:
-    """A stopped run counts with the time it was given, which makes a median a lower bound."""
-    timed = runs[runs["seconds"].notna() & (runs["status"] != "error")]
-    quartiles = timed["seconds"].quantile([0.25, 0.5, 0.75, 1.0]).tolist()
-    stopped = timed.loc[timed["time_limit_reached"], "seconds"]
-    middle = timed["seconds"].quantile(0.5, interpolation="higher")
+    """A stopped run counts with the time it was given, which makes a median a lower bound.
+
+    A borrowed time is from another machine. Runs that include one get no time of their own, so
+    that nothing can compare them.
+    """
+    lent = runs["borrowed_seconds"].dropna()
+    seconds, stopped = runs["seconds"].to_numpy(), runs["time_limit_reached"].to_numpy()
+    timed = ~np.isnan(seconds) & (runs["status"].to_numpy() != "error") & lent.empty
+    quartiles, censored = [math.nan] * 4, False
+    if timed.any():
+        quartiles = np.quantile(seconds[timed], [0.25, 0.5, 0.75, 1.0]).tolist()
+        middle = np.quantile(seconds[timed], 0.5, method="higher")
+        censored = bool((seconds[timed & stopped] <= middle).any())
     names = ("seconds_q1", "seconds_median", "seconds_q3", "seconds_max")
-    censored = {"median_censored": bool((stopped <= middle).any())}
-    return failures(runs) | dict(zip(names, quartiles, strict=True)) | censored
+    marks = {
+        "median_censored": censored,
+        "interpreted": bool(runs["interpreted"].any()),
+        "borrowed_seconds": float(lent.median()) if len(lent) else None,
+    }
+    return failures(runs) | dict(zip(names, quartiles, strict=True)) | marks
 
 
 def course(runs: pd.DataFrame) -> str | None:
@@ -78,15 +93,18 @@ def course(runs: pd.DataFrame) -> str | None:
         return None
     earlier, later = (points.to_numpy()[side].T for side in np.triu_indices(len(points), 1))
     scores = (later[0] - earlier[0]) / (np.hypot(earlier[1], later[1]) + OPTIMALITY_TOLERANCE)
-    chances = 2 * scipy.stats.t.sf(np.abs(scores), np.minimum(earlier[2], later[2]) - 1)
-    if chances.min() * len(chances) >= 0.05:
+    chances = 2 * scipy.special.stdtr(np.minimum(earlier[2], later[2]) - 1, -np.abs(scores))
+    if chances.min() * len(chances) >= SIGNIFICANT:
         return "level"
     signs = set(np.sign(scores[np.abs(scores) > 1]))
     return "varies" if len(signs) > 1 else "rises" if 1 in signs else "falls"
 
 
 def duel(runs: pd.DataFrame, rival: pd.DataFrame) -> Summary:
-    """Costs on the instances that both ran on. No answer, or an infeasible one, loses to any."""
+    """Costs on the instances that both ran on. No answer, or an infeasible one, loses to any.
+
+    Instances of several families are no sample of one population, and get no test.
+    """
     matches = pd.Index(rival["instance"]).get_indexer(runs["instance"])
     own, theirs = np.flatnonzero(matches >= 0), matches[matches >= 0]
     mine, others = (
@@ -96,25 +114,41 @@ def duel(runs: pd.DataFrame, rival: pd.DataFrame) -> Summary:
     differences = np.log(mine) - np.log(others)
     decided = np.abs(differences) > OPTIMALITY_TOLERANCE
     tested = differences[decided & runs["random"].to_numpy()[own]]
+    testable = len(tested) > 1 and runs["family"].iloc[own].nunique() == 1
     comparable = differences[
         (np.maximum(mine, others) < 1e300) & (np.minimum(mine, others) > 1e-300)
     ]
     return {
+        "met": len(own),
         "wins": int((differences[decided] < 0).sum()),
         "ties": int((~decided).sum()),
         "losses": int((differences[decided] > 0).sum()),
         "cost_ratio": math.exp(comparable.mean()) if len(comparable) else math.nan,
-        "wilcoxon_p": _wilcoxon(tested) if len(tested) > 1 else math.nan,
+        "wilcoxon_p": wilcoxon(tested) if testable else math.nan,
+        "ranks_favour_it": bool((np.sign(tested) * _doubled_ranks(tested)).sum() < 0),
     }
 
 
-def _wilcoxon(differences: np.ndarray) -> float:
-    # With tied sizes scipy would enumerate a small sample's signs, which takes up to a second.
-    return float(
-        scipy.stats.wilcoxon(
-            differences, method="exact" if len(differences) <= 50 else "auto"
-        ).pvalue
-    )
+def wilcoxon(differences: np.ndarray) -> float:
+    """The two-sided signed-rank test, by counting all patterns of signs: exact under ties too."""
+    ranks = _doubled_ranks(differences)
+    smaller = int(min(ranks[differences > 0].sum(), ranks[differences < 0].sum()))
+    if len(ranks) > _MOST_COUNTED_EXACTLY:
+        spread = math.sqrt(float((ranks.astype(float) ** 2).sum())) / 2
+        return float(2 * scipy.special.ndtr((smaller - ranks.sum() / 2) / spread))
+    chances = np.zeros(smaller + 1)
+    chances[0] = 1.0
+    for rank in ranks.tolist():
+        chances[rank:] += chances[: max(len(chances) - rank, 0)].copy()
+        chances /= 2
+    return min(1.0, 2 * float(chances.sum()))
+
+
+def _doubled_ranks(differences: np.ndarray) -> np.ndarray:
+    """Sizes that are equal but for rounding share their mean rank, which doubling keeps whole."""
+    sizes = np.abs(differences).round(10)
+    ordered = np.sort(sizes)
+    return np.searchsorted(ordered, sizes) + np.searchsorted(ordered, sizes, side="right") + 1
 
 
 def with_holm(rows: list[Summary]) -> list[Summary]:

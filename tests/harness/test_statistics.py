@@ -1,0 +1,141 @@
+import itertools
+import math
+
+import numpy as np
+import pandas as pd
+import pytest
+import scipy.stats
+
+from harness.report import columns, statistics
+from harness.report.studies.anytime import median_gap
+from harness.report.studies.profiles import performance_profile
+from harness.report.studies.wording import listed
+
+
+def runs(ratios, **columns):
+    ratios = np.array(ratios, float)
+    usual = {
+        "instance": range(len(ratios)),
+        "ratio": ratios,
+        "cost": ratios,
+        "status": np.where(np.isnan(ratios), "timeout", "feasible"),
+        "time_limit_reached": np.isnan(ratios),
+        "reference_kind": "optimum",
+        "gap": 0.0,
+        "random": True,
+        "family": "one",
+        "borrowed_seconds": math.nan,
+        "interpreted": False,
+    }
+    return pd.DataFrame(usual | columns)
+
+
+def test_quality_keeps_timeouts_in_sight():
+    row = statistics.quality(runs([1, 4, math.nan, 2], reference_kind=["optimum"] * 3 + ["bound"]))
+    assert row["mean_ratio"] == pytest.approx(2)
+    assert (row["runs"], row["answers"], row["timeouts"], row["unproven"]) == (4, 3, 1, 1)
+    assert (row["worst_ratio"], row["share_optimal"]) == (4, 0.25)
+
+
+def test_nearly_all_is_not_shown_as_all():
+    shown = [columns.percent(share) for share in (0, 1 / 429, 0.5, 428 / 429, 1, math.nan)]
+    assert shown == ["0%", "<1%", "50%", ">99%", "100%", "–"]
+    assert columns.percent(2e-6, 2) == "<0.01%"
+
+
+def test_names_are_listed_as_in_a_sentence():
+    assert [listed(list(names)) for names in ("a", "ab", "abc")] == ["a", "a and b", "a, b and c"]
+
+
+@pytest.mark.parametrize("count", [2, 3, 10, 30])
+def test_the_interval_covers_on_normal_data(count):
+    samples = np.random.default_rng(0).normal(size=(2000, count))
+    low, high = np.array(list(map(statistics.interval, samples))).T
+    assert 0.935 < ((low < 0) & (high > 0)).mean() < 0.965
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_signed_rank_test_is_exact_under_ties(seed):
+    rng = np.random.default_rng(seed)
+    differences = rng.choice([-2, -1, 1, 1, 2, 3], 9) * (0.1 + rng.random(9) * 1e-15)
+    ranks = scipy.stats.rankdata(np.abs(differences).round(6))
+    sums = np.array(list(itertools.product([-1, 1], repeat=9))) @ ranks
+    expected = (np.abs(sums) >= abs(np.sign(differences) @ ranks)).mean()
+    assert statistics.wilcoxon(differences) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("count", [40, 500])
+def test_the_signed_rank_test_matches_scipy_without_ties(count):
+    differences = np.random.default_rng(0).normal(0.2, 1, count)
+    expected = scipy.stats.wilcoxon(differences).pvalue
+    assert statistics.wilcoxon(differences) == pytest.approx(expected)
+
+
+def test_families_are_not_pooled_into_one_test():
+    assert math.isnan(
+        statistics.duel(runs([1] * 8, family=[*"ab" * 4]), runs([2] * 8))["wilcoxon_p"]
+    )
+
+
+def test_a_borrowed_time_is_marked_and_gives_no_time_to_compare():
+    row = statistics.timing(runs([1, 1], seconds=[1, math.nan], borrowed_seconds=[math.nan, 3]))
+    assert math.isnan(row["seconds_median"])
+    assert columns.median_time(row) == "[3]"
+    assert columns.median_time(statistics.timing(runs([1], seconds=2.0, interpreted=True))) == "2*"
+
+
+def test_a_median_is_marked_when_timeouts_decide_it():
+    assert statistics.timing(runs([1, math.nan, math.nan], seconds=[1, 5, 5]))["median_censored"]
+    assert not statistics.timing(runs([1, 1, math.nan], seconds=[1, 2, 5]))["median_censored"]
+
+
+def test_duels_are_paired():
+    ours, theirs = runs([1, 1.1, 1.2, 1.3, 1.4, 2, 9]), runs([1.5, 1.5, 1.5, 1.5, math.nan, 2])
+    assert statistics.duel(ours, theirs[::-1]) == {
+        "met": 6,
+        "ranks_favour_it": True,
+        "wins": 5,
+        "ties": 1,
+        "losses": 0,
+        "cost_ratio": pytest.approx((1 * 1.1 * 1.2 * 1.3 / 1.5**4) ** 0.2),
+        "wilcoxon_p": 2 / 2**5,
+    }
+
+
+@pytest.mark.parametrize(
+    ("means", "verdict"),
+    [
+        ([1, 2, 3, 4], "rises"),
+        ([4, 3, 3, 1], "falls"),
+        ([4, 1, 1, 5], "varies"),
+        ([2, 2, 2, 2], "level"),
+    ],
+)
+def test_no_trend_is_stated_that_the_points_do_not_follow(means, verdict):
+    logs = np.repeat(means, 30) / 100 + np.tile(np.linspace(-0.01, 0.01, 30), 4)
+    sample = runs(np.exp(logs), x=np.repeat([2, 4, 8, 16], 30))
+    assert statistics.course(sample) == verdict
+    assert statistics.course(sample.assign(random=False)) is None
+
+
+def test_fixed_instances_get_no_interval_and_no_test():
+    fixed = runs([1, 2, 3, 4], random=False)
+    assert math.isnan(statistics.quality(fixed)["ci_low"])
+    assert math.isnan(statistics.duel(fixed, runs([5] * 4))["wilcoxon_p"])
+
+
+def test_holms_correction():
+    rows = statistics.with_holm([{"wilcoxon_p": p} for p in (0.04, 0.01, math.nan, 0.03, 0.5)])
+    expected = [0.09, 0.04, math.nan, 0.09, 0.5]
+    assert [row["holm_p"] for row in rows] == pytest.approx(expected, nan_ok=True)
+
+
+def test_the_gap_over_time():
+    histories = [[[1, 3, 1], [2, 2, 2]], [[1, 2, 1], [4, 1.5, 1]], {}]
+    sample = runs([1, 1, 1], history=histories, seconds=0.05, lower_bound=1.0)
+    assert median_gap(sample, np.array([0.5, 1, 3])).tolist() == [math.inf, 1, 0]
+
+
+def test_performance_profile():
+    times = pd.DataFrame({"a": [1, 4, math.nan], "b": [2, math.nan, math.nan]})
+    assert performance_profile(times).to_numpy().tolist() == [[1, 2], [1, math.inf], [math.inf] * 2]
