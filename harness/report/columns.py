@@ -1,26 +1,9 @@
 """How summaries are shown, the same in every table."""
 
 import math
+from dataclasses import replace
 
 from harness.report.table import Column, Row
-
-LEGEND = (
-    "Mean: geometric mean of cost over reference, with a bootstrap 95% interval if the instances "
-    "are "
-    "random († if some runs "
-    "gave no answer and are not in it). Opt.: share of runs proven optimal. Unpr.: instances whose "
-    "reference is only a lower bound, which overstates ratios; Gap: the widest such gap. "
-    "T/O: runs that reached the time limit. Err.: runs that failed or are pending."
-)
-P_LEGEND = (
-    "p: two-sided Wilcoxon signed-rank test on the random instances, with Holm's correction for "
-    "all the tests in this table."
-)
-TIME_LEGEND = "A stopped run counts with the time it was given; ≥ marks a figure that this limits."
-
-
-def duel_legend(rival: str) -> str:
-    return f"W/T/L: wins, ties and losses against {rival} on the same instances. {P_LEGEND}"
 
 
 def between(low: float, high: float, form: str = ".4f") -> str:
@@ -44,21 +27,46 @@ def ratio(value: float) -> str:
 
 
 def seconds(value: float, at_least: bool = False) -> str:
-    return ("≥" if at_least else "") + number(value, ".0f" if value >= 100 else ".3g")
+    shown = number(value, ".0f" if value >= 100 else ".3g" if value >= 1 else ".2g")
+    return f"≥{shown}" if at_least and not math.isnan(value) else shown
+
+
+def median_time(row: Row) -> str:
+    if row["borrowed_seconds"] is not None:
+        return f"[{seconds(row['borrowed_seconds'])}]"
+    shown = seconds(row["seconds_median"], row["median_censored"])
+    return f"{shown}*" if row["interpreted"] else shown
+
+
+def mean(row: Row) -> str:
+    if row["infeasible"]:
+        return f"{row['infeasible']:,} infeasible"
+    return ratio(row["mean_ratio"]) + ("†" if row["answers"] < row["runs"] else "")
 
 
 def text(heading: str, key: str) -> Column:
     return Column(heading, lambda row: str(row[key]), numeric=False)
 
 
-def plain(heading: str, key: str, form: str = ",") -> Column:
-    return Column(heading, lambda row: number(row.get(key), form))
+def plain(heading: str, key: str, form: str = ",", legend: str = "") -> Column:
+    return Column(heading, lambda row: number(row.get(key), form), legend=legend)
 
 
-def _mean(row: Row) -> str:
-    if row["infeasible"]:
-        return f"{row['infeasible']:,} infeasible"
-    return ratio(row["mean_ratio"]) + "†" * (row["answers"] < row["runs"])
+def optional(heading: str, key: str, form: str = ",", legend: str = "") -> Column:
+    """Left out where it would be all zeros or blanks."""
+    return replace(plain(heading, key, form, legend), needs=key)
+
+
+def duel(rival: str) -> list[Column]:
+    record = f"W/T/L: wins, ties and losses against {rival} on the same instances."
+    test = (
+        "p: two-sided exact Wilcoxon signed-rank test within one family's random instances, with "
+        "Holm's correction for the tests under the same heading."
+    )
+    return [
+        Column("W/T/L", _record, legend=record, needs="met"),
+        optional("p", "holm_p", ".1g", test),
+    ]
 
 
 def _interval(row: Row) -> str:
@@ -69,18 +77,30 @@ def _record(row: Row) -> str:
     return "{wins}/{ties}/{losses}".format(**row) if "wins" in row else "–"
 
 
+def _gap(row: Row) -> str:
+    return percent(row["widest_gap"], 2) if row["unproven"] else "–"
+
+
 ALGORITHM = text("Algorithm", "algorithm")
 RUNS = plain("Runs", "runs")
-FAILURES = [plain("T/O", "timeouts"), plain("Err.", "errors")]
+MEAN_LEGEND = "Mean: the geometric mean of cost over reference."
+UNPROVEN = optional(
+    "Unpr.",
+    "unproven",
+    legend="Unpr.: instances whose reference is only a lower bound, which overstates ratios.",
+)
+FAILURES = [
+    optional("T/O", "timeouts", legend="T/O: runs that reached the time limit."),
+    optional("Err.", "errors", legend="Err.: runs that failed or are pending."),
+]
 QUALITY = [
     RUNS,
-    Column("Mean", _mean),
-    Column("95% CI", _interval),
+    Column("Mean", mean, legend=MEAN_LEGEND),
+    Column("95% CI", _interval, legend="CI: Student's interval.", needs="ci_low"),
     Column("Worst", lambda row: ratio(row["worst_ratio"])),
-    Column("Opt.", lambda row: percent(row["share_optimal"])),
-    plain("Unpr.", "unproven"),
-    Column("Gap", lambda row: percent(row["widest_gap"], 2) if row["unproven"] else "–"),
+    Column("Opt.", lambda row: percent(row["share_optimal"]), legend="Opt.: the share optimal."),
+    UNPROVEN,
+    Column("Gap", _gap, legend="Gap: the widest from bound to best plan.", needs="unproven"),
     *FAILURES,
 ]
-DUEL = [Column("W/T/L", _record), plain("p", "holm_p", ".1g")]
-MEDIAN_TIME = Column("Time (s)", lambda row: seconds(row["seconds_median"], row["median_censored"]))
+MEDIAN_TIME = Column("Time (s)", median_time, legend="Time: the median.")

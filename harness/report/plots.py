@@ -40,6 +40,18 @@ def caveats(rows: Sequence[Row]) -> list[tuple[str, Line2D]]:
     return keys
 
 
+def time_caveats(rows: Sequence[Row]) -> list[tuple[str, Line2D]]:
+    """In a figure of times, a hollow mark stands for the interpreter."""
+    keys = caveats([row | {"unproven": 0} for row in rows])
+    if any(row["interpreted"] for row in rows):
+        keys.append(style.key("in the interpreter", marker="o", markerfacecolor="white"))
+    return keys
+
+
+def as_timed(rows: Sequence[Row]) -> list[Row]:
+    return [row | {"unproven": row["interpreted"]} for row in rows]
+
+
 def _troubled(row: Row) -> bool:
     return bool(row["timeouts"] or row["errors"] or row["infeasible"])
 
@@ -50,8 +62,9 @@ def points(
     """Hollow where a reference is only a bound; crossed where runs were stopped or failed."""
     unproven = np.array([bool(row.get("unproven")) for row in rows])
     troubled = np.array(list(map(_troubled, rows)))
-    axes.plot(x[~unproven], y[~unproven], linestyle="", **look)
-    axes.plot(x[unproven], y[unproven], linestyle="", markerfacecolor="white", **look)
+    for chosen, filling in ((~unproven, look["color"]), (unproven, "white")):
+        if chosen.any():
+            axes.plot(x[chosen], y[chosen], linestyle="", markerfacecolor=filling, **look)
     if troubled.any():
         axes.plot(x[troubled], y[troubled], zorder=1.9, **_CROSS)
     # With no answer at all, the cross goes to the far edge.
@@ -82,8 +95,7 @@ def ratio_curves(axes: Axes, rows: Sequence[Row], palette: Palette) -> None:
 
 
 def time_curves(axes: Axes, rows: Sequence[Row], palette: Palette) -> None:
-    timed = [row | {"unproven": 0} for row in rows]
-    curves(axes, timed, ("seconds_median", "seconds_q1", "seconds_q3"), 0, palette)
+    curves(axes, as_timed(rows), ("seconds_median", "seconds_q1", "seconds_q3"), 0, palette)
 
 
 def largest(rows: Sequence[Row], *keys: str) -> float:
@@ -118,10 +130,10 @@ def sweep_figure(
 
 
 def lanes(
-    axes: Axes, page: Sequence[Series], algorithms: Sequence[str]
+    axes: Axes, page: Sequence[Series], algorithms: Sequence[str], letters: int = 24
 ) -> dict[tuple[str, str], float]:
     """A horizontal lane for each series, and the height in it of each algorithm."""
-    axes.set_yticks(range(len(page)), [style.wrapped(series.title, 18) for series in page])
+    axes.set_yticks(range(len(page)), [style.wrapped(series.title, letters) for series in page])
     axes.set_ylim(len(page) - 0.5, -0.5)
     axes.grid(False, axis="y")
     axes.tick_params(axis="y", length=0)
@@ -143,11 +155,13 @@ def dots(
     palette: Palette,
 ) -> None:
     """A dot with a bar in each lane; `keys` name the middle, low and high values."""
-    for row in rows:
-        height, look = heights[row["series"], row["algorithm"]], palette.look(row["algorithm"])
-        middle, low, high = (column([row], key) + shift for key in keys)
-        axes.plot([low[0], high[0]], [height, height], color=look["color"])
-        points(axes, middle, np.array([height]), [row], look)
+    for algorithm in algorithms_in(rows):
+        own, look = [row for row in rows if row["algorithm"] == algorithm], palette.look(algorithm)
+        places = np.array([heights[row["series"], algorithm] for row in own])
+        middle, low, high = (column(own, key) + shift for key in keys)
+        known = np.isfinite(low + high)
+        axes.hlines(places[known], low[known], high[known], color=look["color"])
+        points(axes, middle, places, own, look)
 
 
 def lane_height(page: Sequence[Series], algorithms: Sequence[str]) -> float:

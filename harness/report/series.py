@@ -9,9 +9,11 @@ import pandas as pd
 
 from harness.results.published import COLUMNS
 from harness.results.references import Record
+from harness.studies import WORSENS_WITH
 
 _NUMERIC = [name for name, kind in COLUMNS.items() if kind is float]
 _NUMERIC += ["rank", "elements", "scenarios", "bought"]
+_FLAGS = ("time_limit_reached", "interpreted")
 # Changing one of these draws another structure of the same kind, whose size differs by chance.
 _ABOUT_COSTS = {
     *("scenarios", "test_scenarios", "sample", "probabilities", "first_stage_scale", "low", "high"),
@@ -39,7 +41,9 @@ class Series:
 
 
 def frame(records: list[Record], subject: str) -> pd.DataFrame:
-    runs = pd.DataFrame(records).astype(dict.fromkeys(_NUMERIC, float))
+    kinds = dict.fromkeys(_NUMERIC, float) | dict.fromkeys(_FLAGS, bool)
+    # Text is kept as objects, in which thousands of small groups are quicker to take.
+    runs = pd.DataFrame(records, dtype=object).astype(kinds)
     runs["algorithm"] = pd.Categorical(
         runs["algorithm"], list(dict.fromkeys([subject, *runs["algorithm"]]))
     )
@@ -51,7 +55,10 @@ def frame(records: list[Record], subject: str) -> pd.DataFrame:
     hashes = runs["instance_hash"].where(runs["instance_hash"] != "").groupby(runs["point"])
     drawn = [bool(recipe.get("costs")) for recipe in runs["recipe"]]
     runs["random"] = (hashes.transform("nunique") > 1) | pd.Series(drawn)
-    return runs
+    runs["worsens_with"] = [WORSENS_WITH.get(recipe.get("shape")) for recipe in runs["recipe"]]
+    # Made or chosen to be bad, so it would swamp any mean or tally.
+    runs["bad"] = runs["worsens_with"].notna() | (runs["studies"] == "worst")
+    return runs.copy()
 
 
 def for_study(runs: pd.DataFrame, study: str) -> pd.DataFrame:
@@ -103,7 +110,7 @@ def _drivers(family: pd.DataFrame, measure: str) -> set[str]:
         high=(measure, "max"),
     )
     varying = _varying(family)
-    if measure != "scenarios" and family["recipe"].iloc[0].get("shape") != "harmonic":
+    if measure != "scenarios" and family["worsens_with"].iloc[0] != "scenarios":
         varying -= _ABOUT_COSTS
 
     def changes(hidden: set[str]) -> bool:
@@ -124,9 +131,18 @@ def _split(runs: pd.DataFrame, swept: Callable[[pd.DataFrame], set[str]]) -> lis
         hidden = swept(family)
         constant = {key for p in family["parameters"] for key in p} - _varying(family)
         keys = pd.Series([_settings(p, hidden) for p in family["parameters"]], family.index)
-        for settings, group in family.groupby(keys, sort=False):
-            telling = _settings(group["parameters"].iloc[0], hidden | constant)
-            result.append(Series(f"{name} {telling}".strip(), f"{name} {settings}".strip(), group))
+        for _, group in family.groupby(keys, sort=False):
+            first = group.iloc[0]
+            # A default that never changes tells the reader nothing, except for k.
+            unsaid = constant - {
+                "scenarios",
+                *first["recipe"].get("parameters", first["parameters"]),
+            }
+            title, description = (
+                f"{name} {_settings(first['parameters'], hidden | left_out)}".strip()
+                for left_out in (constant, unsaid)
+            )
+            result.append(Series(title, description, group))
     return result
 
 
@@ -139,4 +155,5 @@ def _varying(family: pd.DataFrame) -> set[str]:
 def _settings(parameters: dict[str, Any], hidden: set[str]) -> str:
     shown = sorted(parameters.keys() - hidden)
     usual = {"probabilities": "equal"}
-    return " ".join(f"{k}={parameters[k]}" for k in shown if parameters[k] != usual.get(k))
+    told = (f"{name}={parameters[name]}" for name in shown if parameters[name] != usual.get(name))
+    return " ".join(setting.removesuffix(".0") for setting in told)

@@ -4,7 +4,7 @@ import io
 import math
 import textwrap
 import warnings
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
@@ -27,8 +27,8 @@ from stochmatroid.errors import InputError, unknown
 COLUMN_WIDTH = 3.4
 _FONT_SIZE = 7
 HARMONIC_LINE: dict[str, Any] = {"color": "#444444", "linestyle": ":"}
-_SPARE_COLOURS = ("#332288", "#44AA99", "#CC6677", "#661100", "#6699CC", "#B8A000", "#555555")
-_SPARE_MARKERS = ("P", "s", "^", "h", "X")
+_SPARE_COLOURS = ("#332288", "#44AA99", "#661100", "#6699CC", "#B8A000", "#CC6677", "#555555")
+_SPARE_MARKERS = ("P", "s", "h", "X", "p")
 _SETTINGS: Any = {
     "font.size": _FONT_SIZE,
     "axes.titlesize": "medium",
@@ -107,11 +107,16 @@ def drawing(look: Look | None = None) -> Iterator[None]:
 
 
 class Palette:
-    def __init__(self, algorithms: Iterable[str]) -> None:
-        self._looks = {name: (own.colour, own.marker) for name, own in BUILT_IN.items()}
+    def __init__(self, methods: Mapping[str, str]) -> None:
+        """By label. A built-in method keeps its look under another label."""
+        self._looks = {}
+        for method, own in BUILT_IN.items():
+            labels = [label for label in methods if methods[label] == method]
+            if labels:
+                self._looks[method if method in labels else labels[0]] = own.colour, own.marker
         self._spare = zip(cycle(_SPARE_COLOURS), cycle(_SPARE_MARKERS))
-        for algorithm in algorithms:
-            self.look(algorithm)
+        for label in methods:
+            self.look(label)
 
     def look(self, algorithm: str) -> dict[str, Any]:
         if algorithm not in self._looks:
@@ -146,7 +151,7 @@ def key(label: str, **look: Any) -> tuple[str, Line2D]:
 def panels(count: int, share_y: bool = True) -> tuple[Figure, list[Axes]]:
     columns = min(count, 2)
     rows = math.ceil(count / columns)
-    height = 0.3 + rows * (1.55 if columns == 2 else 2.0)
+    height = 0.3 + rows * (2.0 if columns == 1 else 1.55 if rows < 3 else 1.3)
     figure = Figure((COLUMN_WIDTH, height), layout="constrained")
     axes = list(figure.subplots(rows, columns, squeeze=False, sharey=share_y).flat)
     for unused in axes[count:]:
@@ -225,10 +230,6 @@ def finish_for_notebook(figure: Figure) -> Figure:
 
 
 def _short(value: float) -> str:
-    return (
-        f"{value / 1e6:g}M"
-        if value >= 1e6
-        else f"{value / 1e3:g}k"
-        if value >= 1e4
-        else f"{value:g}"
-    )
+    if value >= 1e6:
+        return f"{value / 1e6:g}M"
+    return f"{value / 1e3:g}k" if value >= 1e4 else f"{value:g}"

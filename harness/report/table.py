@@ -1,5 +1,6 @@
 """A table, and its forms as CSV, Markdown and LaTeX."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import groupby
@@ -12,6 +13,12 @@ Row = dict[str, Any]
 _ROWS_PER_FLOAT = 48
 _TALLEST_FLOAT = 54
 _LONG_TEXT = 30
+_MARKS = {
+    "†": "†: some runs gave no answer, and are not in the mean.",
+    "≥": "≥: a stopped run counts with the time it was given, so the true time is longer.",
+    "*": "*: the interpreter ran it, so this is no measure of compiled code.",
+    "[": "[ ]: a borrowed time, from another run, which cannot be compared with the others.",
+}
 
 
 @dataclass(frozen=True)
@@ -19,17 +26,43 @@ class Column:
     heading: str
     show: Callable[[Row], str]
     numeric: bool = True
+    # For the caption, which explains only the columns that are shown.
+    legend: str = ""
+    # It is left out unless some row has a value other than zero under this key.
+    needs: str | None = None
+    # A heading that it shares with its neighbours.
+    under: str = ""
+
+    @property
+    def title(self) -> str:
+        return f"{self.under} {self.heading}".strip()
 
 
-@dataclass(frozen=True)
 class Table:
     """`rows` hold the numbers, unrounded, for the CSV; they are grouped by their "series"."""
 
-    name: str
-    caption: str
-    columns: list[Column]
-    rows: list[Row]
-    grouped_by: str = "Instances"
+    def __init__(
+        self,
+        name: str,
+        caption: str,
+        columns: list[Column],
+        rows: list[Row],
+        grouped_by: str = "Instances",
+    ) -> None:
+        self.name, self.rows, self.grouped_by = name, rows, grouped_by
+        self.columns = [c for c in columns if c.needs is None or _has(rows, c.needs)]
+        legends = dict.fromkeys(column.legend for column in self.columns if column.legend)
+        self.caption = " ".join([caption, *legends, *self._marks()])
+
+    def _marks(self) -> list[str]:
+        numbers = (column for column in self.columns if column.numeric)
+        cells = "".join(column.show(row) for column in numbers for row in self.rows)
+        return [legend for mark, legend in _MARKS.items() if mark in cells]
+
+    def spans(self) -> list[tuple[str, int]]:
+        """The shared headings, each with its number of columns. Empty if there are none."""
+        spans = [(under, len(list(own))) for under, own in groupby(c.under for c in self.columns)]
+        return spans if any(under for under, _ in spans) else []
 
     def groups(self, rows: list[Row] | None = None) -> list[tuple[str, list[list[str]]]]:
         return [
@@ -43,7 +76,7 @@ class Table:
 
     def markdown(self) -> str:
         lines = [
-            [self.grouped_by, *(markdown(column.heading) for column in self.columns)],
+            [self.grouped_by, *(markdown(column.title) for column in self.columns)],
             [":--", *("--:" if column.numeric else ":--" for column in self.columns)],
         ]
         for series, rows in self.groups():
@@ -81,6 +114,7 @@ class Table:
             r"\smallskip\centering\scriptsize\setlength{\tabcolsep}{2.5pt}",
             rf"\begin{{tabular}}{{@{{}}{layout}@{{}}}}",
             r"\toprule",
+            *self._latex_spans(),
             " & ".join(latex(column.heading) for column in self.columns) + r" \\",
         ]
         for series, members in groups:
@@ -89,6 +123,19 @@ class Table:
             lines += [r"\midrule", rf"\multicolumn{{{len(widths)}}}{{@{{}}l}}{{{title}}} \\"]
             lines += [" & ".join(map(latex, line)) + r" \\" for line in members]
         return "\n".join([*lines, r"\bottomrule", r"\end{tabular}", r"\end{table*}", ""])
+
+    def _latex_spans(self) -> list[str]:
+        cells, rules, first = [], [], 1
+        for under, width in self.spans():
+            cells.append(rf"\multicolumn{{{width}}}{{c}}{{{latex(under)}}}")
+            if under:
+                rules.append(rf"\cmidrule(lr){{{first}-{first + width - 1}}}")
+            first += width
+        return [" & ".join(cells) + r" \\", "".join(rules)] if cells else []
+
+
+def _has(rows: list[Row], key: str) -> bool:
+    return any(row.get(key) and not math.isnan(row[key]) for row in rows)
 
 
 def _height(rows: list[Row]) -> float:
