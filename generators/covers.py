@@ -29,7 +29,7 @@ def set_cover(
     return set_cover_instance(rng.integers(1, max_weight + 1, sets).astype(float), covers, "")
 
 
-@listed_in(GENERATORS, "graphic", lambda values: 4 * values["scenarios"], worsens_with="scenarios")
+@listed_in(GENERATORS, "graphic", lambda values: 4 * values["scenarios"])
 def harmonic(scenarios: Count, eps: Amount = 0.01) -> Instance:
     """Singletons of cost 1/j against one set of everything at 1 + eps: the greedy pays H_k."""
     weights = np.append(1 / np.arange(1, scenarios + 1), 1 + eps)

@@ -16,8 +16,6 @@ class Shape:
     elements: Callable[[Values], float]
     # The parameter that sets k.
     scenarios: str = "scenarios"
-    # It is built to be bad for some algorithm, ever more so as this measure grows.
-    worsens_with: str | None = None
 
 
 STRUCTURES: dict[str, Shape] = {}

@@ -24,7 +24,7 @@ def _edges(values: Values) -> int:
     return int(edges)
 
 
-@listed_in(GENERATORS, "graphic", _edges, worsens_with="rank")
+@listed_in(GENERATORS, "graphic", _edges)
 def staircase(
     petals: Annotated[int, Interval(ge=2)],
     scenarios: Annotated[int, Interval(ge=2)] | None = None,

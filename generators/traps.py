@@ -11,7 +11,7 @@ from stochmatroid.instance import Instance
 from stochmatroid.matroids.graphic import GraphicMatroid
 
 
-@listed_in(GENERATORS, "graphic", lambda values: values["rank"], worsens_with="rank")
+@listed_in(GENERATORS, "graphic", lambda values: values["rank"])
 def trap(
     rank: Annotated[int, Interval(ge=4)],
     scenarios: Count = 1,

@@ -9,9 +9,14 @@ class Study:
     section: str
     # The figures and tables that it may write. Only such files are ever removed, once outdated.
     outputs: tuple[str, ...]
+    # It reads all runs, so no block can be assigned to it.
+    of_all_runs: bool = False
 
 
 STUDIES = {
+    "summary": Study("summary:summary", ("summary",), of_all_runs=True),
+    "tuning": Study("tuning:tuning", ("tuning",), of_all_runs=True),
+    "worst": Study("worst:worst", ("worst", "staircase")),
     "rank": Study("growth:by_rank", ("rank", "ratio-vs-rank", "runtime-vs-rank")),
     "scenarios": Study(
         "growth:by_scenarios", ("scenarios", "ratio-vs-scenarios", "runtime-vs-scenarios")
@@ -19,9 +24,13 @@ STUDIES = {
     "drs": Study("rounding:against_drs", ("drs",)),
     "families": Study("families:families", ("families", "hardness")),
     "ablation": Study("ablation:ablation", ("ablation",)),
-    "worst": Study("worst:worst", ("worst",)),
     "planning": Study("planning:planning", ("planning",)),
     "sampling": Study("sampling:sampling", ("sampling", "random-graphs")),
     "networks": Study("networks:networks", ("networks",)),
     "scaling": Study("scaling:scaling", ("scaling", "gap-vs-time", "profiles")),
+    "checks": Study("checks:checks", ("failures",), of_all_runs=True),
+    "everything": Study("everything:everything", ("ratios", "runtimes", "pairs"), of_all_runs=True),
 }
+ASSIGNABLE = [name for name, study in STUDIES.items() if not study.of_all_runs]
+# The generators that are built to be bad, and the measure with which each gets worse.
+WORSENS_WITH = {"harmonic": "scenarios", "trap": "rank", "staircase": "rank"}

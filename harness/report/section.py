@@ -22,10 +22,12 @@ class Plot:
 @dataclass(frozen=True)
 class Section:
     title: str
-    answer: str  # one sentence
-    plots: list[Plot]
+    answer: str
+    plots: list[Plot]  # the first is shown, and the others are folded away
     tables: list[Table]
-    findings: list[str] = field(default_factory=list)
+    findings: list[str] = field(default_factory=list)  # at most three
+    # Its files are written as ever, but it is beside the point of this report.
+    in_appendix: bool = False
 
 
 def paged(

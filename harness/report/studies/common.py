@@ -1,47 +1,20 @@
-"""Rows, phrases and figures that several studies share."""
+"""Rows, tables and figures that several studies share."""
 
-import math
+from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from harness.jobs.methods import EXACT
 from harness.report import columns, plots, style
-from harness.report.series import Series, for_study
+from harness.report.section import Plot, paged
+from harness.report.series import Series
 from harness.report.statistics import duel, quality, timing, with_holm
+from harness.report.studies.results import Results
+from harness.report.studies.wording import RATIO_AXIS, RATIO_SCALE, mean_of, tally
 from harness.report.style import Palette
-from harness.report.table import Row, Table
-
-RATIO_AXIS = "cost / reference"
-MARKS = (
-    "Hollow marks include ratios against a lower bound; crosses mark timeouts, errors or "
-    "infeasible plans. The ratio axis is logarithmic in ratio − 1 above 1.001."
-)
-
-
-@dataclass(frozen=True)
-class Results:
-    """What every study starts from."""
-
-    runs: pd.DataFrame
-    subject: str
-    palette: Palette
-
-    def of(self, study: str) -> pd.DataFrame:
-        return for_study(self.runs, study)
-
-    def worth_drawing(self, rows: Sequence[Row]) -> list[Row]:
-        """An exact method's ratio is 1 or nearly so, and would only crowd the others."""
-        exact = set(self.runs.loc[self.runs["method"].isin(EXACT), "algorithm"]) - {self.subject}
-        return [row for row in rows if row["algorithm"] not in exact] or list(rows)
-
-    def paired_table(self, name: str, caption: str, rows: list[Row], timed: bool = False) -> Table:
-        shown = [columns.ALGORITHM, *columns.QUALITY, *columns.DUEL, *[columns.MEDIAN_TIME] * timed]
-        return Table(
-            name, f"{caption} {columns.LEGEND} {columns.duel_legend(self.subject)}", shown, rows
-        )
+from harness.report.table import Column, Row, Table
 
 
 def point_rows(all_series: Sequence[Series]) -> list[Row]:
@@ -59,66 +32,75 @@ def series_rows(all_series: Sequence[Series], against: str) -> list[Row]:
     """A row for each series and algorithm, with its record against one of them."""
     rows = []
     for series in all_series:
-        rival = series.of(against)
+        rival, own_rows = series.of(against), []
         for algorithm, runs in series.by("algorithm"):
             row = {"series": series.description, "algorithm": algorithm}
             record = duel(runs, rival) if algorithm != against and len(rival) else {}
-            rows.append(row | quality(runs) | timing(runs) | record)
-    return with_holm(rows)
+            own_rows.append(row | quality(runs) | timing(runs) | record)
+        rows += with_holm(own_rows)
+    return rows
 
 
-def pooled_rows(runs: pd.DataFrame, against: str) -> list[Row]:
+def pooled_rows(runs: pd.DataFrame, against: str = "") -> list[Row]:
     return series_rows([Series("all instances", "all instances", runs)], against)
 
 
-def own(rows: Sequence[Row], algorithm: str) -> list[Row]:
+def answered(rows: Sequence[Row], algorithm: str) -> list[Row]:
     return [row for row in rows if row["algorithm"] == algorithm and row["answers"]]
 
 
-def mean_of(row: Row) -> str:
-    """The mean ratio, with whatever a reader must know to quote it."""
-    notes = [f"{row['unproven']:,} of {row['runs']:,} against a bound"] if row["unproven"] else []
-    missing = row["runs"] - row["answers"]
-    notes += [f"{missing} without an answer"] if missing else []
-    notes += [f"{row['infeasible']:,} infeasible"] if row["infeasible"] else []
-    mean = "infinity" if row["mean_ratio"] == math.inf else columns.ratio(row["mean_ratio"])
-    mean = mean if row["answers"] else "nothing"
-    return mean + (f" ({', '.join(notes)})" if notes else "")
+def shared_by(runs: pd.DataFrame, labels: Sequence[str]) -> pd.DataFrame:
+    """These algorithms' runs, on the instances that every one of them was given."""
+    theirs = runs[runs["algorithm"].isin(labels)]
+    return theirs[theirs.groupby("instance")["cost"].transform("size") == len(set(labels))]
 
 
-def record_of(row: Row) -> str:
-    test = "" if math.isnan(row["holm_p"]) else f" (p = {row['holm_p']:.1g})"
-    return f"wins {row['wins']:,}, ties {row['ties']:,} and loses {row['losses']:,}{test}"
+def side_by_side(runs: pd.DataFrame, labels: Sequence[str]) -> dict[str, Row]:
+    """By label, on the same instances. Empty if they share none."""
+    return {row["algorithm"]: row for row in pooled_rows(shared_by(runs, labels))}
 
 
-def against_subject(rows: Sequence[Row], subject: str) -> list[str]:
-    return [
-        f"{row['algorithm']} averages {mean_of(row)} on {row['runs']:,} instances, with a worst "
-        f"ratio of {columns.ratio(row['worst_ratio'])}. Against {subject} it {record_of(row)}."
-        for row in rows
-        if "wins" in row
-    ]
+def widely_run(results: Results, rows: Sequence[Row]) -> list[Row]:
+    """The rows of the subject, and of a few inexact rivals that ran on at least half as much."""
+    counts = Counter(row["algorithm"] for row in rows)
+    wide = [row for row in rows if 2 * counts[row["algorithm"]] >= counts[results.subject]]
+    return results.few(results.inexact(wide), 4)
 
 
-def sizes_of(runs: pd.DataFrame) -> str:
-    """The range that a claim rests on."""
-    return f"rank {span(runs['rank'])}, k = {span(runs['scenarios'])}"
+def rivals_in_words(
+    results: Results, runs: pd.DataFrame, rows: Sequence[Row], noun: str, most: int
+) -> list[str]:
+    """A line for each of the most interesting rivals that met the subject."""
+    subject, lines = results.subject, []
+    for rival in plots.algorithms_in(widely_run(results, rows)):
+        if rival != subject and (pair := side_by_side(runs, [subject, rival])):
+            lines.append(
+                f"{tally(rows, rival, subject, noun)}. On the same {pair[rival]['runs']:,} "
+                f"instances it averages {mean_of(pair[rival])}, against {mean_of(pair[subject])}."
+            )
+    return lines[:most]
 
 
-def span(values: pd.Series, form: str = ",.0f") -> str:
-    return " to ".join(dict.fromkeys(format(end, form) for end in (values.min(), values.max())))
+def paired_table(name: str, caption: str, rows: list[Row], against: str, *more: Column) -> Table:
+    shown = [columns.ALGORITHM, *columns.QUALITY, *columns.duel(against), *more]
+    return Table(name, caption, shown, rows)
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
+def lane_plots(
+    name: str, caption: str, all_series: Sequence[Series], rows: list[Row], palette: Palette
+) -> list[Plot]:
+    """Each series in a lane, with the worst for the first algorithm on top."""
+    first = {
+        row["series"]: row["mean_ratio"] for row in rows if row["algorithm"] == rows[0]["algorithm"]
+    }
+    ordered = sorted(
+        all_series, key=lambda s: -np.nan_to_num(first.get(s.description, 0), nan=np.inf)
+    )
+    caption = f"{caption} The bars are 95% intervals of the geometric mean. {RATIO_SCALE}"
+    return paged(name, caption, ordered, lambda page: _lane_figure(page, rows, palette))
 
 
-def listed(names: Sequence[str]) -> str:
-    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
-
-
-def lane_figure(page: Sequence[Series], rows: Sequence[Row], palette: Palette) -> Figure:
-    """Each series in a lane, with a mean ratio and its interval for each algorithm."""
+def _lane_figure(page: Sequence[Series], rows: Sequence[Row], palette: Palette) -> Figure:
     shown = [row for series in page for row in plots.rows_of(series, rows)]
     names = plots.algorithms_in(rows)
     figure = Figure((style.COLUMN_WIDTH, plots.lane_height(page, names)), layout="constrained")

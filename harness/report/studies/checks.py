@@ -1,0 +1,120 @@
+"""Whether the runs can be trusted, and every run that did not end well."""
+
+import pandas as pd
+
+from harness.jobs.methods import EXACT
+from harness.report import columns
+from harness.report.section import Section
+from harness.report.statistics import failures
+from harness.report.studies.results import Results
+from harness.report.studies.wording import counted, listed
+from harness.report.table import Row, Table
+from stochmatroid.solution import OPTIMALITY_TOLERANCE
+
+# The exact methods share all that comes before these phases.
+_OWN_PHASES = ("lp", "mip", "search")
+
+
+def alarm(runs: pd.DataFrame) -> str:
+    """What must be said before anything else. Usually nothing."""
+    if len(refuting := runs[runs["refuted"].notna()]):
+        first = refuting.iloc[0]
+        return (
+            f"REFUTED: {counted(refuting['instance'].nunique(), 'borrowed reference')} cannot be "
+            f"right and went unused; {first['algorithm']} costs {first['cost']:.10g} on "
+            f"{first['instance']}, below {first['refuted']:.10g}."
+        )
+    if differing := _disagreements(runs):
+        return f"The exact methods DISAGREE on {counted(differing, 'instance')}."
+    return ""
+
+
+def census(runs: pd.DataFrame) -> str:
+    instances, trouble = runs.drop_duplicates("instance"), failures(runs)
+    unproven = instances[instances["reference_kind"] != "optimum"]
+    text = (
+        f"There are {counted(len(runs), 'run')} on {counted(len(instances), 'instance')}. The "
+        f"optimum is proven for {len(instances) - len(unproven):,}"
+    )
+    if len(unproven):
+        text += f"; the other {len(unproven):,} are measured against a lower bound"
+    if pd.notna(gap := unproven["gap"].max()):
+        text += f", which the best plan exceeds by at most {columns.percent(gap, 2)}"
+    events = {
+        "timeouts": "reached the time limit",
+        "infeasible": "gave an infeasible plan",
+        "errors": "failed or are pending",
+    }
+    told = [
+        f"{counted(trouble[key], 'run')} {words}" for key, words in events.items() if trouble[key]
+    ]
+    return f"{text}. {listed(told) if told else 'No run was stopped or failed'}."
+
+
+def checks(results: Results) -> Section:
+    runs = results.runs
+    troubled = runs[
+        runs["time_limit_reached"] | runs["status"].isin(["error", "pending", "infeasible"])
+    ]
+    rows = [
+        {"series": run["instance"], "algorithm": run["algorithm"], "status": run["status"]}
+        | {"reason": run["reason"] or _reason(run)}
+        for run in troubled.to_dict("records")
+    ]
+    shown = [columns.ALGORITHM, columns.text("Status", "status"), columns.text("Reason", "reason")]
+    table = Table(
+        "failures", "Runs that were stopped, failed, are infeasible or pending.", shown, rows
+    )
+    answer = f"{counted(len(rows), 'run')} reached a limit, failed or gave an infeasible plan."
+    findings = [line for line in (_agreement(runs), *_borrowed(runs)) if line]
+    return Section("Timeouts, errors and checks", answer, [], [table] if rows else [], findings)
+
+
+def _proofs(runs: pd.DataFrame) -> pd.DataFrame:
+    """On the instances that more than one exact method finished."""
+    proofs = runs[runs["method"].isin(EXACT) & (runs["status"] == "optimal")]
+    return proofs[proofs.groupby("instance")["method"].transform("nunique") > 1]
+
+
+def _disagreements(runs: pd.DataFrame) -> int:
+    costs = _proofs(runs).groupby("instance")["cost"].agg(["min", "max"])
+    # Where two proofs contradict each other, one of them has become an error.
+    refuted = runs["method"].isin(EXACT) & runs["reason"].str.contains("below the lower bound")
+    return int((costs["max"] > costs["min"] * (1 + OPTIMALITY_TOLERANCE)).sum() + refuted.sum())
+
+
+def _agreement(runs: pd.DataFrame) -> str:
+    proofs = _proofs(runs)
+    if proofs.empty or _disagreements(runs):
+        return ""
+    searched = proofs.loc[[details.get("phase") in _OWN_PHASES for details in proofs["details"]]]
+    apart = int((searched.groupby("instance")["method"].nunique() > 1).sum())
+    return (
+        f"{listed(EXACT)} agree on all {counted(apart, 'instance')} on which each finished in its "
+        f"own search. On {proofs['instance'].nunique() - apart:,} more they end in code that they "
+        "share, which checks nothing."
+    )
+
+
+def _borrowed(runs: pd.DataFrame) -> tuple[str, str]:
+    instances = runs.drop_duplicates("instance")
+    lent = instances["reference_source"].str.extract(r"^(.*?): ")[0].dropna()
+    sources = ["the published runs" if name == "published" else name for name in lent.unique()]
+    references = rivals = ""
+    if sources:
+        references = (
+            f"The references of {counted(len(lent), 'instance')} were taken, by instance hash, "
+            f"from {listed(sources)}. In runs.csv, reference_source says whose bound each is."
+        )
+    if count := int((runs["borrowed_from"] != "").sum()):
+        rivals = (
+            f"{counted(count, 'run')} of rivals were borrowed. Their times stand in brackets, and "
+            "are in no figure; --rerun-rivals measures them here."
+        )
+    return references, rivals
+
+
+def _reason(run: Row) -> str:
+    if run["status"] == "infeasible":
+        return "its plan needs a closed element"
+    return f"returned its best at the {run['time_limit']:g} s limit"
