@@ -21,3 +21,15 @@ def subject_among(methods: Mapping[str, str], chosen: str | None) -> str:
     if not found:
         raise unknown("subject", chosen, methods)
     return found[0]
+
+
+def variants_of(label: str, methods: Mapping[str, str]) -> list[str]:
+    """The labels that a list made of one entry, such as mine(alpha=0) and mine(alpha=1)."""
+    stem, bracket, _ = label.partition("(")
+    if not bracket or "=" not in label:
+        return [label]
+    return [
+        other
+        for other, method in methods.items()
+        if method == methods[label] and other.startswith(f"{stem}(") and "=" in other
+    ]

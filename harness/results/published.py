@@ -89,12 +89,14 @@ def publish(store: Store) -> list[Record]:
     write_atomically(store.folder / RUNS, to_csv(list(COLUMNS), rows))
     used = {json.dumps(record["environment"]) for record in records if record.get("environment")}
     suite = store.suite()
+    subjects = list(dict.fromkeys(r["algorithm"] for r in records if r.get("is_subject")))
     about = {
         "format": "stochmatroid-run",
         "version": VERSION,
         "name": suite["name"],
         "description": suite["description"],
-        "subject": next((r["algorithm"] for r in records if r.get("is_subject")), None),
+        "subject": subjects[0] if subjects else None,
+        "subject_variants": subjects[1:],
         "environments": [json.loads(environment) for environment in sorted(used)],
     }
     write_atomically(store.folder / ABOUT, json.dumps(about, indent=2) + "\n")
@@ -127,6 +129,7 @@ def read_about(folder: Path) -> dict[str, Any]:
         "name": folder.resolve().name,
         "description": "",
         "subject": None,
+        "subject_variants": [],
         "environments": [],
     }
     path = folder / ABOUT

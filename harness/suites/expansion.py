@@ -11,8 +11,8 @@ from typing import Any
 from harness.jobs import algorithms, instances, programs, user_code
 from harness.jobs.methods import BUILT_IN, applies
 from harness.jobs.specs import AlgorithmSpec, InstanceSpec, Job, Limits
-from harness.jobs.subject import subject_among
-from harness.studies import STUDIES
+from harness.jobs.subject import subject_among, variants_of
+from harness.studies import ASSIGNABLE
 from harness.suites.inheritance import Entry, Outline, Part, outline_of
 from harness.suites.schema import (
     AlgorithmEntry,
@@ -70,10 +70,11 @@ def load_suite(
         if not merged:
             raise InputError("no algorithm applies to any instance: drs works on graphs only")
         labels = {job.algorithm.label: job.algorithm.method for job in merged.values()}
-        about = subject_among(
-            labels, subject or outline.subject or next((s.label for s in extra), None)
-        )
-    jobs = [replace(job, is_subject=job.algorithm.label == about) for job in merged.values()]
+        named = subject or outline.subject or next((spec.label for spec in extra), None)
+        about = subject_among(labels, named)
+    # Unless one variant was named, the report chooses among them.
+    subjects = [about] if about == named else variants_of(about, labels)
+    jobs = [replace(job, is_subject=job.algorithm.label in subjects) for job in merged.values()]
     return Suite(outline.name, outline.description, jobs)
 
 
@@ -93,7 +94,7 @@ class _Expansion:
         self.suite, self.block, self.folder = suite, block, folder
         self.data, self.added = data or folder, added
         self.studies = [name.strip().lower() for name in block.studies or []]
-        refuse_unknown("study", self.studies, STUDIES)
+        refuse_unknown("study", self.studies, ASSIGNABLE)
         # Seeds repeat a whole file only if its block asks: that would only reseed the algorithms.
         self.axes = dict(block.model_extra or {})
         fixed = block.files and not {"sample", "test_scenarios"} & self.axes.keys()
