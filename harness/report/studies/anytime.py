@@ -9,17 +9,20 @@ from matplotlib.figure import Figure
 from harness.report import style
 from harness.report.section import Plot, paged
 from harness.report.series import Series
-from harness.report.style import Palette
+from harness.report.studies.results import Results
 
 
-def gap_figures(all_series: Sequence[Series], palette: Palette) -> list[Plot]:
-    largest = []
+def gap_figures(all_series: Sequence[Series], results: Results) -> list[Plot]:
+    largest, palette = [], results.palette
     for series in all_series:
         runs = series.runs[series.runs["x"] == series.runs["x"].max()]
-        anytime = runs.loc[runs["history"].map(bool), "algorithm"]
-        if len(anytime):
+        anytime = set(runs.loc[runs["history"].map(bool), "algorithm"])
+        anytime -= set(runs.loc[runs["seconds"].isna(), "algorithm"])
+        # More than two step curves are a tangle.
+        drawn = [label for label in results.by_interest if label in anytime][:2]
+        if drawn:
             title = f"{series.title}, {runs['x'].iloc[0]:,.0f} elements"
-            largest.append(Series(title, title, runs[runs["algorithm"].isin(anytime)]))
+            largest.append(Series(title, title, runs[runs["algorithm"].isin(drawn)]))
 
     def draw(page: Sequence[Series]) -> Figure:
         figure, panels = style.panels(len(page))

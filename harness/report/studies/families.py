@@ -4,20 +4,18 @@ import pandas as pd
 
 from harness.jobs.methods import EXACT
 from harness.report import columns
-from harness.report.section import Section, paged
+from harness.report.section import Section
 from harness.report.series import Series, by_size
 from harness.report.studies.common import (
-    MARKS,
-    Results,
-    against_subject,
-    lane_figure,
-    mean_of,
-    own,
-    pooled_rows,
+    answered,
+    lane_plots,
+    paired_table,
+    rivals_in_words,
     series_rows,
-    sizes_of,
-    span,
+    widely_run,
 )
+from harness.report.studies.results import Results
+from harness.report.studies.wording import mean_of, sizes_of, span
 from harness.report.table import Row, Table
 
 _STAGES = {"fixing": "Fixing", "lagrangian": "Bound", "search": "Search", "open": "Open"}
@@ -31,43 +29,50 @@ _STAGE_OF = {
 
 def families(results: Results) -> Section | None:
     runs, subject = results.of("families"), results.subject
-    variants = (runs["method"] == "greedy") & ~runs["algorithm"].isin(["greedy", subject])
-    runs = runs[~(variants & runs["studies"].str.contains("ablation"))]
+    # The ablation has these.
+    variants = (runs["method"] == "greedy") & runs["studies"].str.contains("ablation")
+    runs = runs[~variants | runs["algorithm"].isin([subject, results.plainest("greedy", runs)])]
     if runs.empty:
         return None
     all_series = by_size(runs)
-    rows = series_rows(all_series, subject)
-    drawn = results.worth_drawing(rows)
-    caption = f"The geometric mean ratio by family, with its 95% interval. {MARKS}"
-    figures = paged(
-        "families", caption, all_series, lambda page: lane_figure(page, drawn, results.palette)
+    rows, hardness = series_rows(all_series, subject), list(map(_hardness, all_series))
+    drawn = widely_run(results, rows)
+    figures = lane_plots(
+        "families", "Ratios by family, the worst first.", all_series, drawn, results.palette
     )
-    hardness = [_hardness(series) for series in all_series]
     tables = [
-        results.paired_table("families", "Ratios by family.", rows),
+        paired_table("families", "Ratios by family.", rows, subject),
         _hardness_table(hardness),
     ]
+    findings = rivals_in_words(results, runs, rows, "families", 2) + _how_hard(hardness)
+    answer = _answer(subject, all_series, rows, sizes_of(runs))
+    return Section(f"Where does {subject} lose?", answer, figures, tables, findings)
 
+
+def _answer(subject: str, all_series: list[Series], rows: list[Row], sizes: str) -> str:
     titles = {series.description: series.title for series in all_series}
     ranked = [
         f"{mean_of(row)} on {titles[row['series']]}"
-        for row in sorted(own(rows, subject), key=lambda row: row["mean_ratio"])
+        for row in sorted(answered(rows, subject), key=lambda row: row["mean_ratio"])
     ]
-    answer = f"{subject} gave no answer on these families."
-    if ranked:
-        ends = " to ".join(dict.fromkeys([ranked[0], ranked[-1]]))
-        answer = f"{subject} averages {'from ' * (len(ranked) > 1)}{ends} ({sizes_of(runs)})."
-    findings = against_subject(results.worth_drawing(pooled_rows(runs, subject)), subject)
+    if not ranked:
+        return f"{subject} gave no answer on these families."
+    if len(ranked) == 1:
+        return f"{subject} averages {ranked[0]} ({sizes})."
+    return f"{subject} averages from {ranked[0]} to {ranked[-1]} ({len(ranked)} families, {sizes})."
+
+
+def _how_hard(hardness: list[Row]) -> list[str]:
     total = {key: sum(row[key] for row in hardness) for key in ("instances", "free", *_STAGES)}
-    if any(total[stage] for stage in _STAGES if stage != "open"):
-        findings.append(
-            "Of these {instances:,} instances, {fixing:,} are settled by the fixing rules alone, "
-            "{lagrangian:,} by the Lagrangian bound, and {search:,} need a search; {open:,} are "
-            "left open.".format(**total)
+    sentences = []
+    if sum(total[stage] for stage in _STAGES) == total["instances"] > total["open"]:
+        sentences.append(
+            "Of these {instances:,} instances, fixing rules settle {fixing:,}, the Lagrangian "
+            "bound {lagrangian:,} and a search {search:,}; {open:,} are left open.".format(**total)
         )
     if total["free"]:
-        findings.append(f"The optimum is 0, which is degenerate, on {total['free']:,} of them.")
-    return Section(f"Where does {subject} lose?", answer, figures, tables, findings)
+        sentences.append(f"The optimum is 0, which is degenerate, on {total['free']:,} instances.")
+    return [" ".join(sentences)] if sentences else []
 
 
 def _hardness(series: Series) -> Row:
@@ -91,17 +96,18 @@ def _hardness(series: Series) -> Row:
 
 
 def _hardness_table(rows: list[Row]) -> Table:
-    caption = (
-        "How hard each family is. Instances that an exact method proved by the wait-and-see bound "
-        "and the fixing rules, by the Lagrangian bound, or only by an LP or a search; and those "
-        "left open. Zero: the optimum is 0. Time: the median of the fastest proof."
-    )
+    legends = {
+        "fixing": "Fixing: proven by the wait-and-see bound and the fixing rules.",
+        "lagrangian": "Bound: proven by the Lagrangian bound.",
+        "search": "Search: proven only by an LP or a tree.",
+        "open": "Open: not proven.",
+    }
     shown = [
         columns.text("Rank", "rank"),
         columns.text("Elements", "elements"),
         columns.plain("Count", "instances"),
-        *(columns.plain(heading, stage) for stage, heading in _STAGES.items()),
-        columns.plain("Zero", "free"),
-        columns.plain("Time (s)", "seconds", ".3g"),
+        *(columns.optional(_STAGES[stage], stage, legend=legends[stage]) for stage in _STAGES),
+        columns.optional("Zero", "free", legend="Zero: the optimum is 0."),
+        columns.optional("Time (s)", "seconds", ".3g", "Time: the median of the fastest proof."),
     ]
-    return Table("hardness", caption, shown, rows)
+    return Table("hardness", "How hard each family's instances are.", shown, rows)

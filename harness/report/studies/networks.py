@@ -1,19 +1,20 @@
 """Real networks, and users' own."""
 
-from harness.report.section import Section, paged
+import pandas as pd
+
+from harness.report.section import Section
 from harness.report.series import Series
 from harness.report.studies.common import (
-    MARKS,
-    Results,
-    against_subject,
-    counted,
-    lane_figure,
-    mean_of,
-    own,
+    answered,
+    lane_plots,
+    paired_table,
     pooled_rows,
+    rivals_in_words,
     series_rows,
-    sizes_of,
+    widely_run,
 )
+from harness.report.studies.results import Results
+from harness.report.studies.wording import counted, mean_of, sizes_of
 from stochmatroid import credits
 
 
@@ -22,22 +23,25 @@ def networks(results: Results) -> Section | None:
     runs = runs.loc[[recipe.get("shape") == "network" for recipe in runs["recipe"]]]
     if runs.empty:
         return None
-    names = [str(parameters["network"]) for parameters in runs["parameters"]]
-    alone = runs["point"].nunique() == len(set(names))
+    names = {str(parameters["network"]) for parameters in runs["parameters"]}
+    public = any(name.lower().startswith(("sndlib/", "topozoo/")) for name in names)
+    credit = [credits.NETWORKS] if public else []
+    all_series = _by_network(runs, named_alone=runs["point"].nunique() == len(names))
+    rows = series_rows(all_series, subject)
+    drawn, caption = widely_run(results, rows), "Ratios on each network."
+    figures = lane_plots("networks", caption, all_series, drawn, results.palette)
+    table = paired_table("networks", " ".join([caption, *credit]), rows, subject)
+    means = [f"averages {mean_of(row)}" for row in answered(pooled_rows(runs), subject)]
+    outcome = means[0] if means else "gave no answer"
+    answer = f"On {counted(len(names), 'network')} ({sizes_of(runs)}), {subject} {outcome}."
+    findings = rivals_in_words(results, runs, rows, "networks", 2) + credit
+    return Section("What happens on real networks?", answer, figures, [table], findings)
+
+
+def _by_network(runs: pd.DataFrame, named_alone: bool) -> list[Series]:
     all_series = []
     for _, group in runs.groupby("point", sort=False):
         name, instance = str(group["parameters"].iloc[0]["network"]), group["instance"].iloc[0]
         description = instance.rpartition(" seed=")[0].replace("network=", "")
-        all_series.append(Series(name if alone else description, description, group))
-    rows, pooled = series_rows(all_series, subject), pooled_rows(runs, subject)
-    drawn = results.worth_drawing(rows)
-    credit = [credits.NETWORKS] * any(n.lower().startswith(("sndlib/", "topozoo/")) for n in names)
-    caption = f"The geometric mean ratio on each network, with its 95% interval. {MARKS}"
-    figures = paged(
-        "networks", caption, all_series, lambda page: lane_figure(page, drawn, results.palette)
-    )
-    means = [f"averages {mean_of(row)}" for row in own(pooled, subject)] or ["gave no answer"]
-    answer = f"On {counted(len(set(names)), 'network')} ({sizes_of(runs)}), {subject} {means[0]}."
-    findings = against_subject(results.worth_drawing(pooled), subject) + credit
-    table = results.paired_table("networks", " ".join(["Ratios on each network.", *credit]), rows)
-    return Section("What happens on real networks?", answer, figures, [table], findings)
+        all_series.append(Series(name if named_alone else description, description, group))
+    return all_series

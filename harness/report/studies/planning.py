@@ -9,98 +9,96 @@ from harness.report import columns, plots, style
 from harness.report.section import Section, paged
 from harness.report.series import Series, along_parameter
 from harness.report.statistics import interval
-from harness.report.studies.common import MARKS, RATIO_AXIS, Results, mean_of, point_rows, sizes_of
-from harness.report.table import Table
+from harness.report.studies.common import answered, point_rows
+from harness.report.studies.results import Results
+from harness.report.studies.wording import RATIO_AXIS, RATIO_SCALE, mean_of, sizes_of
+from harness.report.style import Palette
+from harness.report.table import Row, Table
 
 _POLICIES = {
-    "buy-now": "buying everything now",
-    "wait": "waiting",
-    "mean-value": "planning for the mean",
+    "mean-value": "Planning for the mean",
+    "buy-now": "Buying everything now",
+    "wait": "Waiting",
 }
 
 
 def planning(results: Results) -> Section | None:
-    runs, palette = results.of("planning"), results.palette
-    inflated = runs.loc[[recipe.get("costs") == "inflated" for recipe in runs["recipe"]]]
-    all_series = along_parameter(inflated, "mean")
+    runs, subject = results.of("planning"), results.subject
+    runs = runs.loc[[recipe.get("costs") == "inflated" for recipe in runs["recipe"]]]
+    all_series = along_parameter(runs, "mean")
     if not all_series:
         return None
+    rows = _rows(all_series)
+    policies = {results.plainest(method, runs): words for method, words in _POLICIES.items()}
+    compared = [subject, *(label for label in policies if label and label != subject)]
+    exact = [label for method in EXACT if (label := results.plainest(method, runs))]
+    caption = (
+        "The geometric mean ratio, and the share of the base that is bought now, against the mean "
+        f"factor by which costs change; with 95% bands. {RATIO_SCALE}"
+    )
+    buyers = [subject, *exact[:1]]
+    figures = paged(
+        "planning",
+        caption,
+        all_series,
+        lambda page: _figure(page, rows, compared, buyers, results.palette),
+    )
+    shown = [
+        columns.ALGORITHM,
+        columns.plain("Infl.", "x", "g"),
+        columns.plain("Now", "share_now", ".0%", "Now: the share of the base that is bought now."),
+        *columns.QUALITY,
+    ]
+    table = Table("planning", "The sweep of the mean inflation.", shown, rows)
+    findings = [
+        f"{policies[label]} {loss}." for label in compared[1:] if (loss := _loss(rows, label))
+    ]
+    answer = f"At {sizes_of(runs)}, {subject} {_loss(rows, subject) or 'gave no answer'}."
+    return Section("When does planning matter?", answer, figures, [table], findings)
+
+
+def _rows(all_series: list[Series]) -> list[Row]:
     rows = point_rows(all_series)
     groups = (group for series in all_series for *_, group in series.by("algorithm", "x"))
     for row, group in zip(rows, groups, strict=True):
         shares = (group["bought"] / group["rank"]).dropna()
         row["share_now"] = shares.mean()
         row["share_low"], row["share_high"] = interval(shares.to_numpy())
+    return rows
 
-    def draw(page: Sequence[Series]) -> Figure:
-        shown = [row for series in page for row in plots.rows_of(series, rows)]
-        figure, panels = style.panels(2 * len(page), share_y=False)
-        for series, left, right in zip(page, panels[::2], panels[1::2], strict=True):
-            own = plots.rows_of(series, rows)
-            planners = [
-                r | {"unproven": 0} for r in own if r["algorithm"] not in ("buy-now", "wait")
-            ]
-            plots.curves(left, planners, ("share_now", "share_low", "share_high"), 0, palette)
-            left.set(ylim=(-0.04, 1.04), ylabel="share bought now")
-            plots.ratio_curves(right, results.worth_drawing(own), palette)
-            style.ratio_scale(right, plots.largest(shown, "mean_ratio", "ci_high"))
-            right.set_ylabel(RATIO_AXIS)
-            for axes in (left, right):
-                axes.set_title(style.wrapped(series.title, 24))
-        figure.supxlabel("mean inflation")
-        palette.legend(figure, plots.algorithms_in(shown), plots.caveats(shown))
-        return figure
 
-    figures = paged(
-        "planning",
-        "The share of the base bought in the first stage, and the geometric mean ratio, against "
-        f"the mean factor by which costs change; with bootstrap 95% bands. {MARKS}",
-        all_series,
-        draw,
-    )
-    table = Table(
-        "planning",
-        f"The sweep of the mean inflation. Now: share of the base bought now. {columns.LEGEND}",
-        [
-            columns.ALGORITHM,
-            columns.plain("Infl.", "x", "g"),
-            columns.plain("Now", "share_now", ".0%"),
-            *columns.QUALITY,
-        ],
-        rows,
-    )
-    answers, findings = [], []
-    for series in all_series:
-        answered = [row for row in plots.rows_of(series, rows) if row["answers"]]
-        for name, words in {**_POLICIES, results.subject: results.subject}.items():
-            if theirs := [row for row in answered if row["algorithm"] == name]:
-                worst = max(theirs, key=lambda row: row["mean_ratio"])
-                findings.append(
-                    f"{series.title}: {words} costs up to {mean_of(worst)} times the optimum on "
-                    f"average, when prices {_change(worst['x'])}."
-                )
-                answers += [(name, worst)] if name in ("mean-value", results.subject) else []
-        for name in [name for name in EXACT if len(series.of(name))][:1]:
-            shares = (
-                f"{row['share_now']:.0%} when they {_change(row['x'])}"
-                for row in answered
-                if row["algorithm"] == name
-            )
-            findings.append(
-                f"{series.title}: as prices change, {name} buys now {', '.join(shares)}."
-            )
-    losses = [
-        f"{_POLICIES.get(name, name)} loses up to {worst['mean_ratio'] - 1:.1%} on average, when "
-        f"prices {_change(worst['x'])}" + " (partly against a bound)" * bool(worst["unproven"])
-        for name, worst in dict(sorted(answers, key=lambda pair: pair[1]["mean_ratio"])).items()
-    ]
-    answer = f"At {sizes_of(inflated)}, {'; '.join(losses) or 'the table has each method'}."
-    return Section("When does planning matter?", answer, figures, [table], findings)
+def _figure(
+    page: Sequence[Series],
+    rows: list[Row],
+    compared: list[str],
+    buyers: list[str],
+    palette: Palette,
+) -> Figure:
+    shown = [r for s in page for r in plots.rows_of(s, rows) if r["algorithm"] in compared + buyers]
+    figure, panels = style.panels(2 * len(page), share_y=False)
+    for series, left, right in zip(page, panels[::2], panels[1::2], strict=True):
+        own = plots.rows_of(series, shown)
+        plots.ratio_curves(left, [row for row in own if row["algorithm"] in compared], palette)
+        style.ratio_scale(left, plots.largest(shown, "mean_ratio", "ci_high"))
+        left.set_ylabel(RATIO_AXIS)
+        shares = [row | {"unproven": 0} for row in own if row["algorithm"] in buyers]
+        plots.curves(right, shares, ("share_now", "share_low", "share_high"), 0, palette)
+        right.set(ylim=(-0.04, 1.04), ylabel="share bought now")
+        for axes in (left, right):
+            axes.set_title(style.wrapped(series.title, 24))
+    figure.supxlabel("mean inflation")
+    palette.legend(figure, plots.algorithms_in(shown), plots.caveats(shown))
+    return figure
+
+
+def _loss(rows: list[Row], label: str) -> str:
+    if not (own := answered(rows, label)):
+        return ""
+    worst = max(own, key=lambda row: row["mean_ratio"])
+    return f"has a mean ratio of up to {mean_of(worst)}, when prices {_change(worst['x'])}"
 
 
 def _change(factor: float) -> str:
-    return (
-        "stay level"
-        if factor == 1
-        else f"{'rise' if factor > 1 else 'fall'} by {abs(factor - 1):.0%}"
-    )
+    if factor == 1:
+        return "stay level"
+    return f"{'rise' if factor > 1 else 'fall'} by {abs(factor - 1):.0%}"

@@ -13,7 +13,7 @@ from harness.report.table import Column, Row, Table
 _ZETA_3 = 1.2020569031595942
 
 
-def optimum(runs: pd.DataFrame) -> Iterator[tuple[Table, list[str]]]:
+def optimum(runs: pd.DataFrame) -> Iterator[tuple[Table, str]]:
     """Nothing, unless an exact method was tested on such graphs of several sizes."""
     plain = [
         (recipe.get("shape"), recipe.get("costs"), given.get("low"), given.get("high"))
@@ -45,21 +45,14 @@ def optimum(runs: pd.DataFrame) -> Iterator[tuple[Table, list[str]]]:
         Column("Over W", lambda row: columns.between(row["over_low"], row["over_high"], ".3f")),
         columns.plain("1/n", "threshold", ".3f"),
     ]
-    estimates = "; ".join(
-        f"{row['low']:.3f} to {row['high']:.3f} at n = {row['nodes']:,}" for row in rows
-    )
     last = rows[-1]
-    yield (
-        Table("random-graphs", caption, shown, rows),
-        [
-            f"On complete graphs with U(0, 1) costs, the true optimum is estimated at {estimates}.",
-            f"At n = {last['nodes']:,} it lies {last['over_low']:.3f} to {last['over_high']:.3f} "
-            f"above "
-            f"wait-and-see. As n grows, wait-and-see tends to {_ZETA_3 / 2:.3f} and the best "
-            f"threshold "
-            f"rule to {_ZETA_3 - 0.5:.3f} (Flaxman, Frieze and Krivelevich).",
-        ],
+    finding = (
+        f"On the complete graph of {last['nodes']:,} nodes with U(0, 1) costs, the true optimum is "
+        f"estimated at {last['low']:.3f} to {last['high']:.3f}. As n grows, wait-and-see tends to "
+        f"{_ZETA_3 / 2:.3f} and the best threshold rule to {_ZETA_3 - 0.5:.3f} (Flaxman, Frieze "
+        "and Krivelevich)."
     )
+    yield Table("random-graphs", caption, shown, rows), finding
 
 
 def _row(exact: pd.DataFrame, runs: pd.DataFrame) -> Row:

@@ -14,7 +14,9 @@ from harness.report.section import Section, paged
 from harness.report.series import Series, along
 from harness.report.statistics import failures, interval
 from harness.report.studies import random_graphs
-from harness.report.studies.common import Results, span
+from harness.report.studies.results import Results
+from harness.report.studies.wording import listed, span
+from harness.report.style import Palette
 from harness.report.table import Column, Row, Table
 
 _ENOUGH = 0.01
@@ -28,75 +30,64 @@ def sampling(results: Results) -> Section | None:
     swept = along(runs, "scenarios", least_points=1)
     rows = [row for series in swept for row in _rows(series)]
     all_series = [series for series in swept if series.runs["x"].nunique() > 1]
-
-    def draw(axes: Axes, own: list[Row]) -> None:
-        plots.curves(axes, own, ("unseen", "unseen_low", "unseen_high"), 0, results.palette)
-        for name in plots.algorithms_in(own):
-            theirs, colour = (
-                [r for r in own if r["algorithm"] == name],
-                results.palette.look(name)["color"],
-            )
-            axes.plot(
-                plots.column(theirs, "x"),
-                plots.column(theirs, "seen"),
-                "--",
-                color=colour,
-                linewidth=0.7,
-            )
-
-    def figure_of(page: Sequence[Series]) -> Figure:
-        figure, _ = plots.sweep_figure(
-            page, rows, draw, ("scenarios in the sample", "cost / best plan's true cost"), False
-        )
-        keys = [style.key("out of sample", linestyle="-"), style.key("in sample", linestyle="--")]
-        shown = [row for series in page for row in plots.rows_of(series, rows)]
-        results.palette.legend(figure, plots.algorithms_in(shown), keys + plots.caveats(shown))
-        return figure
-
+    baselines = listed(list(dict.fromkeys(row["baseline"] or "none" for row in rows)) or ["none"])
     scale = (
-        "Each cost is divided by the test cost of the best plan for the same seed: that of the "
-        "exact method, or else of the algorithm that does best, with the largest sample."
+        "Each cost is divided by the test cost of a baseline's plan from the largest sample of the "
+        f"same seed. The baseline is an exact method, or else the algorithm that does best. "
+        f"Here it is {baselines}."
     )
+    drawn = [row for row in rows if row["algorithm"] in (subject, row["baseline"])]
     caption = f"Mean cost on test scenarios, with 95% bands, and on the sample itself. {scale}"
-    shown = [
-        columns.ALGORITHM,
-        columns.plain("k", "x", ",.0f"),
-        columns.RUNS,
-        columns.plain("In", "cost", ".5g"),
-        columns.plain("Out", "test_cost", ".5g"),
-        columns.plain("SE", "test_error", ".2g"),
-        columns.plain("Rel.", "unseen", ".4f"),
-        Column("95% CI", lambda row: columns.between(row["unseen_low"], row["unseen_high"])),
-        columns.plain("Inf.", "infeasible"),
-        *columns.FAILURES,
-    ]
-    legend = (
-        "Mean cost in and out of sample. SE: the mean standard error of one test cost. Rel.: the "
-        f"mean relative test cost. {scale} Inf.: plans that some scenario makes infeasible."
+    figures = paged(
+        "sampling", caption, all_series, lambda page: _figure(page, drawn, results.palette)
     )
-    tables, findings = [Table("sampling", legend, shown, rows)], []
-    needs = {}
+    tables = [Table("sampling", f"Mean cost in and out of sample. {scale}", _COLUMNS, rows)]
+    findings = [
+        line
+        for series in all_series
+        for line in _findings(series, plots.rows_of(series, rows), subject)
+    ][:2]
+    for table, sentence in random_graphs.optimum(runs):
+        tables.append(table)
+        findings.append(sentence)
+    answer = _answer(subject, all_series, rows) or (
+        f"Plans from k = {span(runs['scenarios'])} scenarios were priced on unseen ones."
+    )
+    return Section("How many scenarios are enough?", answer, figures, tables, findings)
+
+
+def _figure(page: Sequence[Series], rows: list[Row], palette: Palette) -> Figure:
+    def panel(axes: Axes, own: list[Row]) -> None:
+        plots.curves(axes, own, ("unseen", "unseen_low", "unseen_high"), 0, palette)
+        for name in plots.algorithms_in(own):
+            theirs = [row for row in own if row["algorithm"] == name]
+            seen = plots.column(theirs, "x"), plots.column(theirs, "seen")
+            axes.plot(*seen, "--", color=palette.look(name)["color"], linewidth=0.7)
+
+    labels = "scenarios in the sample", "cost / baseline's test cost"
+    figure, _ = plots.sweep_figure(page, rows, panel, labels, share_y=False)
+    keys = [style.key("out of sample", linestyle="-"), style.key("in sample", linestyle="--")]
+    shown = [row for series in page for row in plots.rows_of(series, rows)]
+    palette.legend(figure, plots.algorithms_in(shown), keys + plots.caveats(shown))
+    return figure
+
+
+def _answer(subject: str, all_series: list[Series], rows: list[Row]) -> str:
+    needs = []
     for series in all_series:
         own = [row for row in plots.rows_of(series, rows) if row["algorithm"] == subject]
         if len(own) > 1 and math.isfinite(own[-1]["unseen"]):
             limit = (1 + _ENOUGH) * own[-1]["unseen"]
             short = [index for index, row in enumerate(own) if not row["unseen"] <= limit]
-            needs[series.title] = own[short[-1] + 1 if short else 0]["x"], own[-1]["x"]
-        findings += _findings(series, plots.rows_of(series, rows), subject)
-    for table, sentences in random_graphs.optimum(runs):
-        tables, findings = [*tables, table], findings + sentences
-    answer = f"Plans from k = {span(runs['scenarios'])} scenarios were priced on unseen ones."
-    if needs:
-        listed = "; ".join(
-            f"k = {k:,.0f} on {title}" if k < most else f"all {most:,.0f} on {title}"
-            for title, (k, most) in needs.items()
-        )
-        answer = (
-            f"To come within {_ENOUGH:.0%} of its cost out of sample with the most scenarios "
-            f"tried, {subject} needs {listed}."
-        )
-    figures = paged("sampling", caption, all_series, figure_of)
-    return Section("How many scenarios are enough?", answer, figures, tables, findings)
+            enough = own[short[-1] + 1 if short else 0]
+            count = "all" if enough is own[-1] else "k ="
+            needs.append(f"{count} {enough['x']:,.0f} on {series.title}")
+    if not needs:
+        return ""
+    return (
+        f"To come within {_ENOUGH:.0%} of its cost out of sample with the most scenarios tried, "
+        f"{subject} needs {listed(needs)}."
+    )
 
 
 def _best(runs: pd.DataFrame) -> str:
@@ -109,8 +100,8 @@ def _best(runs: pd.DataFrame) -> str:
 
 
 def _rows(series: Series) -> list[Row]:
-    runs = series.runs
-    scales = runs[(runs["x"] == runs["x"].max()) & (runs["algorithm"] == _best(runs))]
+    runs, baseline = series.runs, _best(series.runs)
+    scales = runs[(runs["x"] == runs["x"].max()) & (runs["algorithm"] == baseline)]
     scales = scales.groupby("seed")["test_cost"].first()
     scales = scales[np.isfinite(scales) & (scales > 0)]
     rows = []
@@ -122,6 +113,7 @@ def _rows(series: Series) -> list[Row]:
         row = {"series": series.description, "algorithm": algorithm, "x": x} | failures(own)
         row |= {key: own[key].mean() for key in ("cost", "test_cost", "test_error")}
         row |= {
+            "baseline": baseline,
             "seen": seen.mean(),
             "unseen": unseen.mean(),
             "unseen_low": low,
@@ -140,20 +132,37 @@ def _findings(series: Series, rows: list[Row], subject: str) -> list[str]:
     if (best := _best(series.runs)) not in unseen or unseen[best].iloc[[0, -1]].isna().any():
         return []
     fewest, most = unseen.index[[0, -1]]
-    first = table.loc[fewest, best]
     text = (
-        f"{series.title}: with k = {fewest:,.0f}, the plan of {best} looks "
-        f"{abs(1 - first['seen'] / first['unseen']):.1%} "
-        f"{'cheaper' if first['seen'] < first['unseen'] else 'dearer'} "
-        f"than it is, and costs {first['unseen'] - 1:.1%} more than with k = {most:,.0f}."
+        f"{series.title}: out of sample, the plan of {best} from k = {fewest:,.0f} costs "
+        f"{_relative(unseen[best].iloc[0] - 1)} than its plan from k = {most:,.0f}."
     )
-    if subject != best and subject in unseen and pd.notna(loss := unseen[subject].iloc[-1] - 1):
-        larger = unseen.index[unseen[best] - 1 > loss]
-        side = "less" if loss < 0 else "more"
-        text += f" At k = {most:,.0f}, {subject} costs {abs(loss):.1%} {side} than {best}; "
-        text += (
-            f"sampling costs more than that up to k = {larger.max():,.0f}."
-            if len(larger)
-            else "that is more than sampling costs at any k."
-        )
+    if subject != best and subject in unseen and unseen[subject].notna().all():
+        # Both losses at the same k: that of the sample, and that of the algorithm on this sample.
+        sampled, lost = unseen[best] - 1, unseen[subject] / unseen[best] - 1
+        text += f" From k = {most:,.0f}, {subject} costs {_relative(lost.iloc[-1])} than {best}."
+        larger = unseen.index[:-1][(lost > sampled).to_numpy()[:-1]]
+        if len(larger):
+            text += f" It first loses more than the small sample does at k = {larger[0]:,.0f}."
+        else:
+            text += " At every smaller k, the sample loses more than it does."
     return [text]
+
+
+def _relative(change: float) -> str:
+    return f"{abs(change):.1%} {'less' if change < 0 else 'more'}"
+
+
+_COLUMNS = [
+    columns.ALGORITHM,
+    columns.plain("k", "x", ",.0f"),
+    columns.RUNS,
+    columns.plain("In", "cost", ".5g"),
+    columns.plain("Out", "test_cost", ".5g"),
+    columns.plain("SE", "test_error", ".2g", "SE: the mean standard error of one test cost."),
+    columns.plain("Rel.", "unseen", ".4f", "Rel.: the mean relative test cost."),
+    Column("95% CI", lambda row: columns.between(row["unseen_low"], row["unseen_high"])),
+    columns.optional(
+        "Inf.", "infeasible", legend="Inf.: plans that some scenario makes infeasible."
+    ),
+    *columns.FAILURES,
+]

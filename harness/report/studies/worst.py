@@ -6,106 +6,161 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from harness.report import columns, plots, style
-from harness.report.section import Section, paged
+from harness.report.section import Plot, Section, paged
 from harness.report.series import Series, along
-from harness.report.studies.common import RATIO_AXIS, Results, counted, point_rows
-from harness.report.table import Column, Row, Table
+from harness.report.studies.common import point_rows
+from harness.report.studies.results import Results
+from harness.report.studies.wording import RATIO_AXIS, listed, ratio_of, sizes_of
+from harness.report.table import Column, Table
 from stochmatroid.greedy import harmonic_number
 
-_GROWING = {"harmonic": "scenarios", "trap": "rank"}
+_HIGHEST_DRAWN = 8
+_FEW_SCENARIOS = 3
 
 
 def worst(results: Results) -> Section | None:
     runs, subject = results.of("worst"), results.subject
-    shapes = runs["recipe"].map(lambda recipe: recipe.get("shape"))
     # Only a suite can say that other instances belong here.
-    runs = runs[shapes.isin(_GROWING) | (runs["studies"] != "")]
-    answered = runs[runs["ratio"].notna()]
-    if answered.empty:
+    runs = runs[runs["bad"] | (runs["studies"] != "")]
+    if runs["ratio"].isna().all():
         return None
-    measures = {
-        series.description: (series, measure)
-        for shape, measure in _GROWING.items()
-        for series in along(runs[shapes.reindex(runs.index) == shape], measure)
-    }
-    all_series = [series for series, _ in measures.values()]
-    points = results.worth_drawing(point_rows(all_series))
+    stairs = _is_staircase(runs)
+    figures = _plots(results, "staircase", runs[stairs]) + _plots(results, "worst", runs[~stairs])
+    keys = ("algorithm", "rank", "scenarios", "ratio", "status", "reference_kind")
+    rows = [
+        {"series": run["instance"]} | {key: run[key] for key in keys}
+        for run in runs.to_dict("records")
+    ]
+    table = Table("worst", "The ratio of every run on the bad instances.", _COLUMNS, rows)
+    # Its worst case may well lie among the ordinary instances.
+    own = _worst_run(results.runs, subject)
+    answer = f"{subject} gave no answer."
+    if own is not None:
+        answer = (
+            f"The worst ratio of {subject} among all these runs is {ratio_of(own)}, on "
+            f"{_name(own)} (rank {own['rank']:,.0f}, k = {own['scenarios']:,.0f}). Its true worst "
+            "case may be larger."
+        )
+    findings = [
+        _on_the_staircase(results),
+        _by_family(runs, subject),
+        _with_few_scenarios(results, runs),
+    ]
+    return Section("How bad can it get?", answer, figures, [table], list(filter(None, findings)))
+
+
+def headline(results: Results) -> str:
+    """For the summary: what the staircase says of the paper's analysis, if that is the subject."""
+    own = _staircase_ends(results.runs, results.subject)
+    if results.methods[results.subject] != "greedy" or len(own) < 2:
+        return ""
+    first, last = own
+    if not last["ratio"] > max(first["ratio"], harmonic_number(int(last["scenarios"]))):
+        return ""
+    return (
+        f"The log r in the greedy's guarantee is needed. On the staircase its ratio grows from "
+        f"{first['ratio']:.2f} at rank {first['rank']:,.0f} to {last['ratio']:.2f} at rank "
+        f"{last['rank']:,.0f}, where H(k) is {harmonic_number(int(last['scenarios'])):.2f}."
+    )
+
+
+def _is_staircase(runs: pd.DataFrame) -> pd.Series:
+    return runs["recipe"].map(lambda recipe: recipe.get("shape") == "staircase").astype(bool)
+
+
+def _staircase_ends(runs: pd.DataFrame, label: str) -> list[dict]:
+    own = runs[_is_staircase(runs) & (runs["algorithm"] == label)]
+    own = own[(own["reference_kind"] == "optimum") & own["ratio"].notna()]
+    ordered = (
+        own.sort_values(["rank", "ratio"]).drop_duplicates("rank", keep="last").to_dict("records")
+    )
+    return ordered[:1] + ordered[1:][-1:]
+
+
+def _worst_run(runs: pd.DataFrame, label: str) -> dict | None:
+    own = runs[(runs["algorithm"] == label) & runs["ratio"].notna()]
+    return own.loc[own["ratio"].idxmax()].to_dict() if len(own) else None
+
+
+def _name(run: dict) -> str:
+    return str(run["recipe"].get("file", run["family"]))
+
+
+def _rivals(results: Results, runs: pd.DataFrame) -> list[str]:
+    rows = [{"algorithm": label} for label in runs["algorithm"].unique()]
+    return plots.algorithms_in(results.few(results.inexact(rows), 3))
+
+
+def _on_the_staircase(results: Results) -> str:
+    stairs = results.runs[_is_staircase(results.runs) & results.runs["ratio"].notna()]
+    if stairs.empty:
+        return ""
+    top = stairs.sort_values("rank").iloc[-1]
+    largest = stairs[stairs["instance"] == top["instance"]]
+    ratios = [
+        f"{label} has {ratio_of(_worst_run(largest, label) or {})}"
+        for label in _rivals(results, largest)
+    ]
+    return f"On the largest staircase ({sizes_of(largest)}), {listed(ratios)}."
+
+
+def _by_family(runs: pd.DataFrame, subject: str) -> str:
+    built = runs[runs["worsens_with"].notna() & ~_is_staircase(runs)]
+    found = filter(None, (_worst_run(own, subject) for _, own in built.groupby("family")))
+    parts = [
+        f"{ratio_of(run)} on {run['family']} (rank {run['rank']:,.0f}, k = {run['scenarios']:,.0f})"
+        for run in found
+    ]
+    return f"{subject} reaches {listed(parts)}." if parts else ""
+
+
+def _with_few_scenarios(results: Results, runs: pd.DataFrame) -> str:
+    few = runs[(runs["scenarios"] <= _FEW_SCENARIOS) & runs["ratio"].notna()]
+    if few.empty:
+        return ""
+    parts = [
+        f"{ratio_of(_worst_run(few, label) or {})} for {label}" for label in _rivals(results, few)
+    ]
+    return f"With at most {_FEW_SCENARIOS} scenarios, the worst ratios are {listed(parts)}."
+
+
+def _plots(results: Results, name: str, runs: pd.DataFrame) -> list[Plot]:
+    measured = [
+        (series, str(measure))
+        for measure, own in runs.groupby("worsens_with")
+        for series in along(own, str(measure))
+    ]
+    all_series, measures = [s for s, _ in measured], {s.description: m for s, m in measured}
+    points = results.few(results.inexact(point_rows(all_series)), 4)
 
     def draw(page: Sequence[Series]) -> Figure:
         figure, panels = style.panels(len(page))
         for axes, series in zip(panels, page, strict=True):
-            own = plots.rows_of(series, points)
-            plots.curves(axes, own, ("mean_ratio",) * 3, 0, results.palette)
+            plots.curves(
+                axes, plots.rows_of(series, points)[::-1], ("mean_ratio",) * 3, 0, results.palette
+            )
             sizes = series.runs.groupby("x")["scenarios"].max().astype(int)
             axes.plot(sizes.index, sizes.map(harmonic_number), **style.HARMONIC_LINE)
             style.log_scale(axes, series.runs["x"])
-            axes.set(title=style.wrapped(series.title, 24), xlabel=measures[series.description][1])
-        top = plots.largest(points, "mean_ratio")
-        panels[0].set_ylim(0.8, min(top, 8) + 0.4)
+            axes.set(title=style.wrapped(series.title, 24), xlabel=measures[series.description])
+        panels[0].set_ylim(0.8, min(plots.largest(points, "mean_ratio"), _HIGHEST_DRAWN) + 0.4)
         figure.supylabel(RATIO_AXIS)
         keys = [style.key("H(k)", **style.HARMONIC_LINE), *plots.caveats(points)]
         results.palette.legend(figure, plots.algorithms_in(points), keys)
         return figure
 
     caption = (
-        "Ratios, up to 8, on families that are built to be bad. Equal curves cover each other."
+        f"Ratios, up to {_HIGHEST_DRAWN}, on instances that are built to be bad for the greedy, "
+        "beside H(k) = 1 + 1/2 + … + 1/k. Equal curves cover each other. Unless it is set, "
+        "the k of a staircase grows with the logarithm of its rank."
     )
-    rows = [
-        {"series": run["instance"]}
-        | {
-            key: run[key]
-            for key in ("algorithm", "rank", "scenarios", "ratio", "status", "reference_kind")
-        }
-        for run in runs.to_dict("records")
-    ]
-    drawn = {row["algorithm"] for row in results.worth_drawing(rows)}
-    largest = answered.sort_values("ratio", ascending=False, kind="stable").drop_duplicates(
-        "algorithm"
-    )
-    sentences = {
-        run["algorithm"]: f"{run['algorithm']} reaches {_ratio(run)}, "
-        f"on {run['recipe'].get('file', run['family'])} "
-        f"(rank {run['rank']:,.0f}, k = {run['scenarios']:,.0f})"
-        for run in largest.to_dict("records")
-        if run["algorithm"] in drawn
-    }
-    findings = [f"{sentence}." for name, sentence in sentences.items() if name != subject]
-    findings += _by_scenarios(answered[answered["algorithm"].isin(drawn)])
-    count = counted(runs["instance"].nunique(), "bad instance")
-    answer = f"Among {count}, {sentences.get(subject, f'{subject} gave no answer')}."
-    findings.append("Each figure is a lower bound on the worst case, which may be larger.")
-    table = Table("worst", "The ratio of every run on the bad instances.", _COLUMNS, rows)
-    return Section(
-        "How bad can it get?", answer, paged("worst", caption, all_series, draw), [table], findings
-    )
-
-
-def _by_scenarios(runs: pd.DataFrame) -> list[str]:
-    findings = []
-    for scenarios, group in runs[runs["scenarios"] <= 3].groupby("scenarios"):
-        firsts = group.sort_values(["ratio", "rank"], ascending=[False, True]).drop_duplicates(
-            "algorithm"
-        )
-        parts = (
-            f"{run['algorithm']} {_ratio(run)} at rank {run['rank']:,.0f}"
-            for run in firsts.to_dict("records")
-        )
-        bound = harmonic_number(int(scenarios))
-        findings.append(
-            f"The largest ratios with k = {scenarios:.0f}, where H(k) is {bound:.4g}: "
-            f"{'; '.join(parts)}."
-        )
-    return findings
-
-
-def _ratio(run: Row) -> str:
-    return columns.ratio(run["ratio"]) + " against a bound" * (run["reference_kind"] == "bound")
+    return paged(name, caption, all_series, draw)
 
 
 _COLUMNS = [
     columns.ALGORITHM,
     columns.plain("r", "rank", ",.0f"),
     columns.plain("k", "scenarios", ",.0f"),
-    Column("Ratio", _ratio),
+    Column("Ratio", ratio_of),
     columns.text("Status", "status"),
 ]
