@@ -82,12 +82,12 @@ def load_figures(
 
     `width` is in inches, `font` is a family such as "serif", and `style` is a matplotlib style.
     """
-    from harness.report import build
+    from harness.report.sections import results_in, sections_of
     from harness.report.style import Look, drawing, finish_for_notebook
 
     look = Look(width, font, font_size, style)
     with drawing(look):
-        _, sections, _ = build.sections_of(Path(folder), look, subject)
+        sections = sections_of(results_in(Path(folder), subject), look).values()
         figures = {plot.name: plot.figure for section in sections for plot in section.plots}
         for figure in figures.values():
             finish_for_notebook(figure)

@@ -70,7 +70,14 @@ def window(problem: ReducedProblem, chosen: Flags, free: Indices) -> ReducedProb
 def _settled(kernels: Kernels, listing: Listing, owners: Indices, scenarios: Indices) -> _Entries:
     saved = settle_roles(kernels.scanner(), kernels.tracer(), listing)
     left = np.flatnonzero(listing.roles != GONE)
-    columns = scenarios, listing.elements, listing.roles, listing.weights, owners, saved
+    columns: tuple[np.ndarray, ...] = (
+        scenarios,
+        listing.elements,
+        listing.roles,
+        listing.weights,
+        owners,
+        saved,
+    )
     return _Entries(*(column[left] for column in columns))
 
 

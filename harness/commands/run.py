@@ -7,6 +7,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from joblib import cpu_count
+
 from harness.commands.run_options import RunOptions
 from harness.escaping import one_line
 from harness.jobs.specs import Job
@@ -50,7 +52,7 @@ def run_suite(source: str | Mapping[str, Any], options: RunOptions, look: "Look 
             return 130
         records = publish(store)
         failed = _tell_errors(records)
-        summary = _draw(out, look, None) if look else f"Runs: {out / RUNS}"
+        summary = _draw(out, look, None, options.workers) if look else f"Runs: {out / RUNS}"
         print("\n".join(["", *_reproduced(published, records), summary]))
     return int(failed)
 
@@ -61,7 +63,7 @@ def redraw(folder: Path, look: "Look", subject: str | None) -> None:
             publish(store)
     elif not (folder / RUNS).is_file():
         raise InputError(f"{folder} holds neither {stores.FILE_NAME} nor {RUNS}")
-    print(_draw(folder, look, subject))
+    print(_draw(folder, look, subject, None))
 
 
 def _compute(store: stores.Store, jobs: list[Job], options: RunOptions) -> None:
@@ -105,7 +107,8 @@ def _reproduced(published: list[Record], records: list[Record]) -> list[str]:
     return [line] if compared else []
 
 
-def _draw(folder: Path, look: "Look", subject: str | None) -> str:
+def _draw(folder: Path, look: "Look", subject: str | None, workers: int | None) -> str:
     from harness.report.build import write_report  # pandas and matplotlib are slow to import.
 
-    return f"{write_report(folder, look, subject)}\nReport: {folder / 'report.html'}"
+    summary = write_report(folder, look, subject, workers or cpu_count())
+    return f"{summary}\nReport: {folder / 'report.html'}"

@@ -33,7 +33,7 @@ def verify(target: Path, published: Path | None, workers: int | None) -> int:
             if (cause := why_not_repeatable(row))
         ]
         rows = [row for row in rows if not why_not_repeatable(row)]
-        verdicts = compare_costs(rows, _run_again(rows, workers), _environments(table))
+        verdicts = list(compare_costs(rows, _run_again(rows, workers), _environments(table)))
         return _tell(str(table), [*verdicts, *lost])
 
     table = target / RUNS if published is None else published

@@ -18,7 +18,8 @@ def bargains(
         # Price over gain, blurred by alpha. Gains only shrink, so an old one is optimistic.
         blur = 1 + alpha * rng.random(instance.elements)
         gains = plan.gains()
-        heap = sorted((blur[e] * prices[e] / gains[e], e) for e in np.flatnonzero(gains > prices))
+        worthwhile = np.flatnonzero(gains > prices).tolist()
+        heap = sorted((blur[e] * prices[e] / gains[e], e) for e in worthwhile)
         while heap:
             promised, element = heapq.heappop(heap)
             if (gain := plan.gain(element)) <= prices[element]:

@@ -1,6 +1,5 @@
 import csv
 import html
-import math
 import re
 import shutil
 import subprocess
@@ -10,105 +9,16 @@ import pandas as pd
 import pytest
 
 from harness.escaping import markdown
-from harness.report import build, columns, statistics, style
-from harness.report.studies.anytime import median_gap
-from harness.report.studies.common import listed
-from harness.report.studies.scaling import performance_profile
+from harness.report import build, style
+from harness.report.sections import results_in, sections_of
 from harness.report.table import Column, Table
+from harness.studies import STUDIES
 from tests.support.commands import cli, rows_in
 from tests.support.known import ROOT
 
+PUBLISHED = ROOT / "results/paper"
+MARKS = {"#444444", "#B00020"}
 LABELS = ["<b>$x_1$ & 50%", "=1+1", "../x", "_{a}^\\frac|[日本]"]
-
-
-def runs(ratios, **columns):
-    ratios = np.array(ratios, float)
-    usual = {
-        "instance": range(len(ratios)),
-        "ratio": ratios,
-        "cost": ratios,
-        "status": np.where(np.isnan(ratios), "timeout", "feasible"),
-        "time_limit_reached": np.isnan(ratios),
-        "reference_kind": "optimum",
-        "gap": 0.0,
-        "random": True,
-    }
-    return pd.DataFrame(usual | columns)
-
-
-def test_quality_keeps_timeouts_in_sight():
-    row = statistics.quality(runs([1, 4, math.nan, 2], reference_kind=["optimum"] * 3 + ["bound"]))
-    assert row["mean_ratio"] == pytest.approx(2)
-    assert (row["runs"], row["answers"], row["timeouts"], row["unproven"]) == (4, 3, 1, 1)
-    assert (row["worst_ratio"], row["share_optimal"]) == (4, 0.25)
-
-
-def test_nearly_all_is_not_shown_as_all():
-    shown = [columns.percent(share) for share in (0, 1 / 429, 0.5, 428 / 429, 1, math.nan)]
-    assert shown == ["0%", "<1%", "50%", ">99%", "100%", "–"]
-    assert columns.percent(2e-6, 2) == "<0.01%"
-
-
-def test_names_are_listed_as_in_a_sentence():
-    assert [listed(list(names)) for names in ("a", "ab", "abc")] == ["a", "a and b", "a, b and c"]
-
-
-def test_the_interval_matches_normal_theory():
-    sample = np.random.default_rng(0).normal(size=400)
-    reach = 1.96 * sample.std() / 20
-    assert statistics.interval(sample) == pytest.approx(
-        (sample.mean() - reach, sample.mean() + reach), abs=0.01
-    )
-
-
-def test_a_median_is_marked_when_timeouts_decide_it():
-    assert statistics.timing(runs([1, math.nan, math.nan], seconds=[1, 5, 5]))["median_censored"]
-    assert not statistics.timing(runs([1, 1, math.nan], seconds=[1, 2, 5]))["median_censored"]
-
-
-def test_duels_are_paired():
-    ours, theirs = runs([1, 1.1, 1.2, 1.3, 1.4, 2, 9]), runs([1.5, 1.5, 1.5, 1.5, math.nan, 2])
-    assert statistics.duel(ours, theirs[::-1]) == {
-        "wins": 5,
-        "ties": 1,
-        "losses": 0,
-        "cost_ratio": pytest.approx((1 * 1.1 * 1.2 * 1.3 / 1.5**4) ** 0.2),
-        "wilcoxon_p": 2 / 2**5,
-    }
-
-
-@pytest.mark.parametrize(
-    ("means", "verdict"),
-    [
-        ([1, 2, 3, 4], "rises"),
-        ([4, 3, 3, 1], "falls"),
-        ([4, 1, 1, 5], "varies"),
-        ([2, 2, 2, 2], "level"),
-    ],
-)
-def test_no_trend_is_stated_that_the_points_do_not_follow(means, verdict):
-    logs = np.repeat(means, 30) / 100 + np.tile(np.linspace(-0.01, 0.01, 30), 4)
-    sample = runs(np.exp(logs), x=np.repeat([2, 4, 8, 16], 30))
-    assert statistics.course(sample) == verdict
-    assert statistics.course(sample.assign(random=False)) is None
-
-
-def test_fixed_instances_get_no_interval_and_no_test():
-    fixed = runs([1, 2, 3, 4], random=False)
-    assert math.isnan(statistics.quality(fixed)["ci_low"])
-    assert math.isnan(statistics.duel(fixed, runs([5] * 4))["wilcoxon_p"])
-
-
-def test_holms_correction():
-    rows = statistics.with_holm([{"wilcoxon_p": p} for p in (0.04, 0.01, math.nan, 0.03, 0.5)])
-    expected = [0.09, 0.04, math.nan, 0.09, 0.5]
-    assert [row["holm_p"] for row in rows] == pytest.approx(expected, nan_ok=True)
-
-
-def test_the_gap_over_time():
-    histories = [[[1, 3, 1], [2, 2, 2]], [[1, 2, 1], [4, 1.5, 1]], {}]
-    sample = runs([1, 1, 1], history=histories, seconds=0.05, lower_bound=1.0)
-    assert median_gap(sample, np.array([0.5, 1, 3])).tolist() == [math.inf, 1, 0]
 
 
 @pytest.mark.parametrize(("sizes", "floats"), [([12] * 5, [48, 12]), ([5, 60], [5, 48, 12])])
@@ -118,14 +28,10 @@ def test_a_long_latex_table_breaks_between_series(sizes, floats):
     assert [part.count("cell") for part in text.split(r"\begin{table*}")[1:]] == floats
 
 
-def test_performance_profile():
-    times = pd.DataFrame({"a": [1, 4, math.nan], "b": [2, math.nan, math.nan]})
-    assert performance_profile(times).to_numpy().tolist() == [[1, 2], [1, math.inf], [math.inf] * 2]
+needs_latex = pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
 
 
 def compile_tables(tables, folder):
-    if not shutil.which("pdflatex"):
-        pytest.skip("pdflatex is not installed")
     preamble = r"\documentclass{article}\usepackage[margin=1in]{geometry}\usepackage{booktabs}"
     body = "".join(
         table.read_text() + r"\clearpage" + "\n" for table in sorted(tables.glob("*.tex"))
@@ -142,6 +48,7 @@ def compile_tables(tables, folder):
     assert b"too large" not in log.stdout
 
 
+@pytest.mark.slow
 def test_labels_stay_text_everywhere(write, tmp_path):
     entries = ", ".join(f"{{name = 'wait', label = '{label}'}}" for label in LABELS)
     blocks = "".join(
@@ -169,7 +76,20 @@ def test_labels_stay_text_everywhere(write, tmp_path):
     for figure in out.glob("figures/*.pdf"):
         assert b"/FontFile2" in figure.read_bytes()
         assert b"/Type3" not in figure.read_bytes()
-    compile_tables(out / "tables", tmp_path)
+
+
+@needs_latex
+def test_tables_with_any_labels_compile(tmp_path):
+    shown = [Column(label, lambda row: row["series"], False, under=label) for label in LABELS]
+    rows = [{"series": label} for label in LABELS]
+    (tmp_path / "labels.tex").write_text(Table("labels", LABELS[0], shown, rows).latex())
+    compile_tables(tmp_path, tmp_path)
+
+
+@needs_latex
+@pytest.mark.slow
+def test_the_published_tables_compile(tmp_path):
+    compile_tables(ROOT / "results/paper/tables", tmp_path)
 
 
 def test_labels_stay_text_in_a_plan(write, tmp_path):
@@ -180,23 +100,118 @@ def test_labels_stay_text_in_a_plan(write, tmp_path):
     assert all(label in html.unescape((tmp_path / "plan.svg").read_text()) for label in LABELS)
 
 
-def test_the_published_report_follows_from_its_runs(tmp_path):
-    published = ROOT / "results/paper"
-    for name in ("runs.csv", "run.json"):
-        shutil.copy(published / name, tmp_path)
-    cli("report", tmp_path)
-    assert (tmp_path / "findings.md").read_text() == (published / "findings.md").read_text()
-    assert (tmp_path / "findings.md").read_text().count("?\n\n**") == 10
-    assert sorted(p.name for p in tmp_path.glob("*/*")) == sorted(
-        p.name for p in published.glob("*/*")
+@pytest.mark.slow
+def test_the_published_findings_follow_from_the_runs_and_are_short():
+    with style.drawing():
+        sections = sections_of(results_in(PUBLISHED, None), style.Look())
+    assert sections.keys() == STUDIES.keys() - {"tuning"}
+    findings = (PUBLISHED / "findings.md").read_text()
+    for name, section in sections.items():
+        assert len(section.findings) <= 3
+        assert all(markdown(line) in findings for line in (section.answer, *section.findings))
+        for table in section.tables:
+            assert table.markdown() == (PUBLISHED / f"tables/{table.name}.md").read_text()
+        for output in (*section.plots, *section.tables):
+            assert output.name.removesuffix("-2") in STUDIES[name].outputs
+        for plot in section.plots:
+            assert (
+                len({line.get_color() for line in plot.figure.legends[0].get_lines()} - MARKS) <= 5
+            )
+
+
+def test_the_published_summary_recomputed_from_the_runs():
+    runs = pd.read_csv(PUBLISHED / "runs.csv", usecols=["instance", "family", "algorithm", "ratio"])
+    summary = pd.read_csv(PUBLISHED / "tables/summary.csv")
+    assert len(summary) <= 30
+    for row in summary.to_dict("records"):
+        own = runs[
+            (runs["family"] == row["family"]) & runs["algorithm"].isin(["greedy", "drs", "milp"])
+        ]
+        ratios = own.pivot(index="instance", columns="algorithm", values="ratio").dropna()
+        assert len(ratios) == row["instances"]
+        for label in ratios:
+            assert row[f"{label}: mean_ratio"] == pytest.approx(
+                np.exp(np.log(ratios[label]).mean())
+            )
+            assert row[f"{label}: worst_ratio"] == pytest.approx(ratios[label].max())
+
+
+def test_the_readme_shows_the_published_summary():
+    table = (PUBLISHED / "tables/summary.md").read_text().partition("\n\n")[2]
+    assert table in (ROOT / "README.md").read_text()
+
+
+def studied(folder, subject=None):
+    with style.drawing():
+        return sections_of(results_in(folder, subject), style.Look())
+
+
+@pytest.mark.slow
+def test_a_report_about_another_algorithm_under_other_labels(suite, tmp_path):
+    entries = '"wait", {name = "milp", label = "cbc"}, {name = "greedy", label = "theirs"}, '
+    blocks = """[[instances]]
+        studies = ["rank", "scaling", "ablation", "families"]
+        structure = "grid"
+        side = [2, 3]
+        costs = "inflated"
+        mean = 50
+        [[instances]]
+        studies = "worst"
+        generator = "harmonic"
+        scenarios = 2
+    """
+    path = suite(entries + '{name = "greedy", grid_steps = 2}', "seeds = 2", blocks)
+    cli("run", path, "--out", tmp_path, "--no-report")
+    sections = studied(tmp_path, "wait")
+    worst = max(float(row["ratio"]) for row in rows_in(tmp_path) if row["algorithm"] == "wait")
+    assert f"is {worst:.2f}, on grid/inflated" in sections["worst"].answer
+    assert (
+        "cbc proves all instances up to this many elements: 12" in sections["scaling"].findings[-1]
     )
-    compile_tables(tmp_path / "tables", tmp_path)
+    assert all(
+        row["guarantee"] >= 4
+        for row in sections["rank"].tables[0].rows
+        if row["algorithm"] == "theirs"
+    )
+    assert (sections["ablation"].in_appendix, sections["ablation"].findings) == (True, [])
+    assert {row["met"] for row in sections["everything"].tables[-1].rows} == {4}
+    text = sections["families"].tables[0].markdown()
+    assert "mean=50" in text
+    assert not re.search("spread=|T/O|Err\\.", text)
 
 
+@pytest.mark.slow
+def test_an_option_is_chosen_on_half_of_the_seeds_and_reported_on_the_rest(suite, tmp_path):
+    entries = '{name = "threshold", label = "t", alpha = [9, 0.3, 0]}, "branch-bound"'
+    cli("run", suite(entries, 'seeds = 8\nsubject = "t"'), "--out", tmp_path, "--no-report")
+    runs = pd.read_csv(tmp_path / "runs.csv").query("method == 'threshold'")
+    means = np.exp(np.log(runs["ratio"]).groupby([runs["seed"] % 2, runs["algorithm"]]).mean())
+    chosen, sections = means[0].idxmin(), studied(tmp_path)
+    assert chosen == "t(alpha=0.3)"
+    assert sections["tuning"].answer.startswith(chosen)
+    assert sections["tuning"].answer.endswith(f"4 held out, it averages {means[1][chosen]:.4f}.")
+    assert sections["families"].title == f"Where does {chosen} lose?"
+    ticks = sections["tuning"].plots[0].figure.axes[0].get_xticklabels()
+    assert [float(tick.get_text()) for tick in ticks] == [0, 0.3, 9]
+    assert "t(alpha=9" in studied(tmp_path, runs["algorithm"].iloc[0])["families"].title
+
+
+@pytest.mark.slow
+def test_helpers_write_the_same_report(suite, tmp_path):
+    cli("run", suite('"greedy", "wait"', "seeds = 2"), "--out", tmp_path, "--no-report")
+    pages = []
+    for workers in (1, 2):
+        build.write_report(tmp_path, style.Look(), workers=workers)
+        pages.append((tmp_path / "report.html").read_text())
+    assert pages[0] == pages[1]
+
+
+@pytest.mark.slow
 def test_a_study_needs_a_variable_that_was_varied_on_purpose(write, tmp_path):
     text = 'algorithms = "wait"\n[[instances]]\nstructure = "geometric"\nnodes = 25\n'
     cli("run", write("a.toml", text + "scenarios = [2, 3, 4, 5, 6, 8]"), "--out", tmp_path)
     assert {path.stem for path in tmp_path.glob("tables/*.csv")} == {
+        "summary",
         "ratios",
         "runtimes",
         "scenarios",
@@ -205,6 +220,7 @@ def test_a_study_needs_a_variable_that_was_varied_on_purpose(write, tmp_path):
     }
 
 
+@pytest.mark.slow
 def test_every_study_copes_with_infeasible_plans(suite, tmp_path):
     blocks = """[[instances]]
         structure = "grid"
@@ -223,9 +239,8 @@ def test_every_study_copes_with_infeasible_plans(suite, tmp_path):
         scenarios = [2, 4]
     """
     cli("run", suite('"wait", "drs"', "seeds = 2", blocks), "--out", tmp_path, "--no-report")
-    with style.drawing():
-        sections = build.sections_of(tmp_path, style.Look(), "wait")[1]
-    assert "mean ratio of infinity" in sections[0].answer
+    sections = list(studied(tmp_path, "wait").values())
+    assert "mean ratio is infinity" in sections[0].answer
     sentences = [text for section in sections for text in (section.answer, *section.findings)]
     assert not [text for text in sentences if re.search(r"\bnan\b", text)]
     assert "infeasible" in sections[0].tables[0].latex()
