@@ -1,17 +1,24 @@
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
+PYTEST := $(BIN)/python -m pytest -n auto --maxprocesses 4 --dist worksteal
 
-.PHONY: experiments quick full test test-other-cbc test-oldest lint bench reference install
+.PHONY: experiments quick full check test test-other-cbc test-oldest lint bench reference install
 
 experiments: $(READY)
+	$(BIN)/stochmatroid compile graphic linear
 	$(BIN)/stochmatroid run paper --out results/paper
 
 quick full: $(READY)
 	$(BIN)/stochmatroid run $@ --out results/$@
 
+check: lint
+	$(BIN)/stochmatroid compile
+	$(PYTEST) -m "not slow"
+
 test: $(READY)
-	$(BIN)/python -m pytest -n auto --maxprocesses 4 --dist worksteal
+	$(BIN)/stochmatroid compile
+	$(PYTEST)
 
 # PuLP brings one CBC for Python 3.11 and another for later ones.
 test-other-cbc: $(READY)
@@ -36,10 +43,10 @@ reference: $(READY)
 	$(BIN)/python docs/reference.py > docs/reference.md
 
 install: $(READY)
+	$(BIN)/stochmatroid compile
 	@echo "Ready. To put stochmatroid on your PATH: source $(BIN)/activate"
 
 $(READY): pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.12")'
 	.ci/install $(PYTHON) .venv --editable ".[dev]"
-	$(BIN)/stochmatroid compile
 	touch $@

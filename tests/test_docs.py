@@ -13,7 +13,7 @@ from stochmatroid import read_instance
 from tests.support.commands import cli, rows_in
 from tests.support.known import ROOT
 
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(ROOT.glob("docs/*.md"))]
 BLOCK = re.compile(r"^```(\w*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 RUNNABLE = ("python", "toml", "json", "csv", "console")
 
@@ -22,6 +22,7 @@ def examples(page):
     return [block for block in BLOCK.findall(page.read_text()) if block[0] in RUNNABLE]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", list(filter(examples, PAGES)), ids=lambda page: page.name)
 def test_examples_run(page, tmp_path, monkeypatch):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")

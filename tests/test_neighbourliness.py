@@ -39,6 +39,7 @@ def test_users_named_tuples_keep_their_fields():
     assert total(Theirs(1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7)) == 28
 
 
+@pytest.mark.slow
 def test_commands_put_back_what_they_change(tmp_path):
     def state():
         return (

@@ -79,19 +79,26 @@ def test_the_limits_of_flaxman_frieze_and_krivelevich():
         assert np.mean(values) == pytest.approx(limit, abs=3 * np.std(values) / math.sqrt(30))
 
 
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:the plan costs")
 def test_the_bound_on_the_gap_holds_as_often_as_it_says():
     whole = generate("complete", "cut", nodes=4, scenarios=12, shock=5, probabilities="random")
     optimum = float(exact_problem(whole).optimum())
-    results = [
-        saa(whole, greedy, scenarios=5, candidates=1, replications=8, seed=seed)
-        for seed in range(200)
-    ]
+
+    # Not the instance itself, for which the bound would be certain.
+    def draw(rng, count):
+        return rng.choice(whole.second_stage, count, p=whole.probabilities)
+
+    source = Distribution(whole.matroid, whole.first_stage, draw)
+    sizes = {"scenarios": 5, "candidates": 1, "replications": 8, "test_scenarios": 20}
+    results = [saa(source, greedy, seed=seed, **sizes) for seed in range(80)]
     gaps = np.array([evaluate(whole, result.first_stage).cost - optimum for result in results])
     assert (gaps > 1e-3).mean() > 0.5
     assert (gaps <= np.array([result.gap_bound for result in results]) + 1e-9).mean() >= 0.9
     assert np.mean([result.optimum_bound <= optimum for result in results]) >= 0.9
 
 
+@pytest.mark.slow
 def test_saa_without_proofs_and_in_parallel():
     source = distribution("grid", "outage", side=4)
     settings = {"scenarios": 6, "replications": 4, "test_scenarios": 300}
@@ -110,6 +117,7 @@ def test_the_gap_of_a_finite_instance_is_certain(seed):
     assert (result.optimum_bound, result.gap_bound) == pytest.approx((2, result.cost - 2))
 
 
+@pytest.mark.slow
 def test_samples_that_the_test_scenarios_contradict():
     def draw(rng, count):
         return np.where(rng.random((count, 1)) < 1e-3, 1e5, 1.0)

@@ -25,6 +25,7 @@ def lent(tmp_path_factory):
     return home
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("old", "new", "rerun", "borrowed"),
     [
@@ -46,6 +47,7 @@ def test_only_the_same_run_is_borrowed(lent, old, new, rerun, borrowed):
     assert not any(job.lent_outcome for job in Lender(str(lent), rerun).lend_to(jobs, []))
 
 
+@pytest.mark.slow
 def test_a_borrowed_time_is_marked_and_kept_apart(lent, tmp_path):
     said = cli(
         "run", lent / "a.toml", "--out", tmp_path, "--references", lent, "--no-report"

@@ -7,11 +7,14 @@ from pathlib import Path
 import psutil
 import pytest
 
-from stochmatroid import read_instance
+import harness
+from generators import generate
+from stochmatroid import evaluate, read_instance
 from stochmatroid.formats.json_instance import instance_to_json
 from tests.support.commands import cli, rows_in, start, still_running, stored, wait_until
 from tests.support.known import ROOT
 
+pytestmark = pytest.mark.slow
 pytest.importorskip("distributed")
 DASK = str(Path(sys.executable).with_name("dask"))
 
@@ -116,3 +119,12 @@ def test_a_file_travels_once(cluster, write, tmp_path):
     cli("run", path, "--out", tmp_path, "--scheduler", address, "--no-report")
     assert len(rows_in(tmp_path)) == 40
     assert psutil.Process(scheduler.pid).memory_info().rss - before < 40 * 3e6 / 2
+
+
+def test_a_closure_travels_to_the_workers(cluster, tmp_path):
+    address, _, worker = cluster
+    worker()
+    wanted = [2, 5]
+    suite = {"algorithms": [lambda instance: wanted], "instances": {"structure": "grid", "side": 3}}
+    runs = harness.run_suite(suite, tmp_path, scheduler=address, report=False)
+    assert runs["cost"].tolist() == [evaluate(generate("grid", side=3), wanted).cost]

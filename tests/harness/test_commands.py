@@ -35,6 +35,7 @@ def test_solve_prints_one_object():
     assert answer["cost"] == pytest.approx(2.7836561)
 
 
+@pytest.mark.slow
 def test_solve_with_a_users_algorithm():
     faulty = ROOT / "tests/support/faulty.py"
     result = real_cli("solve", ROADS, "--algorithm", f"{faulty}:chatty", "--json")
@@ -62,6 +63,7 @@ def test_bad_input_exits_2_with_one_line(arguments, message, tmp_path):
     assert list(tmp_path.iterdir()) == []
 
 
+@pytest.mark.slow
 def test_compare_against_enumeration(tmp_path):
     instance = read_instance(ROADS)
     now, later = instance.first_stage.tolist(), instance.second_stage.tolist()
@@ -81,6 +83,7 @@ def test_compare_against_enumeration(tmp_path):
     assert (tmp_path / "roads-plan.png").read_bytes().startswith(b"\x89PNG")
 
 
+@pytest.mark.slow
 def test_compare_without_a_proof_gives_ranges():
     text = cli("compare", DATA / "cases/outage-grid-6-k10.json", "--time-limit", 0).stdout
     assert "Ratios are against a lower bound" in text
@@ -105,12 +108,14 @@ def test_generate_matches_the_library(tmp_path):
     assert (read_instance(tmp_path / "a.json").second_stage == expected.second_stage).all()
 
 
+@pytest.mark.slow
 def test_solve_stops_an_algorithm_that_would_run_on():
     hangs = f"{ROOT}/tests/support/faulty.py:hangs"
     result = cli("solve", ROADS, "--algorithm", hangs, "--time-limit", 0.5, code=1)
     assert "timeout: stopped after" in result.stderr
 
 
+@pytest.mark.slow
 def test_compare_keeps_the_other_results(write, tmp_path):
     crash = "import os, baselines; baselines.policies.wait = lambda instance: os.abort()"
     write("sitecustomize.py", crash)
@@ -122,6 +127,7 @@ def test_compare_keeps_the_other_results(write, tmp_path):
     assert {run["status"] for run in runs.values()} == {"optimal", "feasible"}
 
 
+@pytest.mark.slow
 def test_an_infeasible_plan_is_shown_as_such(write, tmp_path):
     path = write("closed.csv", (DATA / "inputs/closed-edges.csv").read_text().replace("20", "inf"))
     answer = json.loads(cli("solve", path, "--algorithm", "wait", "--json").stdout)
@@ -134,6 +140,7 @@ def test_an_infeasible_plan_is_shown_as_such(write, tmp_path):
     assert "4 confirmed" in cli("verify", tmp_path / "out").stdout
 
 
+@pytest.mark.slow
 def test_columns_are_named_in_commands_and_suites(write, tmp_path):
     path = write("a.csv", "n,a,b,r,c,x,y\n1,1,2,9,4,3,6\n2,2,3,9,4,1,1\n3,1,3,9,9,9,9\n")
     flags = ["--nodes", "a,b", "--first-stage", "c", "--ignore", "n,r"]
@@ -145,6 +152,7 @@ def test_columns_are_named_in_commands_and_suites(write, tmp_path):
     assert rows_in(tmp_path / "out")[0]["reference"] == "5.0"
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not SHARED.is_dir(), reason="the public data in ../shared is absent")
 def test_compare_on_a_vienna_file():
     path = SHARED / "data/dimacs-sstp/I052-5s.sstp"
@@ -154,6 +162,7 @@ def test_compare_on_a_vienna_file():
     assert answer["reference"] == pytest.approx(289506948.548, abs=1e-3)
 
 
+@pytest.mark.slow
 def test_a_terminal_shows_cost_and_bound_as_they_move(tmp_path):
     write_instance(generate("grid", "outage", side=12), tmp_path / "a.json")
     ours, theirs = pty.openpty()

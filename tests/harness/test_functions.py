@@ -61,6 +61,7 @@ def sent(write, tmp_path, monkeypatch):
     return send
 
 
+@pytest.mark.slow
 def test_a_changed_function_helper_or_value_is_computed_anew(sent):
     key, answer = sent()
     assert (answer, sent(folder="restarted")[0]) == ([3], key)

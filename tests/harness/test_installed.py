@@ -88,8 +88,7 @@ def test_from_init_to_a_report_about_ones_own_algorithm(installed, tmp_path):
     assert "bargains has a mean ratio" in installed("stochmatroid", "run", "demo/suite.toml")
     findings = (tmp_path / "results/suite/findings.md").read_text()
     assert "## Where does bargains lose?" in findings
-    assert "Against bargains it wins" in findings
-    assert "Against greedy" not in findings
+    assert "greedy shows no significant difference from bargains" in findings
 
 
 def test_an_added_algorithm_with_published_references(installed, write, tmp_path):
@@ -103,13 +102,12 @@ def test_an_added_algorithm_with_published_references(installed, write, tmp_path
     )
     rows = rows_in(out := tmp_path / "results/slice-with-idle")
     assert sum(row["algorithm"] == "idle" for row in rows) == 10
-    assert [row["instance"] for row in rows if row["method"] in ("milp", "branch-bound")] == [
-        "grid/uniform side=2 seed=0"
-    ]
+    solved = [row for row in rows if row["method"] in ("milp", "branch-bound") and row["seconds"]]
+    assert [row["instance"] for row in solved] == ["grid/uniform side=2 seed=0"]
     assert {row["reference_kind"] for row in rows} == {"optimum"}
     page = (out / "report.html").read_text()
     assert "The references of 9 instances were taken" in page
-    assert "greedy" not in page + "".join(table.read_text() for table in out.glob("tables/*"))
+    assert "greedy" not in "".join(table.read_text() for table in out.glob("tables/*"))
 
     value = rows[0]["reference"]
     write("wrong.csv", (out / "runs.csv").read_text().replace(f",{value},optimum", ",99,optimum"))

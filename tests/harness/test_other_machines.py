@@ -12,6 +12,8 @@ import pytest
 from tests.support.commands import cli, real_cli
 from tests.support.known import ROOT
 
+pytestmark = pytest.mark.slow
+
 
 def test_a_read_only_install_and_home(tmp_path):
     isolated = ["unshare", "--map-root-user", "--mount", "sh", "-c"]

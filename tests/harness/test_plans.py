@@ -53,6 +53,7 @@ def test_the_tail_splits_a_scenario():
     assert tail_mean(costs, odds, 0.05) == pytest.approx((0.02 * 20 + 0.03 * 10) / 0.05)
 
 
+@pytest.mark.slow
 def test_a_suite_tests_out_of_sample(write, tmp_path):
     write("net.txt", "1 2 4\n2 3 2\n1 3 5\n3 4 1\n1 4 7")
     text = f"""algorithms = ["greedy", "branch-bound"]

@@ -60,6 +60,7 @@ def old(tmp_path):
     return tmp_path
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::stochmatroid.notes.InputNote")
 def test_version_1_files_open_whole(old):
     assert "Stored solutions: 9 confirmed" in cli("verify", old).stdout

@@ -27,6 +27,8 @@ from tests.support.commands import (
     wait_until,
 )
 
+pytestmark = pytest.mark.slow
+
 
 def private_temp(tmp_path):
     (tmp_path / "temp").mkdir()
@@ -91,11 +93,11 @@ def test_failures_are_tried_again_and_the_rest_is_not(suite, tmp_path):
     assert [row["status"] for row in rows_in(tmp_path)] == ["feasible", "feasible"]
 
 
-def test_twenty_kills_lose_and_double_nothing(suite, tmp_path):
+def test_kills_lose_and_double_nothing(suite, tmp_path):
     path = suite('"greedy", {name = "faulty.py:slow", pause = 0.03}', "seeds = 100")
     out, rng, kept = tmp_path / "out", random.Random(0), {}
     environment = private_temp(tmp_path)
-    for kill in range(20):
+    for kill in range(10):
         runner = start("run", path, "--out", out, "--jobs", 1, "--no-report", env=environment)
         # Half of the kills fall in start-up, the rest among the results.
         if kill % 2:

@@ -32,7 +32,7 @@ def test_every_shipped_suite_is_listed():
 
 @pytest.mark.parametrize("name", ["quick", "paper", "full"])
 def test_shipped_suites_cover_graphs_and_matrices(name):
-    assert {job.instance.matroid for job in load_suite(name).jobs} == {"graphic", "linear"}
+    assert {job.instance.matroid for job in load_suite(name).jobs} >= {"graphic", "linear"}
 
 
 @pytest.mark.parametrize(

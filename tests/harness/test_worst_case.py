@@ -27,6 +27,7 @@ def search(tmp_path, *arguments):
     return json.loads(result.stdout), read_instance(out)
 
 
+@pytest.mark.slow
 def test_the_transcription_confirms_a_find(tmp_path):
     answer, instance = search(tmp_path, "complete", "nodes=4", "scenarios=1", "--trials", 1500)
     problem = exact_problem(instance)
@@ -36,6 +37,7 @@ def test_the_transcription_confirms_a_find(tmp_path):
     assert all(float(f"{cost:.4g}") == cost for cost in instance.first_stage)
 
 
+@pytest.mark.slow
 def test_wolsey_stays_within_its_guarantee_and_a_seed_fixes_the_search(tmp_path):
     request = ["sparse-matrix", "rank=2", "scenarios=2", "--algorithm", "wolsey", "--trials", 1500]
     answer, _ = search(tmp_path, *request)
@@ -43,6 +45,7 @@ def test_wolsey_stays_within_its_guarantee_and_a_seed_fixes_the_search(tmp_path)
     assert search(tmp_path, *request)[0] == answer
 
 
+@pytest.mark.slow
 def test_a_users_algorithm_is_stopped_at_the_limit(write, tmp_path):
     mine = write(
         "mine.py", "def idle(instance): return []\ndef stuck(instance):\n while True: pass"
