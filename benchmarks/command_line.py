@@ -1,10 +1,12 @@
 """Whole commands, by the wall clock."""
 
+import os
 import tempfile
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 
-from benchmarks.measure import Line, median_seconds, timed
+from benchmarks.measure import Line, at_most, median_seconds, timed
 from tests.support.commands import real_cli as cli
 from tests.support.known import DATA
 
@@ -26,6 +28,7 @@ def lines() -> Iterator[Line]:
     ):
         seconds = median_seconds(cli, *arguments, repeats=7)
         yield Line(work, f"{seconds:.2f} s", f"≤ {limit} s", seconds <= limit)
+    yield from _first_contact()
     with tempfile.TemporaryDirectory() as folder:
         suite = Path(folder, "equal.toml")
         suite.write_text(_EQUAL_JOBS)
@@ -39,4 +42,17 @@ def lines() -> Iterator[Line]:
         measured,
         "≥ 1.7×",
         one >= 1.7 * two,
+    )
+
+
+def _first_contact() -> Iterator[Line]:
+    with tempfile.TemporaryDirectory() as folder:
+        cli("init", "demo", cwd=folder)
+        compare = partial(cli, "compare", "demo/roads.csv", cwd=folder)
+        empty = os.environ | {"NUMBA_CACHE_DIR": str(Path(folder, "kernels"))}
+        cold, warm = median_seconds(partial(compare, env=empty)), median_seconds(compare)
+        yield at_most("`compare` on a tiny file, with no kernel compiled over all", cold, warm, 2.5)
+        seconds = timed(cli, "run", "demo/suite.toml", cwd=folder, env=empty)[1]
+    yield Line(
+        "the demo suite, with no kernel compiled", f"{seconds:.0f} s", "≤ 30 s", seconds <= 30
     )

@@ -6,11 +6,16 @@ import tracemalloc
 from collections.abc import Iterator
 from pathlib import Path
 
+import numpy as np
+
 from benchmarks.measure import Line, at_most, timed
 from benchmarks.speed import spanning_trees
 from generators import distribution
+from harness import load_runs
+from harness.report.statistics import interval
 from stochmatroid import greedy, read_instance
 from tests.support.commands import cli
+from tests.support.known import ROOT
 from tests.support.reference import exact_problem, literal_greedy
 
 _TRIALS = 15_000
@@ -29,6 +34,8 @@ def lines() -> Iterator[Line]:
         tracemalloc.stop()
     yield at_most("peak memory, 100,000 test scenarios over 10,000", peaks[0], peaks[1], 1.05, "MB")
 
+    yield from _coverage()
+
     ratios, slowest = [], 0.0
     with tempfile.TemporaryDirectory() as folder:
         for seed in range(10):
@@ -43,3 +50,21 @@ def lines() -> Iterator[Line]:
     measured = f"{reached} of 10 seeds reach 2.9 in {_TRIALS:,} trials, slowest {slowest:.0f} s"
     work = "`worst-case` against `greedy`, 4 nodes, k = 1, confirmed by the transcription"
     yield Line(work, measured, "≥ 9 in 60 s", reached >= 9 and slowest <= 60)
+
+
+def _coverage() -> Iterator[Line]:
+    """Each published point with 30 seeds stands for a population, from which samples are drawn."""
+    runs = load_runs(ROOT / "results/paper").query("algorithm == 'greedy'")
+    points = runs.groupby(runs["instance"].str.rpartition(" seed=")[0])["ratio"]
+    populations = [np.log(ratios.to_numpy()) for _, ratios in points if len(ratios) == 30]
+    populations = [logs for logs in populations if logs.std() > 1e-9]
+    rng = np.random.default_rng(0)
+    for seeds in (3, 10, 30):
+        shares = []
+        for logs in populations:
+            low, high = np.array(list(map(interval, rng.choice(logs, (1000, seeds))))).T
+            shares.append(((low <= logs.mean()) & (logs.mean() <= high)).mean())
+        work = (
+            f"coverage of the 95% interval with {seeds} seeds, at {len(shares)} points of `greedy`"
+        )
+        yield Line(work, f"median {np.median(shares):.0%}, lowest {min(shares):.0%}")
