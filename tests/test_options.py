@@ -15,7 +15,7 @@ from tests.support.known import ROOT
 
 READERS = {
     "solve": "solve {}",
-    "compare": "compare {} --time-limit 5",
+    "compare": "compare {}",
     "evaluate": "evaluate {} 0",
     "export": "export {} --out model.lp",
 }
@@ -41,26 +41,32 @@ USES = {
     "solve roads.csv --option grid_steps=8 --threads 2": "19.4",
     "solve roads.csv --algorithm lagrangian --time-limit 0 --json": '"time_limit_reached": true',
     "solve roads.csv --algorithm mine.py:picks --seed 5 --json": '"first_stage": [5]',
-    "solve roads.csv --plot p.png": "p.png",
     "compare roads.csv --with mine.py:picks --seed 5 --json": '"cost": 26.',
-    "compare roads.csv --plot": "roads-plan.png",
+    "compare roads.csv --plot --time-limit 5": "roads-plan.png",
     "evaluate named.csv 7 --labels --json": '"first_stage": [0]',
     "export roads.csv --out taken.lp --force": "taken.lp",
     "generate grid side=2 --costs outage --seed 3": "grid/outage side=2 seed=3",
-    "generate book.xlsx --sheet path --costs uniform --out taken.json --force": "taken.json",
     f"saa grid side=2 --costs outage --confidence 0.8 --time-limit 5 {SMALL_SAA}": "80%",
     f"saa book.xlsx --sheet path --costs uniform --algorithm mine.py:picks --option shift=1 "
     f"--seed 0 {SMALL_SAA} --json": '"first_stage": [1]',
     "worst-case book.xlsx --sheet path --costs outage --trials 3 "
     "--out taken.json --force": "taken.json",
-    "worst-case grid side=2 --algorithm mine.py:picks --option step=3 --seeds 2 --seed 1 --trials 2 "
-    "--time-limit 5 --json": '"fresh_seeds"',
+    "worst-case grid side=2 --algorithm mine.py:picks --option step=3 --seeds 2 --seed 1 "
+    "--trials 2 --time-limit 5 --json": '"fresh_seeds"',
     "compile partition --jobs 2": "partition matroids",
     "run a.toml --out o --jobs 1 --no-report --data data --with wait": "3 runs",
     "run a.toml --no-report --data data --references published --rerun-rivals": "0 more runs",
     "verify runs.csv --jobs 1": "reproduced",
 }
-SLOW = ("compile", "run", "verify", "worst-case grid")
+# A command, and the start of the file that it must write.
+FILES = {
+    "solve roads.csv --plot p.png": ("p.png", b"\x89PNG"),
+    "generate book.xlsx --sheet path --costs uniform --out taken.json --force": (
+        "taken.json",
+        b"{",
+    ),
+}
+SLOW = ("compare", "compile", "run", "verify", "worst-case grid")
 DRAWING = [
     f"run a.toml --data data --out . --report --subject wait {LOOK}",
     f"report . --subject wait {LOOK}",
@@ -70,6 +76,10 @@ MINE = """
 def picks(instance, seed, shift=None, step=1):
     return [seed * step % instance.elements if shift is None else shift]
 """
+
+
+def marked(uses):
+    return [pytest.param(u, marks=pytest.mark.slow) if u.startswith(SLOW) else u for u in uses]
 
 
 @pytest.fixture
@@ -95,7 +105,7 @@ def folder(write, tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("reading", READINGS)
-@pytest.mark.parametrize("command", READERS)
+@pytest.mark.parametrize("command", marked(READERS))
 def test_every_reader_heeds_the_reading_options(command, reading, folder, write):
     if content := READINGS[reading]:
         write(reading.split()[0], content.encode("cp1251"))
@@ -113,12 +123,17 @@ def model_in(path):
     return [line for line in path.read_text().splitlines() if not line.startswith("\\")]
 
 
-@pytest.mark.parametrize(
-    "use", [pytest.param(use, marks=[pytest.mark.slow] * use.startswith(SLOW)) for use in USES]
-)
+@pytest.mark.parametrize("use", marked(USES))
 def test_options_have_their_effect(use, folder):
     result = cli(*shlex.split(use))
     assert USES[use] in result.stdout + result.stderr
+
+
+@pytest.mark.parametrize("use", FILES)
+def test_options_write_their_files(use, folder):
+    cli(*shlex.split(use))
+    name, start = FILES[use]
+    assert (folder / name).read_bytes().startswith(start)
 
 
 @pytest.mark.slow
@@ -138,7 +153,7 @@ def test_a_scheduler_that_is_no_address_is_refused(folder):
 
 
 def test_no_option_is_left_out():
-    uses = [*USES, *DRAWING, NO_SCHEDULER]
+    uses = [*USES, *FILES, *DRAWING, NO_SCHEDULER]
     uses += [form.format(reading) for form in READERS.values() for reading in READINGS]
     used = {(use.split()[0], word) for use in uses for word in use.split()}
     group = typer.main.get_command(app)

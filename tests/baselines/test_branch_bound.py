@@ -38,6 +38,7 @@ def tree_alone(patch):
     patch.setattr(tree, "_ROUND_EVERY", 0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", KINDS)
 @given(data=st.data(), stop=st.integers(0, 30))
 def test_equals_enumeration_wherever_a_limit_strikes(kind, data, stop):
@@ -70,6 +71,7 @@ FAMILIES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("family", FAMILIES)
 def test_the_tree_alone_equals_milp(family, monkeypatch):
     tree_alone(monkeypatch)
@@ -83,6 +85,7 @@ def test_the_tree_alone_equals_milp(family, monkeypatch):
     assert nodes > 20
 
 
+@pytest.mark.slow
 def test_open_nodes_bound_the_optimum_and_memory_is_bounded(monkeypatch):
     instance = generate("grid", "outage", side=5, seed=1)
     optimum = milp(instance).cost
@@ -101,6 +104,7 @@ def test_open_nodes_bound_the_optimum_and_memory_is_bounded(monkeypatch):
     assert problem.constant + own.cost == pytest.approx(optimum)
 
 
+@pytest.mark.slow
 def test_independent_parts_are_solved_apart():
     one = generate("grid", "outage", side=5, seed=1)
     edges = np.vstack([one.matroid.edges + 25 * copy for copy in range(8)])
@@ -177,6 +181,7 @@ def test_prohibitive_elements_are_no_candidates(price):
     assert 0 < problem.candidates.max() < 90
 
 
+@pytest.mark.slow
 def test_the_core_holds_a_better_plan_than_rounding_finds():
     instance = generate("set-cover", items=200, sets=1500, density=0.03, max_weight=100)
     bounds = Bounds(instance, Deadline(None))

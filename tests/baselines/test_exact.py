@@ -31,6 +31,7 @@ def assert_proves(solution, optimum):
     assert solution.lower_bound <= float(optimum) * (1 + 1e-8)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", known_cases(), ids=lambda case: case["instance"])
 def test_known_optima(case):
     solution = milp(read_instance(case["path"]))
@@ -38,6 +39,7 @@ def test_known_optima(case):
     assert solution.cost == pytest.approx(float(case["optimum"]), abs=5.1e-5)
 
 
+@pytest.mark.slow
 @needs_data
 @pytest.mark.parametrize("name", ["scp41", "scp51", "stn15"])
 def test_published_set_cover_optima(name):
@@ -83,6 +85,7 @@ def test_equals_the_textbook_flow_model(seed):
     assert_proves(milp(instance), flow_optimum(instance, 100))
 
 
+@pytest.mark.slow
 def test_a_graph_its_matrix_and_both_solvers_agree():
     edges = HARD.matroid.edges
     incidence = np.zeros((16, len(edges)), int)
@@ -96,6 +99,7 @@ def test_a_graph_its_matrix_and_both_solvers_agree():
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("solver", ["cbc", "highs"])
 @pytest.mark.parametrize("scale", [1e-6, 1e9])
 def test_any_unit_of_cost(scale, solver):
@@ -103,6 +107,7 @@ def test_any_unit_of_cost(scale, solver):
     assert_proves(milp(scaled, solver=solver), scale * milp(HARD).cost)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("algorithm", [milp, lagrangian, greedy_ls, branch_bound])
 def test_a_limit_may_strike_at_any_moment(algorithm, monkeypatch):
     optimum, phases = milp(HARD).cost, set()
@@ -137,6 +142,7 @@ def test_a_limit_that_strikes_as_a_solver_starts(phase, monkeypatch):
     assert solution.lower_bound < optimum <= solution.cost
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("solver", ["cbc", "highs"])
 def test_a_limit_that_strikes_inside_the_solver(solver, monkeypatch):
     original = search.solve_mip
@@ -155,6 +161,7 @@ def test_a_limit_that_strikes_inside_the_solver(solver, monkeypatch):
     assert 0.9 * solution.cost < solution.lower_bound < solution.cost
 
 
+@pytest.mark.slow
 def test_a_cbc_that_ignores_its_limit_is_stopped(write, tmp_path, monkeypatch):
     record = tmp_path / "pid"
     script = f"import os, time; print(os.getpid(), file=open({str(record)!r}, 'w'), flush=True)"

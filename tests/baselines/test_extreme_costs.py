@@ -25,6 +25,7 @@ from tests.support.strategies import KINDS, cases
 MAY_BE_INFEASIBLE = ("wait", "buy-now", "mean-value", "threshold")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", KINDS)
 @given(data=st.data())
 def test_every_algorithm_against_enumeration(kind, data):

@@ -53,6 +53,7 @@ def test_any_matroid_or_graph_from_python():
     assert generate(nx.petersen_graph(), "storm").rank == 9
 
 
+@pytest.mark.slow
 def test_real_networks_by_name():
     assert len(real_networks()) > 200
     assert all(network(name).lengths.min() >= 0 for name in real_networks())
@@ -99,6 +100,7 @@ def test_a_storm_does_not_care_where_the_antimeridian_lies():
     assert there.second_stage == pytest.approx(here.second_stage)
 
 
+@pytest.mark.slow
 def test_the_manual_lists_every_corrected_network():
     corrected = [name.partition("/")[2] for name in real_networks() if correction_to(name)]
     manual = (ROOT / "docs/upgrading.md").read_text()

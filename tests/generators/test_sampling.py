@@ -70,6 +70,7 @@ def test_an_estimate_is_the_mean_over_fresh_scenarios():
         generate("grid", side=3, test_scenarios=5, probabilities="random")
 
 
+@pytest.mark.slow
 def test_the_limits_of_flaxman_frieze_and_krivelevich():
     sources = [distribution("complete", nodes=300, seed=seed) for seed in range(30)]
     plans = [threshold(source.sample(1), alpha=1 / 300).first_stage for source in sources]

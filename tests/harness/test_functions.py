@@ -70,6 +70,7 @@ def test_a_changed_function_helper_or_value_is_computed_anew(sent):
         assert (other != key, answer) == (True, [4]), change
 
 
+@pytest.mark.slow
 def test_functions_are_labelled_by_their_names():
     def mine(instance, depth=1):
         return []

@@ -91,6 +91,7 @@ def test_a_suite_tests_out_of_sample(write, tmp_path):
     assert "24 confirmed" in cli("verify", tmp_path / "out").stdout
 
 
+@pytest.mark.slow
 def test_saa_prints_one_object():
     request = ["grid", "side=3", "scenarios=5", "--costs", "inflated", "--replications", 4]
     answer = json.loads(cli("saa", *request, "--jobs", 1, "--json").stdout)

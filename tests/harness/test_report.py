@@ -92,6 +92,7 @@ def test_the_published_tables_compile(tmp_path):
     compile_tables(ROOT / "results/paper/tables", tmp_path)
 
 
+@pytest.mark.slow
 def test_labels_stay_text_in_a_plan(write, tmp_path):
     rows = [["from", "to", "now", LABELS[0]], *([a, "hub", 1, 5] for a in LABELS)]
     path = write("net.csv", "\n".join(",".join(map(str, row)) for row in rows))

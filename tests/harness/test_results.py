@@ -85,6 +85,7 @@ def test_verify_finds_a_wrong_stored_cost(old):
     assert "1 different" in output
 
 
+@pytest.mark.slow
 def test_a_published_table_is_run_again(write):
     text = (VERSION_1 / "runs.csv").read_text()
     cost = rows_in(VERSION_1)[0]["cost"]

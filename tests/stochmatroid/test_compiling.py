@@ -50,6 +50,7 @@ def gain_after_writing(tmp_path, monkeypatch):
     return compute
 
 
+@pytest.mark.slow
 def test_edited_code_never_runs_stale(gain_after_writing):
     assert gain_after_writing(ELSEWHERE) == (111, True)
     assert gain_after_writing(f"# Moved down.\n{ELSEWHERE}") == (111, False)
@@ -81,6 +82,7 @@ def interpreted(algorithm, instance):
         return algorithm(instance)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", KINDS)
 def test_the_interpreter_gives_the_same_plans(kind):
     algorithms = [
@@ -96,6 +98,7 @@ def test_the_interpreter_gives_the_same_plans(kind):
             assert interpreted(algorithm, instance).first_stage == algorithm(instance).first_stage
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("shape", "size"),
     [

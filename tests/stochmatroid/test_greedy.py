@@ -30,6 +30,7 @@ def test_listed_costs(case):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", KINDS)
 @given(data=st.data())
 def test_equals_the_literal_transcription_and_keeps_the_guarantee(kind, data):
@@ -42,6 +43,7 @@ def test_equals_the_literal_transcription_and_keeps_the_guarantee(kind, data):
     assert solution.cost <= guarantee(instance.rank, instance.scenarios) * problem.optimum()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("options", [{"preprocess": False}, {"grid_steps": 3}])
 @given(case=cases("graphic", "spread") | cases("gf5", "cover"))
 def test_variants_equal_the_literal_transcription(options, case):
@@ -50,6 +52,7 @@ def test_variants_equal_the_literal_transcription(options, case):
     assert greedy(instance, **options).cost == pytest.approx(expected)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 def test_ties_on_a_grid_fall_as_in_exact_arithmetic(seed):
     instance = generate("grid", "integer", side=4, scenarios=5, high=4, seed=seed)

@@ -45,6 +45,7 @@ def test_its_deletion_file_form_and_hash(kind, data):
         )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", MORE_KINDS)
 @given(data=st.data())
 def test_against_networkx(kind, data):

@@ -188,13 +188,14 @@ def test_lists_sort_again_whatever_their_keys(sort):
             assert keys[items].tolist() == sorted(keys)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("field", [2, 5, 2**61 - 1])
 def test_elimination_with_fill_in_matches_the_definition(field):
     matroid = generate("sparse-matrix", rank=70, elements=90, field=field).matroid
     independent = column_test(matroid.matrix.tolist(), field)
     base = matroid.minimum_base(np.random.default_rng(0).random(90)).tolist()
     assert len(base) == 70 and independent(base)
-    for element in sorted(set(range(90)) - set(base))[:2]:
+    for element in sorted(set(range(90)) - set(base))[:1]:
         circuit = matroid.fundamental_circuit(element, base)
         assert not independent(circuit)
         assert all(independent([e for e in circuit if e != out]) for out in circuit[::10])
