@@ -12,7 +12,10 @@ from harness.results.spreadsheets import to_csv
 Row = dict[str, Any]
 _ROWS_PER_FLOAT = 48
 _TALLEST_FLOAT = 54
-_LONG_TEXT = 30
+_LONG_TEXT = 34
+# Font sizes, each with about the width of a letter and the padding of a cell, all in points.
+_SIZES = ((7, 3.9, 2.5), (6, 3.55, 2), (5, 3.3, 1.5))
+_LINE_POINTS = 465
 _MARKS = {
     "†": "†: some runs gave no answer, and are not in the mean.",
     "≥": "≥: a stopped run counts with the time it was given, so the true time is longer.",
@@ -111,7 +114,7 @@ class Table:
             rf"\caption{{{latex(self.caption)}}}\label{{tab:{self.name}}}"
             if first
             else rf"\caption{{Table~\ref{{tab:{self.name}}}, continued.}}",
-            r"\smallskip\centering\scriptsize\setlength{\tabcolsep}{2.5pt}",
+            rf"\smallskip\centering{self._size_that_fits(widths)}",
             rf"\begin{{tabular}}{{@{{}}{layout}@{{}}}}",
             r"\toprule",
             *self._latex_spans(),
@@ -123,6 +126,20 @@ class Table:
             lines += [r"\midrule", rf"\multicolumn{{{len(widths)}}}{{@{{}}l}}{{{title}}} \\"]
             lines += [" & ".join(map(latex, line)) + r" \\" for line in members]
         return "\n".join([*lines, r"\bottomrule", r"\end{tabular}", r"\end{table*}", ""])
+
+    def _size_that_fits(self, widths: list[int]) -> str:
+        letters = sum(
+            min(max(width, len(column.heading)), _LONG_TEXT)
+            for column, width in zip(self.columns, widths, strict=True)
+        )
+        fitting = (
+            (size, padding)
+            for size, points_per_letter, padding in _SIZES
+            if letters * points_per_letter + 2 * padding * len(widths) <= _LINE_POINTS
+        )
+        size, padding = next(fitting, (5, 1))
+        font = rf"\fontsize{{{size}}}{{{size + 1}}}\selectfont"
+        return rf"{font}\setlength{{\tabcolsep}}{{{padding}pt}}"
 
     def _latex_spans(self) -> list[str]:
         cells, rules, first = [], [], 1

@@ -137,9 +137,14 @@ def test_the_published_summary_recomputed_from_the_runs():
             assert row[f"{label}: worst_ratio"] == pytest.approx(ratios[label].max())
 
 
-def test_the_readme_shows_the_published_summary():
-    table = (PUBLISHED / "tables/summary.md").read_text().partition("\n\n")[2]
-    assert table in (ROOT / "README.md").read_text()
+def test_the_readme_shows_the_published_ratios():
+    """Its times, and what rests on a time limit, change with every `make experiments`."""
+    lines = (ROOT / "README.md").read_text(encoding="utf-8").splitlines()
+    summary = pd.read_csv(PUBLISHED / "tables/summary.csv").dropna(subset="drs: runs")
+    assert len(summary) > 10
+    for row in summary.to_dict("records"):
+        [line] = [line for line in lines if f"| {row['family']} | {row['instances']} |" in line]
+        assert f"| {row['greedy: mean_ratio']:.4f} | {row['greedy: worst_ratio']:.4f} |" in line
 
 
 def studied(folder, subject=None):

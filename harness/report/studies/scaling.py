@@ -18,7 +18,7 @@ from harness.report.studies.wording import listed, span
 from harness.report.table import Column, Row, Table
 
 _SIZES_FITTED = 3
-_OVERHEAD_SECONDS = 0.01
+_OVERHEAD_SECONDS = 0.05
 
 
 def scaling(results: Results) -> Section | None:
