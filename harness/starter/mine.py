@@ -28,7 +28,8 @@ def bargains(
                 heapq.heappush(heap, (ratio, element))
             else:
                 plan.add(element)
-        for element in plan.elements:
+        # A removal costs far more than a purchase, so only the 20 worst buys are tried.
+        for element in sorted(plan.elements, key=lambda e: plan.loss(e) - prices[e])[:20]:
             if plan.loss(element) < prices[element]:
                 plan.remove(element)
         best = min(best, plan, key=lambda plan: plan.cost)

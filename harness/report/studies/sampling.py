@@ -149,7 +149,7 @@ def _findings(series: Series, rows: list[Row], subject: str) -> list[str]:
 
 
 def _relative(change: float) -> str:
-    return f"{abs(change):.1%} {'less' if change < 0 else 'more'}"
+    return f"{columns.percent(abs(change), 1)} {'less' if change < 0 else 'more'}"
 
 
 _COLUMNS = [

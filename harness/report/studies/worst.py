@@ -10,7 +10,7 @@ from harness.report.section import Plot, Section, paged
 from harness.report.series import Series, along
 from harness.report.studies.common import point_rows
 from harness.report.studies.results import Results
-from harness.report.studies.wording import RATIO_AXIS, listed, ratio_of, sizes_of
+from harness.report.studies.wording import RATIO_AXIS, counted, listed, ratio_of, sizes_of
 from harness.report.table import Column, Table
 from stochmatroid.greedy import harmonic_number
 
@@ -32,21 +32,31 @@ def worst(results: Results) -> Section | None:
         for run in runs.to_dict("records")
     ]
     table = Table("worst", "The ratio of every run on the bad instances.", _COLUMNS, rows)
-    # Its worst case may well lie among the ordinary instances.
-    own = _worst_run(results.runs, subject)
-    answer = f"{subject} gave no answer."
-    if own is not None:
-        answer = (
-            f"The worst ratio of {subject} among all these runs is {ratio_of(own)}, on "
-            f"{_name(own)} (rank {own['rank']:,.0f}, k = {own['scenarios']:,.0f}). Its true worst "
-            "case may be larger."
-        )
     findings = [
         _on_the_staircase(results),
         _by_family(runs, subject),
         _with_few_scenarios(results, runs),
     ]
-    return Section("How bad can it get?", answer, figures, [table], list(filter(None, findings)))
+    return Section(
+        "How bad can it get?",
+        _answer(results.runs, subject),
+        figures,
+        [table],
+        list(filter(None, findings)),
+    )
+
+
+def _answer(runs: pd.DataFrame, subject: str) -> str:
+    """From all runs, since its worst case may well lie among the ordinary instances."""
+    if (own := _worst_run(runs, subject)) is None:
+        return f"{subject} gave no answer."
+    answer = (
+        f"The worst ratio of {subject} among all these runs is {ratio_of(own)}, on "
+        f"{_name(own)} (rank {own['rank']:,.0f}, k = {own['scenarios']:,.0f}). Its true worst "
+        "case may be larger."
+    )
+    missing = int((runs["ratio"].isna() & (runs["algorithm"] == subject)).sum())
+    return f"{answer} It gave no answer on {counted(missing, 'instance')}." if missing else answer
 
 
 def headline(results: Results) -> str:
