@@ -51,8 +51,6 @@ USES = {
     f"--seed 0 {SMALL_SAA} --json": '"first_stage": [1]',
     "worst-case book.xlsx --sheet path --costs outage --trials 3 "
     "--out taken.json --force": "taken.json",
-    "worst-case grid side=2 --algorithm mine.py:picks --option step=3 --seeds 2 --seed 1 "
-    "--trials 2 --time-limit 5 --json": '"fresh_seeds"',
     "compile partition --jobs 2": "partition matroids",
     "run a.toml --out o --jobs 1 --no-report --data data --with wait": "3 runs",
     "run a.toml --no-report --data data --references published --rerun-rivals": "0 more runs",
@@ -66,15 +64,24 @@ FILES = {
         b"{",
     ),
 }
-SLOW = ("compare", "compile", "run", "verify", "worst-case grid")
+SLOW = ("compare", "compile", "run", "verify")
 DRAWING = [
     f"run a.toml --data data --out . --report --subject wait {LOOK}",
     f"report . --subject wait {LOOK}",
 ]
 NO_SCHEDULER = "run a.toml --data data --no-report --scheduler nonsense://x"
+SEEDED_SEARCH = (
+    "worst-case grid side=2 --algorithm mine.py:logs --option log=seeds.txt --seeds 2 --seed 7 "
+    "--trials 2 --time-limit 5 --json"
+)
 MINE = """
-def picks(instance, seed, shift=None, step=1):
-    return [seed * step % instance.elements if shift is None else shift]
+def picks(instance, seed, shift=None):
+    return [seed % instance.elements if shift is None else shift]
+
+def logs(instance, seed, log):
+    with open(log, "a") as file:
+        print(seed, file=file)
+    return []
 """
 
 
@@ -148,12 +155,18 @@ def test_the_look_and_the_subject_reach_the_report(folder, write):
 
 
 @pytest.mark.slow
+def test_the_search_tries_each_instance_with_the_seeds_asked_for(folder):
+    assert json.loads(cli(*shlex.split(SEEDED_SEARCH)).stdout)["trials"] == 2
+    assert (folder / "seeds.txt").read_text().split()[:4] == ["7", "8", "7", "8"]
+
+
+@pytest.mark.slow
 def test_a_scheduler_that_is_no_address_is_refused(folder):
     assert "nonsense" in cli(*shlex.split(NO_SCHEDULER), code=2).stderr
 
 
 def test_no_option_is_left_out():
-    uses = [*USES, *FILES, *DRAWING, NO_SCHEDULER]
+    uses = [*USES, *FILES, *DRAWING, NO_SCHEDULER, SEEDED_SEARCH]
     uses += [form.format(reading) for form in READERS.values() for reading in READINGS]
     used = {(use.split()[0], word) for use in uses for word in use.split()}
     group = typer.main.get_command(app)
