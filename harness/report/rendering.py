@@ -1,13 +1,15 @@
 """Turns studies into sections with finished pictures. Further processes take some of them."""
 
 import io
+import os
 import pickle
 import subprocess
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import BinaryIO
 
 import cloudpickle
 from PIL import Image
@@ -37,36 +39,58 @@ def rendered_studies(
     folder: Path, look: style.Look, subject: str | None, workers: int
 ) -> tuple[Results, list[Rendered]]:
     """In the order of the report."""
-    count = min(workers, _MOST_PROCESSES)
-    own, *shares = (list(STUDIES)[first::count] for first in range(count))
     with ExitStack() as started:
-        helpers = [started.enter_context(_helper(folder, look, subject, names)) for names in shares]
+        queue = started.enter_context(_queue_of_studies())
+        count = min(workers, _MOST_PROCESSES) - 1
+        helpers = [
+            started.enter_context(_helper(queue, folder, look, subject)) for _ in range(count)
+        ]
         results = results_in(folder, subject)
-        done = _render(results, look, own)
-        for helper, names in zip(helpers, shares, strict=True):
+        done = _render(results, look, _taken_from(queue))
+        for helper in helpers:
             answer = helper.communicate()[0]
-            # If it failed, doing its work here either succeeds or shows why.
-            done |= _render(results, look, names) if helper.returncode else pickle.loads(answer)
-    ordered = [done[name] for name in STUDIES if name in done]
+            if helper.returncode == 0:
+                done |= pickle.loads(answer)
+    # If a helper failed, doing its work here either succeeds or shows why.
+    done |= _render(results, look, [name for name in STUDIES if name not in done])
+    ordered = [rendered for name in STUDIES if (rendered := done[name])]
     return results, sorted(ordered, key=lambda rendered: rendered[0].in_appendix)
 
 
+def _queue_of_studies() -> BinaryIO:
+    """A pipe with a byte for each study, so that whichever process is free takes the next."""
+    reading, writing = os.pipe()
+    os.write(writing, bytes(range(len(STUDIES))))
+    os.close(writing)
+    return open(reading, "rb", buffering=0)
+
+
+def _taken_from(queue: BinaryIO) -> Iterator[str]:
+    while place := os.read(queue.fileno(), 1):
+        yield list(STUDIES)[place[0]]
+
+
 @contextmanager
-def _helper(*task: object) -> Iterator[subprocess.Popen[bytes]]:
+def _helper(queue: BinaryIO, *task: object) -> Iterator[subprocess.Popen[bytes]]:
     command = [*launching("harness.report.rendering"), pickle.dumps(task).hex()]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as process:
+    with subprocess.Popen(
+        command, stdin=queue, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL
+    ) as process:
         try:
             yield process
         finally:
             process.kill()
 
 
-def _render(results: Results, look: style.Look, names: Sequence[str]) -> dict[str, Rendered]:
+def _render(results: Results, look: style.Look, names: Iterable[str]) -> dict[str, Rendered | None]:
+    """None for a study that has nothing to say."""
+    done: dict[str, Rendered | None] = {}
     with style.drawing(look):
-        return {
-            name: (replace(section, plots=[]), list(map(_picture, section.plots)))
-            for name, section in sections_of(results, look, names).items()
-        }
+        for name in names:
+            done[name] = None
+            if section := sections_of(results, look, [name]).get(name):
+                done[name] = replace(section, plots=[]), list(map(_picture, section.plots))
+    return done
 
 
 def _picture(plot: Plot) -> Picture:
@@ -86,6 +110,7 @@ def _compact(png: bytes) -> bytes:
 
 
 if __name__ == "__main__":
-    folder, look, subject, names = pickle.loads(bytes.fromhex(sys.argv[1]))
+    folder, look, subject = pickle.loads(bytes.fromhex(sys.argv[1]))
+    done = _render(results_in(folder, subject), look, _taken_from(sys.stdin.buffer))
     # The columns of tables are closures.
-    sys.stdout.buffer.write(cloudpickle.dumps(_render(results_in(folder, subject), look, names)))
+    sys.stdout.buffer.write(cloudpickle.dumps(done))
