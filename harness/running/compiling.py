@@ -16,7 +16,7 @@ from stochmatroid.notes import tell
 KINDS = ("graphic", "linear", "partition")
 # The functions of `warm_up`. What an anytime method needs is split into two equal halves.
 SEARCH_PARTS = ("tree", "bounds")
-ALL_PARTS = (*SEARCH_PARTS, "rest", "plan")
+ALL_PARTS = (*SEARCH_PARTS, "rest")
 
 
 def say_compiling() -> None:

@@ -28,6 +28,8 @@ def tree(instance: Instance) -> None:
         search = Tree(problem.kernels, problem.blocks, shares, start, 0.0)
     search.explore(1)
     tabu_search(problem.kernels, problem.blocks, start, 1, 0.0, np.random.default_rng(0))
+    # Users' algorithms mostly need these, and this half has time to spare.
+    _move_a_plan(instance)
 
 
 def bounds(instance: Instance) -> None:
@@ -48,7 +50,7 @@ def rest(instance: Instance) -> None:
         greedy(generate("grid", side=40, scenarios=1))
 
 
-def plan(instance: Instance) -> None:
+def _move_a_plan(instance: Instance) -> None:
     own = Plan(instance)
     for element in instance.matroid.minimum_base(instance.first_stage):
         own.gain(element)
@@ -73,7 +75,7 @@ def _instance(kind: str) -> Instance:
 
 
 if __name__ == "__main__":
-    part = {"tree": tree, "bounds": bounds, "rest": rest, "plan": plan}[sys.argv[1]]
+    part = {"tree": tree, "bounds": bounds, "rest": rest}[sys.argv[1]]
     with announcing_compilation(lambda: print("compiling", flush=True)):
         with interpreting_for(math.inf):
             small = _instance(sys.argv[2])
