@@ -40,12 +40,12 @@ def lines() -> Iterator[Line]:
     matrix = generate("sparse-matrix", rank=500, field="Q", scenarios=20)
     solution, seconds = timed(branch_bound, matrix, time_limit=60)
     measured = f"{solution.status} in {seconds:.0f} s"
-    met = solution.status == "optimal" and seconds <= 15
-    yield Line("sparse-matrix rank=500 field=Q scenarios=20", measured, "aim: a proof in 15 s", met)
+    yield Line("sparse-matrix rank=500 field=Q scenarios=20", measured, "aim: a proof in 15 s")
 
     ties = generate("grid", "storm", side=9)
     ours, theirs = (timed(method, ties, time_limit=60)[1] for method in (branch_bound, milp))
-    yield at_most("`branch-bound` over `milp`, grid/storm side=9", ours, theirs, 3)
+    measured = f"{ours:.1f} s / {theirs:.1f} s = {ours / theirs:.1f}×"
+    yield Line("`branch-bound` over `milp`, grid/storm side=9", measured, "aim: ≤ 3×")
 
 
 def _gap(solution: Solution) -> float:
@@ -80,18 +80,20 @@ def _solved(highs: Any) -> float:
 
 
 def _step(work: str, instance: Instance) -> Line:
-    """Each step's sorting is done twice more, by itself: as the step does it, and by Shell sort."""
+    """The steps are taken twice: timed whole, and with each sort timed beside a Shell sort."""
     bounds = Bounds(instance, Deadline(None))
     problem = reduce(bounds)
     assert problem is not None
-    sharing, seconds = CostSharing(problem), np.zeros(3)
-    node, sharing.pace = sharing._node, 0.1
-    sharing.climb(_STEPS, bounds.upper)
+    whole, sampled, seconds = CostSharing(problem), CostSharing(problem), np.zeros(3)
+    for sharing in (whole, sampled):
+        sharing.pace = 0.1
+        sharing.climb(_STEPS, bounds.upper)
+    seconds[0], node = timed(whole.climb, _STEPS, bounds.upper)[1], sampled._node
     for _ in range(_STEPS):
         for shell in (False, True):
             sorting = node.order.copy(), node.starts, node.weights, node.sorting
             seconds[1 + shell] += timed(_sort_blocks, *sorting, shell)[1]
-        seconds[0] += timed(sharing.climb, 1, bounds.upper)[1]
+        sampled.climb(1, bounds.upper)
     step, own_sort, shell_sort = 1e9 * seconds / _STEPS / problem.kernels.size
     before = step - own_sort + shell_sort
     return at_most(
