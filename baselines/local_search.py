@@ -6,6 +6,7 @@ import numpy as np
 
 from baselines.bounding.bounds import Bounds
 from baselines.bounding.narrowing import narrow, reduce
+from baselines.improving.core import search_core
 from baselines.improving.windows import WindowSearch
 from baselines.wolsey import wolsey_plan
 from stochmatroid.arrays import as_count
@@ -35,6 +36,7 @@ def greedy_ls(
     problem = reduce(bounds)
     sharing = None if problem is None else narrow(bounds, problem)
     if sharing is not None:
+        search_core(bounds, sharing)
         search, fruitless = WindowSearch(bounds, sharing.problem, rng), 0
         while fruitless < restarts and search.sweeps < _SWEEPS_PER_RESTART * restarts:
             if search.complete or bounds.finished():

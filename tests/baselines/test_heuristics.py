@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.optimize import linprog
 
-from baselines import buy_now, drs, greedy_ls, lagrangian, mean_value, wait
+from baselines import branch_bound, buy_now, drs, greedy_ls, lagrangian, mean_value, wait
 from baselines.rounding.light_cuts import light_cuts
 from generators import generate
 from stochmatroid import GraphicMatroid, InputError, Instance, greedy
@@ -32,6 +32,12 @@ def test_harmonic(scenarios):
     instance = generate("harmonic", scenarios=scenarios)
     assert greedy(instance).cost == pytest.approx(sum(1 / j for j in range(1, scenarios + 1)))
     assert greedy_ls(instance).cost == pytest.approx(1.01)
+
+
+@pytest.mark.slow
+def test_local_search_solves_a_cover_that_windows_alone_miss():
+    cover = generate("set-cover", items=200, sets=1000, density=0.05, max_weight=100, seed=201)
+    assert greedy_ls(cover).cost == pytest.approx(branch_bound(cover).cost)
 
 
 def test_local_search_is_reproducible_and_anytime():
