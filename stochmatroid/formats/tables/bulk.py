@@ -6,6 +6,7 @@ read to the same bits. Everything else, and so every message, is left to the rea
 
 import io
 import re
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -16,6 +17,8 @@ from stochmatroid.formats.tables.table import Cells, Words
 from stochmatroid.instance import are_costs
 
 _LINES_IN_A_STRETCH = 13_000
+# pandas parses without the interpreter's lock. Each thread holds a stretch in memory.
+_THREADS = 2
 # Rows of probabilities and totals stand at either end.
 _LAST_LINES = 5
 
@@ -54,12 +57,18 @@ def read_in_bulk(
     numbers = np.flatnonzero(np.diff(breaks) > 1) + 1
     numbers = numbers[numbers >= first_line]
     middle, plain, others = numbers[:-_LAST_LINES], [], numbers[-_LAST_LINES:].tolist()
-    for start in range(0, len(middle), _LINES_IN_A_STRETCH):
-        stretch = middle[start : start + _LINES_IN_A_STRETCH]
-        if (cells := _plain_stretch(lines(stretch[0], stretch[-1]), stretch, layout)) is None:
-            others += stretch.tolist()
-        else:
-            plain.append(cells)
+    starts = range(0, len(middle), _LINES_IN_A_STRETCH)
+    stretches = [middle[start : start + _LINES_IN_A_STRETCH] for start in starts]
+
+    def read(stretch: Indices) -> _Stretch | None:
+        return _plain_stretch(lines(stretch[0], stretch[-1]), stretch, layout)
+
+    with ThreadPoolExecutor(_THREADS) as pool:
+        for stretch, cells in zip(stretches, pool.map(read, stretches), strict=True):
+            if cells is None:
+                others += stretch.tolist()
+            else:
+                plain.append(cells)
     rest = [(at, lines(at, at).decode(errors="surrogatepass")) for at in sorted(others)]
     return (_as_cells(plain, layout) if plain else None), rest
 

@@ -1,7 +1,6 @@
 """A spreadsheet's row of sums is no edge."""
 
 import math
-import re
 
 import numpy as np
 
@@ -46,7 +45,8 @@ def without_totals(table: Table, roles: Roles, cells: Cells) -> Cells:
 
 
 def _titles(labels: list) -> list[int]:
-    if not re.search("tot|sum|mean|ave|ges", " ".join(map(str, labels)).lower()):
+    text = " ".join(map(str, labels)).lower()
+    if not any(stem in text for stem in ("tot", "sum", "mean", "ave", "ges")):
         return []
     return [code for code, label in enumerate(labels) if is_called(TOTAL, label)]
 
