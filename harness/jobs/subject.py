@@ -24,12 +24,15 @@ def subject_among(methods: Mapping[str, str], chosen: str | None) -> str:
 
 
 def variants_of(label: str, methods: Mapping[str, str]) -> list[str]:
-    """The labels that a list made of one entry, such as mine(alpha=0) and mine(alpha=1)."""
-    stem, bracket, _ = label.partition("(")
-    if not bracket or "=" not in label:
+    """The labels that a list made of one entry, such as mine(alpha=0) and mine(alpha=1).
+
+    Where the entry has no label, the variant with all defaults has the method's bare name.
+    """
+    stem, method = label.partition("(")[0], methods[label]
+
+    def is_variant(other: str) -> bool:
+        return other == stem == method or (other.startswith(f"{stem}(") and "=" in other)
+
+    if not is_variant(label):
         return [label]
-    return [
-        other
-        for other, method in methods.items()
-        if method == methods[label] and other.startswith(f"{stem}(") and "=" in other
-    ]
+    return [other for other in methods if methods[other] == method and is_variant(other)]

@@ -73,7 +73,8 @@ def load_suite(
         named = subject or outline.subject or next((spec.label for spec in extra), None)
         about = subject_among(labels, named)
     # Unless one variant was named, the report chooses among them.
-    subjects = [about] if about == named else variants_of(about, labels)
+    # A report about plain `greedy` stays about it, however well a variant does.
+    subjects = [about] if about == named or about in BUILT_IN else variants_of(about, labels)
     jobs = [replace(job, is_subject=job.algorithm.label in subjects) for job in merged.values()]
     return Suite(outline.name, outline.description, jobs)
 

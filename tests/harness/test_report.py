@@ -203,6 +203,32 @@ def test_an_option_is_chosen_on_half_of_the_seeds_and_reported_on_the_rest(suite
 
 
 @pytest.mark.slow
+@pytest.mark.parametrize(
+    ("label", "ticks", "best"),
+    [
+        ('label = "m", ', ["0", "1", "2"], "m(level=1)"),
+        ("", ["2", "default", "0"], "m.py:f"),
+    ],
+)
+def test_a_default_among_the_values_is_tuned_like_any_other(
+    label, ticks, best, suite, write, tmp_path
+):
+    write(
+        "m.py",
+        "from baselines import branch_bound\n"
+        "def f(instance, level=1):\n"
+        "    return branch_bound(instance).first_stage if level == 1 else []\n",
+    )
+    entries = f'{{name = "m.py:f", {label}level = [2, 1, 0]}}, "branch-bound"'
+    cli("run", suite(entries, "seeds = 4"), "--out", tmp_path, "--no-report")
+    sections = studied(tmp_path)
+    shown = sections["tuning"].plots[0].figure.axes[0].get_xticklabels()
+    assert [tick.get_text() for tick in shown] == ticks
+    assert f"{best} does best" in sections["tuning"].answer
+    assert sections["families"].title == f"Where does {best} lose?"
+
+
+@pytest.mark.slow
 def test_helpers_write_the_same_report(suite, tmp_path):
     cli("run", suite('"greedy", "wait"', "seeds = 2"), "--out", tmp_path, "--no-report")
     pages = []

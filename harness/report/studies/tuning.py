@@ -1,6 +1,8 @@
 """Which value of an option is best? It is chosen on half of the seeds, and judged on the rest."""
 
+import re
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -86,14 +88,25 @@ def _settings(runs: pd.DataFrame, labels: Sequence[str]) -> dict[str, tuple[int,
     """Each variant's place on the axis, and its values as text. Numbers go in rising order."""
     names = _varied(runs, labels)
     values = {
-        label: [own.get(name) for name in names]
+        label: [own[name] if name in own else _default(label, name) for name in names]
         for label, own in zip(labels, _options(runs, labels), strict=True)
     }
     numeric = all(isinstance(value, int | float) for own in values.values() for value in own)
-    ordered = sorted(labels, key=values.__getitem__) if numeric else labels
+    as_listed = [label for label in runs["algorithm"].unique() if label in values]
+    ordered = sorted(labels, key=values.__getitem__) if numeric else as_listed
     return {
         label: (place, ", ".join(map(str, values[label]))) for place, label in enumerate(ordered)
     }
+
+
+def _default(label: str, option: str) -> float | str:
+    """A run's options leave out a value that is the default, but its label may spell it."""
+    spelled = re.search(rf"[( ]{re.escape(option)}=(.*?)(?:, \w+=|\)$)", label)
+    text = spelled[1] if spelled else "default"
+    for number in (int, float):
+        with suppress(ValueError):
+            return number(text)
+    return text
 
 
 def _figure(rows: list[Row], chosen: int, options: str, palette: style.Palette) -> Figure:
@@ -121,9 +134,8 @@ def _in_words(
     results: Results, runs: pd.DataFrame, halves: dict[str, pd.DataFrame], chosen: str
 ) -> tuple[str, list[str]]:
     seen, unseen = (half[half["algorithm"] == chosen] for half in halves.values())
-    choice = (
-        f"{chosen} does best on {counted(len(seen), 'instance')}, with {mean_of(quality(seen))}."
-    )
+    name = chosen if "(" in chosen else f"With its defaults, {chosen}"
+    choice = f"{name} does best on {counted(len(seen), 'instance')}, with {mean_of(quality(seen))}."
     if unseen.empty:
         return f"{choice} No seeds are left to confirm that, so it may flatter.", []
     answer = f"{choice} On the {len(unseen):,} held out, it averages {mean_of(quality(unseen))}."
