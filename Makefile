@@ -28,6 +28,7 @@ test-oldest:
 	$(PYTHON) -m venv .venv-oldest
 	.venv-oldest/bin/python -m pip install --quiet uv
 	.venv-oldest/bin/uv pip install --quiet --python .venv-oldest --resolution lowest-direct --editable ".[dev]"
+	.venv-oldest/bin/stochmatroid compile
 	.venv-oldest/bin/python -m pytest -n auto --maxprocesses 4 --dist worksteal
 
 lint: $(READY)

@@ -17,7 +17,8 @@ def run_interruptibly(highs: Any) -> None:
     arrived: list[int] = []
 
     def stop_if_asked(event: Any) -> None:
-        event.interrupt(bool(arrived))
+        # highspy 1.10 has no `event.interrupt`.
+        event.data_in.user_interrupt = bool(arrived)
 
     with ExitStack() as undo:
         if threading.current_thread() is threading.main_thread():
