@@ -16,7 +16,7 @@ from PIL import Image
 
 from harness.report import style
 from harness.report.section import Plot, Section
-from harness.report.sections import results_in, sections_of
+from harness.report.sections import results_in, section_of
 from harness.report.studies.results import Results
 from harness.running.launching import launching
 from harness.studies import STUDIES
@@ -88,7 +88,7 @@ def _render(results: Results, look: style.Look, names: Iterable[str]) -> dict[st
     with style.drawing(look):
         for name in names:
             done[name] = None
-            if section := sections_of(results, look, [name]).get(name):
+            if section := section_of(results, look, name):
                 done[name] = replace(section, plots=[]), list(map(_picture, section.plots))
     return done
 

@@ -1,6 +1,5 @@
 """Runs the studies on a folder's runs."""
 
-from collections.abc import Iterable
 from importlib import import_module
 from pathlib import Path
 
@@ -26,16 +25,17 @@ def results_in(folder: Path, named: str | None) -> Results:
     return Results(runs, subject)
 
 
-def sections_of(
-    results: Results, look: style.Look, names: Iterable[str] = STUDIES
-) -> dict[str, Section]:
+def sections_of(results: Results, look: style.Look) -> dict[str, Section]:
     """By study, for those that have something to say. Call it inside `style.drawing`."""
-    sections = {}
-    for name in names:
-        module, function = STUDIES[name].section.split(":")
-        make = getattr(import_module(f"harness.report.studies.{module}"), function)
-        if section := make(results):
-            sections[name] = section
-            for plot in section.plots:
-                look.resize(plot.figure)
-    return sections
+    return {name: section for name in STUDIES if (section := section_of(results, look, name))}
+
+
+def section_of(results: Results, look: style.Look, study: str) -> Section | None:
+    """None if the study has nothing to say. Call it inside `style.drawing`."""
+    module, function = STUDIES[study].section.split(":")
+    make = getattr(import_module(f"harness.report.studies.{module}"), function)
+    section: Section | None = make(results)
+    if section:
+        for plot in section.plots:
+            look.resize(plot.figure)
+    return section
