@@ -12,7 +12,7 @@ from benchmarks.measure import Line, at_most, timed
 from benchmarks.speed import spanning_trees
 from generators import distribution
 from harness import load_runs
-from harness.report.statistics import interval
+from harness.analysis.statistics import interval
 from stochmatroid import greedy, read_instance
 from tests.support.commands import cli
 from tests.support.known import ROOT

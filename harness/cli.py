@@ -436,7 +436,7 @@ def _request(
 
 
 def _look(*settings: Any) -> Any:
-    from harness.report.style import Look
+    from harness.figures.style import Look
 
     return Look(*settings)
 

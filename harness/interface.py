@@ -223,9 +223,9 @@ def plot(
     >>> figure.axes[0].get_lines()[0].get_label()
     'greedy'
     """
+    from harness.figures.plotting import PlotRequest
+    from harness.figures.style import Look
     from harness.report import exhibits
-    from harness.report.plotting import PlotRequest
-    from harness.report.style import Look
 
     looks = labels or {}, colors or {}, xscale, yscale, size
     request = PlotRequest(x, y, kind, algorithms, panels, where, *looks, repeats, reference)
@@ -300,8 +300,8 @@ def table(
     >>> list(frame.columns)
     ['greedy', 'wolsey']
     """
+    from harness.analysis.request import TableRequest
     from harness.report import exhibits
-    from harness.report.tabulating import TableRequest
     from stochmatroid.notes import tell
 
     shown = rows, value, algorithms, where, labels or {}, beside, against
@@ -345,8 +345,8 @@ def load_figures(
     dict
         The figures by name, also those that the suite omits from its report.
     """
-    from harness.report.sections import results_in, sections_of
-    from harness.report.style import Look, drawing
+    from harness.figures.style import Look, drawing
+    from harness.report.assembling import results_in, sections_of
 
     with drawing(Look(width, font, font_size, style)):
         sections = sections_of(results_in(Path(folder), subject)).values()
@@ -373,8 +373,8 @@ def draw_plan(instance: "Instance", plan: "Solution | Iterable[int]") -> "Figure
     InputError
         If the matroid is not graphic, or the graph is too large to draw.
     """
-    from harness.report.plan_drawing import plan_figure
-    from harness.report.style import drawing
+    from harness.figures.plan_drawing import plan_figure
+    from harness.figures.style import drawing
     from stochmatroid import Solution, evaluate
 
     solution = plan if isinstance(plan, Solution) else evaluate(instance, plan)

@@ -68,7 +68,7 @@ def test_a_plot_under_any_backend(tmp_path, backend):
 
 
 def test_a_valid_backend_is_kept():
-    code = "import harness.report, matplotlib; print(matplotlib.get_backend())"
+    code = "import harness.figures, matplotlib; print(matplotlib.get_backend())"
     said = subprocess.check_output(
         [sys.executable, "-c", code], env=os.environ | {"MPLBACKEND": "pdf"}
     )

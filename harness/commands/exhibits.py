@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from harness.analysis.request import TableRequest
+from harness.figures.plotting import PlotRequest
+from harness.figures.style import COLUMN_WIDTH, Look
 from harness.report import exhibits
-from harness.report.plotting import PlotRequest
-from harness.report.style import COLUMN_WIDTH, Look
-from harness.report.tabulating import TableRequest
 from stochmatroid import InputError
 
 

@@ -28,7 +28,7 @@ from stochmatroid import InputError
 from stochmatroid.errors import unknown
 
 if TYPE_CHECKING:
-    from harness.report.style import Look
+    from harness.figures.style import Look
 
 _ERRORS_SHOWN = 5
 

@@ -20,7 +20,7 @@ def serve(request: Path) -> int:
     suite, options, functions, reports = pickle.loads(request.read_bytes())
     look = None
     if reports:
-        from harness.report.style import Look  # matplotlib is slow to import.
+        from harness.figures.style import Look  # matplotlib is slow to import.
 
         look = Look()
     with pickling.offering(functions), announcing_compilation(say_compiling):

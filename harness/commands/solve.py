@@ -139,13 +139,13 @@ def check_plot(instance: Instance, image: Path | None) -> None:
     Drawing is imported only here, because matplotlib is slow to load.
     """
     if image is not None:
-        from harness.report.plan_drawing import drawable
+        from harness.figures.plan_drawing import drawable
 
         drawable(instance, image.suffix[1:].lower())
 
 
 def plot(instance: Instance, algorithm: str, solution: Solution, image: Path | None) -> None:
     if image is not None:
-        from harness.report.plan_drawing import plan_image
+        from harness.figures.plan_drawing import plan_image
 
         write_atomically(image, plan_image(instance, algorithm, solution, image.suffix[1:].lower()))

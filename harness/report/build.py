@@ -8,12 +8,12 @@ from pathlib import Path
 import jinja2
 
 from harness.escaping import markdown, one_line
-from harness.report import style
-from harness.report.latex import floats_of
+from harness.figures import style
 from harness.report.rendering import Rendered, rendered_studies
 from harness.report.section import Section
 from harness.results.published import read_about
 from harness.studies import OUTPUTS
+from harness.tables.latex import floats_of
 from stochmatroid.atomic import write_atomically
 
 _OUTPUTS = "|".join(name.replace("*", r"\w+") for name in OUTPUTS)

@@ -8,19 +8,20 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from harness.analysis.cells import listed_names
+from harness.analysis.formatting import text_of
+from harness.analysis.request import TableRequest, cells_for
+from harness.analysis.runs import Source, loaded
+from harness.analysis.values import VALUES
+from harness.analysis.variables import variable
+from harness.figures import style
+from harness.figures.plotting import PlotRequest, figure_for
 from harness.jobs.methods import BUILT_IN
 from harness.jobs.subject import stem_of
-from harness.report import style
-from harness.report.cells import listed_names
-from harness.report.formatting import text_of
-from harness.report.latex import floats_of
-from harness.report.plotting import PlotRequest, figure_for
-from harness.report.runs import Source, loaded
-from harness.report.table import Table
-from harness.report.tabulating import TableRequest, cells_for, long_table, wide_table
-from harness.report.values import VALUES
-from harness.report.variables import variable
 from harness.results.published import RUNS
+from harness.tables.latex import floats_of
+from harness.tables.table import Table
+from harness.tables.tabulating import long_table, wide_table
 from stochmatroid.atomic import write_atomically
 from stochmatroid.errors import InputError, unknown
 from stochmatroid.notes import tell

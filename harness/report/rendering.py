@@ -13,9 +13,9 @@ from typing import BinaryIO
 
 from PIL import Image
 
-from harness.report import style
+from harness.figures import style
+from harness.report.assembling import results_in, section_of
 from harness.report.section import Plot, Section
-from harness.report.sections import results_in, section_of
 from harness.report.studies.results import Results
 from harness.results.published import read_about
 from harness.running.launching import launching

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 from matplotlib.figure import Figure
 
-from harness.report.table import Table
+from harness.tables.table import Table
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ import harness
 from benchmarks.records import improve, runs_in
 from generators import generate
 from harness.jobs.instances import instance_hash
-from harness.report.sections import results_in, section_of
+from harness.report.assembling import results_in, section_of
 from harness.results import best_known
 from harness.results.best_known import BEST_KNOWN, read_best_known, write_best_known
 from harness.shipping import PUBLISHED

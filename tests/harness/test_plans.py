@@ -5,7 +5,7 @@ import pytest
 
 from generators import distribution
 from harness.commands.evaluate import tail_mean
-from harness.report.layout import layout
+from harness.figures.layout import layout
 from stochmatroid import GraphicMatroid, InputError, evaluate, greedy, read_instance
 from stochmatroid.formats.plans import parse_plan
 from tests.support.commands import cli, rows_in

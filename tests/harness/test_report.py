@@ -9,8 +9,9 @@ import pytest
 import harness
 from harness import load_runs
 from harness.escaping import markdown
-from harness.report import build, style
-from harness.report.sections import results_in, sections_of
+from harness.figures import style
+from harness.report import build
+from harness.report.assembling import results_in, sections_of
 from harness.studies import STUDIES
 from tests.support.commands import cli, rows_in
 from tests.support.known import ROOT

@@ -7,12 +7,12 @@ import pandas as pd
 import pytest
 import scipy.stats
 
-from harness.report import formatting, statistics
-from harness.report.cells import Cell
+from harness.analysis import formatting, statistics
+from harness.analysis.cells import Cell
+from harness.analysis.values import VALUES, written
 from harness.report.studies.anytime import median_gap
 from harness.report.studies.profiles import performance_profile
 from harness.report.studies.wording import listed
-from harness.report.values import VALUES, written
 
 
 def runs(ratios, **columns):

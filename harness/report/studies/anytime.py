@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from harness.report import canvas, style
-from harness.report.cells import Cell
-from harness.report.palette import Palette
+from harness.analysis.cells import Cell
+from harness.figures import canvas, style
+from harness.figures.palette import Palette
 from harness.report.section import Plot
 from harness.report.studies.results import Results
 

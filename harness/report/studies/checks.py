@@ -5,12 +5,12 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from harness.analysis import formatting
 from harness.jobs.methods import EXACT
-from harness.report import formatting
 from harness.report.section import Section
 from harness.report.studies.results import Results
 from harness.report.studies.wording import counted, limits_of, listed
-from harness.report.table import Column, listing
+from harness.tables.table import Column, listing
 from stochmatroid.solution import OPTIMALITY_TOLERANCE
 
 

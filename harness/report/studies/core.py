@@ -4,11 +4,12 @@ from typing import Any
 
 import pandas as pd
 
+from harness.analysis import formatting
+from harness.analysis.cells import Cell, grouped
+from harness.analysis.settings import settings, settings_that_sweep
+from harness.figures import canvas, style
 from harness.jobs.methods import BUILT_IN, LEADING
-from harness.report import canvas, formatting, style
-from harness.report.cells import Cell, grouped
 from harness.report.section import Plot, Section
-from harness.report.settings import settings, settings_that_sweep
 from harness.report.studies import checks
 from harness.report.studies.growth import LETTERS, NOUNS, guarantee_of
 from harness.report.studies.results import Results
@@ -22,7 +23,7 @@ from harness.report.studies.wording import (
     mean_of,
     sizes_of,
 )
-from harness.report.table import Table
+from harness.tables.table import Table
 
 _ROUNDING = (
     "Rounding is DRS on graphs. It is not defined on matrices, where we round the base LP instead. "

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from harness.analysis.statistics import duel, with_holm
 from harness.report.section import Section
-from harness.report.statistics import duel, with_holm
 from harness.report.studies.results import Results
-from harness.report.table import Column, Table, attribute, listing
-from harness.report.tabulating import TEST
+from harness.tables.table import Column, Table, attribute, listing
+from harness.tables.tabulating import TEST
 
 
 class Pair(NamedTuple):

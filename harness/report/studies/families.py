@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from harness.analysis.cells import Cell
 from harness.jobs.methods import EXACT
-from harness.report.cells import Cell
 from harness.report.section import Section
 from harness.report.studies.results import QUALITY, Results
 from harness.report.studies.wording import answered_by, comparison, mean_of, sizes_of, span, tally
-from harness.report.table import Column, attribute, listing
+from harness.tables.table import Column, attribute, listing
 
 MOST_DOTS = 4
 # The stage of the search that each phase of a proof belongs to. Any other phase is the search.

@@ -4,10 +4,10 @@ from typing import Any
 
 import pandas as pd
 
-from harness.report import formatting
-from harness.report.cells import Cell
+from harness.analysis import formatting
+from harness.analysis.cells import Cell
+from harness.analysis.settings import settings, settings_that_sweep
 from harness.report.section import Plot, Section
-from harness.report.settings import settings, settings_that_sweep
 from harness.report.studies.results import QUALITY, Results
 from harness.report.studies.wording import RATIO_BANDS, TIME_BANDS, answered_by, listed, mean_of
 from stochmatroid import guarantee

@@ -1,9 +1,9 @@
 """When does planning matter? A sweep of the mean inflation."""
 
+from harness.analysis.cells import Cell
+from harness.analysis.settings import varying
 from harness.jobs.methods import EXACT
-from harness.report.cells import Cell
 from harness.report.section import Section
-from harness.report.settings import varying
 from harness.report.studies.results import Results
 from harness.report.studies.wording import answered_by, mean_of, sizes_of
 

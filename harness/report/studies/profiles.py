@@ -5,8 +5,8 @@ import math
 import numpy as np
 import pandas as pd
 
-from harness.report import canvas, style
-from harness.report.palette import Palette
+from harness.figures import canvas, style
+from harness.figures.palette import Palette
 from harness.report.section import Plot
 from harness.report.studies.growth import MOST_LINES
 from harness.report.studies.results import Results

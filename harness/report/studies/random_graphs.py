@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from harness.analysis.formatting import between
+from harness.analysis.statistics import interval
 from harness.jobs.methods import EXACT
-from harness.report.formatting import between
-from harness.report.statistics import interval
-from harness.report.table import Column, Table, attribute, listing
+from harness.tables.table import Column, Table, attribute, listing
 
 _ZETA_3 = 1.2020569031595942
 

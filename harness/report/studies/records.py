@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
+from harness.analysis import formatting
 from harness.jobs.methods import BUILT_IN
-from harness.report import formatting
 from harness.report.section import Section
 from harness.report.studies.anytime import gaps_over_time, quality_plot
 from harness.report.studies.results import Results

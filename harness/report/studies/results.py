@@ -9,16 +9,17 @@ from typing import Any
 
 import pandas as pd
 
+from harness.analysis.cells import Cell, Grouping, Where, filtered
+from harness.analysis.request import TableRequest, cells_for
+from harness.analysis.runs import per_instance
+from harness.analysis.variables import variable
+from harness.figures.plotting import PlotRequest, figure_for
 from harness.jobs.methods import BUILT_IN, EXACT
 from harness.jobs.subject import stem_of
-from harness.report.cells import Cell, Grouping, Where, filtered
-from harness.report.plotting import PlotRequest, figure_for
-from harness.report.runs import per_instance
 from harness.report.section import Plot
 from harness.report.studies.wording import not_drawn
-from harness.report.table import Table
-from harness.report.tabulating import TableRequest, cells_for, long_table, wide_table
-from harness.report.variables import variable
+from harness.tables.table import Table
+from harness.tables.tabulating import long_table, wide_table
 from stochmatroid.errors import InputError
 
 _MOST_PER_FIGURE = 10

@@ -5,13 +5,13 @@ import math
 import numpy as np
 import pandas as pd
 
-from harness.report import formatting
+from harness.analysis import formatting
+from harness.analysis.settings import settings
+from harness.analysis.variables import baseline_of
 from harness.report.section import Section
-from harness.report.settings import settings
 from harness.report.studies import random_graphs
 from harness.report.studies.results import Results
 from harness.report.studies.wording import listed, span
-from harness.report.variables import baseline_of
 
 _ENOUGH = 0.01
 

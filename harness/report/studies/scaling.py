@@ -5,16 +5,16 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from harness.report import formatting
-from harness.report.cells import Cell, grouped
+from harness.analysis import formatting
+from harness.analysis.cells import Cell, grouped
+from harness.analysis.values import VALUES, written
 from harness.report.section import Section
 from harness.report.studies.anytime import gap_plots
 from harness.report.studies.growth import runtime_plots, sweeps_of
 from harness.report.studies.profiles import profiles
 from harness.report.studies.results import Results
 from harness.report.studies.wording import listed, span
-from harness.report.table import Column, attribute, listing
-from harness.report.values import VALUES, written
+from harness.tables.table import Column, attribute, listing
 
 
 class Reach(NamedTuple):

@@ -4,14 +4,14 @@ from typing import Any
 
 import pandas as pd
 
-from harness.report import formatting
-from harness.report.cells import grouped
+from harness.analysis import formatting
+from harness.analysis.cells import grouped
+from harness.analysis.variables import variable
 from harness.report.section import Section
 from harness.report.studies import checks, worst
 from harness.report.studies.core import core_runs
 from harness.report.studies.results import QUALITY, Results
 from harness.report.studies.wording import TIME_BANDS, comparison, limits_of, mean_of, sizes_of
-from harness.report.variables import variable
 
 _MOST_GROUPS = 4
 _MOST_LANES = 14

@@ -2,8 +2,8 @@
 
 import re
 
+from harness.analysis.settings import settings, varying
 from harness.report.section import Section
-from harness.report.settings import settings, varying
 from harness.report.studies.growth import LETTERS, MOST_LINES, highest_mean, sweeps_of
 from harness.report.studies.results import QUALITY, Results
 from harness.report.studies.wording import RATIO_BANDS, listed

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from harness.analysis.cells import grouped
+from harness.analysis.variables import CHOOSING, HELD_OUT, options_by_label
 from harness.jobs.subject import stem_of, variants_of
-from harness.report.cells import grouped
 from harness.report.section import Section
 from harness.report.studies.results import QUALITY, Results
 from harness.report.studies.wording import RATIO_BANDS, comparison, counted, mean_of
-from harness.report.variables import CHOOSING, HELD_OUT, options_by_label
 
 
 def tuning(results: Results) -> Section | None:

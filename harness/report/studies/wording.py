@@ -6,9 +6,9 @@ from typing import Any
 
 import pandas as pd
 
-from harness.report import formatting
-from harness.report.cells import Cell, grouped
-from harness.report.statistics import SIGNIFICANT
+from harness.analysis import formatting
+from harness.analysis.cells import Cell, grouped
+from harness.analysis.statistics import SIGNIFICANT
 
 RATIO_BANDS = "Ratios are geometric means, and their bands are 95% intervals."
 TIME_BANDS = (

@@ -4,12 +4,12 @@ from typing import Any
 
 import pandas as pd
 
+from harness.analysis.settings import settings, settings_that_sweep
+from harness.analysis.variables import variable
 from harness.report.section import Plot, Section
-from harness.report.settings import settings, settings_that_sweep
 from harness.report.studies.families import MOST_DOTS
 from harness.report.studies.results import Results
 from harness.report.studies.wording import counted, listed, ratio_of, sizes_of
-from harness.report.variables import variable
 from harness.studies import WORSENS_WITH
 from stochmatroid.greedy import harmonic_number
 

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from harness.report import formatting
-from harness.report.cells import Cell
-from harness.report.statistics import Band, mean_band
-from harness.report.variables import names_in, variable
+from harness.analysis import formatting
+from harness.analysis.cells import Cell
+from harness.analysis.statistics import Band, mean_band
+from harness.analysis.variables import names_in, variable
 from stochmatroid.errors import InputError, unknown
 
 

@@ -8,8 +8,8 @@ from typing import Any, Generic, NamedTuple, TypeVar
 
 import pandas as pd
 
+from harness.analysis.formatting import number
 from harness.escaping import markdown
-from harness.report.formatting import number
 from harness.results.spreadsheets import to_csv
 
 Row = TypeVar("Row")

@@ -10,13 +10,13 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from harness.report import canvas, style
-from harness.report.cells import Cell, Where, is_number, listed_names
-from harness.report.formatting import text_of
-from harness.report.palette import Palette
-from harness.report.panels import KINDS, Panel
-from harness.report.tabulating import TableRequest, cells_for
-from harness.report.values import TIMES
+from harness.analysis.cells import Cell, Where, is_number, listed_names
+from harness.analysis.formatting import text_of
+from harness.analysis.request import TableRequest, cells_for
+from harness.analysis.values import TIMES
+from harness.figures import canvas, style
+from harness.figures.palette import Palette
+from harness.figures.panels import KINDS, Panel
 from stochmatroid.errors import InputError, unknown
 
 _MOST_PANELS = 60

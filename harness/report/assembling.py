@@ -3,12 +3,12 @@
 from importlib import import_module
 from pathlib import Path
 
+from harness.analysis.runs import loaded
+from harness.analysis.variables import HELD_OUT
 from harness.jobs.subject import subject_among, variants_of
-from harness.report.runs import loaded
 from harness.report.section import Section
 from harness.report.studies.results import Results
 from harness.report.studies.tuning import best_of
-from harness.report.variables import HELD_OUT
 from harness.results.published import read_about
 from harness.studies import STUDIES
 

@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, Locator, MaxNLocator, NullLocator
 
-from harness.report import style
+from harness.figures import style
 
 # In ems: the least width of a panel with its labels, and the width of a letter.
 _PANEL = 16.5

@@ -8,8 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
-from harness.report import style
-from harness.report.layout import label_directions, layout
+from harness.figures import style
+from harness.figures.layout import label_directions, layout
 from stochmatroid import GraphicMatroid, InputError, Instance, Solution
 from stochmatroid.evaluation import completion
 

@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from harness.analysis import statistics
+from harness.analysis.formatting import text_of
+from harness.analysis.statistics import Duel, Quality, Timing
+from harness.analysis.variables import option_names, options_by_label, variable
 from harness.jobs.methods import in_leading_order
 from harness.jobs.subject import stem_of, variants_of
-from harness.report import statistics
-from harness.report.formatting import text_of
-from harness.report.statistics import Duel, Quality, Timing
-from harness.report.variables import option_names, options_by_label, variable
 from stochmatroid.errors import InputError, unknown
 
 Where = Mapping[str, Any]

@@ -10,11 +10,11 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from harness.report import canvas, style
-from harness.report.cells import Cell, is_number
-from harness.report.formatting import text_of
-from harness.report.palette import Palette
-from harness.report.values import TIMES, Value
+from harness.analysis.cells import Cell, is_number
+from harness.analysis.formatting import text_of
+from harness.analysis.values import TIMES, Value
+from harness.figures import canvas, style
+from harness.figures.palette import Palette
 from stochmatroid.errors import InputError
 from stochmatroid.solution import OPTIMALITY_TOLERANCE
 

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from harness.analysis.settings import SIZES, nominal_size, settings
 from harness.jobs.methods import EXACT
-from harness.report.settings import SIZES, nominal_size, settings
 from harness.results.published import COLUMNS
 from stochmatroid.errors import unknown
 from stochmatroid.solution import OPTIMALITY_TOLERANCE

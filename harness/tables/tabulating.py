@@ -1,62 +1,22 @@
 """Lays cells out as a table: algorithms across for one value, or down for several."""
 
 import math
-from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import asdict
 from functools import partial
 from typing import Any
 
 import pandas as pd
 
-from harness.report import formatting
-from harness.report.cells import Cell, Grouping, Where, filtered, grouped, listed_names
-from harness.report.formatting import text_of
-from harness.report.runs import per_instance
-from harness.report.table import Column, Entry, Table, laid_out
-from harness.report.values import TIMES, VALUES, Value, with_values, written
-from harness.report.variables import variable
+from harness.analysis import formatting
+from harness.analysis.cells import Cell, Grouping, listed_names
+from harness.analysis.formatting import text_of
+from harness.analysis.request import TableRequest
+from harness.analysis.values import TIMES, VALUES, Value, written
+from harness.tables.table import Column, Entry, Table, laid_out
 from stochmatroid.errors import InputError
 
 _ALL = "all instances"
 Line = dict[str, Cell]
-
-
-@dataclass(frozen=True)
-class TableRequest:
-    """What a table is to show. The fields are the arguments of `harness.table`."""
-
-    rows: str | Sequence[str] | None = "family"
-    value: str | Sequence[str] = "ratio"
-    algorithms: Sequence[str] | None = None
-    where: Where | None = None
-    labels: Mapping[str, str] = field(default_factory=dict)
-    beside: str | Sequence[str] | None = None
-    against: str | None = None
-    repeats: str = "mean"
-    reference: str = "optimum"
-    matched: bool = True
-
-
-def cells_for(runs: pd.DataFrame, request: TableRequest) -> tuple[Grouping, dict[str, Value]]:
-    """Return a request's cells, and its values by name."""
-    by = listed_names(request.rows)
-    names = listed_names(request.value)
-    runs = per_instance(runs, request.repeats, request.reference)
-    runs = filtered(runs, request.where, by[-1] if by else None)
-    if runs.empty:
-        raise InputError("none of these instances has a best known plan")
-    runs, values = with_values(runs, names)
-    runs = runs.assign(**{name: variable(runs, name) for name in listed_names(request.beside)})
-    algorithms = listed_names(request.algorithms)
-    grouping = grouped(runs, by, algorithms, request.matched, request.against)
-    notes = list(grouping.notes)
-    if any(cell.runs["is_repeated"].any() for cell in grouping.cells):
-        notes.append(f"A repeated run counts once, with the {request.repeats} of its draws.")
-    if not request.matched:
-        notes.append("An algorithm has a mean only where it answered all its instances.")
-    if request.reference == "best-known":
-        notes.append("The reference is the best known plan.")
-    return replace(grouping, notes=notes), dict(zip(names, values, strict=True))
 
 
 def wide_table(

@@ -4,7 +4,7 @@ from typing import Any
 
 import pandas as pd
 
-from harness.report.formatting import text_of
+from harness.analysis.formatting import text_of
 from harness.studies import WORSENS_WITH
 
 SIZES = ("rank", "elements", "scenarios")

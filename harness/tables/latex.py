@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from itertools import groupby
 
 from harness.escaping import latex, latex_length
-from harness.report.table import Entry, Table
+from harness.tables.table import Entry, Table
 
 # In points: a column of IEEEtran, and the line and the page of LNCS, less room for a caption.
 _COLUMN = 250

@@ -1,0 +1,24 @@
+"""From cells to matplotlib figures."""
+
+import os
+import sys
+from contextlib import suppress
+
+
+def _import_matplotlib() -> None:
+    """Import matplotlib, even if MPLBACKEND names a backend that is not installed here.
+
+    Jupyter sets that for every process that it starts. Our figures need no backend.
+    """
+    if "matplotlib" in sys.modules or not os.environ.get("MPLBACKEND"):
+        return
+    backend = os.environ.pop("MPLBACKEND")
+    try:
+        import matplotlib
+    finally:
+        os.environ["MPLBACKEND"] = backend
+    with suppress(ValueError):
+        matplotlib.rcParams["backend"] = backend
+
+
+_import_matplotlib()

@@ -1,0 +1,1 @@
+"""From cells to a DataFrame, LaTeX, Markdown and CSV."""
