@@ -135,7 +135,8 @@ def run(
         rerun or [],
     )
     look = _look(width, font, font_size, style) if report and not dry_run else None
-    raise typer.Exit(run_suite(suite, options, look))
+    code, _ = run_suite(suite, options, look)
+    raise typer.Exit(code)
 
 
 @app.command()

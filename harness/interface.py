@@ -75,7 +75,8 @@ def run_suite(
     Returns
     -------
     DataFrame
-        The runs, as `load_runs` gives them. For a dry run, it has a row for each block.
+        The runs that were asked for, as `load_runs` gives them. After `only` or `seeds`, the
+        folder also keeps the suite's other finished runs. A dry run has a row for each block.
 
     Raises
     ------
@@ -111,8 +112,12 @@ def run_suite(
     )
     if seeds == 0:
         raise InputError("seeds must be at least 1")
-    blocks = run_detached((source, options, functions.files, report and not dry_run))
-    return pd.DataFrame(blocks) if dry_run else load_runs(options.out)
+    answer = run_detached((source, options, functions.files, report and not dry_run))
+    if dry_run:
+        return pd.DataFrame(answer)
+    runs = load_runs(options.out)
+    rows = pd.MultiIndex.from_frame(runs[["instance", "algorithm", "repeat"]])
+    return runs[rows.isin(answer)].reset_index(drop=True)
 
 
 def load_runs(folder: Place) -> "DataFrame":

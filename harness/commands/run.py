@@ -10,9 +10,10 @@ from typing import TYPE_CHECKING, Any
 from joblib import cpu_count
 
 from harness.commands.dry_run import dry_run
+from harness.commands.parts import most_seeds, whole_suite, with_finished_rest
 from harness.commands.run_options import RunOptions
 from harness.escaping import one_line
-from harness.jobs.specs import Job
+from harness.jobs.specs import Job, Row
 from harness.jobs.subject import stem_of
 from harness.results import store as stores
 from harness.results.best_known import new_records
@@ -39,50 +40,73 @@ def suite_for(source: str | Mapping[str, Any], options: RunOptions) -> Suite:
     )
 
 
-def run_suite(source: str | Mapping[str, Any], options: RunOptions, look: "Look | None") -> int:
-    """Compute a suite's missing runs and return the exit code. Without a look, write no report."""
+def run_suite(
+    source: str | Mapping[str, Any], options: RunOptions, look: "Look | None"
+) -> tuple[int, list[Row]]:
+    """Compute a suite's missing runs. Return the exit code, and the rows that were asked for.
+
+    Without a look, write no report.
+    """
     if options.rerun_rivals and not options.references:
         raise InputError("--rerun-rivals goes with --references; without it, everything runs here")
     started_ns = time.time_ns()
     suite = suite_for(source, options)
-    out = options.out
     if options.dry_run:
         dry_run(suite)
-        return 0
+        return 0, []
     rerun = _labels_to_rerun(suite, options.rerun)
     lender = Lender(options.references, options.rerun_rivals, rerun) if options.references else None
-    tracker = Tracker(out, suite.jobs)
-    jobs = tracker.versioned_jobs(options.keep_rows, started_ns)
+    seeds = most_seeds(options)
+    tracker = Tracker(options.out, whole_suite(suite, source, options, seeds))
+    whole = tracker.versioned_jobs(options.keep_rows, started_ns)
+    asked = {job.row for job in suite.jobs}
+    jobs = [job for job in whole if job.row in asked]
     with (
         runner.cluster_at(options.scheduler, jobs) as cluster,
-        stores.writing(out, suite.name, suite.description, jobs) as store,
+        stores.writing(options.out) as store,
     ):
+        planned = with_finished_rest(store, whole, asked)
+        store.plan(suite.name, suite.description, planned)
         store.remember("omit", suite.omit)
+        store.remember("seeds", seeds)
         store.set_aside(job.key for job in jobs if job.algorithm.label in rerun)
         first = lender.first_jobs(jobs) if lender else jobs
         try:
             with tracker.watching():
                 _compute(store, first, options.workers, cluster)
                 if lender:
-                    jobs = lender.lend_to(jobs, store.records())
-                    store.plan(suite.name, suite.description, jobs)
-                    print(
-                        f"{sum(bool(job.lent_outcome) for job in jobs):,} more runs are borrowed."
-                    )
-                    tried = {job.key for job in first}
-                    if rest := [
-                        job for job in jobs if job.key not in tried and not job.lent_outcome
-                    ]:
-                        _compute(store, rest, options.workers, cluster)
+                    lent = {job.row: job for job in lender.lend_to(jobs, store.records())}
+                    store.plan(suite.name, suite.description, [lent.get(j.row, j) for j in planned])
+                    _compute_unlent(store, list(lent.values()), first, options.workers, cluster)
         except KeyboardInterrupt:
             print("Interrupted. Finished runs are stored; run it again to resume.", file=sys.stderr)
-            return 130
-        records = publish(store)
+            return 130, []
+        records = [
+            r for r in publish(store) if (r["instance"], r["algorithm"], r["repeat"]) in asked
+        ]
         failed = _tell_errors(records)
-        summary = _draw(out, look, None, options.workers) if look else f"Runs: {out / RUNS}"
-        published = _published(source) if lender is None or options.rerun_rivals else []
-        print("\n".join(["", *_reproduced(published, records), *new_records(records), summary]))
-    return int(failed)
+        _tell_outcome(source, options, look, records)
+    return int(failed), list(asked)
+
+
+def _compute_unlent(
+    store: stores.Store, jobs: list[Job], first: list[Job], workers: int | None, cluster: Any
+) -> None:
+    """Compute the jobs that were neither among the `first`, nor could be borrowed."""
+    print(f"{sum(bool(job.lent_outcome) for job in jobs):,} more runs are borrowed.")
+    tried = {job.key for job in first}
+    if rest := [job for job in jobs if job.key not in tried and not job.lent_outcome]:
+        _compute(store, rest, workers, cluster)
+
+
+def _tell_outcome(
+    source: str | Mapping[str, Any], options: RunOptions, look: "Look | None", records: list[Record]
+) -> None:
+    out = options.out
+    summary = _draw(out, look, None, options.workers) if look else f"Runs: {out / RUNS}"
+    is_all_borrowed = options.references and not options.rerun_rivals
+    published = [] if is_all_borrowed else _published(source)
+    print("\n".join(["", *_reproduced(published, records), *new_records(records), summary]))
 
 
 def _labels_to_rerun(suite: Suite, names: Sequence[str]) -> set[str]:

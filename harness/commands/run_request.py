@@ -7,8 +7,9 @@ import pickle
 import sys
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
-from harness.commands.dry_run import BlockPlan, dry_run
+from harness.commands.dry_run import dry_run
 from harness.commands.run import run_suite, suite_for
 from harness.commands.terminal import as_a_command
 from harness.jobs import pickling
@@ -26,18 +27,19 @@ def serve(request: Path) -> int:
     with pickling.offering(functions), announcing_compilation(say_compiling):
         try:
             if options.dry_run:
-                _end(request, None, dry_run(suite_for(suite, options)))
+                blocks = dry_run(suite_for(suite, options))
+                _end(request, None, [block._asdict() for block in blocks])
                 return 0
-            code = run_suite(suite, options, look)
+            code, rows = run_suite(suite, options, look)
         except Exception as error:
             _end(request, str(error) or type(error).__name__)
             raise
-    _end(request, "the run was interrupted" if code == 130 else None)
+    _end(request, "the run was interrupted" if code == 130 else None, rows)
     return code
 
 
-def _end(request: Path, error: str | None, blocks: Sequence[BlockPlan] = ()) -> None:
-    request.with_name("ending").write_bytes(pickle.dumps((error, [b._asdict() for b in blocks])))
+def _end(request: Path, error: str | None, answer: Sequence[Any] = ()) -> None:
+    request.with_name("ending").write_bytes(pickle.dumps((error, answer)))
 
 
 if __name__ == "__main__":

@@ -65,8 +65,9 @@ def _run_again(rows: list[Record], workers: int | None) -> list[Record]:
     ]
     with (
         tempfile.TemporaryDirectory(prefix="stochmatroid-") as folder,
-        stores.writing(Path(folder), "verification", "", jobs) as store,
+        stores.writing(Path(folder)) as store,
     ):
+        store.plan("verification", "", jobs)
         runner.compute(store, runner.missing(store, jobs), workers)
         return final_records(store)
 

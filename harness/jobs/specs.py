@@ -13,6 +13,10 @@ from typing import Any
 Files = dict[str, bytes]
 # Digests of a user's files, by their paths as seen from the suite's folder.
 Sources = dict[str, str]
+# The names of an instance and an algorithm, and the number of a repeat.
+Row = tuple[str, str, int]
+# Every instance has this parameter, but it is stored only where it is set.
+DEFAULT_PARAMETERS: dict[str, Any] = {"first_stage_scale": 1.0}
 
 
 def digest(*parts: Any) -> str:
@@ -80,7 +84,8 @@ class Job:
     instance: InstanceSpec
     algorithm: AlgorithmSpec
     limits: Limits
-    studies: tuple[str, ...] = ()
+    # Each family that has this run, with the studies of its blocks. The first is the instance's.
+    homes: dict[str, tuple[str, ...]] = field(default_factory=dict)
     is_subject: bool = False
     # A reference for the instance, from another table of runs.
     borrowed: dict[str, Any] | None = None
@@ -90,6 +95,11 @@ class Job:
     repeat: int = 0
     # Those of the folders in which users' code for it lies.
     data_versions: tuple[str, ...] = ()
+
+    @property
+    def row(self) -> Row:
+        """What tells its row from the others in runs.csv."""
+        return self.instance.name, self.algorithm.label, self.repeat
 
     @property
     def algorithm_seed(self) -> int:
@@ -119,6 +129,8 @@ class Job:
 
     def description(self) -> dict[str, Any]:
         instance, algorithm = self.instance, self.algorithm
+        studies = sorted({study for of_family in self.homes.values() for study in of_family})
+        families = {family: " ".join(of_family) for family, of_family in self.homes.items()}
         return {
             "instance": instance.name,
             "family": instance.family,
@@ -131,7 +143,8 @@ class Job:
             "variant": algorithm.variant or None,
             "repeat": self.repeat,
             "time_limit": self.limits.seconds,
-            "studies": " ".join(self.studies),
+            "studies": " ".join(studies),
+            "families": families if len(families) > 1 else None,
             "is_subject": self.is_subject,
             "borrowed": self.borrowed,
             "lent_outcome": self.lent_outcome,

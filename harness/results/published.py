@@ -78,7 +78,10 @@ COLUMNS: dict[str, Any] = {
     "best_known": float,
     "repeat": _whole,
     "variant": json.loads,
+    "families": json.loads,
 }
+# A DataFrame that was made under an earlier release lacks these.
+ADDED_COLUMNS = ("families",)
 
 
 def final_records(store: Store) -> list[Record]:

@@ -96,6 +96,15 @@ class Store:
             for key, stored_outcome in self._db.execute(query)
         }
 
+    def stored(self) -> dict[str, dict[str, Sources]]:
+        """Return what each run loaded, by key, whether it ended well or not."""
+        rows = self._db.execute("SELECT key, outcome FROM runs")
+        return {key: json.loads(outcome).get("sources", {}) for key, outcome in rows}
+
+    def planned(self) -> dict[str, dict[str, Any]]:
+        """Return the description of each job that was planned last, by key."""
+        return {key: json.loads(job) for key, job in self._db.execute("SELECT key, job FROM plan")}
+
     def set_aside(self, keys: Iterable[str]) -> None:
         """Make these runs count as missing. They stay in the store, under keys that no job has."""
         query = "UPDATE runs SET key = key || ' outdated ' || hex(randomblob(8)) WHERE key = ?"
@@ -196,12 +205,10 @@ def reading(folder: Path) -> Iterator[Store]:
 
 
 @contextmanager
-def writing(folder: Path, name: str, description: str, jobs: Sequence[Job]) -> Iterator[Store]:
-    """Yield the store with this plan, for one run at a time."""
-    with exclusively(folder / f"{FILE_NAME}.lock"), reading(folder) as store:
-        store.plan(name, description, jobs)
-        with store._reserving():
-            yield store
+def writing(folder: Path) -> Iterator[Store]:
+    """Yield the store, for one run at a time."""
+    with exclusively(folder / f"{FILE_NAME}.lock"), reading(folder) as store, store._reserving():
+        yield store
 
 
 def _check_version(connection: sqlite3.Connection, path: Path) -> None:

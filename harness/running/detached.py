@@ -12,8 +12,11 @@ from harness.running.launching import launching
 from stochmatroid.errors import InputError
 
 
-def run_detached(request: tuple[Any, ...]) -> list[dict[str, Any]]:
-    """Print what the process does, and raise what stopped it. Return the blocks of a dry run."""
+def run_detached(request: tuple[Any, ...]) -> list[Any]:
+    """Print what the process does, and raise what stopped it.
+
+    Return the rows that were asked for, or the blocks of a dry run.
+    """
     with tempfile.TemporaryDirectory(prefix="stochmatroid-") as folder:
         (path := Path(folder, "request")).write_bytes(pickle.dumps(request))
         with subprocess.Popen(
@@ -34,7 +37,7 @@ def run_detached(request: tuple[Any, ...]) -> list[dict[str, Any]]:
         ending = path.with_name("ending")
         if not ending.exists():
             raise RuntimeError("the run was killed")
-        error, blocks = pickle.loads(ending.read_bytes())
+        error, answer = pickle.loads(ending.read_bytes())
     if error is not None:
         raise InputError(error) if process.returncode == 2 else RuntimeError(error)
-    return blocks
+    return answer

@@ -46,7 +46,7 @@ def missing(store: Store, jobs: Sequence[Job]) -> list[Job]:
     """Return the jobs to compute. A stored run is set aside if a module that it loaded changed."""
     finished = store.finished()
     wanted = {job.key: job for job in jobs if not job.lent_outcome}
-    changes = {key: _changed(job, finished.get(key, {})) for key, job in wanted.items()}
+    changes = {key: changed_sources(job, finished.get(key, {})) for key, job in wanted.items()}
     for name in sorted({name for names in changes.values() for name in names}):
         note(f"{name} changed, so the rows that loaded it are computed anew")
     store.set_aside(key for key, names in changes.items() if names)
@@ -81,7 +81,7 @@ def compute(
         raise StoreFull(store.folder)
 
 
-def _changed(job: Job, loaded: dict[str, Any]) -> list[str]:
+def changed_sources(job: Job, loaded: dict[str, Any]) -> list[str]:
     attached = job.attached()
     return [
         name for part in loaded for name in loading.changed(loaded[part], attached[part].folder)
@@ -91,8 +91,10 @@ def _changed(job: Job, loaded: dict[str, Any]) -> list[str]:
 def _stop_if_edited(job: Job, outcome: pool.Outcome) -> None:
     """Stop the run if the job's code has changed, or one label would stand for two versions."""
     attached = job.attached()
-    edited = _changed(job, {part: attachments.sources for part, attachments in attached.items()})
-    edited += _changed(job, outcome.get("sources", {}))
+    edited = changed_sources(
+        job, {part: attachments.sources for part, attachments in attached.items()}
+    )
+    edited += changed_sources(job, outcome.get("sources", {}))
     # Once loaded or sent, a file may be moved away.
     edited = [name for name in edited if any(a.place(name).exists() for a in attached.values())]
     edited += [outcome["lacks"]] if "lacks" in outcome else []

@@ -11,7 +11,7 @@ from typing import Any
 
 from harness.jobs import pickling, programs, user_code
 from harness.jobs.methods import BUILT_IN, applies
-from harness.jobs.specs import AlgorithmSpec, InstanceSpec, Job, Limits
+from harness.jobs.specs import AlgorithmSpec, InstanceSpec, Job, Limits, Row
 from harness.jobs.subject import subject_among, variants_of
 from harness.running import pool
 from harness.studies import ASSIGNABLE, OUTPUTS
@@ -65,25 +65,68 @@ def load_suite(
     extra = algorithm_specs.added_algorithms(added)
     with inside(source if isinstance(source, str) else "the suite"):
         blocks = _chosen_jobs(outline, only, data and data.absolute(), extra, seeds)
-        merged: dict[tuple[str, str, int], Job] = {}
+        merged: dict[Row, Job] = {}
         for name, jobs in blocks.items():
             with inside(outline.parts[name].place):
                 for job in jobs:
                     _merge(merged, job)
         if not merged:
             raise InputError("no algorithm applies to any instance: drs works on graphs only")
-        labels = {job.algorithm.label: job.algorithm.method for job in merged.values()}
         # The suite's subject may not run in the chosen part.
-        is_present = not only or any(label.startswith(outline.subject or "") for label in labels)
-        named = subject or (outline.subject if is_present else None)
-        named = named or next((spec.label for spec in extra), None)
-        about = subject_among(labels, named)
+        jobs = _with_subject(list(merged.values()), outline, subject, extra, is_part=bool(only))
         refuse_unknown("figure", [name for name in outline.omit if name[:6] != "sweep-"], OUTPUTS)
+    return Suite(outline.name, outline.description, jobs, blocks, outline.omit)
+
+
+@pool.asking()
+def with_the_rest(
+    part: Suite,
+    source: str | Mapping[str, Any],
+    added: Sequence[str],
+    subject: str | None,
+    data: Path | None,
+    most_seeds: int | None,
+) -> list[Job]:
+    """Return the jobs of a whole suite, of which `part` was loaded from the same arguments.
+
+    Each block has its own seeds and those below `most_seeds`. The part may run though another
+    block is broken, so that only gets a note.
+    """
+    outline = outline_of(source)
+    extra = algorithm_specs.added_algorithms(added)
+    merged: dict[Row, Job] = {}
+    for name, block in outline.parts.items():
+        try:
+            for seeds in dict.fromkeys([None, most_seeds]):
+                for job in _Expansion(
+                    outline, block, data and data.absolute(), extra, seeds
+                ).jobs():
+                    _merge(merged, job)
+        except InputError as error:
+            note(f"runs.csv may lack rows of {name}, which stay in the store: {error}")
+    for job in part.jobs:
+        if job.row not in merged or merged[job.row].key != job.key:
+            merged[job.row] = job
+    return _with_subject(list(merged.values()), outline, subject, extra, is_part=True)
+
+
+def _with_subject(
+    jobs: list[Job],
+    outline: Outline,
+    chosen: str | None,
+    added: list[AlgorithmSpec],
+    is_part: bool,
+) -> list[Job]:
+    """Mark the jobs of the algorithm that the report is about."""
+    labels = {job.algorithm.label: job.algorithm.method for job in jobs}
+    is_present = not is_part or any(label.startswith(outline.subject or "") for label in labels)
+    named = chosen or (outline.subject if is_present else None)
+    named = named or next((spec.label for spec in added), None)
+    about = subject_among(labels, named)
     # Unless one variant was named, the report chooses among them.
     # A report about plain `greedy` stays about it, however well a variant does.
     subjects = [about] if about == named or about in BUILT_IN else variants_of(about, labels)
-    jobs = [replace(job, is_subject=job.algorithm.label in subjects) for job in merged.values()]
-    return Suite(outline.name, outline.description, jobs, blocks, outline.omit)
+    return [replace(job, is_subject=job.algorithm.label in subjects) for job in jobs]
 
 
 def _chosen_jobs(
@@ -112,7 +155,7 @@ def _chosen_jobs(
     for name, expansion in expansions.items():
         with inside(outline.parts[name].place):
             for job in expansion.jobs():
-                fitting = {p for p in patterns if instance_matches(p, job.instance.name)}
+                fitting = {p for p in patterns if instance_matches(p, job.instance)}
                 unused -= fitting
                 if name in whole or fitting:
                     blocks.setdefault(name, []).append(job)
@@ -199,7 +242,8 @@ class _Expansion:
                     continue
                 limits = self._limits(entry)
                 if applies(algorithm.method, instance.matroid, algorithm.options):
-                    yield Job(instance, algorithm, limits, tuple(self.studies), repeat=repeat)
+                    homes = {instance.family: tuple(sorted(self.studies))}
+                    yield Job(instance, algorithm, limits, homes, repeat=repeat)
                 else:
                     note(
                         f"{algorithm.label} works on graphs only, and is not run on other matroids "
@@ -290,16 +334,18 @@ def _repeats(entry: AlgorithmEntry) -> int:
     return given if type(given) is int and given > 0 else 1
 
 
-def _merge(jobs: dict[tuple[str, str, int], Job], job: Job) -> None:
-    """Add a job. A run that several blocks ask for happens once, for all of their studies."""
-    place = (job.instance.name, job.algorithm.label, job.repeat)
-    earlier = jobs.setdefault(place, job)
+def _merge(jobs: dict[Row, Job], job: Job) -> None:
+    """Add a job. A run that several blocks ask for happens once, and belongs to them all."""
+    earlier = jobs.setdefault(job.row, job)
     if earlier.key != job.key:
         raise InputError(
             f"{job.algorithm.label} is to run twice on {job.instance.name}, with different "
             "options or time limits; give one of them a label of its own"
         )
-    jobs[place] = replace(earlier, studies=tuple(sorted({*earlier.studies, *job.studies})))
+    homes = dict(earlier.homes)
+    for family, studies in job.homes.items():
+        homes[family] = tuple(sorted({*homes.get(family, ()), *studies}))
+    jobs[job.row] = replace(earlier, homes=homes)
 
 
 def _name(written: str) -> str:

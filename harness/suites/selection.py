@@ -3,6 +3,9 @@
 from collections.abc import Iterable
 from fnmatch import fnmatchcase
 
+from harness.jobs.specs import DEFAULT_PARAMETERS, InstanceSpec
+from harness.spelling import readings_of, spelling_of, spelt
+
 
 def blocks_matching(pattern: str, names: Iterable[str]) -> list[str]:
     """Return the blocks that a pattern names. If it names none, "core" stands for "core-*"."""
@@ -12,8 +15,29 @@ def blocks_matching(pattern: str, names: Iterable[str]) -> list[str]:
     return exact or [name for name in names if name.startswith(f"{pattern}-")]
 
 
-def instance_matches(pattern: str, name: str) -> bool:
-    """Return whether a pattern fits some whole words of a name, so side=4 is not side=40."""
+def instance_matches(pattern: str, instance: InstanceSpec) -> bool:
+    """Return whether a pattern fits some whole words of a name, so side=4 is not side=40.
+
+    A word NAME=VALUE also fits a parameter that the name leaves out, because it has its default.
+    """
     pattern = pattern.strip().lower().replace("/", " ")
-    words = f" {name.lower().replace('/', ' ')} "
-    return f" {pattern} " in words or fnmatchcase(words, f"* {pattern} *")
+    words = instance.name.lower().replace("/", " ")
+    if _has_words(pattern, words):
+        return True
+    return "=" in pattern and all(
+        _has_words(word, words) or _has_value(word, instance) for word in pattern.split()
+    )
+
+
+def _has_words(pattern: str, words: str) -> bool:
+    return f" {pattern} " in f" {words} " or fnmatchcase(f" {words} ", f"* {pattern} *")
+
+
+def _has_value(word: str, instance: InstanceSpec) -> bool:
+    name, _, wanted = word.partition("=")
+    given = DEFAULT_PARAMETERS | instance.settings | {"seed": instance.seed}
+    values = {key.lower(): value for key, value in given.items()}
+    if name not in values:
+        return False
+    value = values[name]
+    return spelling_of(value) in readings_of(wanted) or fnmatchcase(spelt(value).lower(), wanted)

@@ -102,6 +102,6 @@ def test_foreign_and_newer_stores_are_left_alone(old):
         if content:
             (old / "store.sqlite").write_bytes(content)
         before = (old / "store.sqlite").read_bytes()
-        with pytest.raises(InputError, match=message), stores.writing(old, "", "", []):
+        with pytest.raises(InputError, match=message), stores.writing(old):
             pass
         assert (old / "store.sqlite").read_bytes() == before
