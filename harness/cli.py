@@ -33,8 +33,9 @@ Subject = Annotated[str | None, Option(help="The label of the algorithm to repor
 Width = Annotated[float | None, Option(help="Of figures, in inches. Default: 3.4.")]
 Font = Annotated[str | None, Option(help="Of figures, such as serif.")]
 FontSize = Annotated[float | None, Option(help="In points. Default: 7.")]
-Style = Annotated[str | None, Option(help="A matplotlib style, by name or file.")]
-Runs = Annotated[Path, Argument(help="The output folder of a run, or a runs.csv.")]
+Style = Annotated[list[str] | None, Option(help="A matplotlib style, by name or file.")]
+Runs = Annotated[list[Path], Argument(help="Output folders or runs.csv files, taken as one.")]
+Markup = Annotated[bool, Option("--markup", help="Labels and captions are mathtext or LaTeX.")]
 Values = Annotated[list[str] | None, Option(help="ratio (default), excess, seconds or optimal.")]
 Labels = Annotated[list[str] | None, Option(help="A label, once for each. Default: all.")]
 Where = Annotated[list[str] | None, Option(help="Keep the runs with NAME=VALUE.")]
@@ -141,18 +142,23 @@ def run(
 
 @app.command()
 def plot(
-    folder: Runs,
+    folders: Runs,
     out: Annotated[Path, Option(help="A .pdf, .png, .svg or .eps file.")],
     x: Annotated[str | None, Option(help="A column, parameter or option, such as rank.")] = None,
     y: Values = None,
-    kind: Annotated[str, Option(help="sweep, dots, box, scatter or solved.")] = "sweep",
+    kind: Annotated[
+        str, Option(help="sweep, dots, box, scatter, solved, profile or progress.")
+    ] = "sweep",
     algorithm: Labels = None,
     panels: Annotated[str | None, Option(help="A panel for each value of this name.")] = None,
     where: Where = None,
     label: Renamed = None,
     color: Annotated[list[str] | None, Option(help="As LABEL=COLOUR.")] = None,
+    line: Annotated[list[str] | None, Option(help="As LABEL:PROPERTY=VALUE.")] = None,
+    markup: Markup = False,
     xscale: Scale = None,
     yscale: Scale = None,
+    sharey: Annotated[bool, Option("--sharey", help="Give the panels one scale.")] = False,
     repeats: Repeats = "mean",
     reference: Reference = "optimum",
     width: Width = None,
@@ -162,18 +168,36 @@ def plot(
     style: Style = None,
 ) -> None:
     """Draw one figure of your choice from a folder's runs."""
-    from harness.commands import exhibits
+    from harness.commands.exhibits import lines_of, pairs_of, where_of
+    from harness.figures.making import make_figure
+    from harness.figures.request import PlotRequest
+    from harness.figures.style import COLUMN_WIDTH
 
-    look = _look(width, font, font_size, style)
-    shown = {"x": x, "y": y or "ratio", "kind": kind, "panels": panels, "algorithms": algorithm}
-    drawn = {"labels": label, "colors": color, "xscale": xscale, "yscale": yscale}
-    chosen = {"where": where, "repeats": repeats, "reference": reference}
-    print(exhibits.plot(folder, out, look, height, **shown, **drawn, **chosen))
+    request = PlotRequest(
+        x=x,
+        y=y or "ratio",
+        kind=kind,
+        algorithms=algorithm,
+        panels=panels,
+        where=where_of(where),
+        labels=pairs_of(label),
+        colors=pairs_of(color),
+        lines=lines_of(line),
+        xscale=xscale,
+        yscale=yscale,
+        sharey=sharey,
+        size=None if height is None else (width or COLUMN_WIDTH, height),
+        repeats=repeats,
+        reference=reference,
+        markup=markup,
+    )
+    make_figure(folders, request, _look(width, font, font_size, style), ax=None, out=out)
+    print(f"Figure: {out}")
 
 
 @app.command()
 def table(
-    folder: Runs,
+    folders: Runs,
     rows: Annotated[
         list[str] | None, Option(help="A column, parameter or option. Default: family.")
     ] = None,
@@ -183,19 +207,37 @@ def table(
     where: Where = None,
     label: Renamed = None,
     beside: Annotated[list[str] | None, Option(help="A column to add, such as best_known.")] = None,
-    against: Annotated[str | None, Option(help="With several values, count wins over it.")] = None,
+    against: Annotated[str | None, Option(help="Test the others against this one.")] = None,
     repeats: Repeats = "mean",
     reference: Reference = "optimum",
     matched: Annotated[bool, Option(help="Use only the instances that all ran on.")] = True,
     caption: Annotated[str | None, Option(help="A sentence.")] = None,
+    digits: Annotated[int | None, Option(help="Decimals. Default: what suits the value.")] = None,
+    markup: Markup = False,
 ) -> None:
     """Make one table of your choice from a folder's runs."""
-    from harness.commands import exhibits
+    from harness.commands.exhibits import pairs_of, where_of
+    from harness.tables.making import make_table
+    from harness.tables.request import TableRequest
 
-    shown = {"rows": rows or "family", "value": value or ["ratio"], "algorithms": algorithm}
-    added = {"labels": label, "beside": beside, "against": against}
-    chosen = {"where": where, "repeats": repeats, "reference": reference, "matched": matched}
-    print(exhibits.table(folder, out, caption, **shown, **added, **chosen))
+    values = value or ["ratio"]
+    request = TableRequest(
+        rows=rows or "family",
+        value=values[0] if len(values) == 1 else values,
+        algorithms=algorithm,
+        where=where_of(where),
+        labels=pairs_of(label),
+        beside=beside,
+        against=against,
+        repeats=repeats,
+        reference=reference,
+        matched=matched,
+        caption=caption,
+        digits=digits,
+        markup=markup,
+    )
+    made, _ = make_table(folders, request, out, is_printed=True)
+    print(made.markdown().rstrip() if out is None else f"Table: {out}")
 
 
 @app.command()

@@ -138,13 +138,13 @@ def load_runs(folder: Place) -> "DataFrame":
     InputError
         If the file is missing, or is no table of runs.
     """
-    from harness.results.published import load_frame
+    from harness.analysis.loading import runs_in
 
-    return load_frame(folder)
+    return runs_in(folder)
 
 
 def plot(
-    runs: "Place | DataFrame",
+    runs: "Place | DataFrame | Sequence[Place | DataFrame]",
     x: str | None = None,
     y: str | Sequence[str] = "ratio",
     *,
@@ -161,7 +161,10 @@ def plot(
     reference: str = "optimum",
     font: str | None = None,
     font_size: float | None = None,
-    style: str | None = None,
+    style: str | Sequence[str] | None = None,
+    lines: Mapping[str, Mapping[str, Any]] | None = None,
+    sharey: bool = False,
+    markup: bool = False,
     ax: "Axes | None" = None,
     out: Place | None = None,
 ) -> "Figure":
@@ -173,16 +176,20 @@ def plot(
     Parameters
     ----------
     runs
-        An output folder, a runs.csv, or a DataFrame from `load_runs`, filtered or not.
+        An output folder, a runs.csv, or a DataFrame from `load_runs`, filtered or not. A list of
+        these, or a DataFrame that joins several, is one experiment.
     x
-        The column, generator parameter or algorithm option to draw against.
+        The column, generator parameter or algorithm option to draw against. If the name has two
+        meanings, say which, as in "options.gap" or "column.gap".
     y
         "ratio", "excess" (percent above the reference), "seconds", "optimal" (a share), or another
         value that `table` takes. Several values get a panel each.
     kind
         "sweep" draws lines with bands, "dots" a lane for each x, and "box" the distribution.
         "scatter" sets the first algorithm against the others, instance by instance. "solved" counts
-        the runs that have ended with an optimal plan after a given time.
+        the runs that have ended with an optimal plan after a given time. "profile" draws the share
+        of instances within a factor of the reference, or for "seconds" of the fastest. "progress"
+        draws the mean ratio of the best plan so far against time.
     algorithms
         The labels to draw, in order. By default all are drawn.
     panels
@@ -190,7 +197,8 @@ def plot(
     where
         For each name like `x`, the value or the list of values of the runs to keep.
     labels
-        The text to show in place of an algorithm's label, a panel's title or an axis's name.
+        The text to show in place of an algorithm, a name like `x` or `y`, or one of its values.
+        Keys that fit nothing are ignored, here and in `colors` and `lines`.
     colors
         Any matplotlib colour, by an algorithm's label.
     xscale, yscale
@@ -206,9 +214,16 @@ def plot(
     font_size
         In points. By default it is 7.
     style
-        A matplotlib style, by name or file. Settings that you have changed in matplotlib count too.
+        A matplotlib style, by name or file, or a list of them. Settings that you have changed in
+        matplotlib count too.
+    lines
+        Any properties of a matplotlib line, by an algorithm's label: {"drs": {"linestyle": "--"}}.
+    sharey
+        Whether the panels of one value have one scale.
+    markup
+        Whether the texts in `labels` are mathtext, or LaTeX under `text.usetex`.
     ax
-        An Axes to draw into, if there is one panel. Its figure stays yours to size and save.
+        An Axes to draw into, if there is one panel. Its figure keeps its own size and fonts.
     out
         A .pdf, .png, .svg or .eps file to write.
 
@@ -228,17 +243,33 @@ def plot(
     >>> figure.axes[0].get_lines()[0].get_label()
     'greedy'
     """
-    from harness.figures.plotting import PlotRequest
+    from harness.figures.making import make_figure
+    from harness.figures.request import PlotRequest
     from harness.figures.style import Look
-    from harness.report import exhibits
 
-    looks = labels or {}, colors or {}, xscale, yscale, size
-    request = PlotRequest(x, y, kind, algorithms, panels, where, *looks, repeats, reference)
-    return exhibits.plot(runs, request, Look(None, font, font_size, style), ax, out)
+    request = PlotRequest(
+        x=x,
+        y=y,
+        kind=kind,
+        algorithms=algorithms,
+        panels=panels,
+        where=where,
+        labels=labels,
+        colors=colors,
+        lines=lines,
+        xscale=xscale,
+        yscale=yscale,
+        sharey=sharey,
+        size=size,
+        repeats=repeats,
+        reference=reference,
+        markup=markup,
+    )
+    return make_figure(runs, request, Look(font=font, font_size=font_size, style=style), ax, out)
 
 
 def table(
-    runs: "Place | DataFrame",
+    runs: "Place | DataFrame | Sequence[Place | DataFrame]",
     rows: str | Sequence[str] | None = "family",
     value: str | Sequence[str] = "ratio",
     *,
@@ -251,6 +282,8 @@ def table(
     reference: str = "optimum",
     matched: bool = True,
     caption: str | None = None,
+    digits: int | None = None,
+    markup: bool = False,
     out: Place | None = None,
 ) -> "DataFrame":
     """Make one table from a table of runs.
@@ -261,22 +294,26 @@ def table(
     Parameters
     ----------
     runs
-        An output folder, a runs.csv, or a DataFrame from `load_runs`, filtered or not.
+        An output folder, a runs.csv, or a DataFrame from `load_runs`, filtered or not. A list of
+        these, or a DataFrame that joins several, is one experiment.
     rows
         The columns, generator parameters or algorithm options to group by. None makes one row.
     value
         "ratio", "excess" (percent above the reference), "seconds", "optimal" (a share), "worst",
-        "slowest" or "saved". Any other name, such as "cost", stands for its arithmetic mean.
+        "slowest", "saved" or "spread" (between draws). Any other name, such as "cost" or a numeric
+        key of `details`, stands for its arithmetic mean.
     algorithms
         The labels to show, in order. By default all are shown.
     where
         For each name like `rows`, the value or the list of values of the runs to keep.
     labels
-        The heading to show in place of an algorithm's label.
+        The text to show in place of an algorithm, a value, a name in `rows` or one of its values.
+        Keys that fit nothing are ignored.
     beside
         With one value, columns to put before the algorithms, such as "best_known".
     against
-        With a list of values, the algorithm against which wins and losses are counted and tested.
+        The algorithm to test the others against. With one value, arrows mark the significant
+        differences. With a list of values, wins and losses are counted too.
     repeats
         "mean" or "best": what stands for the repeats of a run. The best takes the time of all.
     reference
@@ -286,6 +323,10 @@ def table(
         each has all its own instances, and a mean only if it answered them all.
     caption
         A sentence for the LaTeX and Markdown forms.
+    digits
+        The number of decimals in those forms. By default it suits the value.
+    markup
+        Whether `caption` and the texts in `labels` are LaTeX, which is passed on as it is.
     out
         A .tex, .md or .csv file to write. These also mark timeouts, failures and bounds.
 
@@ -305,18 +346,25 @@ def table(
     >>> list(frame.columns)
     ['greedy', 'wolsey']
     """
-    from harness.analysis.request import TableRequest
-    from harness.report import exhibits
-    from stochmatroid.notes import tell
+    from harness.tables.making import make_table
+    from harness.tables.request import TableRequest
 
-    shown = rows, value, algorithms, where, labels or {}, beside, against
-    request = TableRequest(*shown, repeats, reference, matched)
-    made, frame = exhibits.table(runs, request, caption, out)
-    # Numbers alone would hide what the files mark.
-    marked = [name for name in made.numbers if name.endswith((" timeouts", " errors", " unproven"))]
-    if out is None and marked:
-        tell(f"The table has {', '.join(marked)}; write it with `out` to see where.")
-    return frame
+    request = TableRequest(
+        rows=rows,
+        value=value,
+        algorithms=algorithms,
+        where=where,
+        labels=labels,
+        beside=beside,
+        against=against,
+        repeats=repeats,
+        reference=reference,
+        matched=matched,
+        caption=caption,
+        digits=digits,
+        markup=markup,
+    )
+    return make_table(runs, request, out)[1]
 
 
 def load_figures(
@@ -325,7 +373,7 @@ def load_figures(
     width: float | None = None,
     font: str | None = None,
     font_size: float | None = None,
-    style: str | None = None,
+    style: str | Sequence[str] | None = None,
     subject: str | None = None,
 ) -> "dict[str, Figure]":
     """Draw the figures of an output folder's report, as matplotlib objects to adjust and save.
@@ -341,7 +389,7 @@ def load_figures(
     font_size
         In points. By default it is 7.
     style
-        A matplotlib style, by name or file.
+        A matplotlib style, by name or file, or a list of them.
     subject
         The algorithm that the figures are about. By default it is the suite's.
 

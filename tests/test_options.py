@@ -108,6 +108,8 @@ TEXTS = [
     (TABLE, "--where family=nothing", "nothing"),
     (TABLE, "--label greedy=Ours", "Ours"),
     (TABLE, "--caption Hello", "Hello"),
+    (TABLE, "--digits 1", "**1.1**"),
+    (f"{TABLE} --caption $n$", "--markup", "$n$ |"),
     (TABLE, "--out t.tex", "Table: t.tex"),
     (TABLE, "--reference best-known", "best known"),
     (f"{TABLE} --rows instance", "--beside elements", "| elements |"),
@@ -121,6 +123,8 @@ CHANGES = [
     (TABLE, "--no-matched"),
     (f"{TABLE} --no-matched", "--matched"),
     (PLOT, "--out p.png"),
+    (f"{PLOT} --out p.png --label rank=$r$", "--markup"),
+    (f"{PLOT} --out p.png --panels family", "--sharey"),
     *(
         (f"{PLOT} --out p.png", option)
         for option in (
@@ -132,6 +136,7 @@ CHANGES = [
             "--where seed=0",
             "--label greedy=Ours",
             "--color greedy=black",
+            "--line greedy:linestyle=--",
             "--xscale linear",
             "--yscale log",
             "--repeats best",

@@ -1,15 +1,23 @@
-"""How numbers are written, the same in every table and sentence."""
+"""How single numbers and lists are written, the same in every table and sentence."""
 
 import math
-from typing import Any
+from collections.abc import Sequence
+
+from harness.spelling import MISSING
+
+INFINITE = "∞"
 
 
 def number(value: float | None, form: str = ".4f") -> str:
-    return "–" if value is None or math.isnan(value) else format(value, form)
+    if value is None or math.isnan(value):
+        return MISSING
+    if math.isinf(value):
+        return INFINITE if value > 0 else f"-{INFINITE}"
+    return format(value, form)
 
 
 def between(low: float, high: float, form: str = ".4f") -> str:
-    return "–" if math.isnan(low) else f"{low:{form}}–{high:{form}}"
+    return MISSING if math.isnan(low + high) else f"{number(low, form)}–{number(high, form)}"
 
 
 def percent(value: float, decimals: int = 0) -> str:
@@ -17,23 +25,30 @@ def percent(value: float, decimals: int = 0) -> str:
     step = 10.0 ** -(decimals + 2)
     form = f".{decimals}%"
     # Adding 0 turns -0.0 into 0.0.
-    value = round(value, 9) + 0.0
-    if 0 < value < step:
+    value = round(value, max(9, decimals + 2)) + 0.0
+    if 0 < value <= step / 2:
         return f"<{step:{form}}"
-    return f">{1 - step:{form}}" if 1 - step < value < 1 else number(value, form)
+    return f">{1 - step:{form}}" if 1 - step / 2 <= value < 1 else number(value, form)
 
 
 def ratio(value: float) -> str:
-    return number(value, ".3g" if value >= 1000 else ".2f" if value >= 10 else ".4f")
+    if value >= 1000:
+        return number(value, ".3g")
+    return number(value, ".2f" if value >= 10 else ".4f")
 
 
 def seconds(value: float, at_least: bool = False) -> str:
-    shown = number(value, ".0f" if value >= 100 else ".3g" if value >= 1 else ".2g")
+    form = ".3g" if value >= 1 else ".2g"
+    shown = number(value, ".0f" if value >= 100 else form)
     return f"≥{shown}" if at_least and not math.isnan(value) else shown
 
 
-def text_of(value: Any) -> str:
-    """Write the value of a variable, such as a family's name or a size, as a label."""
-    if value is None or value != value:
-        return "–"
-    return f"{value:.10g}" if isinstance(value, float) else str(value)
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
+
+
+def listed(names: Sequence[str]) -> str:
+    """Write names as in a sentence: a, b and c."""
+    if len(names) < 2:
+        return "".join(names)
+    return f"{', '.join(names[:-1])} and {names[-1]}"

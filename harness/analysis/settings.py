@@ -4,7 +4,7 @@ from typing import Any
 
 import pandas as pd
 
-from harness.analysis.formatting import text_of
+from harness.spelling import briefly
 from harness.studies import WORSENS_WITH
 
 SIZES = ("rank", "elements", "scenarios")
@@ -20,7 +20,8 @@ _ON_PURPOSE = 1.2
 
 def nominal_size(runs: pd.DataFrame, size: str) -> pd.Series:
     """Return each run's size as the mean over its seeds, among which it may differ by chance."""
-    return runs.groupby("point")[size].transform("mean").round()
+    instances = runs.drop_duplicates(["point", "instance"])
+    return runs["point"].map(instances.groupby("point")[size].mean().round())
 
 
 def settings(runs: pd.DataFrame, swept: str | None = None) -> pd.Series:
@@ -76,4 +77,4 @@ def _drivers(family: pd.DataFrame, size: str) -> set[str]:
 
 def _written(parameters: dict[str, Any], shown: set[str]) -> str:
     names = sorted(shown & parameters.keys())
-    return " ".join(f"{name}={text_of(parameters[name])}" for name in names)
+    return " ".join(f"{name}={briefly(parameters[name])}" for name in names)

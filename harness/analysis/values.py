@@ -1,152 +1,211 @@
-"""What a figure or table can show of a cell, and how it is written."""
+"""What a figure or table can show of a cell."""
 
-import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import pandas as pd
 
-from harness.analysis import formatting
-from harness.analysis.cells import Cell
-from harness.analysis.statistics import Band, mean_band
-from harness.analysis.variables import names_in, variable
+from harness.analysis.experiment import OWN, Experiment
+from harness.analysis.names import Names, bare_name, variable
+from harness.analysis.summarising import Band, Cell
+from harness.spelling import is_number
 from stochmatroid.errors import InputError, unknown
+from stochmatroid.notes import note
 
 
 @dataclass(frozen=True)
 class Value:
     """A statistic of a cell. `title` names it on an axis, and `heading` in a table."""
 
+    name: str
     heading: str
     title: str
-    band: Callable[[Cell], Band]
-    write: Callable[[float], str]
     legend: str
+    band: Callable[[Cell], Band]
+    # "ratio", "percent", "share", "time", "cost" or "number". It decides how it is written.
+    unit: str
     # Which number is set in bold: the least (-1), the greatest (1) or none (0).
     better: int = -1
-    # Its value in each single run, for boxes and scatter plots.
+    # It changes with the reference, so it is marked where that is only a bound.
+    is_relative: bool = False
+    # Its legend where draws were merged into their mean, if it is about the single draws.
+    legend_of_draws: str = ""
+    # Its value on each instance, for boxes and scatter plots.
     of_runs: Callable[[pd.DataFrame], pd.Series] | None = None
+    # The column whose paired test says if it differs, if there is one.
+    tested: str | None = None
 
     @property
-    def proven_title(self) -> str:
-        """The title of an axis on which every reference is a proven optimum."""
-        return self.title.replace("reference", "optimum")
+    def is_time(self) -> bool:
+        return self.unit == "time"
+
+    def against_optima(self) -> "Value":
+        """Return it with the title of an axis on which every reference is a proven optimum."""
+        return replace(self, title=self.title.replace("reference", "optimum"))
 
 
-def _ratio_band(cell: Cell) -> Band:
-    return Band(cell.quality.mean_ratio, cell.quality.ci_low, cell.quality.ci_high)
+def _ratio(cell: Cell) -> Band:
+    quality = cell.quality
+    return Band(quality.mean_ratio, quality.compared, quality.ci_low, quality.ci_high)
 
 
-VALUES = {
-    "ratio": Value(
-        "Mean",
-        "cost / reference",
-        _ratio_band,
-        formatting.ratio,
-        "the geometric mean of cost over reference",
+def _excess(cell: Cell) -> Band:
+    middle, instances, low, high = _ratio(cell)
+    return Band(100 * (middle - 1), instances, 100 * (low - 1), 100 * (high - 1))
+
+
+def _seconds(cell: Cell) -> Band:
+    timing = cell.timing
+    return Band(timing.seconds_median, timing.timed, timing.seconds_q1, timing.seconds_q3)
+
+
+_STATISTICS = [
+    Value(
+        name="ratio",
+        heading="Mean",
+        title="cost / reference",
+        legend="the geometric mean of cost over reference",
+        band=_ratio,
+        unit="ratio",
+        is_relative=True,
         of_runs=lambda runs: runs["ratio"],
+        tested="cost",
     ),
-    "excess": Value(
-        "Excess",
-        "% above reference",
-        lambda cell: Band(*(100 * (ratio - 1) for ratio in _ratio_band(cell))),
-        lambda excess: formatting.percent(excess / 100, 2),
-        "how far the geometric mean of the costs is above the reference",
+    Value(
+        name="excess",
+        heading="Excess",
+        title="% above reference",
+        legend="how far the geometric mean of the costs is above the reference",
+        band=_excess,
+        unit="percent",
+        is_relative=True,
         of_runs=lambda runs: 100 * (runs["ratio"] - 1),
+        tested="cost",
     ),
-    "worst": Value(
-        "Worst",
-        "worst cost / reference",
-        lambda cell: Band(cell.quality.worst_ratio),
-        formatting.ratio,
-        "the highest ratio",
+    Value(
+        name="worst",
+        heading="Worst",
+        title="worst cost / reference",
+        legend="the highest ratio",
+        band=lambda cell: Band(cell.quality.worst_ratio, cell.quality.answers),
+        unit="ratio",
+        is_relative=True,
+        legend_of_draws="the highest ratio of a single draw",
     ),
-    "optimal": Value(
-        "Opt.",
-        "share optimal",
-        lambda cell: Band(cell.quality.share_optimal),
-        formatting.percent,
-        "the share of runs that reach the reference",
+    Value(
+        name="optimal",
+        heading="Opt.",
+        title="share optimal",
+        legend="the share of runs that reach the reference",
+        band=lambda cell: Band(cell.quality.share_optimal, cell.quality.runs),
+        unit="share",
         better=1,
+        is_relative=True,
+        legend_of_draws="the share of an instance's draws that reach the reference, on average",
+        tested="share_optimal",
     ),
-    "saved": Value(
-        "Saved",
-        "share saved",
-        lambda cell: Band(cell.quality.share_saved),
-        lambda share: formatting.percent(share, 1),
-        "the mean share of the possible saving over the cheaper of waiting and buying now",
+    Value(
+        name="saved",
+        heading="Saved",
+        title="share saved",
+        legend="the mean share of the possible saving over the cheaper of waiting and buying now",
+        band=lambda cell: Band(cell.quality.share_saved, cell.quality.saving),
+        unit="share",
         better=1,
+        is_relative=True,
     ),
-    "seconds": Value(
-        "Time (s)",
-        "seconds",
-        lambda cell: Band(
-            cell.timing.seconds_median, cell.timing.seconds_q1, cell.timing.seconds_q3
-        ),
-        formatting.seconds,
-        "the median time in seconds",
+    Value(
+        name="spread",
+        heading="Spread",
+        title="spread between draws",
+        legend="the standard deviation of the ratio between an instance's draws, on average",
+        band=lambda cell: cell.means["spread"],
+        unit="ratio",
+        better=0,
+        is_relative=True,
+        of_runs=lambda runs: runs["spread"],
+        tested="spread",
+    ),
+    Value(
+        name="seconds",
+        heading="Time (s)",
+        title="seconds",
+        legend="the median time in seconds",
+        band=_seconds,
+        unit="time",
         of_runs=lambda runs: runs["seconds"],
+        tested="seconds",
     ),
-    "slowest": Value(
-        "Slowest (s)",
-        "seconds of the slowest run",
-        lambda cell: Band(cell.timing.seconds_max),
-        formatting.seconds,
-        "the longest time in seconds",
+    Value(
+        name="slowest",
+        heading="Slowest (s)",
+        title="seconds of the slowest run",
+        legend="the longest time in seconds",
+        band=lambda cell: Band(cell.timing.seconds_max, cell.timing.timed),
+        unit="time",
+        legend_of_draws="the longest time of a single draw, in seconds",
     ),
-}
-TIMES = ("seconds", "slowest")
-# The heading and the title of variables whose names would not explain themselves.
+]
+VALUES = {value.name: value for value in _STATISTICS}
+# The heading and the title of columns whose names would not explain themselves.
 _WORDS = {
-    "share_now": ("Now", "share bought now"),
-    "sampled_ratio": ("Drawn", "ratio if all that was drawn were paid for"),
-    "seen": ("Rel. in", "relative cost in sample"),
-    "unseen": ("Rel. out", "relative test cost"),
-    "test_cost": ("Out", "test cost"),
-    "test_error": ("SE", "standard error of one test cost"),
+    "column.share_now": ("Now", "share bought now"),
+    "column.sampled_ratio": ("Drawn", "ratio if all that was drawn were paid for"),
+    "column.seen": ("Rel. in", "relative cost in sample"),
+    "column.unseen": ("Rel. out", "relative test cost"),
+    "column.test_cost": ("Out", "test cost"),
+    "column.test_error": ("SE", "standard error of one test cost"),
 }
+_LOWER_IS_BETTER = ("column.cost", "column.test_cost", "column.seen", "column.unseen")
 
 
-def with_values(runs: pd.DataFrame, names: list[str]) -> tuple[pd.DataFrame, list[Value]]:
-    """Return the runs with the columns that these values need, and the values.
+def with_values(
+    experiment: Experiment, names: Names, runs: pd.DataFrame, wanted: list[str]
+) -> tuple[pd.DataFrame, list[Value]]:
+    """Return the runs with a column for each value that needs one, and the values.
 
     A name that is not in `VALUES` stands for the arithmetic mean of that variable.
     """
-    for name in [name for name in names if name not in VALUES]:
-        if name not in names_in(runs):
-            raise unknown("value", name, {*VALUES, *_WORDS, "cost"})
-        try:
-            runs = runs.assign(**{name: variable(runs, name).astype(float)})
-        except ValueError:
-            raise InputError(f"{name} is not a number, so it has no mean") from None
-    return runs, [VALUES.get(name) or _mean_of(name) for name in names]
+    values = []
+    for name in dict.fromkeys(wanted):
+        if name in (*VALUES, "cost") and f"details.{name}" in names.meanings(name, is_value=True):
+            note(f"{name} is the measured value; write details.{name} for the one in `details`")
+        if name in VALUES and not (name == "spread" and f"{OWN}{name}" in runs):
+            values.append(VALUES[name])
+            continue
+        if not names.meanings(name, is_value=True):
+            raise unknown("value", name, {*VALUES, *names.listed()})
+        full_name = "column.cost" if name == "cost" else names.full(name, is_value=True)
+        numbers = _as_numbers(name, variable(experiment, runs, full_name))
+        runs = runs.assign(**{column_of(name): numbers})
+        values.append(_mean_of(name, full_name))
+    return runs, values
 
 
-def _mean_of(name: str) -> Value:
-    heading, title = _WORDS.get(name, (name, name))
-
-    def band(cell: Cell) -> Band:
-        return mean_band(cell.runs, cell.runs[name].to_numpy())
-
-    def write(mean: float) -> str:
-        return formatting.number(mean, ".8g" if name == "cost" else ".5g")
-
-    better = -1 if name in ("cost", "test_cost", "seen", "unseen") else 0
-    return Value(heading, title, band, write, f"the mean {title}", better, lambda runs: runs[name])
+def column_of(name: str) -> str:
+    """Return the column that holds a variable while its mean is taken."""
+    return f"value.{name}"
 
 
-def written(name: str, value: Value, cell: Cell) -> str:
-    """Write a cell's value with the marks that a reader needs to quote it."""
-    middle = value.band(cell).middle
-    text = value.write(middle)
-    if name in TIMES:
-        timing = cell.timing
-        if timing.borrowed_seconds is not None and name == "seconds":
-            return f"[{formatting.seconds(timing.borrowed_seconds)}]"
-        is_cut_short = timing.median_censored if name == "seconds" else cell.quality.timeouts > 0
-        text = formatting.seconds(middle, is_cut_short)
-        return f"{text}*" if timing.interpreted else text
-    if cell.quality.infeasible and middle == math.inf:
-        return f"{cell.quality.infeasible:,} infeasible"
-    is_partial = 0 < cell.quality.compared < cell.quality.runs
-    return f"{text}†" if is_partial and name not in ("worst", "optimal") else text
+def _as_numbers(name: str, values: pd.Series) -> pd.Series:
+    for value in values.dropna().drop_duplicates().tolist():
+        if not (is_number(value) or isinstance(value, bool)):
+            raise InputError(f"{name} is {value!r} in some run, which is no number and has no mean")
+    return values.astype(float)
+
+
+def _mean_of(name: str, full_name: str) -> Value:
+    heading, title = _WORDS.get(full_name, (bare_name(full_name), bare_name(full_name)))
+    column = column_of(name)
+    return Value(
+        name=name,
+        heading=heading,
+        title=title,
+        legend=f"the mean {title}",
+        band=lambda cell: cell.means[column],
+        unit="cost" if full_name == "column.cost" else "number",
+        better=-1 if full_name in _LOWER_IS_BETTER else 0,
+        is_relative=full_name == "column.sampled_ratio",
+        of_runs=lambda runs: runs[column],
+        tested="cost" if full_name == "column.cost" else column,
+    )

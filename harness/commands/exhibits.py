@@ -1,46 +1,39 @@
-"""`plot` and `table`, which hand their options on to the Python functions."""
+"""`plot` and `table`: their words become the arguments of the Python functions."""
 
 import re
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Any
 
-from harness.analysis.request import TableRequest
-from harness.figures.plotting import PlotRequest
-from harness.figures.style import COLUMN_WIDTH, Look
-from harness.report import exhibits
+from harness.commands.settings import parse_settings
 from stochmatroid import InputError
 
-
-def plot(folder: Path, out: Path, look: Look, height: float | None, **options: Any) -> str:
-    size = None if height is None else (look.width or COLUMN_WIDTH, height)
-    colors = _pairs(options.pop("colors"))
-    exhibits.plot(
-        folder, PlotRequest(size=size, colors=colors, **_parsed(options)), look, None, out
-    )
-    return f"Figure: {out}"
+_PROPERTY_OF_A_LINE = re.compile(r"(.+):(\w+=.*)", re.DOTALL)
 
 
-def table(folder: Path, out: Path | None, caption: str | None, **options: Any) -> str:
-    if len(options["value"]) == 1:
-        options["value"] = options["value"][0]
-    made = exhibits.table(folder, TableRequest(**_parsed(options)), caption, out)[0]
-    return made.markdown().rstrip() if out is None else f"Table: {out}"
-
-
-def _parsed(options: dict[str, Any]) -> dict[str, Any]:
+def where_of(words: Sequence[str] | None) -> dict[str, list[str]]:
+    """Read NAME=VALUE arguments. A name may be given several times, once for each value."""
     where: dict[str, list[str]] = {}
-    for word in options["where"] or []:
-        for name, value in _pairs([word]).items():
-            where.setdefault(name, []).append(value)
-    return options | {"where": where, "labels": _pairs(options["labels"])}
+    for name, value in map(_pair, words or []):
+        where.setdefault(name, []).append(value)
+    return where
 
 
-def _pairs(words: Sequence[str] | None) -> dict[str, str]:
-    """Read NAME=TEXT arguments. A name may hold an = in brackets, as a variant's label does."""
-    pairs = {}
+def pairs_of(words: Sequence[str] | None) -> dict[str, str]:
+    return dict(map(_pair, words or []))
+
+
+def lines_of(words: Sequence[str] | None) -> dict[str, dict[str, Any]]:
+    """Read LABEL:PROPERTY=VALUE arguments."""
+    lines: dict[str, dict[str, Any]] = {}
     for word in words or []:
-        if not (found := re.fullmatch(r"((?:\(.*?\)|[^=(])+)=(.*)", word, re.DOTALL)):
-            raise InputError(f"{word!r} must have the form NAME=VALUE")
-        pairs[found[1]] = found[2]
-    return pairs
+        if not (found := _PROPERTY_OF_A_LINE.fullmatch(word)):
+            raise InputError(f"{word!r} must have the form LABEL:PROPERTY=VALUE")
+        lines.setdefault(found[1], {}).update(parse_settings([found[2]]))
+    return lines
+
+
+def _pair(word: str) -> tuple[str, str]:
+    """Read NAME=TEXT. A name may hold an = in brackets, as a variant's label does."""
+    if not (found := re.fullmatch(r"((?:\(.*?\)|[^=(])+)=(.*)", word, re.DOTALL)):
+        raise InputError(f"{word!r} must have the form NAME=VALUE")
+    return found[1], found[2]

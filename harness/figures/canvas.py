@@ -1,23 +1,30 @@
-"""Panels, ticks and legends. All room is measured in ems, so nothing overlaps in a larger font."""
+"""Panels and legends. All room is measured in ems, so that nothing overlaps in a larger font."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Mapping
 from typing import Any
 
 import matplotlib
-import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.axis import Axis, XAxis
+from matplotlib.colors import to_rgb, to_rgba
 from matplotlib.figure import Figure
+from matplotlib.legend import Legend
 from matplotlib.lines import Line2D
-from matplotlib.ticker import FuncFormatter, Locator, MaxNLocator, NullLocator
 
+from harness.escaping import Markup, printed_length
 from harness.figures import style
+from harness.figures.saving import PaperFigure
+from harness.figures.text import shown, wrapped
 
-# In ems: the least width of a panel with its labels, and the width of a letter.
+# In ems: the least width of a panel with its labels, or beside one with the same scale.
 _PANEL = 16.5
+_SHARING_PANEL = 12.5
 _LETTER = 0.6
 _TEXTS = ("font.size", "axes.titlesize", "axes.labelsize", "xtick.labelsize")
+# In letters: the room for a legend's line or marker, and the gap after its text.
+_HANDLE = 8
+# What a legend shows, by its text.
+Keys = Mapping[str, Line2D]
 
 
 def em() -> float:
@@ -29,103 +36,92 @@ def width() -> float:
     return float(matplotlib.rcParams["figure.figsize"][0])
 
 
-def columns_that_fit() -> int:
-    return max(1, int(width() / (_PANEL * em())))
+def columns_that_fit(inches: float, share_a_scale: bool = False) -> int:
+    ems = inches / em()
+    if share_a_scale:
+        return max(1, 1 + int((ems - _PANEL) / _SHARING_PANEL))
+    return max(1, int(ems / _PANEL))
 
 
 def letters_in(inches: float) -> int:
     return int(inches / (_LETTER * em()))
 
 
-def grid(count: int, columns: int, height: float | None = None) -> tuple[Figure, list[Axes]]:
-    """Return a figure with so many panels, each `height` ems tall."""
+def grid(
+    inches: float, count: int, columns: int, height: float | None = None
+) -> tuple[Figure, list[Axes]]:
+    """Return a figure of this width with so many panels, each `height` ems tall."""
     rows = math.ceil(count / columns)
-    usual = min(0.6 * width() / em(), 24) if count == 1 else 15.5
-    size = width(), (1 + rows * max(height or usual, 13)) * em()
-    figure = style.PaperFigure(size, layout="constrained")
-    return figure, [figure.add_subplot(rows, columns, place + 1) for place in range(count)]
+    usual = min(0.6 * inches / em(), 24) if count == 1 else 15.5
+    size = inches, (1 + rows * max(height or usual, 13)) * em()
+    figure = PaperFigure(size, layout="constrained")
+    panels = [figure.add_subplot(rows, columns, place + 1) for place in range(count)]
+    for axis in (axis for axes in panels for axis in (axes.xaxis, axes.yaxis)):
+        # Ticks are made when a figure is drawn, as copies of the first, which so keeps our style.
+        axis.get_major_ticks(1)
+        axis.get_minor_ticks(1)
+    return figure, panels
 
 
-def legend(figure: Figure, keys: Iterable[Line2D]) -> None:
+def key(**look: Any) -> Line2D:
+    """Return a legend's picture of a mark. Without a marker, the entry is a plain remark."""
+    return Line2D([], [], **{"color": matplotlib.rcParams["text.color"], "linestyle": "", **look})
+
+
+def pale(colour: Any, axes: Axes, strength: float) -> tuple[float, ...]:
+    """Mix a colour with a panel's background. Unlike transparency, that survives in EPS."""
+    mixed = zip(to_rgb(colour), background(axes), strict=True)
+    return tuple(strength * own + (1 - strength) * behind for own, behind in mixed)
+
+
+def background(axes: Axes) -> tuple[float, ...]:
+    *colour, opacity = to_rgba(axes.get_facecolor())
+    return tuple(colour) if opacity else (1.0, 1.0, 1.0)
+
+
+def legend_above(figure: Figure, keys: Keys) -> None:
     """Put a legend above the panels, where it covers no data, and make room for it."""
+    if not keys:
+        return
     size = style.points("legend.fontsize") / 72
     room = int(figure.get_figwidth() / (_LETTER * size))
-    entries = {style.wrapped(str(key.get_label()), room - 8): key for key in keys}
-    if not entries:
-        return
-    columns = max(1, min(len(entries), room // (max(map(len, entries)) + 6)))
-    rows = math.ceil(len(entries) / columns) + "".join(entries).count("\n")
-    figure.legend(
-        list(entries.values()),
-        list(entries),
+    texts = [text if isinstance(text, Markup) else wrapped(text, room - _HANDLE) for text in keys]
+    columns = _legend_columns([min(printed_length(text), room) for text in texts], room)
+    rows = math.ceil(len(keys) / columns) + "".join(texts).count("\n")
+    legend = figure.legend(
+        list(keys.values()),
+        [shown(text, room - _HANDLE) for text in keys],
         loc="outside upper center",
         ncols=columns,
         frameon=False,
         columnspacing=1.0,
-        handlelength=1.6,
+        handlelength=2.6,
+        handletextpad=0.5,
     )
+    _spell_out(legend, keys)
     figure.set_figheight(figure.get_figheight() + (1.6 * rows + 1) * size)
 
 
-def number_axis(axis: Axis, scale: str, values: Sequence[float] = ()) -> None:
-    """Give an axis plain numbers as ticks, at the `values` themselves if they are few."""
-    axis.axes.set(**{"xscale" if isinstance(axis, XAxis) else "yscale": scale})
-    axis.set_major_locator(_SpacedTicks(sorted(set(values)) if len(set(values)) <= 10 else []))
-    axis.set_major_formatter(FuncFormatter(lambda value, _: _short(value)))
-    axis.set_minor_locator(NullLocator())
+def legend_inside(axes: Axes, keys: Keys) -> None:
+    if keys:
+        _spell_out(axes.legend(list(keys.values()), list(map(shown, keys))), keys)
 
 
-class _SpacedTicks(Locator):
-    """Takes the densest ticks whose labels keep apart, at the size that the axis has by then."""
-
-    axis: Any
-
-    def __init__(self, values: Sequence[float]) -> None:
-        self._values = values
-
-    def __call__(self) -> Sequence[float]:
-        low, high = sorted(self.axis.get_view_interval())
-        if len(values := [value for value in self._values if low <= value <= high]) > 1:
-            return self._thinned(values)
-        ticks: list[float] = []
-        for candidates in self._candidates(low, high):
-            inside = [tick for tick in candidates if low <= tick <= high]
-            if len(inside) > 1 and len(ticks := self._thinned(inside)) == len(inside):
-                break
-        return ticks
-
-    def nonsingular(self, v0: float, v1: float) -> tuple[float, float]:
-        if self.axis.get_scale() != "log":
-            return super().nonsingular(v0, v1)
-        high = max(v0, v1) if 0 < max(v0, v1) < math.inf else 1.0
-        low = min(v0, v1) if min(v0, v1) > 0 else min(self.axis.get_minpos(), high)
-        return (low, high) if low < high else (high / 2, high * 2)
-
-    def _candidates(self, low: float, high: float) -> Iterator[Iterable[float]]:
-        if self.axis.get_scale() == "log" and high > 4 * low > 0:
-            powers = 10.0 ** np.arange(math.floor(math.log10(low)), math.log10(high) + 1)
-            yield from (np.outer(powers, steps).ravel() for steps in ([1, 2, 5], [1, 3]))
-            yield from (powers[::stride] for stride in range(1, len(powers)))
-        for bins in (6, 4, 3, 2):
-            yield MaxNLocator(bins, steps=[1, 2, 5, 10]).tick_values(low, high)
-
-    def _thinned(self, ticks: list[float]) -> list[float]:
-        is_across = isinstance(self.axis, XAxis)
-        box = self.axis.axes.bbox
-        scaled = self.axis.get_transform().transform([*self.axis.get_view_interval(), *ticks])
-        font = self.axis.get_major_ticks(1)[0].label1.get_fontsize() * self.axis.figure.dpi / 72
-        ems = (box.width if is_across else box.height) / font
-        places = np.ravel(scaled[2:]) / abs(np.ptp(scaled[:2])) * ems
-        sizes = [0.64 * len(_short(tick)) + 0.7 if is_across else 1.9 for tick in ticks]
-        kept = [0]
-        for index in range(1, len(ticks)):
-            if places[index] - places[kept[-1]] >= (sizes[index] + sizes[kept[-1]]) / 2:
-                kept.append(index)
-        return [ticks[index] for index in kept]
+def _legend_columns(lengths: list[int], room: int) -> int:
+    """Return the fewest columns that give the fewest rows. A legend is filled column by column."""
+    for rows in range(1, len(lengths)):
+        count = math.ceil(len(lengths) / rows)
+        short, longer = divmod(len(lengths), count)
+        starts = [column * short + min(column, longer) for column in range(count + 1)]
+        widest = [max(lengths[starts[column] : starts[column + 1]]) for column in range(count)]
+        if sum(widest) + _HANDLE * count <= room:
+            return count
+    return 1
 
 
-def _short(value: float) -> str:
-    for factor, letter in ((1e6, "M"), (1e3, "k")):
-        if 1e4 <= value < 1e9 and value >= factor and value % (factor / 10) == 0:
-            return f"{value / factor:g}{letter}"
-    return f"{value:.7g}"
+def _spell_out(legend: Legend, keys: Keys) -> None:
+    """Let a legend's texts equal the labels of its lines, with no escapes before dollar signs."""
+    has_dollars = any("$" in text and not isinstance(text, Markup) for text in keys)
+    for entry, text in zip(legend.get_texts(), keys, strict=True):
+        if has_dollars and not (isinstance(text, Markup) or entry.get_usetex()):
+            entry.set(text=entry.get_text().replace(r"\$", "$"), parse_math=False)

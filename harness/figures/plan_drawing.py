@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
-from harness.figures import style
+from harness.figures import canvas, saving, style, text
 from harness.figures.layout import label_directions, layout
 from stochmatroid import GraphicMatroid, InputError, Instance, Solution
 from stochmatroid.evaluation import completion
@@ -38,7 +38,7 @@ def drawable(instance: Instance, form: str) -> GraphicMatroid:
 
 def plan_image(instance: Instance, algorithm: str, solution: Solution, form: str) -> bytes:
     with style.drawing():
-        return style.rendered(plan_figure(instance, algorithm, solution), form)
+        return saving.rendered(plan_figure(instance, algorithm, solution), form)
 
 
 def plan_figure(instance: Instance, algorithm: str, solution: Solution) -> Figure:
@@ -51,7 +51,7 @@ def plan_figure(instance: Instance, algorithm: str, solution: Solution) -> Figur
     across = min(len(shown), 2 if len(shown) == 4 or shape < 0.6 else 3)
     down = math.ceil(len(shown) / across)
     size = (max(3.2 * across, 5.2), (3.1 * shape + 0.25) * down + 0.7)
-    figure = style.PaperFigure(size, layout="constrained")
+    figure = saving.PaperFigure(size, layout="constrained")
     panels = figure.subplots(down, across, squeeze=False).ravel()
     used = set()
     for axes, scenario in zip(panels, shown, strict=False):
@@ -68,16 +68,14 @@ def plan_figure(instance: Instance, algorithm: str, solution: Solution) -> Figur
         name = (instance.scenario_names or {scenario: f"scenario {scenario}"})[scenario]
         total = instance.first_stage[now].sum() + costs[later].sum()
         title = f"{name} ({instance.probabilities[scenario]:.1%}): costs {total:.6g}"
-        axes.set_title(style.wrapped(title, 50))
+        axes.set_title(text.shown(title, 50))
     for axes in panels:
         axes.set_axis_off()
     result = f"expected cost {solution.cost:.8g} ({solution.status})"
     figure.suptitle(
-        style.wrapped(
-            ", ".join(filter(None, [instance.name, algorithm, result])), 45 * max(across, 2)
-        )
+        text.shown(", ".join(filter(None, [instance.name, algorithm, result])), 45 * max(across, 2))
     )
-    keys = [style.key(name, **look) for name, look in _LOOKS.items() if name in used]
+    keys = [canvas.key(label=name, **look) for name, look in _LOOKS.items() if name in used]
     rest = f"the {len(shown)} likeliest of {instance.scenarios} scenarios"
     figure.legend(
         handles=keys,
@@ -86,6 +84,7 @@ def plan_figure(instance: Instance, algorithm: str, solution: Solution) -> Figur
         ncols=5,
         frameon=False,
     )
+    text.note_missing(text.missing_glyphs(figure))
     return figure
 
 
@@ -95,7 +94,7 @@ def _nodes(axes: Axes, graph: GraphicMatroid, places: np.ndarray) -> None:
     labelled = graph.nodes <= _MOST_LABELS and (graph.node_labels or graph.coordinates is None)
     for node, (x, y) in enumerate(label_directions(graph, places) if labelled else []):
         axes.annotate(
-            style.wrapped(str(graph.node_labels[node] if graph.node_labels else node), 18),
+            text.shown(str(graph.node_labels[node] if graph.node_labels else node), 18),
             places[node],
             (5 * x, 5 * y),
             textcoords="offset points",

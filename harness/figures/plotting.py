@@ -1,156 +1,237 @@
 """Lays cells out as a figure: a panel for each value and each part of the runs."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from itertools import product
+import math
+from dataclasses import dataclass, replace
 from typing import Any
 
-import matplotlib
-import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 
-from harness.analysis.cells import Cell, Where, is_number, listed_names
-from harness.analysis.formatting import text_of
-from harness.analysis.request import TableRequest, cells_for
-from harness.analysis.values import TIMES
-from harness.figures import canvas, style
-from harness.figures.palette import Palette
-from harness.figures.panels import KINDS, Panel
-from stochmatroid.errors import InputError, unknown
+from harness.analysis.experiment import Experiment
+from harness.analysis.formatting import listed
+from harness.analysis.pipeline import Analysis, analyse
+from harness.analysis.summarising import Cell
+from harness.analysis.values import Value
+from harness.escaping import joined, printed_length
+from harness.figures import canvas
+from harness.figures.kinds import KINDS
+from harness.figures.kinds.categories import LETTERS_IN_A_LANE
+from harness.figures.palette import looks_of
+from harness.figures.panel import Panel
+from harness.figures.request import PlotRequest
+from harness.figures.text import shown, wrapped
+from harness.spelling import as_list, is_number
+from stochmatroid.errors import InputError
 
 _MOST_PANELS = 60
-_SCALES = ("linear", "log")
+# In points: half of the largest mark, which must fit between the data and a panel's edge.
+_LEAST_CLEARANCE = 4.5
 
 
 @dataclass(frozen=True)
-class PlotRequest:
-    """What a figure is to show. The fields are the arguments of `harness.plot`."""
+class _Grid:
+    """The panels in reading order, each with its value and its part of the cells."""
 
-    x: str | None = None
-    y: str | Sequence[str] = "ratio"
-    kind: str = "sweep"
-    algorithms: Sequence[str] | None = None
-    panels: str | None = None
-    where: Where | None = None
-    labels: Mapping[str, str] = field(default_factory=dict)
-    colors: Mapping[str, Any] = field(default_factory=dict)
-    xscale: str | None = None
-    yscale: str | None = None
-    size: float | Sequence[float] | None = None
-    repeats: str = "mean"
-    reference: str = "optimum"
-
-    def __post_init__(self) -> None:
-        if self.kind not in KINDS:
-            raise unknown("kind", self.kind, KINDS)
-        for scale in filter(None, (self.xscale, self.yscale)):
-            if scale not in _SCALES:
-                raise unknown("scale", scale, _SCALES)
-        inches = listed_names(self.size)
-        if len(inches) > 2 or not all(is_number(side) and 1 <= side <= 60 for side in inches):
-            raise InputError(
-                f"the size is {self.size}; give a width, or it and a height, in inches"
-            )
-        if self.kind == "sweep" and self.x is None:
-            raise InputError("say what to draw against, such as x = rank")
-        if self.kind in ("scatter", "solved") and self.x is not None:
-            raise InputError(f"the kind {self.kind} takes no x; it has one of its own")
+    contents: list[tuple[Value, list[Cell]]]
+    columns: int
+    # Whether a row shows one value, so that its panels can be compared.
+    is_by_value: bool
 
 
-def figure_for(
-    runs: pd.DataFrame, methods: Mapping[str, str], request: PlotRequest, ax: Axes | None = None
-) -> tuple[Figure, list[str]]:
-    """Draw a request inside `style.drawing`. Return the figure, and what it leaves out."""
-    width, *height = listed_names(request.size) or [canvas.width()]
-    with matplotlib.rc_context({"figure.figsize": [width, width]}):
-        figure, notes = _drawn(runs, methods, request, ax)
+@dataclass(frozen=True)
+class Drawing:
+    figure: Figure
+    panels: list[Panel]
+    analysis: Analysis
+    # Sentences on what it leaves out, and on how it counts.
+    notes: list[str]
+
+
+def figure_for(experiment: Experiment, request: PlotRequest, ax: Axes | None = None) -> Drawing:
+    """Draw a request, as a new figure or into `ax`. Call it inside `style.drawing`."""
+    analysis = _with_titles_of_optima(analyse(experiment, request.query()))
+    width, *height = as_list(request.size) or [canvas.width()]
+    grid = _grid(analysis, request, width)
+    _check_room(len(grid.contents), ax)
+    if ax is None:
+        ems = _height_in_ems(request, [cells for _, cells in grid.contents])
+        figure, all_axes = canvas.grid(width, len(grid.contents), grid.columns, ems)
+    else:
+        figure, all_axes = _root_figure(ax), [ax]
+        width = ax.bbox.width / figure.dpi
+
+    shared: dict[str, Any] = {
+        "analysis": analysis,
+        "request": request,
+        "naming": request.naming(),
+        "looks": looks_of(
+            analysis.algorithms, experiment.methods, request.colors or {}, request.lines or {}
+        ),
+        "letters": canvas.letters_in(width / grid.columns),
+    }
+    panels = [
+        Panel(axes=axes, value=value, cells=cells, **shared)
+        for axes, (value, cells) in zip(all_axes, grid.contents, strict=True)
+    ]
+    for panel in panels:
+        KINDS[request.kind](panel)
+        _add_remarks(panel)
+    _add_titles(panels, grid)
+    if request.sharey:
+        _share_scales(panels)
+    _drop_repeated_labels(panels, grid)
+
+    if ax is None:
+        canvas.legend_above(figure, _legend(panels))
+    else:
+        canvas.legend_inside(ax, _legend(panels))
     if height and ax is None:
         figure.set_figheight(height[0])
-    return figure, notes
+    for panel in panels:
+        _keep_marks_inside(panel)
+    return Drawing(figure, panels, analysis, [*analysis.notes, *_absences(analysis)])
 
 
-def _drawn(
-    runs: pd.DataFrame, methods: Mapping[str, str], request: PlotRequest, ax: Axes | None
-) -> tuple[Figure, list[str]]:
-    x = request.x or "algorithm"
-    names = ["seconds"] if request.kind == "solved" else listed_names(request.y)
-    same = {
-        name: getattr(request, name) for name in ("algorithms", "where", "repeats", "reference")
-    }
-    grouping, values = cells_for(
-        runs, TableRequest([*listed_names(request.panels), x], names, **same)
-    )
-    if not any(cell.quality.unproven for cell in grouping.cells) and request.reference == "optimum":
-        # An axis that the user has named by its general title keeps that name.
-        values = {
-            name: value
-            if value.title in request.labels
-            else replace(value, title=value.proven_title)
-            for name, value in values.items()
-        }
+def _with_titles_of_optima(analysis: Analysis) -> Analysis:
+    """Say "optimum" for "reference" on the axes, if every reference is one."""
+    is_unproven = any(cell.quality.unproven for cell in analysis.cells)
+    if is_unproven or analysis.query.reference != "optimum":
+        return analysis
+    return replace(analysis, values=[value.against_optima() for value in analysis.values])
+
+
+def _grid(analysis: Analysis, request: PlotRequest, width: float) -> _Grid:
+    """Put several values in a row each if all parts fit side by side, or else in a column each."""
+    values = analysis.values
     parts: dict[tuple[Any, ...], list[Cell]] = {}
-    for cell in grouping.cells:
+    for cell in analysis.cells:
         parts.setdefault(cell.key[:-1], []).append(cell)
-    count = len(parts) * len(values)
+    fitting = canvas.columns_that_fit(width, request.sharey and len(parts) > 1)
+    if request.kind == "dots" and len(values) == 1:
+        fitting = 1
+    if len(parts) > 1 and (len(parts) <= fitting or len(values) == 1):
+        contents = [(value, cells) for value in values for cells in parts.values()]
+        return _Grid(contents, min(len(parts), fitting), is_by_value=True)
+    contents = [(value, cells) for cells in parts.values() for value in values]
+    return _Grid(contents, min(len(values), fitting, canvas.columns_that_fit(width)), False)
+
+
+def _check_room(count: int, ax: Axes | None) -> None:
     if count > (_MOST_PANELS if ax is None else 1):
         room = f"a figure holds {_MOST_PANELS}" if ax is None else "one Axes holds one"
         raise InputError(f"that makes {count} panels, and {room}; choose some with `where`")
 
-    # Several values go in a row each if all parts fit side by side, and else in a column each.
-    fitting = 1 if request.kind == "dots" and len(values) == 1 else canvas.columns_that_fit()
-    is_by_value = len(parts) <= fitting or len(values) == 1
-    columns = min(len(parts) if is_by_value and len(parts) > 1 else len(values), fitting)
-    pairs = product(values, parts) if is_by_value else ((v, p) for p in parts for v in values)
-    if ax is None:
-        figure, all_axes = canvas.grid(count, columns, _height(request, list(parts.values())))
-    else:
-        figure, all_axes = ax.get_figure(), [ax]  # type: ignore[assignment]
-    palette = Palette(methods, request.colors)
-    letters = canvas.letters_in(canvas.width() / columns)
-    lines = [] if x == "algorithm" and request.kind in ("dots", "box") else grouping.algorithms
-    lines = lines[1:] if request.kind == "scatter" else lines
-    keys = [
-        style.key(request.labels.get(label, label), linestyle="-", **palette.look(label))
-        for label in lines
-    ]
-    for place, (axes, (name, part)) in enumerate(zip(all_axes, pairs, strict=True)):
-        cells = parts[part]
-        looks = palette, request.labels, request.xscale, request.yscale, letters
-        panel = Panel(axes, cells, grouping.algorithms, x, name, values[name], *looks)
-        KINDS[request.kind](panel)
-        keys += panel.keys + _caveats(name, cells)
-        if part and (place < columns or not is_by_value or len(values) == 1 or columns == 1):
-            title = f"{request.panels} = {text_of(part[0])}" if is_number(part[0]) else part[0]
-            axes.set_title(style.wrapped(panel.name(title), letters - 7))
-        if request.kind == "dots" and place % columns and len(parts) == 1:
-            axes.tick_params(axis="y", labelleft=False)
-    distinct = list({key.get_label(): key for key in keys}.values())
-    if ax is None:
-        canvas.legend(figure, distinct)
-    elif distinct:
-        ax.legend(distinct, [str(key.get_label()) for key in distinct])
-    return figure, grouping.notes
+
+def _root_figure(ax: Axes) -> Figure:
+    """Return the figure that can be saved, which a subfigure cannot."""
+    figure: Any = ax.figure
+    return figure if isinstance(figure, Figure) else figure.figure  # type: ignore[no-any-return]
 
 
-def _height(request: PlotRequest, parts: list[list[Cell]]) -> float | None:
-    """Return a panel's height in ems, where its names need more than the usual room."""
+def _height_in_ems(request: PlotRequest, parts: list[list[Cell]]) -> float | None:
+    """Return a panel's height, where its names need more than the usual room."""
     cells = max(parts, key=len)
-    names = {text_of(cell.key[-1]) for cell in cells if not is_number(cell.key[-1])}
-    longest = max(map(len, names), default=0)
+    levels = {cell.key[-1] for cell in cells}
+    names = [request.naming().of(level) for level in levels if not is_number(level)]
     if request.kind == "dots":
-        lines = max(style.wrapped(name, 20).count("\n") + 1 for name in {"", *names})
-        lanes = len({cell.key[-1] for cell in cells})
-        return 5 + max(lanes * (0.5 + 1.1 * lines), 0.75 * len(cells) + 0.5 * lanes)
+        lines = max((wrapped(x, LETTERS_IN_A_LANE).count("\n") + 1 for x in names), default=1)
+        return 5 + max(len(levels) * (0.5 + 1.1 * lines), 0.75 * len(cells) + 0.5 * len(levels))
     if request.kind == "scatter":
         return 18 if len(parts) > 1 else 26
-    return 16 + 0.55 * longest if names and request.kind != "solved" else None
+    if names and request.kind in ("sweep", "box"):
+        return 16 + 0.55 * max(map(printed_length, names))
+    return None
 
 
-def _caveats(value: str, cells: list[Cell]) -> list[Any]:
-    remarks = []
-    if value in TIMES and any(cell.timing.borrowed_seconds is not None for cell in cells):
-        remarks.append("borrowed times are not drawn")
+def _add_remarks(panel: Panel) -> None:
+    cells = panel.cells
+    if panel.value.is_time and any(cell.timing.borrowed_seconds is not None for cell in cells):
+        panel.remark("borrowed times are not drawn")
     if not all(cell.is_matched for cell in cells):
-        remarks.append("not all on the same instances")
-    return [style.key(remark) for remark in remarks]
+        panel.remark("not all on the same instances")
+    shows_instances = panel.request.kind not in ("sweep", "dots")
+    if shows_instances and any(cell.quality.draws > cell.quality.runs for cell in cells):
+        panel.remark(f"an instance counts with the {panel.request.repeats} of its draws")
+
+
+def _add_titles(panels: list[Panel], grid: _Grid) -> None:
+    """Title each part. One that has a column of its own is titled only at the top."""
+    values = len(panels[0].analysis.values)
+    titled = panels[: grid.columns] if grid.is_by_value and values > 1 else panels
+    for panel in titled:
+        pairs = zip(panel.analysis.keys, panel.cells[0].key[:-1], strict=False)
+        names = [panel.naming.of_group(key, level) for key, level in pairs]
+        if names:
+            is_sharing = panel.request.sharey and grid.columns > 1
+            room = panel.letters - (2 if is_sharing else 7)
+            panel.axes.set_title(shown(joined(*names, between=", "), room))
+
+
+def _share_scales(panels: list[Panel]) -> None:
+    """Give the panels of each value one scale, on whichever axes show that value."""
+    kind = panels[0].request.kind
+    sides = {"dots": "x", "scatter": "xy", "profile": "xy"}.get(kind, "y")
+    firsts: dict[str, Axes] = {}
+    for panel in panels:
+        first = firsts.setdefault(panel.value.name, panel.axes)
+        if first is not panel.axes and "x" in sides:
+            panel.axes.sharex(first)
+        if first is not panel.axes and "y" in sides:
+            panel.axes.sharey(first)
+
+
+def _drop_repeated_labels(panels: list[Panel], grid: _Grid) -> None:
+    """Leave the labels of a y axis to the first panel of its row, if the others have the same."""
+    request = panels[0].request
+    if request.kind == "dots":
+        is_same = not grid.is_by_value
+    else:
+        is_same = request.sharey and grid.is_by_value
+    for place, panel in enumerate(panels):
+        first = panels[place - place % grid.columns]
+        if is_same and panel is not first and panel.axes.get_ylabel() == first.axes.get_ylabel():
+            panel.axes.tick_params(axis="y", labelleft=False)
+            panel.axes.yaxis.label.set_visible(False)
+
+
+def _keep_marks_inside(panel: Panel) -> None:
+    """Widen the margins of a small panel, and fit its limits to all that was drawn."""
+    axes = panel.axes
+    sizes = [line.get_markersize() / 2 + 1 for line in panel.lines.values()]
+    clearance = max(_LEAST_CLEARANCE, *sizes, 0) * axes.figure.dpi / 72
+    # The labels will take some of the room that the panel has now.
+    shares = [min(0.25, clearance / (0.8 * length)) for length in axes.bbox.size]
+    axes.margins(*(max(*pair) for pair in zip(axes.margins(), shares, strict=True)))  # type: ignore[arg-type]
+    axes.autoscale_view()
+
+
+def _legend(panels: list[Panel]) -> dict[str, Line2D]:
+    """Return the lines by their names, in the order of the algorithms, and then the remarks."""
+    first = panels[0]
+    lines = {label: line for panel in reversed(panels) for label, line in panel.lines.items()}
+    x = first.analysis.keys[-1].full_name
+    if x == "column.algorithm" and first.request.kind in ("sweep", "dots", "box"):
+        lines = {}  # Their names are on the axis.
+    keys = {}
+    for label in filter(lines.__contains__, first.analysis.algorithms):
+        name = first.looks[label].get("label") or first.naming.of(label)
+        # Two algorithms that were given one name both keep their entries.
+        while name in keys:
+            name = joined(name, " ")
+        keys[name] = lines[label]
+    return keys | {text: key for panel in panels for text, key in panel.remarks.items()}
+
+
+def _absences(analysis: Analysis) -> list[str]:
+    """Name the algorithms that have answers but lack a value, so that no mark shows them."""
+    notes = []
+    for value in (value for value in analysis.values if not value.is_time):
+        lacking = {
+            cell.algorithm: None
+            for cell in analysis.cells
+            if cell.quality.compared and math.isnan(value.band(cell).middle)
+        }
+        if lacking:
+            notes.append(f"Some runs of {listed(list(lacking))} have no value of {value.name}.")
+    return notes

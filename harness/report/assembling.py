@@ -3,8 +3,8 @@
 from importlib import import_module
 from pathlib import Path
 
-from harness.analysis.runs import loaded
-from harness.analysis.variables import HELD_OUT
+from harness.analysis.derived import HELD_OUT
+from harness.analysis.loading import loaded
 from harness.jobs.subject import subject_among, variants_of
 from harness.report.section import Section
 from harness.report.studies.results import Results
@@ -15,17 +15,18 @@ from harness.studies import STUDIES
 
 def results_in(folder: Path, named: str | None) -> Results:
     """Read a folder's runs. `named` is the subject, if it is not to be the suite's."""
-    runs, methods = loaded(folder)
+    experiment = loaded(folder)
+    methods = experiment.methods
     about = read_about(folder)
     stored = about["subject"] if about["subject"] in methods else None
-    results = Results(runs, methods, subject_among(methods, named or stored), {})
+    results = Results(experiment, subject_among(methods, named or stored), {})
     variants = variants_of(results.subject, methods)
     is_tuned = results.subject != named and (named or about["subject_variants"])
     if not (is_tuned and len(variants) > 1 and (chosen := best_of(results, variants))):
         return results
     # On the seeds that chose it, a tuned subject would look better than it is.
     held_out = results.chosen({"half": HELD_OUT, "algorithm": chosen, "is_random": True})
-    return Results(runs, methods, chosen, {"half": HELD_OUT} if len(held_out) else {})
+    return Results(experiment, chosen, {"half": HELD_OUT} if len(held_out) else {})
 
 
 def sections_of(results: Results) -> dict[str, Section]:

@@ -14,6 +14,7 @@ from typing import BinaryIO
 from PIL import Image
 
 from harness.figures import style
+from harness.figures.saving import rendered
 from harness.report.assembling import results_in, section_of
 from harness.report.section import Plot, Section
 from harness.report.studies.results import Results
@@ -54,8 +55,8 @@ def rendered_studies(
                 done |= pickle.loads(answer)
     # If a helper failed, doing its work here either succeeds or shows why.
     done |= _render(folder, results, look, [name for name in STUDIES if name not in done])
-    ordered = [rendered for name in STUDIES if (rendered := done[name])]
-    return results, sorted(ordered, key=lambda rendered: rendered[0].in_appendix)
+    ordered = [study for name in STUDIES if (study := done[name])]
+    return results, sorted(ordered, key=lambda study: study[0].in_appendix)
 
 
 def _queue_of_studies() -> BinaryIO:
@@ -99,10 +100,10 @@ def _render(
 
 
 def _picture(plot: Plot) -> Picture:
-    png = _compact(style.rendered(plot.figure, "png"))
+    png = _compact(rendered(plot.figure, "png"))
     # Laid out once is enough.
     plot.figure.set_layout_engine("none")
-    return Picture(plot.name, plot.caption, plot.call, png, style.rendered(plot.figure, "pdf"))
+    return Picture(plot.name, plot.caption, plot.call, png, rendered(plot.figure, "pdf"))
 
 
 def _compact(png: bytes) -> bytes:

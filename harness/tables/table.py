@@ -9,8 +9,9 @@ from typing import Any, Generic, NamedTuple, TypeVar
 import pandas as pd
 
 from harness.analysis.formatting import number
-from harness.escaping import markdown
+from harness.escaping import joined, markdown
 from harness.results.spreadsheets import to_csv
+from harness.spelling import spelt
 
 Row = TypeVar("Row")
 _MARKS = {
@@ -20,6 +21,7 @@ _MARKS = {
     "≥": "≥: a stopped run counts with the time it was given, so the true time is longer.",
     "*": "*: the interpreter ran it, so this is no measure of compiled code.",
     "[": "[ ]: a borrowed time, from another run, which cannot be compared with the others.",
+    "∞": "∞: the reference is 0 and a cost is not, or a plan is infeasible.",
     "T/O)": "T/O: runs that reached the time limit.",
     "err.)": "err.: runs that failed or are pending.",
 }
@@ -44,7 +46,9 @@ class Column(Generic[Row]):
 
 def attribute(heading: str, name: str, form: str = ",", legend: str = "") -> Column[Any]:
     """Return a column of a row's number. One that needs a legend is left out if it is all 0."""
-    return Column(heading, lambda row: number(getattr(row, name), form), legend, True, bool(legend))
+    return Column(
+        heading, lambda row: number(getattr(row, name), form), legend, is_optional=bool(legend)
+    )
 
 
 @dataclass(frozen=True)
@@ -59,12 +63,18 @@ class Table:
     groups: list[tuple[str, list[list[Entry]]]]
     # Unrounded, for the CSV.
     numbers: pd.DataFrame
+    # How many of the first columns say what a line is about.
+    keys: int = 1
     # The Python that makes it.
     calls: list[str] = field(default_factory=list)
 
     def csv(self) -> str:
         cells = self.numbers.astype(object).where(self.numbers.notna(), math.nan)
-        return to_csv(list(cells.columns), cells.to_numpy().tolist())
+        rows = [
+            [spelt(cell) if isinstance(cell, bool) else cell for cell in row]
+            for row in cells.to_numpy().tolist()
+        ]
+        return to_csv(list(cells.columns), rows)
 
     def markdown(self) -> str:
         has_titles = any(title for title, _ in self.groups)
@@ -89,6 +99,7 @@ def laid_out(
     rows: Sequence[tuple[str, Row]],
     numbers: pd.DataFrame,
     notes: Sequence[str] = (),
+    keys: int = 1,
 ) -> Table:
     """Return the table of these rows, each of which comes with the title of its group."""
     shown = []
@@ -105,9 +116,18 @@ def laid_out(
     figures = "".join(e.text for column, entries in shown if column.is_numeric for e in entries)
     legends = [*notes, *(column.legend for column, _ in shown)]
     legends += [meaning for mark, meaning in _MARKS.items() if mark in figures]
-    legend = " ".join(dict.fromkeys(filter(None, legends)))
+    legend = joined(*dict.fromkeys(filter(None, legends)), between=" ")
     headings = [column.heading for column, _ in shown]
-    return Table(name, caption, legend, headings, [c.is_numeric for c, _ in shown], groups, numbers)
+    return Table(
+        name=name,
+        caption=caption,
+        legend=legend,
+        headings=headings,
+        is_numeric=[column.is_numeric for column, _ in shown],
+        groups=groups,
+        numbers=numbers,
+        keys=keys,
+    )
 
 
 def listing(

@@ -8,10 +8,8 @@ import harness
 from benchmarks.records import improve, runs_in
 from generators import generate
 from harness.jobs.instances import instance_hash
-from harness.report.assembling import results_in, section_of
 from harness.results import best_known
 from harness.results.best_known import BEST_KNOWN, read_best_known, write_best_known
-from harness.shipping import PUBLISHED
 from harness.suites.expansion import load_suite
 from stochmatroid import evaluate
 from tests.support.commands import cli
@@ -61,15 +59,6 @@ def test_a_users_run_is_set_beside_ours(write, tmp_path):
     gap = runs["cost"]["idle"] / named(GRID)["cost"] - 1
     assert f"| idle | 1 | {gap:.2%} |" in (tmp_path / "tables/best-known.md").read_text()
     assert "No plan beats the best known" in (tmp_path / "findings.md").read_text()
-
-
-def test_equal_plans_lead_together():
-    results = results_in(PUBLISHED / "hard", None)
-    is_best = results.runs["cost"] <= results.runs["best_known"] * (1 + 1e-9)
-    shares = is_best.groupby(results.runs["algorithm"], observed=True).mean()
-    assert list(shares.index[shares > 0.5]) == ["branch-bound", "greedy-ls", "milp"]
-    advice = section_of(results, "records").findings[-1]
-    assert "after 10 s, greedy-ls, branch-bound and milp at 0.00%" in advice
 
 
 @pytest.mark.slow

@@ -32,6 +32,16 @@ def test_only_picks_blocks_or_instances_by_name(only, count, write):
     assert len(instances(write("a.toml", BASE), only=only)) == count
 
 
+@pytest.mark.parametrize(
+    ("pattern", "count"),
+    [("q=0.8", 4), ("q=0.80", 4), ("dear=3", 4), ("side=3 q=0.8", 2), ("first_stage_scale=1", 8)],
+)
+def test_only_picks_a_value_though_the_name_leaves_it_out(pattern, count, write):
+    block = 'structure = "grid"\ncosts = "outage"\nside = [2, 3]\nq = [0.5, 0.8]\ndear = [2.5, 3]'
+    path = write("a.toml", f'algorithms = "wait"\n[[instances]]\n{block}')
+    assert len(instances(path, only=[pattern])) == count
+
+
 def test_a_pattern_that_fits_nothing_lists_the_blocks(write):
     with pytest.raises(InputError, match="large, small-graphs, small-grids"):
         instances(write("a.toml", BASE), only=["large", "tiny"])
@@ -109,5 +119,64 @@ def anytime(instance):
     line = harness.load_figures(tmp_path)["quality-vs-time"].axes[0].get_lines()[0]
     times, excess = line.get_data()
     final = 100 * (harness.load_runs(tmp_path)["ratio"][0] - 1)
-    assert excess[times > 0.06] == pytest.approx(final)
-    assert (excess[times < 0.04] > final + 1).all()
+    assert times[:2].tolist() == [0.01, 0.05]
+    assert excess[1:] == pytest.approx(final, abs=1e-5)
+    assert excess[0] > final + 1
+
+
+BLOCKS = """
+seeds = 2
+algorithms = ["wait", "mine.py:f"]
+[instances]
+low = { structure = "grid", side = 2 }
+high = { structure = "grid", side = 3 }
+"""
+
+
+@pytest.mark.slow
+def test_a_part_keeps_every_finished_and_current_run_of_the_rest(write, tmp_path):
+    def rows_after(**part):
+        asked = harness.run_suite(path, tmp_path / "out", jobs=1, report=False, **part)
+        kept = harness.load_runs(tmp_path / "out")
+        assert "pending" not in set(kept["status"])
+        return len(asked), len(kept)
+
+    write("mine.py", "def f(instance, seed):\n    assert seed != 1\n    return []")
+    path = write("a.toml", BLOCKS)
+    assert rows_after(only="low") == (4, 4)
+    assert rows_after(only="high", seeds=3) == (6, 10)
+    assert rows_after(seeds=1) == (4, 10)
+    assert harness.load_runs(tmp_path / "out")["status"].tolist().count("error") == 2
+    write("mine.py", "def f(instance): return [0]")
+    assert rows_after(only="low") == (4, 7)
+    write("a.toml", BLOCKS + 'broken = { files = "gone.csv" }')
+    assert rows_after(only="low") == (4, 7)
+
+
+@pytest.mark.slow
+def test_a_part_keeps_the_borrowed_runs_of_the_rest(write, tmp_path):
+    blocks = "".join(f'[instances.n{n}]\nstructure = "erdos-renyi"\nnodes = {n}\n' for n in (8, 16))
+    path = write("a.toml", f'algorithms = ["wait", "drs"]\nsubject = "wait"\n{blocks}')
+    cli("run", path, "--references", "published", "--out", tmp_path, "--no-report")
+    before = harness.load_runs(tmp_path)
+    cli("run", path, "--only", "n8", "--out", tmp_path, "--no-report")
+    after = harness.load_runs(tmp_path)
+    assert after["borrowed_from"].tolist() == ["", "", "", "published"]
+    assert after["ratio"][2:].tolist() == before["ratio"][2:].tolist()
+
+
+@pytest.mark.slow
+def test_an_instance_of_two_blocks_is_in_the_family_and_the_studies_of_each(write, tmp_path):
+    blocks = """algorithms = "wait"
+        [instances]
+        a = { structure = "grid", side = [2, 3], family = "A", studies = "rank" }
+        b = { structure = "grid", side = [3, 4], family = "B", studies = "families" }
+    """
+    assert len(harness.run_suite(write("a.toml", blocks), tmp_path, jobs=1, report=False)) == 3
+
+    def rows(*by, **where):
+        return list(harness.table(tmp_path, by, where=where).index)
+
+    assert rows("family", "side") == [("A", 2), ("A", 3), ("B", 3), ("B", 4)]
+    assert rows("family", "side", studies="families") == [("B", 3), ("B", 4)]
+    assert harness.table(tmp_path, None, ["ratio"])[["runs", "draws"]].values.tolist() == [[3, 3]]

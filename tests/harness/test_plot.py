@@ -12,13 +12,9 @@ from matplotlib.text import Text
 
 import harness
 from stochmatroid import InputError
-from tests.support.runs import made_up_runs
+from tests.support.runs import lines_of, made_up_runs
 
 RUNS = made_up_runs()
-
-
-def lines_of(axes):
-    return {line.get_label(): line for line in axes.get_lines() if line.get_label()[0] != "_"}
 
 
 def geometric_means(runs, by):
@@ -155,6 +151,8 @@ def overlapping_texts(figure):
         {"kind": "box"},
         {"kind": "scatter", "algorithms": ["greedy", "drs"], "panels": "family"},
         {"kind": "solved"},
+        {"kind": "profile", "y": ["ratio", "seconds"]},
+        {"kind": "progress", "panels": "family", "sharey": True, "size": 7},
     ],
 )
 def test_no_text_overlaps_at_ten_points(shown):
@@ -179,8 +177,8 @@ def test_no_text_overlaps_in_the_published_figures_at_ten_points():
         ({"x": "q", "algorithms": ["gredy"]}, "'greedy'"),
         ({"x": "q", "panels": "famly"}, "'family'"),
         ({"x": "q", "kind": "boxes"}, "'box'"),
-        ({"x": "q", "colors": {"dsr": "red"}}, "drs"),
-        ({"x": "q", "labels": {"gredy": "G"}}, "'greedy'"),
+        ({"kind": "progress", "y": "seconds"}, "excess, ratio"),
+        ({"x": "q", "style": ["default", "greyscale"]}, "'grayscale'"),
         ({"x": "q", "where": {"family": "c"}}, "a, b"),
     ],
 )

@@ -7,42 +7,29 @@ import pandas as pd
 import pytest
 import scipy.stats
 
+import harness
 from harness.analysis import formatting, statistics
-from harness.analysis.cells import Cell
-from harness.analysis.values import VALUES, written
-from harness.report.studies.anytime import median_gap
-from harness.report.studies.profiles import performance_profile
-from harness.report.studies.wording import listed
+from harness.analysis.formatting import listed
+from tests.support.runs import run
 
 
 def runs(ratios, **columns):
-    ratios = np.array(ratios, float)
-    usual = {
-        "instance": range(len(ratios)),
-        "ratio": ratios,
-        "cost": ratios,
-        "status": np.where(np.isnan(ratios), "timeout", "feasible"),
-        "time_limit_reached": np.isnan(ratios),
-        "reference_kind": "optimum",
-        "gap": 0.0,
-        "is_random": True,
-        "worst_ratio": ratios,
-        "share_optimal": ratios == 1,
-        "sample_id": range(len(ratios)),
-        "compared": True,
-        "timed": True,
-        "method": "greedy",
-        "simple_cost": 5.0,
-        "reference": 1.0,
-        "family": "one",
-        "borrowed_seconds": math.nan,
-        "interpreted": False,
-    }
-    return pd.DataFrame(usual | columns)
+    """One algorithm's runs. A missing ratio is a timeout, and a list gives a value to each run."""
+    rows = []
+    for place, ratio in enumerate(ratios):
+        own = {name: x[place] if isinstance(x, list) else x for name, x in columns.items()}
+        stopped = {"status": "timeout", "time_limit_reached": True} if math.isnan(ratio) else {}
+        usual = {"cost": ratio, "reference": 1.0, "instance_id": place, "is_random": True}
+        rows.append(run("greedy", str(place), ratio, **usual | stopped | own))
+    return pd.DataFrame(rows)
+
+
+def summary(frame):
+    return harness.table(frame, None, ["ratio"]).iloc[0]
 
 
 def test_quality_keeps_timeouts_in_sight():
-    row = statistics.quality(runs([1, 4, math.nan, 2], reference_kind=["optimum"] * 3 + ["bound"]))
+    row = summary(runs([1, 4, math.nan, 2], reference_kind=["optimum"] * 3 + ["bound"]))
     assert row.mean_ratio == pytest.approx(2)
     assert (row.runs, row.answers, row.timeouts, row.unproven) == (4, 3, 1, 1)
     assert (row.worst_ratio, row.share_optimal) == (4, 0.25)
@@ -86,18 +73,18 @@ def test_families_are_not_pooled_into_one_test():
     assert math.isnan(statistics.duel(runs([1] * 8, family=[*"ab" * 4]), runs([2] * 8)).wilcoxon_p)
 
 
-def test_a_borrowed_time_is_marked_and_gives_no_time_to_compare():
+def test_a_borrowed_time_is_marked_and_gives_no_time_to_compare(tmp_path):
     lent = runs([1, 1], seconds=[1, math.nan], borrowed_seconds=[math.nan, 3])
-    row = statistics.timing(lent)
+    row = summary(lent)
     assert math.isnan(row.seconds_median)
-    interpreted = Cell((), "greedy", runs([1], seconds=2.0, interpreted=True))
-    assert written("seconds", VALUES["seconds"], Cell((), "greedy", lent)) == "[2]"
-    assert written("seconds", VALUES["seconds"], interpreted) == "2*"
+    for frame, text in ((lent, r"| \[2\] |"), (runs([1], seconds=2.0, interpreted=True), r"2\*")):
+        harness.table(frame, value="seconds", out=tmp_path / "t.md")
+        assert text in (tmp_path / "t.md").read_text()
 
 
 def test_a_median_is_marked_when_timeouts_decide_it():
-    assert statistics.timing(runs([1, math.nan, math.nan], seconds=[1, 5, 5])).median_censored
-    assert not statistics.timing(runs([1, 1, math.nan], seconds=[1, 2, 5])).median_censored
+    assert summary(runs([1, math.nan, math.nan], seconds=[1, 5, 5])).median_censored
+    assert not summary(runs([1, 1, math.nan], seconds=[1, 2, 5])).median_censored
 
 
 def test_duels_are_paired():
@@ -109,8 +96,8 @@ def test_duels_are_paired():
 
 
 def test_fixed_instances_get_no_interval_and_no_test():
-    fixed = runs([1, 2, 3, 4], is_random=False)
-    assert math.isnan(statistics.quality(fixed).ci_low)
+    fixed = runs([1, 2, 3, 4], is_random=False, recipe=[{"file": name} for name in "abcd"])
+    assert math.isnan(summary(fixed).ci_low)
     assert math.isnan(statistics.duel(fixed, runs([5] * 4)).wilcoxon_p)
 
 
@@ -121,9 +108,9 @@ def test_an_exact_method_gets_no_test():
 def test_the_share_saved_ignores_a_shift_of_all_costs():
     for shift in (0, 100):
         shifted = runs(
-            [1, 1], cost=np.array([2, 4]) + shift, reference=1 + shift, simple_cost=5 + shift
+            [1, 1], cost=[2 + shift, 4 + shift], reference=1 + shift, simple_cost=5 + shift
         )
-        assert statistics.quality(shifted).share_saved == 0.5
+        assert summary(shifted).share_saved == 0.5
 
 
 def test_holms_correction_gives_the_values_of_its_definition():
@@ -133,14 +120,3 @@ def test_holms_correction_gives_the_values_of_its_definition():
     )
     expected = [0.09, 0.04, math.nan, 0.09, 0.5]
     assert [row.holm_p for row in rows] == pytest.approx(expected, nan_ok=True)
-
-
-def test_the_gap_over_time():
-    histories = [[[1, 3, 1], [2, 2, 2]], [[1, 2, 1], [4, 1.5, 1]], {}]
-    sample = runs([1, 1, 1], history=histories, seconds=[2, 4, 0.05], lower_bound=[1, 0.5, 1])
-    assert median_gap(sample, np.array([0.5, 1, 3])).tolist() == [math.inf, 1, 0]
-
-
-def test_a_profile_divides_by_the_fastest_and_counts_a_miss_as_infinite():
-    times = pd.DataFrame({"a": [1, 4, math.nan], "b": [2, math.nan, math.nan]})
-    assert performance_profile(times).to_numpy().tolist() == [[1, 2], [1, math.inf], [math.inf] * 2]

@@ -56,9 +56,10 @@ def test_the_best_and_its_equals_are_bold(tmp_path):
 
 def test_timeouts_and_bounds_show_in_every_file(tmp_path):
     stopped = {"status": "timeout", "time_limit_reached": True}
-    rows = [run("greedy", name, 1.5, reference_kind="bound") for name in "ij"]
+    rows = [run("greedy", name, 1.5) for name in "ij"]
     rows += [run("drs", "i", 2.0), run("drs", "j", math.nan, **stopped)]
-    assert "| **1.5000†‡** | 2.0000† (1 T/O) |" in written(tmp_path, "md", rows)
+    rows = [row | {"reference_kind": "bound"} for row in rows]
+    assert "| **1.5000†‡** | 2.0000†‡ (1 T/O) |" in written(tmp_path, "md", rows)
     assert "(1 T/O)" in written(tmp_path, "tex", rows)
     assert "greedy unproven,drs timeouts" in written(tmp_path, "csv", rows)
 
@@ -70,7 +71,7 @@ def test_a_borrowed_time_is_never_the_best(tmp_path):
         run("drs", "i", 1.0),
         run("wait", "i", 1.0, seconds=2.0),
     ]
-    assert "| \\[0.1\\] | **1** | 2 |" in written(tmp_path, "md", rows, value="seconds")
+    assert "| \\[0.1\\] | **1.0** | 2.0 |" in written(tmp_path, "md", rows, value="seconds")
 
 
 REPEATED = pd.DataFrame(
@@ -81,14 +82,14 @@ REPEATED = pd.DataFrame(
 
 def test_repeats_give_their_mean_or_their_best_with_its_whole_time():
     first = 6 ** (1 / 3)
-    assert harness.table(REPEATED)["drs"]["a"] == pytest.approx(2 * first)
+    assert harness.table(REPEATED)["drs"]["a"] == pytest.approx(2.5 * first)
     assert harness.table(REPEATED, repeats="best")["drs"]["a"] == pytest.approx(first)
     assert harness.table(REPEATED, value="seconds", repeats="best")["drs"]["a"] == 2
 
 
 def test_a_repeated_instance_counts_once_in_intervals_and_tests():
     once = REPEATED[REPEATED["repeat"] == 0].copy()
-    once.loc[once["algorithm"] == "drs", ["ratio", "cost"]] *= 2
+    once.loc[once["algorithm"] == "drs", ["ratio", "cost"]] *= 2.5
     columns = ["runs", "ci_low", "ci_high", "wins", "losses", "wilcoxon_p"]
     found, expected = (
         harness.table(runs, value=["ratio"], against="greedy")[columns].iloc[1].tolist()

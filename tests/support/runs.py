@@ -39,3 +39,18 @@ def made_up_runs():
     runs = pd.DataFrame(rows)
     runs.attrs["methods"] = dict(zip(runs["algorithm"], runs["method"], strict=True))
     return runs
+
+
+def saved(rows, folder):
+    """Write rows as the runs.csv of a folder, and return the folder."""
+    frame = pd.DataFrame(rows)
+    for name in (name for name, kind in COLUMNS.items() if kind is json.loads):
+        frame[name] = frame[name].map(json.dumps)
+    folder.mkdir(exist_ok=True)
+    frame.assign(format_version=1).to_csv(folder / "runs.csv", index=False)
+    return folder
+
+
+def lines_of(axes):
+    """Return the algorithms' lines in a panel, by their labels."""
+    return {line.get_label(): line for line in axes.get_lines() if line.get_label()[0] != "_"}

@@ -5,14 +5,14 @@ from typing import Any
 import pandas as pd
 
 from harness.analysis import formatting
-from harness.analysis.cells import Cell, grouped
 from harness.analysis.settings import settings, settings_that_sweep
+from harness.analysis.summarising import Cell
 from harness.figures import canvas, style
 from harness.jobs.methods import BUILT_IN, LEADING
 from harness.report.section import Plot, Section
 from harness.report.studies import checks
 from harness.report.studies.growth import LETTERS, NOUNS, guarantee_of
-from harness.report.studies.results import Results
+from harness.report.studies.results import Results, grouped
 from harness.report.studies.wording import (
     DRS_CAVEAT,
     RATIO_BANDS,
@@ -134,7 +134,7 @@ def _table(results: Results, kinds: dict[str, pd.DataFrame], where: dict[str, An
         shown = {"rows": None, "value": ["ratio", "worst", "seconds"]}
         shown |= {"where": where | {"matroid": kind}, "against": results.subject}  # type: ignore[dict-item]
         methods = _methods(results, runs)
-        sizes = sizes_of(grouped(runs, (), methods).cells[0].runs)
+        sizes = sizes_of(grouped(runs, methods).cells[0].runs)
         reach = "where the MILP ran" if any(map(results.is_exact, methods)) else "all sizes"
         plain[f"{kind}, {reach} ({sizes})"] = shown | {"algorithms": methods}
         if forms := _fair_forms(results, runs):
@@ -181,7 +181,7 @@ def _fair_comparison(results: Results, kind: str, runs: pd.DataFrame) -> str:
 
 
 def _times(results: Results, kind: str, runs: pd.DataFrame) -> str:
-    cells = grouped(runs, (), _methods(results, runs)).cells
+    cells = grouped(runs, _methods(results, runs)).cells
     times = [
         f"{formatting.seconds(cell.timing.seconds_median, cell.timing.median_censored)} s for "
         f"“{cell.algorithm}”"

@@ -8,8 +8,8 @@ import pandas as pd
 from harness.analysis.statistics import duel, with_holm
 from harness.report.section import Section
 from harness.report.studies.results import Results
+from harness.tables.shared import TEST
 from harness.tables.table import Column, Table, attribute, listing
-from harness.tables.tabulating import TEST
 
 
 class Pair(NamedTuple):
@@ -55,7 +55,7 @@ def everything(results: Results) -> Section:
 
 
 def _all_pairs(runs: pd.DataFrame, labels: list[str]) -> list[Table]:
-    parts = dict(list(runs.groupby("algorithm")))
+    parts = dict(list(runs.drop_duplicates(["instance_id", "algorithm"]).groupby("algorithm")))
     rows = []
     for place, label in enumerate(labels, 1):
         duels = with_holm([duel(parts[label], parts[rival]) for rival in labels[place:]])
@@ -69,7 +69,7 @@ def _all_pairs(runs: pd.DataFrame, labels: list[str]) -> list[Table]:
         Column("Against", lambda row: row.algorithm, is_numeric=False),
         attribute("Cost", "cost_ratio", ".4f", cost),
         Column("W/T/L", lambda r: f"{r.wins}/{r.ties}/{r.losses}", "W/T/L: wins, ties and losses."),
-        attribute("p", "holm_p", ".2g", TEST),
+        attribute("p", "holm_p", ".2g", f"p: {TEST}"),
     ]
     caption = "Every algorithm against every other, without the worst cases."
     return [listing("pairs", caption, columns, rows)] if rows else []

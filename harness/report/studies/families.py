@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from harness.analysis.cells import Cell
+from harness.analysis.summarising import Cell
 from harness.jobs.methods import EXACT
 from harness.report.section import Section
 from harness.report.studies.results import QUALITY, Results

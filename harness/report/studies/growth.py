@@ -5,11 +5,12 @@ from typing import Any
 import pandas as pd
 
 from harness.analysis import formatting
-from harness.analysis.cells import Cell
 from harness.analysis.settings import settings, settings_that_sweep
+from harness.analysis.summarising import Cell
 from harness.report.section import Plot, Section
 from harness.report.studies.results import QUALITY, Results
 from harness.report.studies.wording import RATIO_BANDS, TIME_BANDS, answered_by, listed, mean_of
+from harness.spelling import spelt
 from stochmatroid import guarantee
 
 NOUNS = {
@@ -82,7 +83,7 @@ def highest_mean(results: Results, cells: list[Cell], name: str) -> str:
     worst = formatting.ratio(max(cell.quality.worst_ratio for cell in points))
     return (
         f"The mean of {results.subject} is highest on {setting} at {name} = "
-        f"{formatting.text_of(x)}, with {mean_of(points[-1])}. Its worst single ratio is {worst}."
+        f"{spelt(x)}, with {mean_of(points[-1])}. Its worst single ratio is {worst}."
     )
 
 

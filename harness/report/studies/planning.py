@@ -1,7 +1,7 @@
 """When does planning matter? A sweep of the mean inflation."""
 
-from harness.analysis.cells import Cell
 from harness.analysis.settings import varying
+from harness.analysis.summarising import Cell
 from harness.jobs.methods import EXACT
 from harness.report.section import Section
 from harness.report.studies.results import Results

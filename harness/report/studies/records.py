@@ -1,17 +1,15 @@
 """How near does each algorithm come to the best known plans, and how soon?"""
 
-import numpy as np
+from typing import Any
+
 import pandas as pd
 
 from harness.analysis import formatting
 from harness.jobs.methods import BUILT_IN
-from harness.report.section import Section
-from harness.report.studies.anytime import gaps_over_time, quality_plot
+from harness.report.section import Plot, Section
 from harness.report.studies.results import Results
 from harness.report.studies.wording import counted, limits_of, listed
 from harness.results.best_known import new_records
-
-_MOMENTS = np.array([0.01, 1.0, 10.0])
 
 
 def records(results: Results) -> Section | None:
@@ -37,8 +35,8 @@ def records(results: Results) -> Section | None:
         f"On all {counted(count, 'instance')}, with {limits_of(runs)}, the mean cost above the "
         f"best known plan is {listed(means or ['unknown, since no algorithm answered them all'])}."
     )
-    findings = [" ".join(beaten) or "No plan beats the best known.", _leaders(runs, "best_known")]
-    plot = quality_plot(results, runs, "best_known")
+    findings = [" ".join(beaten) or "No plan beats the best known."]
+    plot = _progress(results, runs, reference="best-known")
     return Section("How near are the best known plans?", answer, [plot], [table], findings)
 
 
@@ -49,26 +47,16 @@ def _histories(results: Results) -> Section | None:
     runs = runs[runs["instance"].isin(runs["instance"][is_anytime]) & runs["reference"].notna()]
     if runs.empty:
         return None
-    plot = quality_plot(results, runs, "reference")
-    return Section("How soon are the plans good?", _leaders(runs, "reference"), [plot], [])
+    where = {"instance": list(runs["instance"].unique())} if len(runs) < len(results.runs) else {}
+    plot = _progress(results, runs, where=where)
+    return Section("How soon are the plans good?", "", [plot], [])
 
 
-def _leaders(runs: pd.DataFrame, reference: str) -> str:
-    """Say who leads after some times, of those that ran on every instance and were timed alike."""
-    is_borrowed = runs["borrowed_seconds"].notna()
-    alike = runs[is_borrowed == is_borrowed.any()]
-    alike = alike[
-        alike.groupby("algorithm")["cost"].transform("size") == runs["instance"].nunique()
-    ]
-    moments = _MOMENTS[runs["time_limit"].max() * 1.3 > _MOMENTS]
-    gaps = gaps_over_time(alike, reference, moments)
-    # Histories are rounded, so costs within a millionth tie, as they do in the tables.
-    medians = pd.DataFrame({label: np.median(gaps[label], axis=0) for label in gaps}).round(6)
-    leads = [
-        f"after {moment:g} s, {listed(list(then.index[then == then.min()]))} at "
-        f"{formatting.percent(then.min(), 2)}"
-        for moment, (_, then) in zip(moments, medians.iterrows(), strict=False)
-        if then.min() < np.inf
-    ]
-    among = " among the borrowed runs" if is_borrowed.any() else ""
-    return f"The least median gap{among}: {'; '.join(leads) or 'none can be compared'}."
+def _progress(results: Results, runs: pd.DataFrame, **arguments: Any) -> Plot:
+    """Draw the subject, and the algorithms that answered all its instances."""
+    answers = runs.groupby("algorithm")["ratio"].count()
+    enough = answers.get(results.subject, answers.max())
+    labels = [label for label in results.labels(runs) if answers[label] >= enough]
+    caption = "The best plan after a given time. A line starts once every instance has a plan."
+    shown = {"y": "excess", "kind": "progress", "algorithms": labels}
+    return results.plot("quality-vs-time", caption, **shown, **arguments)

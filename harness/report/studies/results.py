@@ -9,18 +9,23 @@ from typing import Any
 
 import pandas as pd
 
-from harness.analysis.cells import Cell, Grouping, Where, filtered
-from harness.analysis.request import TableRequest, cells_for
-from harness.analysis.runs import per_instance
-from harness.analysis.variables import variable
-from harness.figures.plotting import PlotRequest, figure_for
+from harness.analysis.choosing import Where, chosen_runs
+from harness.analysis.experiment import Experiment
+from harness.analysis.labels import parsed_labels
+from harness.analysis.names import Names, variable
+from harness.analysis.pipeline import Analysis, Query, analyse
+from harness.analysis.repeats import merged
+from harness.analysis.summarising import Cell
+from harness.analysis.values import VALUES
+from harness.figures.plotting import figure_for
+from harness.figures.request import PlotRequest
 from harness.jobs.methods import BUILT_IN, EXACT
 from harness.jobs.subject import stem_of
 from harness.report.section import Plot
-from harness.report.studies.wording import not_drawn
+from harness.spelling import as_list
+from harness.tables.making import table_of
+from harness.tables.request import TableRequest
 from harness.tables.table import Table
-from harness.tables.tabulating import long_table, wide_table
-from stochmatroid.errors import InputError
 
 _MOST_PER_FIGURE = 10
 _MOST_FIGURES = 4
@@ -34,14 +39,14 @@ class Results:
     may use, which is the held-out seeds if it was tuned.
     """
 
-    def __init__(
-        self, runs: pd.DataFrame, methods: dict[str, str], subject: str, scope: Where
-    ) -> None:
-        self.all_draws = runs
-        self.runs = per_instance(runs)
-        self.methods = methods
+    def __init__(self, experiment: Experiment, subject: str, scope: Where) -> None:
+        self.experiment = experiment
+        self.all_draws = experiment.runs.drop_duplicates(["instance", "algorithm", "repeat"])
+        self.runs = merged(experiment.runs, keys=["family"])
+        self.methods = experiment.methods
         self.subject = subject
         self.scope = scope
+        self._names = Names(experiment)
 
     def of(self, study: str, **more: Any) -> tuple[pd.DataFrame, dict[str, Any]]:
         """Return a study's runs and the `where` that chooses them. There may be none.
@@ -53,10 +58,35 @@ class Results:
         return self.chosen(where), where
 
     def chosen(self, where: Where, swept: str | None = None) -> pd.DataFrame:
-        try:
-            return filtered(self.runs, where, swept)
-        except InputError:
-            return self.runs[:0]
+        """Return the runs that fit, with their draws merged. There may be none."""
+        where = self._exactly({"where": where})["where"]
+        draws = chosen_runs(self.experiment, self._names, where, swept, may_be_absent=True)
+        return merged(draws, keys=["family"])
+
+    def variable(self, runs: pd.DataFrame, name: str, swept: str | None = None) -> pd.Series:
+        return variable(self.experiment, runs, self._names.meanings(name)[0], swept)
+
+    def _exactly(self, arguments: dict[str, Any]) -> dict[str, Any]:
+        """Write the names in some arguments in full where a user's option or parameter has them."""
+        exact = dict(arguments)
+        for argument in arguments.keys() & {"x", "panels", "rows", "beside", "y", "value"}:
+            given = arguments[argument]
+            is_value = argument in ("y", "value")
+            names = [self._exact(name, is_value) for name in as_list(given)]
+            exact[argument] = names if isinstance(given, list) else next(iter(names), None)
+        if "where" in arguments:
+            exact["where"] = {self._exact(x): value for x, value in arguments["where"].items()}
+        return exact
+
+    def _exact(self, name: str, is_value: bool = False) -> str:
+        """Return a name as it is if that is clear, and else its first meaning, which is ours."""
+        if is_value and name in VALUES:
+            return name
+        bare = name.removeprefix("parameters.").removeprefix("options.")
+        meanings = self._names.meanings(bare, is_value)
+        if len(meanings) > 1:
+            return meanings[0] if name == bare else name
+        return bare
 
     def is_exact(self, label: str) -> bool:
         return self.methods[label] in EXACT
@@ -87,7 +117,7 @@ class Results:
 
     def cells(self, **arguments: Any) -> list[Cell]:
         """Return the cells of the table that these arguments of `harness.table` make."""
-        return cells_for(self.all_draws, TableRequest(**arguments))[0].cells
+        return analyse(self.experiment, TableRequest(**self._exactly(arguments)).query()).cells
 
     def table(
         self, name: str, caption: str, *legend: str, **arguments: Any
@@ -99,35 +129,36 @@ class Results:
         self, name: str, caption: str, parts: dict[str, dict[str, Any]], *legend: str
     ) -> tuple[Table, list[Cell]]:
         """Return one table of several calls. A call without rows is headed by its title."""
+        parts = {title: self._exactly(arguments) for title, arguments in parts.items()}
+        requests = {title: TableRequest(caption=caption, **given) for title, given in parts.items()}
+        analyses = {title: analyse(self.experiment, r.query()) for title, r in requests.items()}
         cells: list[Cell] = []
         notes = list(legend)
-        for title, arguments in parts.items():
-            request = TableRequest(**arguments)
-            grouping, values = cells_for(self.all_draws, request)
-            cells += [replace(cell, key=cell.key or (title,)) for cell in grouping.cells]
+        for title, analysis in analyses.items():
+            cells += [replace(cell, key=cell.key or (title,)) for cell in analysis.cells]
             # A title says which instances a part is on.
-            notes += [note for note in grouping.notes if not (title and note.startswith("Left"))]
-        whole = Grouping(cells, grouping.algorithms, notes)
-        if isinstance(request.value, str):
-            table = wide_table(name, caption, request, whole, values[request.value])[0]
-        else:
-            table = long_table(name, caption, request, whole, values)[0]
+            notes += [note for note in analysis.notes if not (title and note.startswith("Left"))]
+        first = max(parts, key=lambda title: len(analyses[title].keys))
+        whole = replace(analyses[first], cells=cells, notes=notes)
+        table = table_of(name, requests[first], whole)[0]
         return replace(table, calls=[call("table", given) for given in parts.values()]), cells
 
     def plot(self, name: str, caption: str, **arguments: Any) -> Plot:
         """Return what `harness.plot` draws, with a caption that names what it leaves out."""
+        arguments = self._exactly(arguments)
         request = PlotRequest(**arguments)
-        figure, notes = figure_for(self.all_draws, self.methods, request)
+        drawing = figure_for(self.experiment, request)
+        notes = drawing.notes
         present = self.labels(self.chosen(request.where or {}, request.x))
         if others := [label for label in present if label not in (request.algorithms or present)]:
-            notes = [not_drawn(others), *notes]
-        return Plot(name, " ".join([caption, *notes]), figure, call("plot", arguments))
+            notes = [f"Not drawn: {'; '.join(others)}.", *notes]
+        return Plot(name, " ".join([caption, *notes]), drawing.figure, call("plot", arguments))
 
     def pages(self, name: str, caption: str, by: str, **arguments: Any) -> list[Plot]:
         """Return as many figures as the values of the variable `by` need, up to a limit."""
         where, x = arguments["where"], arguments["x"]
         runs = self.chosen(where, x)
-        runs = runs.assign(part=variable(runs, by, x))
+        runs = runs.assign(part=self.variable(runs, by, x))
         parts = list(
             runs["part"][runs["algorithm"].isin(arguments["algorithms"])].dropna().unique()
         )
@@ -155,6 +186,13 @@ class Results:
         return self.pages(
             name, caption, by, x=by, kind="dots", algorithms=labels, where=where, **more
         )
+
+
+def grouped(runs: pd.DataFrame, labels: Sequence[str] = (), against: str | None = None) -> Analysis:
+    """Return a cell for each algorithm in runs that a study has at hand."""
+    methods = dict(zip(runs["algorithm"], runs["method"], strict=True))
+    experiment = Experiment(runs, methods, parsed_labels(methods))
+    return analyse(experiment, Query(algorithms=labels, against=against))
 
 
 def call(function: str, arguments: dict[str, Any]) -> str:

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from harness.analysis import formatting
+from harness.analysis.derived import baseline_of
 from harness.analysis.settings import settings
-from harness.analysis.variables import baseline_of
 from harness.report.section import Section
 from harness.report.studies import random_graphs
 from harness.report.studies.results import Results

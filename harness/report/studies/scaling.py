@@ -1,19 +1,18 @@
 """How does runtime scale, and how far do the exact methods reach?"""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import pandas as pd
 
 from harness.analysis import formatting
-from harness.analysis.cells import Cell, grouped
-from harness.analysis.values import VALUES, written
-from harness.report.section import Section
-from harness.report.studies.anytime import gap_plots
-from harness.report.studies.growth import runtime_plots, sweeps_of
-from harness.report.studies.profiles import profiles
-from harness.report.studies.results import Results
+from harness.analysis.summarising import Cell
+from harness.analysis.values import VALUES
+from harness.report.section import Plot, Section
+from harness.report.studies.growth import MOST_LINES, runtime_plots, sweeps_of
+from harness.report.studies.results import Results, grouped
 from harness.report.studies.wording import listed, span
+from harness.tables.notation import written
 from harness.tables.table import Column, attribute, listing
 
 
@@ -31,7 +30,7 @@ class Reach(NamedTuple):
 
 
 def scaling(results: Results) -> Section | None:
-    runs = results.of("scaling")[0]
+    runs, scope = results.of("scaling")
     swept, where = sweeps_of(results, "scaling", "elements")
     sweeps: dict[tuple[str, str], list[Cell]] = {}
     plots = []
@@ -40,10 +39,11 @@ def scaling(results: Results) -> Section | None:
         shown = {"algorithms": results.labels(swept), "where": where, "matched": False}
         for cell in results.cells(rows=["setting", "elements"], **shown):
             sweeps.setdefault((cell.key[0], cell.algorithm), []).append(cell)
-        plots += gap_plots(results, [cells[-1] for cells in sweeps.values()])
+        plots += _progress(results, [cells[-1] for cells in sweeps.values()], where)
     # A sweep of sizes has a short limit on purpose, which would decide a profile.
-    overview = results.chosen({**results.scope, "studies": "summary"})
-    plots += profiles(results, overview if len(overview) and len(runs) else runs)
+    overview = {**results.scope, "studies": "summary"}
+    if len(runs):
+        plots += _profiles(results, overview if len(results.chosen(overview)) else scope)
     if not plots:
         return None
     rows = list(map(_reach, sweeps.values()))
@@ -52,6 +52,36 @@ def scaling(results: Results) -> Section | None:
     return Section(
         "How does runtime grow?", _answer(results.subject, runs), plots, tables, findings
     )
+
+
+def _progress(results: Results, largest: list[Cell], where: dict[str, Any]) -> list[Plot]:
+    """Draw the anytime methods, from their cells of the largest size in each setting."""
+    anytime = [cell for cell in largest if cell.runs["history"].map(bool).any()]
+    if not anytime:
+        return []
+    runs = pd.concat([cell.runs for cell in anytime])
+    plot = results.plot(
+        "gap-vs-time",
+        "The best plan after a given time, on the largest instances.",
+        y="excess",
+        kind="progress",
+        algorithms=results.labels(runs),
+        panels="family",
+        where=where | {"instance": list(runs["instance"].unique())},
+    )
+    return [plot]
+
+
+def _profiles(results: Results, where: dict[str, Any]) -> list[Plot]:
+    runs = results.chosen(where)
+    counts = runs[runs["borrowed_from"] == ""].groupby("algorithm")["instance_id"].nunique()
+    instances = runs["instance_id"].nunique()
+    labels = [label for label in results.labels(runs) if counts.get(label) == instances]
+    if len(labels) < 2:
+        return []
+    caption = "Performance profiles of time and ratio. A stopped run counts as infinitely slow."
+    shown = {"y": ["seconds", "ratio"], "algorithms": labels[:MOST_LINES], "where": where}
+    return [results.plot("profiles", caption, kind="profile", **shown)]
 
 
 def _reach(cells: list[Cell]) -> Reach:
@@ -70,7 +100,7 @@ def _reach(cells: list[Cell]) -> Reach:
         proven_to=proven_to,
         largest=last.key[1],
         seconds_median=last.timing.seconds_median,
-        time=written("seconds", VALUES["seconds"], last),
+        time=written(VALUES["seconds"], last, formatting.seconds),
         timeouts=sum(cell.quality.timeouts for cell in cells),
         errors=sum(cell.quality.errors for cell in cells),
     )

@@ -5,12 +5,10 @@ from typing import Any
 import pandas as pd
 
 from harness.analysis import formatting
-from harness.analysis.cells import grouped
-from harness.analysis.variables import variable
 from harness.report.section import Section
 from harness.report.studies import checks, worst
 from harness.report.studies.core import core_runs
-from harness.report.studies.results import QUALITY, Results
+from harness.report.studies.results import QUALITY, Results, grouped
 from harness.report.studies.wording import TIME_BANDS, comparison, limits_of, mean_of, sizes_of
 
 _MOST_GROUPS = 4
@@ -78,7 +76,7 @@ def _groups(results: Results, runs: pd.DataFrame, where: dict[str, Any]) -> dict
             groups[f"where {label} ran, n = {len(part):,}"] = shown
             continue
         groups[f"all, n = {len(part):,}"] = shown
-        halves = variable(runs, "lp_gap")[runs["algorithm"] == results.subject]
+        halves = results.variable(runs, "lp_gap")[runs["algorithm"] == results.subject]
         if halves.notna().all() and halves.nunique() == 2:
             for half in ("LP tight", "LP gap"):
                 chosen = {"where": where | {"lp_gap": half}}

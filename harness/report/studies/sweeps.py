@@ -39,10 +39,12 @@ def sweeps(results: Results) -> Section | None:
         labels = results.labels(runs, exact=False)[:MOST_LINES]
         caption = f"Ratio against {name}. {RATIO_BANDS}"
         plots += results.pages(
-            output, caption, by, x=name, algorithms=labels, panels=by, where=where
+            output, caption, by, x=f"parameters.{name}", algorithms=labels, panels=by, where=where
         )
         shown = {"value": QUALITY, "algorithms": results.labels(runs), "where": where}
-        table, cells = results.table(output, f"Ratio against {name}.", rows=[by, name], **shown)
+        table, cells = results.table(
+            output, f"Ratio against {name}.", rows=[by, f"parameters.{name}"], **shown
+        )
         tables.append(table)
         findings.append(highest_mean(results, cells, name))
     title = f"How does the ratio change with {listed(list(families))}?"

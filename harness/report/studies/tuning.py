@@ -4,11 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from harness.analysis.cells import grouped
-from harness.analysis.variables import CHOOSING, HELD_OUT, options_by_label
+from harness.analysis.derived import CHOOSING, HELD_OUT
 from harness.jobs.subject import stem_of, variants_of
 from harness.report.section import Section
-from harness.report.studies.results import QUALITY, Results
+from harness.report.studies.results import QUALITY, Results, grouped
 from harness.report.studies.wording import RATIO_BANDS, comparison, counted, mean_of
 
 
@@ -17,7 +16,9 @@ def tuning(results: Results) -> Section | None:
     labels = next((group for group in groups if len(group) > 1), [])
     if (chosen := best_of(results, labels)) is None:
         return None
-    options = [options_by_label(results.runs)[label] for label in labels]
+    options = [
+        results.runs["all_options"][results.runs["algorithm"] == label].iloc[0] for label in labels
+    ]
     names = dict.fromkeys(name for given in options for name in given)
     varied = [name for name in names if len({str(given.get(name)) for given in options}) > 1]
     where = {"half": [CHOOSING, HELD_OUT], "algorithm": labels, "worst_case": False}
@@ -26,7 +27,13 @@ def tuning(results: Results) -> Section | None:
     if unseen.empty:
         where = {"half": CHOOSING, "algorithm": labels}
     caption = f"The ratio of each variant. {RATIO_BANDS} The choice is {chosen}."
-    plot = results.plot("tuning", caption, x=[*varied, "algorithm"][0], panels="half", where=where)
+    plot = results.plot(
+        "tuning",
+        caption,
+        x=f"options.{varied[0]}" if varied else "algorithm",
+        panels="half",
+        where=where,
+    )
     caption = "The ratio of each variant."
     table = results.table("tuning", caption, rows="half", value=QUALITY, where=where)[0]
 

@@ -7,8 +7,10 @@ from typing import Any
 import pandas as pd
 
 from harness.analysis import formatting
-from harness.analysis.cells import Cell, grouped
+from harness.analysis.formatting import counted, listed
 from harness.analysis.statistics import SIGNIFICANT
+from harness.analysis.summarising import Cell
+from harness.report.studies.results import grouped
 
 RATIO_BANDS = "Ratios are geometric means, and their bands are 95% intervals."
 TIME_BANDS = (
@@ -34,7 +36,7 @@ def mean_of(cell: Cell) -> str:
 
 def comparison(runs: pd.DataFrame, labels: Sequence[str], noun: str = "instance") -> str:
     """Compare algorithms with the first. Every figure in a sentence is on the same instances."""
-    given = grouped(runs, (), labels).cells
+    given = grouped(runs, labels).cells
     if not given[0].is_matched:
         return f"{listed(labels)} share no {noun}, so the table has each by itself."
     missing = [
@@ -46,7 +48,7 @@ def comparison(runs: pd.DataFrame, labels: Sequence[str], noun: str = "instance"
     present = [label for label in labels if label in set(answered["algorithm"])]
     if not present:
         return " ".join(missing)
-    cells = grouped(answered.assign(reference_kind="optimum"), (), present, True, present[0]).cells
+    cells = grouped(answered.assign(reference_kind="optimum"), present, present[0]).cells
     means = [
         f"{mean_of(cell)} for “{cell.algorithm}”"
         + (f" (it wins {cell.duel.wins:,} and loses {cell.duel.losses:,})" if cell.duel else "")
@@ -102,16 +104,3 @@ def sizes_of(runs: pd.DataFrame) -> str:
 def span(values: pd.Series, form: str = ",.0f") -> str:
     ends = (formatting.number(end, form) for end in (values.min(), values.max()))
     return " to ".join(dict.fromkeys(ends))
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
-
-
-def listed(names: Sequence[str]) -> str:
-    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
-
-
-def not_drawn(labels: Sequence[str]) -> str:
-    """Name the algorithms that a figure leaves out. A label may have commas of its own."""
-    return f"Not drawn: {'; '.join(labels)}."

@@ -4,8 +4,8 @@ from typing import Any
 
 import pandas as pd
 
-from harness.analysis.settings import settings, settings_that_sweep
-from harness.analysis.variables import variable
+from harness.analysis.derived import entries
+from harness.analysis.settings import nominal_size, settings, settings_that_sweep
 from harness.report.section import Plot, Section
 from harness.report.studies.families import MOST_DOTS
 from harness.report.studies.results import Results
@@ -67,7 +67,7 @@ def headline(results: Results) -> str:
 
 
 def _is_staircase(runs: pd.DataFrame) -> pd.Series:
-    return variable(runs, "structure") == "staircase"
+    return entries(runs["recipe"], "shape") == "staircase"
 
 
 def _staircase_ends(runs: pd.DataFrame, label: str) -> list[dict]:
@@ -102,7 +102,7 @@ def _on_the_staircase(results: Results) -> str:
 
 
 def _by_family(runs: pd.DataFrame, subject: str) -> str:
-    built = runs[variable(runs, "structure").isin(["trap", "harmonic"])]
+    built = runs[entries(runs["recipe"], "shape").isin(["trap", "harmonic"])]
     found = filter(None, (_worst_run(part, subject) for _, part in built.groupby("family")))
     parts = [
         f"{ratio_of(run)} on {run['family']} (rank {run['rank']:,.0f}, k = {run['scenarios']:,.0f})"
@@ -129,6 +129,6 @@ def _plot(results: Results, name: str, where: dict[str, Any]) -> list[Plot]:
     names = settings(runs, size)
     for axes, setting in zip(plot.figure.axes, swept, strict=False):
         part = runs[names == setting]
-        scenarios = part["scenarios"].groupby(variable(part, size)).max().astype(int)
+        scenarios = part["scenarios"].groupby(nominal_size(part, size)).max().astype(int)
         axes.plot(scenarios.index, scenarios.map(harmonic_number), ":", color="#444444")
     return [plot]

@@ -1,0 +1,25 @@
+"""The mean ratio of the best plan so far, against time."""
+
+import numpy as np
+
+from harness.analysis.histories import mean_ratio_over_time
+from harness.figures.panel import Panel
+from harness.figures.ticks import number_axis
+
+
+def draw(panel: Panel) -> None:
+    number_axis(panel.axes.xaxis, panel.request.xscale or "log")
+    number_axis(panel.axes.yaxis, panel.value_scale)
+    panel.name_axes(panel.naming.of("seconds"), panel.value_title)
+    curves = [mean_ratio_over_time(panel.analysis, cell) for cell in panel.cells]
+    # A plan stays at hand after its run has ended, so all lines end together.
+    end = 1.3 * max((times[-1] for times, _ in curves if len(times)), default=1.0)
+    for cell, (times, ratios) in zip(panel.cells, curves, strict=True):
+        x = np.append(times, end)
+        y = np.append(ratios, ratios[-1] if len(ratios) else cell.quality.mean_ratio)
+        if panel.value.name == "excess":
+            y = 100 * (y - 1)
+        panel.draw_steps(cell.algorithm, x, y)
+        panel.mark_cells(cell.algorithm, x[-1:], y[-1:], [cell])
+        if cell.timing.borrowed_seconds is not None:
+            panel.remark(f"timed on another machine: {cell.algorithm}")

@@ -1,0 +1,30 @@
+"""How many instances have ended by themselves with an optimal plan after a given time."""
+
+import numpy as np
+import pandas as pd
+
+from harness.figures.panel import Panel
+from harness.figures.ticks import number_axis
+from stochmatroid.solution import OPTIMALITY_TOLERANCE
+
+
+def draw(panel: Panel) -> None:
+    total = max(cell.quality.runs for cell in panel.cells)
+    number_axis(panel.axes.xaxis, panel.request.xscale or "log")
+    number_axis(panel.axes.yaxis, panel.request.yscale or "linear", range(total + 1))
+    panel.name_axes(panel.value_title, panel.naming.of("solved", default=_title(panel, total)))
+    cells = [cell for cell in panel.cells if cell.timing.borrowed_seconds is None]
+    if not cells:
+        return
+    seconds = pd.concat([cell.runs["seconds"] for cell in cells])
+    for cell in cells:
+        runs = cell.runs
+        is_solved = (runs["ratio"] <= 1 + OPTIMALITY_TOLERANCE) & ~runs["time_limit_reached"]
+        times = np.sort(runs["seconds"][is_solved].dropna())
+        x = [seconds.min(), *times, seconds.max()]
+        panel.draw_steps(cell.algorithm, x, [*range(len(times) + 1), len(times)])
+        panel.mark_cells(cell.algorithm, [seconds.max()], [len(times)], [cell])
+
+
+def _title(panel: Panel, total: int) -> str:
+    return panel.naming.of(f"solved, of {total:,}")

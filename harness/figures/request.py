@@ -1,0 +1,79 @@
+"""What a figure is to show."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from harness.analysis.choosing import Where
+from harness.analysis.naming import Naming
+from harness.analysis.pipeline import Query
+from harness.spelling import as_list, is_number
+from stochmatroid.errors import InputError, unknown
+
+_SCALES = ("linear", "log")
+_WITH_AN_X = ("sweep", "dots", "box")
+# The kinds that have an x of their own, each with the values that it can show, if not all.
+_OWN_X: dict[str, tuple[str, ...]] = {
+    "scatter": (),
+    "solved": (),
+    "profile": ("ratio", "excess", "seconds"),
+    "progress": ("ratio", "excess"),
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class PlotRequest:
+    """The fields are the arguments of `harness.plot`."""
+
+    x: str | None = None
+    y: str | Sequence[str] = "ratio"
+    kind: str = "sweep"
+    algorithms: Sequence[str] | None = None
+    panels: str | None = None
+    where: Where | None = None
+    labels: Mapping[Any, str] | None = None
+    colors: Mapping[str, Any] | None = None
+    lines: Mapping[str, Mapping[str, Any]] | None = None
+    xscale: str | None = None
+    yscale: str | None = None
+    sharey: bool = False
+    size: float | Sequence[float] | None = None
+    repeats: str = "mean"
+    reference: str = "optimum"
+    markup: bool = False
+
+    def __post_init__(self) -> None:
+        self._check_kind()
+        for scale in filter(None, (self.xscale, self.yscale)):
+            if scale not in _SCALES:
+                raise unknown("scale", scale, _SCALES)
+        inches = as_list(self.size)
+        if len(inches) > 2 or not all(is_number(side) and 1 <= side <= 60 for side in inches):
+            raise InputError(
+                f"the size is {self.size}; give a width, or it and a height, in inches"
+            )
+
+    def query(self) -> Query:
+        return Query(
+            by=[*as_list(self.panels), self.x or "column.algorithm"],
+            values=["seconds"] if self.kind == "solved" else as_list(self.y),
+            algorithms=as_list(self.algorithms),
+            where=self.where or {},
+            repeats=self.repeats,
+            reference=self.reference,
+        )
+
+    def naming(self) -> Naming:
+        return Naming(self.labels or {}, self.markup)
+
+    def _check_kind(self) -> None:
+        if self.kind not in (*_WITH_AN_X, *_OWN_X):
+            raise unknown("kind", self.kind, (*_WITH_AN_X, *_OWN_X))
+        if self.kind == "sweep" and self.x is None:
+            raise InputError("say what to draw against, such as x = rank")
+        if self.kind in _OWN_X and self.x is not None:
+            raise InputError(f"the kind {self.kind} takes no x; it has one of its own")
+        possible = _OWN_X.get(self.kind, ())
+        for name in as_list(self.y):
+            if possible and name not in possible:
+                raise unknown(f"value for the kind {self.kind}:", name, possible)

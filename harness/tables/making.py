@@ -1,0 +1,82 @@
+"""Makes the table that a user asks for, from Python or from the command line."""
+
+import math
+from pathlib import Path
+
+import pandas as pd
+
+from harness.analysis.loading import Place, Source, loaded
+from harness.analysis.outputs import form_of, note_idle, note_idle_repeats
+from harness.analysis.pipeline import Analysis, analyse
+from harness.tables.latex import floats_of
+from harness.tables.long import long_table
+from harness.tables.request import TableRequest
+from harness.tables.table import Table
+from harness.tables.wide import wide_table
+from stochmatroid.atomic import write_atomically
+from stochmatroid.notes import tell
+
+_WRITERS = {"tex": floats_of, "md": Table.markdown, "csv": Table.csv}
+
+
+def table_of(name: str, request: TableRequest, analysis: Analysis) -> tuple[Table, pd.DataFrame]:
+    """Lay cells out as a table. Return it, and the numbers that `harness.table` gives."""
+    layout = wide_table if request.is_wide else long_table
+    return layout(name, request, analysis)
+
+
+def make_table(
+    source: Source, request: TableRequest, out: Place | None, is_printed: bool = False
+) -> tuple[Table, pd.DataFrame]:
+    """Make a table, and write it to `out`. Without that, it `is_printed` or gives only numbers."""
+    form = form_of(out, list(_WRITERS)) if out else ""
+    analysis = analyse(loaded(source), request.query())
+    table, frame = table_of(Path(out).stem if out else "results", request, analysis)
+    if out:
+        write_atomically(Path(out), _WRITERS[form](table))
+    has_text = form in ("tex", "md") or (is_printed and not out)
+    _note_idle_arguments(request, analysis, has_text)
+    if not has_text:
+        _tell_what_numbers_hide(analysis, is_wide_frame=request.is_wide and not out)
+    return table, frame
+
+
+def _note_idle_arguments(request: TableRequest, analysis: Analysis, has_text: bool) -> None:
+    note_idle_repeats(analysis)
+    if request.beside and not request.is_wide:
+        note_idle("beside", "with a list of values")
+    if request.markup and not (request.labels or request.caption):
+        note_idle("markup", "without labels or a caption")
+    if not has_text:
+        for name in ("caption", "digits"):
+            if getattr(request, name) is not None:
+                note_idle(name, "on the unrounded numbers; write a .tex or .md file with `out`")
+    if request.against is not None and request.is_wide:
+        _note_idle_rival(analysis, has_text)
+
+
+def _note_idle_rival(analysis: Analysis, has_text: bool) -> None:
+    value = analysis.values[0]
+    if value.tested is None:
+        note_idle("against", f"on {value.name}, which has no paired test")
+    elif all(not cell.duel or math.isnan(cell.duel.holm_p) for cell in analysis.cells):
+        note_idle(
+            "against", "here, since a test needs differences on one family's random instances"
+        )
+    elif not has_text:
+        tell("The marks of `against` are in .tex and .md files, and its p-values in a .csv file.")
+
+
+def _tell_what_numbers_hide(analysis: Analysis, is_wide_frame: bool) -> None:
+    for sentence in analysis.notes:
+        tell(sentence)
+    marked = {
+        f"{cell.algorithm} {kind}": None
+        for cell in analysis.cells
+        for kind in ("timeouts", "errors", "unproven")
+        if getattr(cell.quality, kind)
+    }
+    if is_wide_frame and marked:
+        tell(f"The table has {', '.join(marked)}; write it with `out` to see where.")
+    if not all(cell.is_matched for cell in analysis.cells):
+        tell("In some rows the algorithms ran on different instances, and cannot be ranked.")

@@ -1,0 +1,66 @@
+"""What a table is to show."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from numbers import Integral
+from typing import Any
+
+from harness.analysis.choosing import Where
+from harness.analysis.naming import Naming
+from harness.analysis.pipeline import Query
+from harness.escaping import as_markup
+from harness.spelling import as_list
+from stochmatroid.errors import InputError
+
+_MOST_DIGITS = 15
+
+
+@dataclass(frozen=True, kw_only=True)
+class TableRequest:
+    """The fields are the arguments of `harness.table`."""
+
+    rows: str | Sequence[str] | None = "family"
+    value: str | Sequence[str] = "ratio"
+    algorithms: Sequence[str] | None = None
+    where: Where | None = None
+    labels: Mapping[Any, str] | None = None
+    beside: str | Sequence[str] | None = None
+    against: str | None = None
+    repeats: str = "mean"
+    reference: str = "optimum"
+    matched: bool = True
+    caption: str | None = None
+    digits: int | None = None
+    markup: bool = False
+
+    def __post_init__(self) -> None:
+        is_count = isinstance(self.digits, Integral) and 0 <= self.digits <= _MOST_DIGITS
+        if self.digits is not None and not is_count:
+            raise InputError(f"digits is {self.digits!r}; give a number from 0 to {_MOST_DIGITS}")
+
+    @property
+    def is_wide(self) -> bool:
+        """Whether it has one value, and so the algorithms across."""
+        return isinstance(self.value, str)
+
+    def query(self) -> Query:
+        return Query(
+            by=list(dict.fromkeys(as_list(self.rows))),
+            values=as_list(self.value),
+            algorithms=as_list(self.algorithms),
+            where=self.where or {},
+            beside=as_list(self.beside) if self.is_wide else [],
+            against=self.against,
+            repeats=self.repeats,
+            reference=self.reference,
+            matched=self.matched,
+            tests_the_value=self.is_wide,
+        )
+
+    def naming(self) -> Naming:
+        return Naming(self.labels or {}, self.markup)
+
+    def given_caption(self) -> str:
+        if not self.caption:
+            return ""
+        return as_markup(self.caption) if self.markup else self.caption

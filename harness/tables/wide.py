@@ -1,0 +1,191 @@
+"""A table of one value, with a column for each algorithm."""
+
+import math
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from harness.analysis.naming import Naming
+from harness.analysis.pipeline import Analysis
+from harness.analysis.statistics import SIGNIFICANT
+from harness.analysis.summarising import Cell
+from harness.escaping import joined
+from harness.spelling import is_number, spelt
+from harness.tables.notation import Notation, notation_for, notation_of, written
+from harness.tables.request import TableRequest
+from harness.tables.shared import ALL, TEST, by_what, legend_of, stored_level
+from harness.tables.table import Column, Entry, Table, laid_out
+from stochmatroid.errors import InputError
+
+_TROUBLE = {"timeouts": "T/O", "errors": "err."}
+
+
+class _Line:
+    """One row of the table: a group's cells by algorithm."""
+
+    def __init__(self, cells: list[Cell], analysis: Analysis, notation: Notation) -> None:
+        value = analysis.values[0]
+        self.key = cells[0].key or (ALL,)
+        self.cells = {cell.algorithm: cell for cell in cells}
+        self.bands = {cell.algorithm: value.band(cell) for cell in cells}
+        self.instances = max(band.instances for band in self.bands.values())
+        numbers = [band.middle for band in self.bands.values() if not math.isnan(band.middle)]
+        best = min(numbers, key=lambda number: -value.better * number, default=math.nan)
+        is_ranked = value.better and len(numbers) > 1 and math.isfinite(best)
+        # Those that look the same as the best are as good, for all that a reader can tell.
+        self.best_text = notation(best) if is_ranked else None
+
+
+def wide_table(name: str, request: TableRequest, analysis: Analysis) -> tuple[Table, pd.DataFrame]:
+    """Return the table, and its numbers alone."""
+    naming = request.naming()
+    notation = notation_of(analysis.values[0], analysis.cells, request.digits)
+    groups: dict[tuple[Any, ...], list[Cell]] = {}
+    for cell in analysis.cells:
+        groups.setdefault(cell.key, []).append(cell)
+    lines = [_Line(cells, analysis, notation) for cells in groups.values()]
+
+    titles = [naming.of_key(key) for key in analysis.keys] or ["instances"]
+    columns: list[Column[_Line]] = [
+        Column(title, partial(_key_text, naming, place), is_numeric=False)
+        for place, title in enumerate(titles)
+    ]
+    if any(cell.quality.runs > 1 for cell in analysis.cells):
+        legend = "n: the instances that a row's numbers rest on."
+        columns.append(Column("n", lambda line: f"{line.instances:,}", legend))
+    numbers: dict[str, list[Any]] = {}
+    for variable in analysis.query.beside:
+        column, beside = _beside(variable, lines, naming, request.digits)
+        columns.append(column)
+        numbers[str(naming.of(variable))] = beside
+    for label in analysis.algorithms:
+        heading = naming.of(label)
+        if heading in numbers:
+            raise InputError(f"two columns would be headed {heading!r}; change their labels")
+        numbers[str(heading)] = [
+            line.bands[label].middle if label in line.bands else math.nan for line in lines
+        ]
+        columns.append(Column(heading, partial(_entry, analysis, notation, label)))
+
+    keys = [[stored_level(level, naming) for level in line.key] for line in lines]
+    index = pd.MultiIndex.from_tuples(map(tuple, keys), names=list(map(str, titles)))
+    frame = pd.DataFrame(numbers, index.get_level_values(0) if len(titles) == 1 else index)
+    stored = pd.DataFrame(keys, columns=index.names, dtype=object)
+    stored = pd.concat([stored, pd.DataFrame(numbers), _further(lines, analysis, naming)], axis=1)
+    rows = [("", line) for line in lines]
+    caption = request.given_caption() or _caption(analysis, naming)
+    legends = _legends(analysis, naming)
+    return laid_out(name, caption, columns, rows, stored, legends, keys=len(titles)), frame
+
+
+def _key_text(naming: Naming, place: int, line: _Line) -> str:
+    return naming.of(line.key[place])
+
+
+def _caption(analysis: Analysis, naming: Naming) -> str:
+    value = analysis.values[0]
+    legend = legend_of(value, analysis)
+    title = naming.of_value(value, default="")
+    opening = joined(title, ": ", legend) if title else legend[0].upper() + legend[1:]
+    if not analysis.keys:
+        return joined(opening, ".")
+    return joined(opening, ", by ", by_what(analysis, naming), ".")
+
+
+def _legends(analysis: Analysis, naming: Naming) -> list[str]:
+    value = analysis.values[0]
+    legends = ["The best of each row is in bold."] if value.better else []
+    if analysis.has_repeats and value.legend_of_draws:
+        legends.append(f"It shows {legend_of(value, analysis)}.")
+    if any(cell.duel for cell in analysis.cells):
+        exact = " Exact methods are not tested." if value.tested == "cost" else ""
+        rival = naming.of(analysis.query.against)
+        test = f", at {SIGNIFICANT:.0%} in the {TEST}{exact}"
+        legends.append(joined("↓, ↑: significantly lower or higher than ", rival, test))
+    return [*legends, *analysis.notes]
+
+
+def _entry(analysis: Analysis, notation: Notation, label: str, line: _Line) -> Entry:
+    if label not in line.cells:
+        return Entry("")
+    value = analysis.values[0]
+    cell = line.cells[label]
+    band = line.bands[label]
+    text = written(value, cell, notation)
+    # The worst of an algorithm that failed somewhere may be among its failures.
+    is_understated = text.startswith("≥") or (
+        value.name == "worst" and cell.quality.answers < cell.quality.runs
+    )
+    is_best = notation(band.middle) == line.best_text and cell.is_matched and not is_understated
+    if cell.quality.unproven and value.is_relative and analysis.query.reference == "optimum":
+        text += "‡"
+    if not cell.is_matched:
+        text += "§"
+    if cell.duel and cell.duel.holm_p < SIGNIFICANT:
+        text += "↓" if cell.duel.ranks_favour_it else "↑"
+    if 0 < band.instances < line.instances:
+        text += f" (n = {band.instances:,})"
+    for kind, word in _TROUBLE.items():
+        if count := getattr(cell.quality, kind):
+            text += f" ({count:,} {word})"
+    return Entry(text, is_best)
+
+
+def _further(lines: list[_Line], analysis: Analysis, naming: Naming) -> pd.DataFrame:
+    """Return, for the CSV, what the other formats show by marks."""
+    counts = [line.instances for line in lines]
+    further: dict[str, list[Any]] = {"instances" if analysis.keys else "n": counts}
+    for label in analysis.algorithms:
+        heading = naming.of(label)
+        cells = [line.cells.get(label) for line in lines]
+        own = [line.bands[label].instances if label in line.bands else 0 for line in lines]
+        if any(0 < count < whole for count, whole in zip(own, counts, strict=True)):
+            further[f"{heading} instances"] = own
+        for kind in (*_TROUBLE, "unproven"):
+            found = [getattr(cell.quality, kind) if cell else 0 for cell in cells]
+            if any(found):
+                further[f"{heading} {kind}"] = found
+        if any(cell and cell.duel for cell in cells):
+            further[f"{heading} p"] = [c.duel.holm_p if c and c.duel else math.nan for c in cells]
+    return pd.DataFrame(further)
+
+
+def _beside(
+    variable: str, lines: list[_Line], naming: Naming, digits: int | None
+) -> tuple[Column[_Line], list[Any]]:
+    """Return the column of a fact about the instances, and its values."""
+    runs = next(iter(lines[0].cells.values())).table
+    instances = runs["instance_id"].to_numpy()
+    facts = runs[f"beside.{variable}"].to_numpy(object)
+    found = {}
+    for line in lines:
+        rows = np.r_[tuple(cell.rows for cell in line.cells.values())]
+        found[line] = _fact_of(variable, instances[rows].tolist(), facts[rows].tolist())
+    numbers = [fact for fact in found.values() if is_number(fact)]
+    notation = notation_for(numbers, "cost", digits)
+    heading = naming.of(variable, default=variable.replace("_", " "))
+    is_mean = bool(numbers) and any(line.instances > 1 for line in lines)
+    legend = joined(heading, ": its mean over the row's instances.") if is_mean else ""
+
+    def text(line: _Line) -> str:
+        return notation(found[line]) if is_number(found[line]) else naming.of(found[line])
+
+    return Column(heading, text, legend), list(found.values())
+
+
+def _fact_of(variable: str, instances: list[int], facts: list[Any]) -> Any:
+    """Return the mean of a variable over some instances, or its values if they are no numbers."""
+    known = dict.fromkeys(pair for pair in zip(instances, facts, strict=True) if pd.notna(pair[1]))
+    values = [fact for _, fact in known]
+    if not values:
+        return math.nan
+    if not all(map(is_number, values)):
+        return ", ".join(dict.fromkeys(map(spelt, values)))
+    if len({instance for instance, _ in known}) < len(known):
+        raise InputError(
+            f"{variable} differs between the runs on one instance, so it cannot stand beside "
+            "them; show it as the value"
+        )
+    return sum(values) / len(values)
