@@ -14,6 +14,7 @@ from benchmarks import (
     sampling,
     speed,
     split,
+    tables,
     wide,
 )
 from harness.running.environment import environment
@@ -23,6 +24,7 @@ GROUPS = {
     "speed": speed,
     "plans": plans,
     "reading": reading,
+    "tables": tables,
     "commands": command_line,
     "exact": exact,
     "heuristics": heuristics,
