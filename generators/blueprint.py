@@ -10,11 +10,19 @@ import numpy as np
 from annotated_types import Interval
 
 from generators.catalogue import COST_MODELS, GENERATORS, SHAPES, STRUCTURES, check_request
-from generators.parameters import Count, checked, settable, spelled_as, supplied, takes_any_keyword
-from stochmatroid.arrays import Floats, as_count
+from generators.parameters import (
+    Amount,
+    Count,
+    checked,
+    settable,
+    spelled_as,
+    supplied,
+    takes_any_keyword,
+)
+from stochmatroid.arrays import Floats, as_count, as_floats
 from stochmatroid.distribution import Distribution
 from stochmatroid.errors import InputError, unknown
-from stochmatroid.instance import Instance
+from stochmatroid.instance import Instance, scaled_costs, with_scaled_first_stage
 from stochmatroid.limits import check_instance_size
 from stochmatroid.matroids.graphic import GraphicMatroid
 from stochmatroid.matroids.matroid import Matroid
@@ -24,6 +32,7 @@ _NONE: dict[str, Callable[..., Any]] = {}
 # What a cost model is told of k where nothing may depend on it.
 _USUAL_SCENARIOS = 10
 _POOL, _POOL_COSTS = 10_000, 20_000_000
+_SCALE = "first_stage_scale"
 _SAMPLING = ("scenarios", "test_scenarios")
 
 
@@ -36,6 +45,10 @@ def _probabilities(
     if probabilities == "equal":
         return np.full(scenarios, 1 / scenarios)
     return rng.dirichlet(np.ones(scenarios))
+
+
+def _price(first_stage_scale: Amount = 1.0) -> None:
+    """Declare the parameter that every generator takes."""
 
 
 class Blueprint:
@@ -67,14 +80,22 @@ class Blueprint:
         defaults = {n: p.default for step in self._steps for n, p in settable(*step).items()}
         parameters = spelled_as(defaults, parameters)
         stray = [name for name in parameters if name not in defaults]
-        if stray and not any(takes_any_keyword(function) for function, _ in self._steps):
-            raise unknown("parameter", stray[0], defaults)
+        price: dict[str, Any] = {}
+        # A user's function that takes the scale itself, by name or as any keyword, is given it.
+        if not any(takes_any_keyword(function) for function, _ in self._steps):
+            price = spelled_as([_SCALE], {name: parameters[name] for name in stray})
+            if unknown_names := [name for name in price if name != _SCALE]:
+                raise unknown("parameter", unknown_names[0], {*defaults, _SCALE})
+            price = checked(_price, price)
         self._arguments = []
         for function, skip in self._steps:
             names = [*settable(function, skip), *(stray if takes_any_keyword(function) else ())]
             its_arguments = {name: parameters[name] for name in names if name in parameters}
             self._arguments.append(checked(function, its_arguments, skip))
-        self.parameters = dict(sorted(item for part in self._arguments for item in part.items()))
+        # The scale changes no draw, so that one instance can be followed through its prices.
+        self._drawn_by = dict(sorted(item for part in self._arguments for item in part.items()))
+        self._scale = price.get(_SCALE, 1.0)
+        self.parameters = dict(sorted((self._drawn_by | price).items()))
         self.values = defaults | self.parameters
         check_request(shape, known, cost_model, self.values)
 
@@ -90,36 +111,39 @@ class Blueprint:
         """Draw the instance. The random stream depends on this request and seed alone."""
         if self.cost_model is not None and self.values["test_scenarios"]:
             instance = self.distribution(seed).sample(self.values["scenarios"])
-        elif self.cost_model is None:
-            instance = _expect(_Steps(self, self.parameters, seed).run(0), Instance, self.shape)
         else:
-            steps = _Steps(self, self.parameters, seed)
-            matroid = _expect(steps.run(0), Matroid, self.shape)
-            check_instance_size(matroid.size, self.values["scenarios"])
-            probabilities = steps.run(1)
-            first_stage, later = steps.run(2, matroid, len(probabilities))
-            second_stage = later(steps.rng, len(probabilities)) if callable(later) else later
-            if self.cost_model in COST_MODELS:
-                second_stage.flags.writeable = False  # Spares a copy of the largest array.
-            instance = Instance(matroid, first_stage, second_stage, probabilities)
+            instance = with_scaled_first_stage(self._drawn(seed), self._scale)
         instance.name = self.name(seed)
         return instance
 
+    def _drawn(self, seed: int) -> Instance:
+        steps = _Steps(self, self._drawn_by, seed)
+        if self.cost_model is None:
+            return _expect(steps.run(0), Instance, self.shape)  # type: ignore[no-any-return]
+        matroid = _expect(steps.run(0), Matroid, self.shape)
+        check_instance_size(matroid.size, self.values["scenarios"])
+        probabilities = steps.run(1)
+        first_stage, later = steps.run(2, matroid, len(probabilities))
+        second_stage = later(steps.rng, len(probabilities)) if callable(later) else later
+        if self.cost_model in COST_MODELS:
+            second_stage.flags.writeable = False  # Spares a copy of the largest array.
+        return Instance(matroid, first_stage, second_stage, probabilities)
+
     def structure(self, seed: int) -> Matroid:
-        return _expect(_Steps(self, self.parameters, seed).run(0), Matroid, self.shape)  # type: ignore[no-any-return]
+        return _expect(_Steps(self, self._drawn_by, seed).run(0), Matroid, self.shape)  # type: ignore[no-any-return]
 
     def distribution(self, seed: int) -> Distribution:
         """Return the distribution of the scenarios, which is the same whatever their number."""
         if self.cost_model is None:
             return Distribution.of(self.build(seed), seed)
-        fixed = {name: value for name, value in self.parameters.items() if name not in _SAMPLING}
+        fixed = {name: value for name, value in self._drawn_by.items() if name not in _SAMPLING}
         steps = _Steps(self, fixed | {"sampled": True}, seed)
         matroid = _expect(steps.run(0), Matroid, self.shape)
         first_stage, later = steps.run(2, matroid, _USUAL_SCENARIOS)
         if callable(later):
-            return Distribution(matroid, first_stage, later, steps.entropy)
+            return Distribution(matroid, self._scaled(first_stage), later, steps.entropy)
         if self.cost_model not in COST_MODELS:
-            return _from_one_call(steps, matroid)
+            return _from_one_call(steps, matroid, self._scale)
         model, arguments = self._steps[2][0], self._arguments[2]
         if "shock" in self.values and "shock" not in arguments:
             arguments = arguments | {"shock": _USUAL_SCENARIOS}
@@ -127,7 +151,12 @@ class Blueprint:
         def draw(rng: np.random.Generator, count: int) -> Floats:
             return model(matroid, count, rng, **arguments)[1]  # type: ignore[no-any-return]
 
-        return Distribution(matroid, first_stage, draw, steps.entropy)
+        return Distribution(matroid, self._scaled(first_stage), draw, steps.entropy)
+
+    def _scaled(self, first_stage: Any) -> Any:
+        if self._scale == 1:
+            return first_stage
+        return scaled_costs(as_floats(first_stage, "first_stage"), self._scale)
 
 
 class _Steps:
@@ -144,7 +173,7 @@ class _Steps:
         return function(*inputs, **self._blueprint._arguments[index], **offers)
 
 
-def _from_one_call(steps: _Steps, matroid: Matroid) -> Distribution:
+def _from_one_call(steps: _Steps, matroid: Matroid, scale: float) -> Distribution:
     """Make a distribution from one call of a cost model.
 
     A user's model that returns arrays may tie its scenarios to its first stage in any way.
@@ -154,7 +183,8 @@ def _from_one_call(steps: _Steps, matroid: Matroid) -> Distribution:
         f"the cost model returns its scenarios as an array, so {count:,} of them stand for its "
         "distribution; return a function that draws them to get fresh ones"
     )
-    return Distribution.of(Instance(matroid, *steps.run(2, matroid, count)), steps.entropy)
+    pool = Instance(matroid, *steps.run(2, matroid, count))
+    return Distribution.of(with_scaled_first_stage(pool, scale), steps.entropy)
 
 
 def generate(shape: Any, costs: Any = None, *, seed: int = 0, **parameters: Any) -> Instance:
@@ -169,7 +199,8 @@ def generate(shape: Any, costs: Any = None, *, seed: int = 0, **parameters: Any)
     seed
         It fixes every random draw.
     **parameters
-        Those of the shape and the cost model, as `stochmatroid list` shows them.
+        Those of the shape and the cost model, as `stochmatroid list` shows them. All take
+        `first_stage_scale`, which multiplies the first-stage costs of the same draw.
 
     Returns
     -------
@@ -203,7 +234,8 @@ def distribution(
     seed
         It fixes every random draw.
     **parameters
-        Those of the shape and the cost model, as `stochmatroid list` shows them.
+        Those of the shape and the cost model, as `stochmatroid list` shows them. All take
+        `first_stage_scale`, which multiplies the first-stage costs of the same draw.
 
     Returns
     -------

@@ -149,6 +149,25 @@ class Instance:
         return f"Instance({name}{self.matroid!r}, scenarios={self.scenarios})"
 
 
+def scaled_costs(costs: Floats, scale: float) -> Floats:
+    """Multiply costs by a scale. What cannot be bought stays so, even at a scale of 0."""
+    return np.multiply(costs, scale, out=costs.copy(), where=costs < math.inf)
+
+
+def with_scaled_first_stage(instance: Instance, scale: float) -> Instance:
+    if scale == 1:
+        return instance
+    return Instance(
+        instance.matroid,
+        scaled_costs(instance.first_stage, scale),
+        instance.second_stage,
+        instance.probabilities,
+        name=instance.name,
+        labels=instance.labels,
+        scenario_names=instance.scenario_names,
+    )
+
+
 def cost_problem(cost: float) -> str | None:
     if math.isnan(cost):
         return "costs must be finite numbers, or inf for an element that cannot be bought"

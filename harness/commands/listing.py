@@ -26,6 +26,8 @@ def listing() -> str:
             2,
         ),
         *_section("Generators", GENERATORS, 0),
+        "Every structure and generator also takes first_stage_scale=1, the price of buying now.",
+        "",
         "Suites",
     ]
     for name, path in shipping.suites().items():

@@ -7,8 +7,6 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from stochmatroid.errors import InputError, unknown
 from stochmatroid.formats.foreign import refuse_foreign
 from stochmatroid.formats.graphs.node_link import looks_like_node_link
@@ -25,7 +23,7 @@ from stochmatroid.formats.tables.roles import Choices, Names
 from stochmatroid.formats.tables.workbook import workbook_table
 from stochmatroid.formats.text import decode, inside, read_bytes
 from stochmatroid.formats.vienna import looks_like_vienna, parse_vienna
-from stochmatroid.instance import Instance
+from stochmatroid.instance import Instance, scaled_costs
 from stochmatroid.notes import note
 
 FORMATS = ("json", "csv", "xlsx", "graphml", "gml", "stp", "sstp", "orlib-scp")
@@ -150,10 +148,9 @@ def parse_instance(
             weights = probabilities_from(probabilities, instance.scenario_names)
         elif first_stage_scale == 1:
             return instance
-        now = instance.first_stage
         return Instance(
             instance.matroid,
-            np.multiply(now, first_stage_scale, out=now.copy(), where=now < math.inf),
+            scaled_costs(instance.first_stage, first_stage_scale),
             instance.second_stage,
             weights,
             name=instance.name,
