@@ -12,6 +12,16 @@ from stochmatroid.solution import OPTIMALITY_TOLERANCE
 
 CHOOSING = "seeds for choosing"
 HELD_OUT = "held out"
+# The values of `optimum_pays_now`, each with the largest share that it covers.
+SHARES_NOW = {
+    "nothing": 0.0,
+    "0–15%": 0.15,
+    "15–30%": 0.3,
+    "30–50%": 0.5,
+    "50–75%": 0.75,
+    "75–100%": 1 - 1e-9,
+    "all": np.inf,
+}
 
 
 def derived(experiment: Experiment, name: str) -> pd.Series:
@@ -76,6 +86,24 @@ def _lp_gap(experiment: Experiment) -> pd.Series:
     return is_tight.map({True: "LP tight", False: "LP gap"}).where(values.notna())
 
 
+def _optimum_now(experiment: Experiment) -> pd.Series:
+    """Return the share of its cost that an optimal plan pays now, where one is proven.
+
+    Optimal plans may differ in it. An exact method's counts, and the first by name among those.
+    """
+    runs = experiment.runs
+    is_optimal = (runs["reference_kind"] == "optimum") & (runs["ratio"] <= 1 + OPTIMALITY_TOLERANCE)
+    plans = runs[is_optimal].assign(is_inexact=~runs["method"].isin(EXACT))
+    plans = plans.sort_values(["is_inexact", "method"], kind="stable")
+    shares = plans["first_stage_cost"] / plans["cost"].where(plans["cost"] > 0, 1.0)
+    return runs["instance_id"].map(shares.groupby(plans["instance_id"]).first()).astype(float)
+
+
+def _optimum_pays_now(experiment: Experiment) -> pd.Series:
+    edges = [-np.inf, *SHARES_NOW.values()]
+    return pd.cut(derived(experiment, "optimum_now"), edges, labels=list(SHARES_NOW))
+
+
 def _sampled_ratio(experiment: Experiment) -> pd.Series:
     runs = experiment.runs
     drawn = entries(runs["details"], "sampled_cost").where(runs["method"] == "drs")
@@ -113,6 +141,8 @@ DERIVED: dict[str, Callable[[Experiment], pd.Series]] = {
     "costs": lambda experiment: entries(experiment.runs["recipe"], "costs"),
     "half": _half,
     "lp_gap": _lp_gap,
+    "optimum_now": _optimum_now,
+    "optimum_pays_now": _optimum_pays_now,
     "share_now": lambda experiment: experiment.runs["bought"] / experiment.runs["rank"],
     "sampled_ratio": _sampled_ratio,
     "seen": lambda experiment: experiment.runs["cost"] / _baseline_cost(experiment.runs),

@@ -17,6 +17,7 @@ class Experiment:
     Beside those of runs.csv, the rows have these columns:
 
     - `instance_id` is equal for rows that may be compared, whatever their instances are called.
+    - `sample_id` is equal for instances that are one random draw at different prices.
     - `point` is equal for the seeds of one setting.
     - `all_options` has an algorithm's options, with the defaults that its suite spelt out.
     - `is_random` says that the instance is a draw, and `worst_case` that it was built to be bad.

@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from harness.analysis.choosing import studies_of
+from harness.analysis.derived import SHARES_NOW
 from harness.analysis.experiment import Experiment
 from harness.analysis.names import bare_name, variable
 from harness.analysis.settings import SIZES, nominal_size
@@ -100,6 +101,8 @@ def _plain_values(values: pd.Series, is_whole: bool) -> list[Any]:
 
 
 def _given_order(experiment: Experiment, name: str) -> list[Any]:
+    if name == "column.optimum_pays_now":
+        return list(SHARES_NOW)
     return experiment.orders.get(bare_name(name), []) if name.startswith("column.") else []
 
 

@@ -21,6 +21,7 @@ Place: TypeAlias = str | os.PathLike[str]
 Source: TypeAlias = Place | pd.DataFrame | Sequence[Place | pd.DataFrame]
 _SIZES = ["rank", "elements", "scenarios", "bought"]
 _NUMBERS = [name for name, kind in COLUMNS.items() if kind is float] + _SIZES
+_SCALE = "first_stage_scale"
 _FLAGS = ["time_limit_reached", "interpreted"]
 
 
@@ -122,6 +123,7 @@ def _described(runs: pd.DataFrame, labels: dict[str, Label]) -> pd.DataFrame:
         )
     ]
     runs["point"] = _points(runs)
+    runs["sample_id"] = _samples(runs)
     hashes = runs["instance_hash"].where(runs["instance_hash"] != "")
     has_cost_model = [bool(recipe.get("costs")) for recipe in recipes]
     is_varied = hashes.groupby(runs["point"]).transform("nunique") > 1
@@ -129,6 +131,21 @@ def _described(runs: pd.DataFrame, labels: dict[str, Label]) -> pd.DataFrame:
     is_built_to_be_bad = [recipe.get("shape") in WORSENS_WITH for recipe in recipes]
     runs["worst_case"] = pd.Series(is_built_to_be_bad) | (runs["studies"] == "worst")
     return runs
+
+
+def _samples(runs: pd.DataFrame) -> pd.Series:
+    """Number the independent draws. An instance is one with its copies at other prices."""
+    firsts = runs.drop_duplicates("instance_id")
+    draws = pd.Series(list(map(_draw_of, firsts["recipe"], firsts["seed"])), firsts.index)
+    is_scaled = firsts["recipe"].map(lambda recipe: _SCALE in recipe.get("parameters", {}))
+    shared = firsts["instance_id"].groupby(draws).transform("first")
+    samples = shared.where(draws.isin(draws[is_scaled]), firsts["instance_id"])
+    return runs["instance_id"].map(samples.set_axis(firsts["instance_id"]))
+
+
+def _draw_of(recipe: dict, seed: int) -> str:
+    parameters = {k: v for k, v in recipe.get("parameters", {}).items() if k != _SCALE}
+    return json.dumps([recipe | {"parameters": parameters}, str(seed)], sort_keys=True)
 
 
 def _points(runs: pd.DataFrame) -> pd.Series:

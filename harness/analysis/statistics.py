@@ -35,16 +35,16 @@ class Duel:
     holm_p: float = math.nan
 
 
-def reach_of_interval(deviation: Any, count: Any) -> Any:
+def reach_of_interval(standard_error: Any, count: Any) -> Any:
     """Return half the width of Student's 95% interval. A bootstrap covers less with few seeds."""
-    return scipy.special.stdtrit(count - 1, 0.975) * deviation / np.sqrt(count)
+    return scipy.special.stdtrit(count - 1, 0.975) * standard_error
 
 
 def interval(values: np.ndarray) -> tuple[float, float]:
     """Return the 95% interval of the mean, if there is one."""
     if len(values) < 2 or not np.isfinite(values).all():
         return math.nan, math.nan
-    reach = reach_of_interval(values.std(ddof=1), len(values))
+    reach = reach_of_interval(values.std(ddof=1) / math.sqrt(len(values)), len(values))
     return float(values.mean() - reach), float(values.mean() + reach)
 
 
@@ -63,7 +63,8 @@ def duel(runs: pd.DataFrame, rival: pd.DataFrame, column: str = "cost") -> Duel:
     differences = differences[is_known]
     is_decided = np.abs(differences) > OPTIMALITY_TOLERANCE
     is_drawn = runs["is_random"].to_numpy()[met]
-    tested = differences[is_drawn & is_decided]
+    samples = _by_sample(differences[is_drawn], runs["sample_id"].to_numpy()[met][is_drawn])
+    tested = samples[np.abs(samples) > OPTIMALITY_TOLERANCE]
     is_exact = runs["method"].iloc[0] in EXACT or rival["method"].iloc[0] in EXACT
     is_one_family = len(set(runs["family"].to_numpy()[met])) == 1
     is_testable = is_one_family and not (is_exact and column == "cost")
@@ -75,8 +76,14 @@ def duel(runs: pd.DataFrame, rival: pd.DataFrame, column: str = "cost") -> Duel:
         cost_ratio=_cost_ratio(_costs(runs)[met], _costs(rival)[matches[met]]),
         wilcoxon_p=wilcoxon(tested) if is_testable and len(tested) > 1 else math.nan,
         ranks_favour_it=bool((np.sign(tested) * _doubled_ranks(tested)).sum() < 0),
-        least_p=min(1.0, 2 * 0.5 ** int(is_drawn.sum())) if is_testable else 1.0,
+        least_p=min(1.0, 2 * 0.5 ** len(samples)) if is_testable else 1.0,
     )
+
+
+def _by_sample(values: np.ndarray, samples: np.ndarray) -> np.ndarray:
+    """Average the values of one draw at several prices, which are not independent."""
+    _, groups, counts = np.unique(samples, return_inverse=True, return_counts=True)
+    return np.bincount(groups, values) / counts if len(values) else values
 
 
 def _scores(runs: pd.DataFrame, column: str) -> np.ndarray:

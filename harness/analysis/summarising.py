@@ -158,11 +158,23 @@ def _means(runs: pd.DataFrame, values: pd.Series) -> dict[str, np.ndarray]:
     # A cell without values has no mean, and one with an infinite value has no interval.
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
         means = _sums(runs, np.where(is_counted, values, 0)) / counts
-        squares = np.where(is_counted, values - means[runs["cell"]], 0) ** 2
-        reach = reach_of_interval(np.sqrt(_sums(runs, squares) / (counts - 1)), counts)
+        reach = _reach(runs[is_counted], (values - means[runs["cell"]])[is_counted], counts)
     # A fixed instance is no sample of anything.
-    reach[_sums(runs, ~runs["is_random"]) > 0] = np.nan
+    reach[(_sums(runs, ~runs["is_random"]) > 0) | np.isinf(means)] = np.nan
     return {"middle": means, "instances": counts, "low": means - reach, "high": means + reach}
+
+
+def _reach(runs: pd.DataFrame, deviations: pd.Series, counts: np.ndarray) -> np.ndarray:
+    """Return half the width of each cell's interval, from the deviations from its mean.
+
+    The instances of one sample vary together, so their deviations are added before they are
+    squared. Where each sample is one instance, that is the usual standard error.
+    """
+    by_sample = deviations.groupby([runs["cell"], runs["sample_id"]]).sum()
+    cells = by_sample.index.get_level_values("cell").to_numpy(int)
+    samples = np.bincount(cells, minlength=len(counts))
+    squares = np.bincount(cells, by_sample.to_numpy() ** 2, minlength=len(counts))
+    return reach_of_interval(np.sqrt(squares * samples / (samples - 1)) / counts, samples)  # type: ignore[no-any-return]
 
 
 def _share_saved(runs: pd.DataFrame) -> pd.Series:

@@ -149,6 +149,7 @@ _STATISTICS = [
 VALUES = {value.name: value for value in _STATISTICS}
 # The heading and the title of columns whose names would not explain themselves.
 _WORDS = {
+    "column.optimum_now": ("Opt. now", "share of its cost that the optimum pays now"),
     "column.share_now": ("Now", "share bought now"),
     "column.sampled_ratio": ("Drawn", "ratio if all that was drawn were paid for"),
     "column.seen": ("Rel. in", "relative cost in sample"),

@@ -60,6 +60,11 @@ class InstanceSpec:
     # Stands for the recipe, the files and the code that builds it, but not the seed.
     fingerprint: str
 
+    @property
+    def values(self) -> dict[str, Any]:
+        """Its seed and all its parameters, by which a suite can pick it."""
+        return DEFAULT_PARAMETERS | self.settings | {"seed": self.seed}
+
 
 @dataclass(frozen=True)
 class AlgorithmSpec:

@@ -15,7 +15,7 @@ from stochmatroid.errors import InputError
 _OUTCOME = (
     *("status", "reason", "cost", "lower_bound", "bought", "details", "instance_hash"),
     *("matroid", "rank", "elements", "scenarios", "wait_and_see", "test_cost", "test_error"),
-    *("simple_cost", "history"),
+    *("simple_cost", "history", "first_stage_cost"),
 )
 
 

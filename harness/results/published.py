@@ -79,9 +79,10 @@ COLUMNS: dict[str, Any] = {
     "repeat": _whole,
     "variant": json.loads,
     "families": json.loads,
+    "first_stage_cost": float,
 }
 # A DataFrame that was made under an earlier release lacks these.
-ADDED_COLUMNS = ("families",)
+ADDED_COLUMNS = ("families", "first_stage_cost")
 
 
 def final_records(store: Store) -> list[Record]:

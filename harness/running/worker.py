@@ -144,6 +144,7 @@ def _solve(attempt: Attempt, send: Send) -> dict[str, Any]:
         "cost": solution.cost,
         "lower_bound": solution.lower_bound,
         "first_stage": solution.first_stage,
+        "first_stage_cost": float(instance.first_stage[list(solution.first_stage)].sum()),
         "seconds": seconds,
         "interpreted": allowance.used > 0 or JIT_DISABLED or not instance.matroid.kernels.compiled,
         "history": solution.history,

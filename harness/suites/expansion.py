@@ -322,10 +322,11 @@ def _checked_entry(written: str | dict[str, Any]) -> AlgorithmEntry:
 
 def _is_beyond(entry: AlgorithmEntry, instance: InstanceSpec) -> bool:
     """Return whether some parameter of the instance is above the entry's `up_to`."""
-    refuse_unknown("parameter in up_to", entry.up_to, instance.settings)
-    if not all(isinstance(instance.settings[name], int | float) for name in entry.up_to):
+    values = instance.values
+    refuse_unknown("parameter in up_to", entry.up_to, values)
+    if not all(isinstance(values[name], int | float) for name in entry.up_to):
         raise InputError("up_to can only name parameters that are numbers")
-    return any(instance.settings[name] > most for name, most in entry.up_to.items())
+    return any(values[name] > most for name, most in entry.up_to.items())
 
 
 def _repeats(entry: AlgorithmEntry) -> int:

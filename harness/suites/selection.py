@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from fnmatch import fnmatchcase
 
-from harness.jobs.specs import DEFAULT_PARAMETERS, InstanceSpec
+from harness.jobs.specs import InstanceSpec
 from harness.spelling import readings_of, spelling_of, spelt
 
 
@@ -35,8 +35,7 @@ def _has_words(pattern: str, words: str) -> bool:
 
 def _has_value(word: str, instance: InstanceSpec) -> bool:
     name, _, wanted = word.partition("=")
-    given = DEFAULT_PARAMETERS | instance.settings | {"seed": instance.seed}
-    values = {key.lower(): value for key, value in given.items()}
+    values = {key.lower(): value for key, value in instance.values.items()}
     if name not in values:
         return False
     value = values[name]

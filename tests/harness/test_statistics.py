@@ -19,7 +19,8 @@ def runs(ratios, **columns):
     for place, ratio in enumerate(ratios):
         own = {name: x[place] if isinstance(x, list) else x for name, x in columns.items()}
         stopped = {"status": "timeout", "time_limit_reached": True} if math.isnan(ratio) else {}
-        usual = {"cost": ratio, "reference": 1.0, "instance_id": place, "is_random": True}
+        usual = {"cost": ratio, "reference": 1.0, "is_random": True}
+        usual |= {"instance_id": place, "sample_id": place}
         rows.append(run("greedy", str(place), ratio, **usual | stopped | own))
     return pd.DataFrame(rows)
 
@@ -120,3 +121,21 @@ def test_holms_correction_gives_the_values_of_its_definition():
     )
     expected = [0.09, 0.04, math.nan, 0.09, 0.5]
     assert [row.holm_p for row in rows] == pytest.approx(expected, nan_ok=True)
+
+
+def test_one_draw_at_several_prices_is_one_sample():
+    def table(scales):
+        rows = []
+        for seed, scale in itertools.product(range(6), scales):
+            recipe = {
+                "shape": "grid",
+                "costs": "outage",
+                "parameters": {"first_stage_scale": scale},
+            }
+            name = f"{seed} {scale}"
+            rows += [run("greedy", name, 1.0, seed=seed, recipe=recipe)]
+            rows += [run("drs", name, 2.0 + seed, seed=seed, recipe=recipe)]
+        numbers = harness.table(pd.DataFrame(rows), value=["ratio"], against="greedy")
+        return numbers.iloc[1][["ci_low", "ci_high", "wilcoxon_p"]].tolist()
+
+    assert table([2, 3, 4]) == pytest.approx(table([2]))
