@@ -1,7 +1,7 @@
-"""Values as a suite spells them, for what is printed and for what a user types."""
+"""How values, counts and lists are spelt, in what is printed and in what a user types."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from numbers import Integral, Real
 from typing import Any
 
@@ -64,3 +64,17 @@ def readings_of(typed: Any) -> set[Spelling]:
     except ValueError:
         return readings  # It is no number.
     return readings
+
+
+def counted(count: int, noun: str, verb: str = "") -> str:
+    """Write "1 run" or "2 runs". A verb is given as "is/are"."""
+    singular, _, plural = verb.partition("/")
+    words = [noun, singular] if count == 1 else [noun and f"{noun}s", plural]
+    return " ".join(filter(None, [f"{count:,}", *words]))
+
+
+def listed(names: Sequence[str]) -> str:
+    """Write names as in a sentence: a, b and c."""
+    if len(names) < 2:
+        return "".join(names)
+    return f"{', '.join(names[:-1])} and {names[-1]}"

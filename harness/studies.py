@@ -5,38 +5,52 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Study:
-    # In harness.report.studies, as module:function. Imported on demand, as pandas is slow to load.
+    # In harness.report.studies, as module:name. Imported on demand, as pandas is slow to load.
     section: str
     # The figures and tables that it may write. Only such files are ever removed, once outdated.
     outputs: tuple[str, ...]
-    # It reads all runs, so no block can be assigned to it.
+    # It chooses its runs itself, so no block can be assigned to it.
     of_all_runs: bool = False
 
 
 STUDIES = {
-    "core": Study("core:core", ("summary", "summary-scenarios", "greedy-vs-drs")),
+    "core-price": Study("price:price", ("summary",)),
     "summary": Study("summary:summary", ("summary", "overview")),
-    "records": Study("records:records", ("best-known", "quality-vs-time"), of_all_runs=True),
     "tuning": Study("tuning:tuning", ("tuning",), of_all_runs=True),
+    "core-rank": Study(
+        "growth:by_rank",
+        ("summary-rank", "summary-rank-time", "summary-rank-greedy", "growth-rank"),
+    ),
+    "core-scenarios": Study(
+        "growth:by_scenarios",
+        (
+            "summary-scenarios",
+            "summary-scenarios-time",
+            "summary-scenarios-greedy",
+            "growth-scenarios",
+        ),
+    ),
+    "core-space": Study("space:space", ("space",)),
+    "records": Study("records:records", ("best-known", "quality-vs-time"), of_all_runs=True),
     "worst": Study("worst:worst", ("worst", "staircase")),
-    "rank": Study("growth:by_rank", ("rank", "ratio-vs-rank", "runtime-vs-rank")),
+    "instances": Study("further:INSTANCES", ("greedy-vs-drs",), of_all_runs=True),
+    "rank": Study("further:RANK", ("rank", "ratio-vs-rank", "runtime-vs-rank")),
     "scenarios": Study(
-        "growth:by_scenarios", ("scenarios", "ratio-vs-scenarios", "runtime-vs-scenarios")
+        "further:SCENARIOS", ("scenarios", "ratio-vs-scenarios", "runtime-vs-scenarios")
     ),
     "sweeps": Study("sweeps:sweeps", ("sweep-*",)),
-    "drs": Study("rounding:against_drs", ("drs",)),
-    "families": Study("families:families", ("families", "hardness")),
-    "ablation": Study("ablation:ablation", ("ablation",)),
-    "planning": Study("planning:planning", ("planning",)),
-    "sampling": Study("sampling:sampling", ("sampling", "random-graphs")),
-    "networks": Study("networks:networks", ("networks",)),
-    "scaling": Study("scaling:scaling", ("scaling", "gap-vs-time", "profiles")),
-    "checks": Study("checks:checks", ("failures",), of_all_runs=True),
+    "drs": Study("further:ROUNDING", ("drs",)),
+    "families": Study("further:FAMILIES", ("families", "hardness")),
+    "ablation": Study("further:ABLATION", ("ablation",)),
+    "planning": Study("further:PLANNING", ("planning",)),
+    "sampling": Study("further:SAMPLING", ("sampling", "random-graphs")),
+    "networks": Study("further:networks", ("networks",)),
+    "scaling": Study("further:SCALING", ("scaling", "gap-vs-time", "profiles")),
     "everything": Study("everything:everything", ("ratios", "runtimes", "pairs"), of_all_runs=True),
+    "checks": Study("checks:checks", ("failures",), of_all_runs=True),
 }
 OUTPUTS = [name for study in STUDIES.values() for name in study.outputs]
-# The core experiment has two sweeps, and a block names the one that it belongs to.
-ASSIGNABLE = ["core-rank", "core-scenarios"]
-ASSIGNABLE += [name for name, study in STUDIES.items() if not study.of_all_runs and name != "core"]
+ASSIGNABLE = [name for name, study in STUDIES.items() if not study.of_all_runs]
+CORE = [name for name in STUDIES if name.startswith("core-")]
 # The generators that are built to be bad, and the measure with which each gets worse.
 WORSENS_WITH = {"harmonic": "scenarios", "trap": "rank", "staircase": "rank"}

@@ -100,7 +100,7 @@ TEXTS = [
     ("run grids.toml --no-report", "--scheduler nonsense://x", "nonsense"),
     ("run grids.toml --only small", "--no-report", "Runs: "),
     ("run grids.toml --only small --no-report", "--report", "Report: "),
-    ("run rivals.toml --no-report", "--references published", "1 more runs are borrowed"),
+    ("run rivals.toml --no-report", "--references published", "1 more run is borrowed"),
     ("run rivals.toml --no-report --references published", "--rerun-rivals", "0 more runs"),
     (TABLE, "--rows seed", "| seed |"),
     (TABLE, "--value seconds", "median time"),
@@ -163,7 +163,7 @@ DRAWING = [f"run a.toml --data data --out . {LOOK}", f"report . {LOOK}"]
 RESUMING = "run mine.toml --no-report"
 AFTER_A_CHANGE = {
     "--keep-rows": "of which 0 are",
-    "--keep-rows --rerun mine.py:picks": "of which 1 are",
+    "--keep-rows --rerun mine.py:picks": "of which 1 is",
 }
 SLOW = ("compare", "compile", "run", "verify", "plot", "saa", "worst-case")
 MINE = """

@@ -43,7 +43,8 @@ def chosen_runs(
 
 def studies_of(runs: pd.DataFrame) -> pd.Series:
     """Return the studies of each run, with its index repeated if it belongs to several."""
-    return runs["studies"].map(lambda text: text.split() or [""]).explode()
+    split = {text: text.split() or [""] for text in runs["studies"].unique()}
+    return runs["studies"].map(split).explode()
 
 
 def _is_among(values: pd.Series, wanted: list[Any]) -> list[bool]:

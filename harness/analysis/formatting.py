@@ -1,7 +1,6 @@
 """How single numbers and lists are written, the same in every table and sentence."""
 
 import math
-from collections.abc import Sequence
 
 from harness.spelling import MISSING
 
@@ -41,14 +40,3 @@ def seconds(value: float, at_least: bool = False) -> str:
     form = ".3g" if value >= 1 else ".2g"
     shown = number(value, ".0f" if value >= 100 else form)
     return f"≥{shown}" if at_least and not math.isnan(value) else shown
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
-
-
-def listed(names: Sequence[str]) -> str:
-    """Write names as in a sentence: a, b and c."""
-    if len(names) < 2:
-        return "".join(names)
-    return f"{', '.join(names[:-1])} and {names[-1]}"

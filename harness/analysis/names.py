@@ -29,6 +29,8 @@ class Names:
         self._experiment = experiment
         runs = experiment.runs
         self._runs = runs[runs["algorithm"].isin(algorithms)] if algorithms else runs
+        self._all_keys = _keys_of_tables(runs)
+        self._keys = _keys_of_tables(self._runs) if len(self._runs) < len(runs) else self._all_keys
 
     def full(self, name: str, is_value: bool = False) -> str:
         """Return the full form of a name. Refuse one that has no meaning, or several."""
@@ -51,29 +53,23 @@ class Names:
         if f"{OWN}{name}" in self._runs:
             return [f"{OWN}{name}"]
         place, _, bare = name.partition(".")
-        if bare and name in self._candidates(self._experiment.runs, bare, [place]):
+        if bare and name in self._candidates(self._all_keys, bare, [place]):
             return [name]
         places = ["column", "parameters", "options", *(["details"] if is_value else [])]
-        found = self._candidates(self._runs, name, places)
-        found = found or self._candidates(self._experiment.runs, name, ["options", "details"])[:1]
+        found = self._candidates(self._keys, name, places)
+        found = found or self._candidates(self._all_keys, name, ["options", "details"])[:1]
         return [full for full in found if full == found[0] or self._differs(full, found[0])]
 
     def listed(self) -> set[str]:
         runs = self._experiment.runs
         names = {name.removeprefix(OWN) for name in runs if name.startswith(OWN)}
-        for column in _TABLES.values():
-            names.update(*runs[column])
+        names.update(*self._all_keys.values())
         return {*names, *_COLUMNS, *DERIVED, "setting"}
 
-    def _candidates(self, runs: pd.DataFrame, name: str, places: list[str]) -> list[str]:
-        found = []
-        if "column" in places:
-            is_column = name in {*_COLUMNS, *DERIVED, "setting"} or f"{OWN}{name}" in runs
-            found += [f"{OWN}{name}"] if is_column else []
-        for place, column in _TABLES.items():
-            if place in places and any(name in table for table in runs[column].tolist()):
-                found.append(f"{place}.{name}")
-        return found
+    def _candidates(self, keys: dict[str, set[str]], name: str, places: list[str]) -> list[str]:
+        is_column = name in {*_COLUMNS, *DERIVED, "setting"} or f"{OWN}{name}" in self._runs
+        known = keys | {"column": {name} if is_column else set()}
+        return [f"{place}.{name}" for place in places if name in known.get(place, ())]
 
     def _differs(self, name: str, first: str) -> bool:
         """Return whether a meaning is more than an echo of the first, as `rank` often is."""
@@ -85,6 +81,10 @@ class Names:
             return bool(((values != sizes) & sizes.notna()).any())
         others = variable(self._experiment, self._runs, first)[values.index]
         return values.tolist() != others.tolist()
+
+
+def _keys_of_tables(runs: pd.DataFrame) -> dict[str, set[str]]:
+    return {place: set().union(*runs[column].tolist()) for place, column in _TABLES.items()}
 
 
 def bare_name(full_name: str) -> str:

@@ -10,13 +10,13 @@ from harness.analysis import statistics
 from harness.analysis.choosing import Where, against_reference, chosen_labels, chosen_runs
 from harness.analysis.derived import CHOOSING, HELD_OUT, derived
 from harness.analysis.experiment import Experiment
-from harness.analysis.formatting import counted, listed
 from harness.analysis.grouping import has_keys, like_with_like, line_names
 from harness.analysis.keys import Key, with_keys
 from harness.analysis.names import Names, bare_name, variable
 from harness.analysis.repeats import merged
 from harness.analysis.summarising import Cell, mean_bands, qualities, timings
 from harness.analysis.values import Value, with_values
+from harness.spelling import counted, listed
 from stochmatroid.errors import InputError, unknown
 
 _REPEATS = ("mean", "best")

@@ -23,6 +23,7 @@ from harness.results.references import Record
 from harness.running import runner
 from harness.running.tracking import Tracker
 from harness.shipping import PUBLISHED, suites
+from harness.spelling import counted
 from harness.suites.expansion import Suite, load_suite
 from harness.verification import compare_costs
 from stochmatroid import InputError
@@ -93,7 +94,8 @@ def _compute_unlent(
     store: stores.Store, jobs: list[Job], first: list[Job], workers: int | None, cluster: Any
 ) -> None:
     """Compute the jobs that were neither among the `first`, nor could be borrowed."""
-    print(f"{sum(bool(job.lent_outcome) for job in jobs):,} more runs are borrowed.")
+    borrowed = sum(bool(job.lent_outcome) for job in jobs)
+    print(f"{counted(borrowed, 'more run', 'is/are')} borrowed.")
     tried = {job.key for job in first}
     if rest := [job for job in jobs if job.key not in tried and not job.lent_outcome]:
         _compute(store, rest, workers, cluster)
@@ -130,7 +132,8 @@ def redraw(folder: Path, look: "Look", subject: str | None) -> None:
 
 def _compute(store: stores.Store, jobs: list[Job], workers: int | None, cluster: Any) -> None:
     missing = runner.missing(store, jobs)
-    print(f"{len(jobs):,} runs, of which {len(missing):,} are to compute.", flush=True)
+    total = counted(len(jobs), "run")
+    print(f"{total}, of which {counted(len(missing), '', 'is/are')} to compute.", flush=True)
     if missing:
         runner.compute(store, missing, workers, cluster)
 
@@ -150,7 +153,8 @@ def _tell_errors(records: list[Record]) -> bool:
     for line in lines[:_ERRORS_SHOWN]:
         print(one_line(line), file=sys.stderr)
     if len(lines) > _ERRORS_SHOWN:
-        print(f"{len(lines) - _ERRORS_SHOWN:,} more errors are in {RUNS}.", file=sys.stderr)
+        more = counted(len(lines) - _ERRORS_SHOWN, "more error", "is/are")
+        print(f"{more} in {RUNS}.", file=sys.stderr)
     return bool(lines)
 
 
@@ -167,10 +171,11 @@ def _published(source: str | Mapping[str, Any]) -> list[Record]:
 
 def _reproduced(published: list[Record], records: list[Record]) -> list[str]:
     counts = Counter(verdict.outcome for verdict in compare_costs(published, records))
-    kinds = {"changed by a time limit": "were changed by a time limit", "different": "DIFFER"}
+    kinds = {"changed by a time limit": "changed by a time limit", "different": "DIFFER"}
     compared = counts["reproduced"] + sum(counts[kind] for kind in kinds)
     rest = "".join(f"; {counts[kind]:,} {words}" for kind, words in kinds.items() if counts[kind])
-    line = f"{counts['reproduced']:,} of {compared:,} published costs were reproduced{rest}.\n"
+    costs = counted(compared, "published cost", "was/were")
+    line = f"{counts['reproduced']:,} of {costs} reproduced{rest}.\n"
     return [line] if compared else []
 
 

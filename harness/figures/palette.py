@@ -6,7 +6,7 @@ from typing import Any
 
 import matplotlib
 from matplotlib import cbook
-from matplotlib.colors import is_color_like, to_rgb
+from matplotlib.colors import is_color_like, same_color, to_rgb
 from matplotlib.lines import Line2D
 
 from harness.jobs.methods import BUILT_IN
@@ -71,7 +71,10 @@ def _sharing(name: str, look: Properties, others: list[Properties]) -> list[Prop
 
 
 def _equal(one: Any, other: Any) -> bool:
-    return str(one).lower() == str(other).lower()
+    """Compare two properties. A colour may be an array, and has several spellings."""
+    if is_color_like(one) and is_color_like(other) and len(str(one)) > 1:
+        return same_color(one, other)
+    return str(one) == str(other)
 
 
 def _chosen(label: str, colors: Mapping[str, Any], lines: Mapping[str, Any]) -> Properties:

@@ -9,7 +9,6 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from harness.analysis.experiment import Experiment
-from harness.analysis.formatting import listed
 from harness.analysis.pipeline import Analysis, analyse
 from harness.analysis.summarising import Cell
 from harness.analysis.values import Value
@@ -21,7 +20,7 @@ from harness.figures.palette import looks_of
 from harness.figures.panel import Panel
 from harness.figures.request import PlotRequest
 from harness.figures.text import shown, wrapped
-from harness.spelling import as_list, is_number
+from harness.spelling import as_list, is_number, listed
 from stochmatroid.errors import InputError
 
 _MOST_PANELS = 60

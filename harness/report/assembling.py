@@ -6,8 +6,8 @@ from pathlib import Path
 from harness.analysis.derived import HELD_OUT
 from harness.analysis.loading import loaded
 from harness.jobs.subject import subject_among, variants_of
+from harness.report.results import Results
 from harness.report.section import Section
-from harness.report.studies.results import Results
 from harness.report.studies.tuning import best_of
 from harness.results.published import read_about
 from harness.studies import STUDIES

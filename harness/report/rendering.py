@@ -15,9 +15,10 @@ from PIL import Image
 
 from harness.figures import style
 from harness.figures.saving import rendered
+from harness.figures.text import missing_glyphs
 from harness.report.assembling import results_in, section_of
+from harness.report.results import Results
 from harness.report.section import Plot, Section
-from harness.report.studies.results import Results
 from harness.results.published import read_about
 from harness.running.launching import launching
 from harness.studies import STUDIES
@@ -32,6 +33,9 @@ class Picture:
     call: str
     png: bytes
     pdf: bytes
+    is_wide: bool
+    # The characters that its font lacks.
+    missing_glyphs: str
 
 
 Rendered = tuple[Section, list[Picture]]
@@ -55,8 +59,7 @@ def rendered_studies(
                 done |= pickle.loads(answer)
     # If a helper failed, doing its work here either succeeds or shows why.
     done |= _render(folder, results, look, [name for name in STUDIES if name not in done])
-    ordered = [study for name in STUDIES if (study := done[name])]
-    return results, sorted(ordered, key=lambda study: study[0].in_appendix)
+    return results, [study for name in STUDIES if (study := done[name])]
 
 
 def _queue_of_studies() -> BinaryIO:
@@ -103,7 +106,15 @@ def _picture(plot: Plot) -> Picture:
     png = _compact(rendered(plot.figure, "png"))
     # Laid out once is enough.
     plot.figure.set_layout_engine("none")
-    return Picture(plot.name, plot.caption, plot.call, png, rendered(plot.figure, "pdf"))
+    return Picture(
+        name=plot.name,
+        caption=plot.caption,
+        call=plot.call,
+        png=png,
+        pdf=rendered(plot.figure, "pdf"),
+        is_wide=plot.figure.get_figwidth() > 1.5 * style.COLUMN_WIDTH,
+        missing_glyphs=missing_glyphs(plot.figure),
+    )
 
 
 def _compact(png: bytes) -> bytes:

@@ -2,7 +2,6 @@
 
 import json
 import math
-from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -11,9 +10,9 @@ import pandas as pd
 
 from harness.analysis.choosing import Where, chosen_runs
 from harness.analysis.experiment import Experiment
-from harness.analysis.labels import parsed_labels
+from harness.analysis.keys import ordered
 from harness.analysis.names import Names, variable
-from harness.analysis.pipeline import Analysis, Query, analyse
+from harness.analysis.pipeline import analyse
 from harness.analysis.repeats import merged
 from harness.analysis.summarising import Cell
 from harness.analysis.values import VALUES
@@ -60,11 +59,11 @@ class Results:
     def chosen(self, where: Where, swept: str | None = None) -> pd.DataFrame:
         """Return the runs that fit, with their draws merged. There may be none."""
         where = self._exactly({"where": where})["where"]
-        draws = chosen_runs(self.experiment, self._names, where, swept, may_be_absent=True)
+        draws = chosen_runs(self.experiment, self._names, where, _bare(swept), may_be_absent=True)
         return merged(draws, keys=["family"])
 
     def variable(self, runs: pd.DataFrame, name: str, swept: str | None = None) -> pd.Series:
-        return variable(self.experiment, runs, self._names.meanings(name)[0], swept)
+        return variable(self.experiment, runs, self._names.full(self._exact(name)), _bare(swept))
 
     def _exactly(self, arguments: dict[str, Any]) -> dict[str, Any]:
         """Write the names in some arguments in full where a user's option or parameter has them."""
@@ -82,11 +81,11 @@ class Results:
         """Return a name as it is if that is clear, and else its first meaning, which is ours."""
         if is_value and name in VALUES:
             return name
-        bare = name.removeprefix("parameters.").removeprefix("options.")
+        bare = str(_bare(name))
         meanings = self._names.meanings(bare, is_value)
-        if len(meanings) > 1:
-            return meanings[0] if name == bare else name
-        return bare
+        if name != bare:
+            return bare if meanings == [name] else name
+        return meanings[0] if len(meanings) > 1 else name
 
     def is_exact(self, label: str) -> bool:
         return self.methods[label] in EXACT
@@ -119,56 +118,51 @@ class Results:
         """Return the cells of the table that these arguments of `harness.table` make."""
         return analyse(self.experiment, TableRequest(**self._exactly(arguments)).query()).cells
 
-    def table(
-        self, name: str, caption: str, *legend: str, **arguments: Any
-    ) -> tuple[Table, list[Cell]]:
-        """Return what `harness.table` makes of these arguments, and its cells."""
-        return self.stacked_table(name, caption, {"": arguments}, *legend)
+    def table(self, name: str, caption: str, **arguments: Any) -> Table:
+        """Return what `harness.table` makes of these arguments."""
+        return self.stacked_table(name, caption, {"": arguments})
 
-    def stacked_table(
-        self, name: str, caption: str, parts: dict[str, dict[str, Any]], *legend: str
-    ) -> tuple[Table, list[Cell]]:
+    def stacked_table(self, name: str, caption: str, parts: dict[str, dict[str, Any]]) -> Table:
         """Return one table of several calls. A call without rows is headed by its title."""
         parts = {title: self._exactly(arguments) for title, arguments in parts.items()}
         requests = {title: TableRequest(caption=caption, **given) for title, given in parts.items()}
         analyses = {title: analyse(self.experiment, r.query()) for title, r in requests.items()}
         cells: list[Cell] = []
-        notes = list(legend)
+        notes: list[str] = []
         for title, analysis in analyses.items():
             cells += [replace(cell, key=cell.key or (title,)) for cell in analysis.cells]
             # A title says which instances a part is on.
-            notes += [note for note in analysis.notes if not (title and note.startswith("Left"))]
+            is_titled = bool(title) and not analysis.keys
+            notes += [x for x in analysis.notes if not (is_titled and x.startswith("Left out"))]
         first = max(parts, key=lambda title: len(analyses[title].keys))
-        whole = replace(analyses[first], cells=cells, notes=notes)
-        table = table_of(name, requests[first], whole)[0]
-        return replace(table, calls=[call("table", given) for given in parts.values()]), cells
+        algorithms = list(dict.fromkeys(x for part in analyses.values() for x in part.algorithms))
+        whole = replace(analyses[first], cells=cells, notes=notes, algorithms=algorithms)
+        labels = {k: v for given in parts.values() for k, v in given.get("labels", {}).items()}
+        table, _ = table_of(name, replace(requests[first], labels=labels), whole)
+        return replace(table, calls=[call("table", given) for given in parts.values()])
 
     def plot(self, name: str, caption: str, **arguments: Any) -> Plot:
-        """Return what `harness.plot` draws, with a caption that names what it leaves out."""
+        """Return what `harness.plot` draws, with its notes in the caption."""
         arguments = self._exactly(arguments)
-        request = PlotRequest(**arguments)
-        drawing = figure_for(self.experiment, request)
-        notes = drawing.notes
-        present = self.labels(self.chosen(request.where or {}, request.x))
-        if others := [label for label in present if label not in (request.algorithms or present)]:
-            notes = [f"Not drawn: {'; '.join(others)}.", *notes]
-        return Plot(name, " ".join([caption, *notes]), drawing.figure, call("plot", arguments))
+        drawing = figure_for(self.experiment, PlotRequest(**arguments))
+        caption = " ".join([caption, *drawing.notes])
+        return Plot(name, caption, drawing.figure, call("plot", arguments))
 
-    def pages(self, name: str, caption: str, by: str, **arguments: Any) -> list[Plot]:
-        """Return as many figures as the values of the variable `by` need, up to a limit."""
-        where, x = arguments["where"], arguments["x"]
-        runs = self.chosen(where, x)
-        runs = runs.assign(part=self.variable(runs, by, x))
-        parts = list(
-            runs["part"][runs["algorithm"].isin(arguments["algorithms"])].dropna().unique()
-        )
+    def pages(self, name: str, caption: str, **arguments: Any) -> list[Plot]:
+        """Return as many figures as the panels or lanes need, up to a limit."""
+        by = arguments["x"] if arguments.get("kind") == "dots" else arguments.get("panels")
+        if by is None:
+            return [self.plot(name, caption, **arguments)]
+        where = arguments["where"]
+        runs = self.chosen(where, arguments.get("x"))
+        runs = runs.assign(part=self.variable(runs, by, arguments.get("x")))
+        runs = runs[runs["algorithm"].isin(arguments["algorithms"]) & runs["part"].notna()]
+        parts = ordered(runs["part"].tolist(), [])
         shown = parts[: _MOST_PER_FIGURE * _MOST_FIGURES]
         if len(shown) < len(parts):
             caption += f" Only {len(shown)} of {len(parts)} are drawn; the table has them all."
-        size = math.ceil(len(shown) / math.ceil(len(shown) / _MOST_PER_FIGURE)) if shown else 1
         plots = []
-        for number, start in enumerate(range(0, len(shown), size), 1):
-            page = shown[start : start + size]
+        for number, page in enumerate(_evenly(shown), 1):
             present = set(runs["algorithm"][runs["part"].isin(page)])
             changed = {
                 "where": where | ({by: page} if len(page) < len(parts) else {}),
@@ -178,21 +172,17 @@ class Results:
             plots.append(self.plot(title, caption, **arguments | changed))
         return plots
 
-    def lanes(
-        self, name: str, caption: str, by: str, where: Where, labels: Sequence[str], **more: Any
-    ) -> list[Plot]:
-        """Return figures with a lane for each value of `by`."""
-        caption += " Dots are geometric means, and their bars are 95% intervals."
-        return self.pages(
-            name, caption, by, x=by, kind="dots", algorithms=labels, where=where, **more
-        )
+
+def _bare(name: str | None) -> str | None:
+    return name and name.removeprefix("parameters.").removeprefix("options.")
 
 
-def grouped(runs: pd.DataFrame, labels: Sequence[str] = (), against: str | None = None) -> Analysis:
-    """Return a cell for each algorithm in runs that a study has at hand."""
-    methods = dict(zip(runs["algorithm"], runs["method"], strict=True))
-    experiment = Experiment(runs, methods, parsed_labels(methods))
-    return analyse(experiment, Query(algorithms=labels, against=against))
+def _evenly(parts: list[Any]) -> list[list[Any]]:
+    """Split panels into as few figures as will hold them, all about equally full."""
+    if not parts:
+        return []
+    size = math.ceil(len(parts) / math.ceil(len(parts) / _MOST_PER_FIGURE))
+    return [parts[start : start + size] for start in range(0, len(parts), size)]
 
 
 def call(function: str, arguments: dict[str, Any]) -> str:

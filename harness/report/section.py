@@ -12,22 +12,22 @@ class Plot:
     name: str
     caption: str
     figure: Figure
-    # The Python that draws it, if `harness.plot` does.
-    call: str = ""
+    # The Python that draws it.
+    call: str
 
 
 @dataclass(frozen=True)
 class Section:
     title: str
-    answer: str
-    plots: list[Plot]  # the first is shown, and the others are folded away
+    plots: list[Plot]
     tables: list[Table]
-    findings: list[str] = field(default_factory=list)
-    # Its files are written as ever, but it is beside the point of this report.
-    in_appendix: bool = False
-    # It shows all its figures and tables, as the opening of a report does.
-    is_unfolded: bool = False
+    # Two or three, which open it. A further study has none.
+    sentences: list[str] = field(default_factory=list)
+    # It goes to the second page, if the report has the core experiment for its first.
+    is_further: bool = False
+    # How many of its figures are shown. The others are folded away.
+    shown_plots: int = 1
 
     def __post_init__(self) -> None:
-        # A study gives an empty finding where it has nothing to say.
-        self.findings[:] = filter(None, self.findings)
+        # A study gives an empty sentence where it has nothing to say.
+        self.sentences[:] = filter(None, self.sentences)

@@ -57,7 +57,9 @@ class Table:
 
     name: str
     caption: str
-    legend: str
+    # Sentences on this table alone, and those that explain a column or a mark.
+    notes: list[str]
+    definitions: list[str]
     headings: list[str]
     is_numeric: list[bool]
     groups: list[tuple[str, list[list[Entry]]]]
@@ -67,6 +69,10 @@ class Table:
     keys: int = 1
     # The Python that makes it.
     calls: list[str] = field(default_factory=list)
+
+    @property
+    def legend(self) -> str:
+        return joined(*self.notes, *self.definitions, between=" ")
 
     def csv(self) -> str:
         cells = self.numbers.astype(object).where(self.numbers.notna(), math.nan)
@@ -114,14 +120,14 @@ def laid_out(
         for title, members in groupby(lines, lambda line: line[0][0])
     ]
     figures = "".join(e.text for column, entries in shown if column.is_numeric for e in entries)
-    legends = [*notes, *(column.legend for column, _ in shown)]
+    legends = [column.legend for column, _ in shown]
     legends += [meaning for mark, meaning in _MARKS.items() if mark in figures]
-    legend = joined(*dict.fromkeys(filter(None, legends)), between=" ")
     headings = [column.heading for column, _ in shown]
     return Table(
         name=name,
         caption=caption,
-        legend=legend,
+        notes=list(dict.fromkeys(notes)),
+        definitions=list(dict.fromkeys(filter(None, legends))),
         headings=headings,
         is_numeric=[column.is_numeric for column, _ in shown],
         groups=groups,

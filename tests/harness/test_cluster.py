@@ -84,7 +84,7 @@ def test_a_cluster_gives_the_same_results_though_a_worker_dies(cluster, suite, w
     for file in hidden:
         file.rename(file.with_suffix(""))
     resumed = cli("run", path, "--out", out, "--scheduler", address, "--no-report")
-    assert "of which 1 are to compute" in resumed.stdout
+    assert "of which 1 is to compute" in resumed.stdout
     assert results(out) == results(tmp_path / "here")
 
 

@@ -88,7 +88,7 @@ def test_failures_are_tried_again_and_the_rest_is_not(suite, tmp_path):
     cli("run", path, "--out", tmp_path, "--no-report", code=1)
     before = rows_in(tmp_path)
     (tmp_path / "ready").touch()
-    assert "of which 1 are to compute" in cli("run", path, "--out", tmp_path, "--no-report").stdout
+    assert "of which 1 is to compute" in cli("run", path, "--out", tmp_path, "--no-report").stdout
     assert rows_in(tmp_path)[0] == before[0]
     assert [row["status"] for row in rows_in(tmp_path)] == ["feasible", "feasible"]
 

@@ -9,7 +9,7 @@ import scipy.stats
 
 import harness
 from harness.analysis import formatting, statistics
-from harness.analysis.formatting import listed
+from harness.spelling import listed
 from tests.support.runs import run
 
 

@@ -128,7 +128,7 @@ def pick(instance):
         wait_until(lambda: len(stored("out")) >= 3)
         killed.kill()
     left = 6 - len(stored("out"))
-    assert f"{left} are to compute" in cli("run", "a.toml", "--out", "out", "--no-report").stdout
+    assert f"of which {left} " in cli("run", "a.toml", "--out", "out", "--no-report").stdout
 
 
 @pytest.mark.slow

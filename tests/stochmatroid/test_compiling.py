@@ -175,5 +175,5 @@ def test_times_without_the_compiler_are_marked_and_not_kept(write, tmp_path):
     arguments = ["run", path, "--out", tmp_path, "--no-report"]
     real_cli(*arguments, env=os.environ | {"NUMBA_DISABLE_JIT": "1"})
     assert rows_in(tmp_path)[0]["interpreted"] == "True"
-    assert "of which 1 are to compute" in cli(*arguments).stdout
+    assert "of which 1 is to compute" in cli(*arguments).stdout
     assert rows_in(tmp_path)[0]["interpreted"] == "False"

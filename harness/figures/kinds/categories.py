@@ -6,7 +6,7 @@ import numpy as np
 
 from harness.analysis.summarising import Cell
 from harness.escaping import printed_length
-from harness.figures import canvas
+from harness.figures import canvas, style
 from harness.figures.panel import Panel
 from harness.figures.text import shown
 from harness.figures.ticks import number_axis
@@ -43,7 +43,9 @@ def set_up_axes(panel: Panel, upright: bool) -> None:
 
 
 def _names_across(panel: Panel, names: list[str]) -> None:
-    is_crowded = max(map(printed_length, names)) + 1 > (panel.letters - 9) / len(names)
+    # Ticks may have a smaller font than the one that `letters` is counted in.
+    letters = (panel.letters - 7) * canvas.em() * 72 / style.points("xtick.labelsize")
+    is_crowded = max(map(printed_length, names)) + 0.5 > letters / len(names)
     has_room_to_wrap = 5 * len(names) < panel.letters
     texts = [shown(name, 24 if has_room_to_wrap else None) for name in names]
     panel.axes.set_xticks(range(len(names)), texts, rotation=90 if is_crowded else 0)

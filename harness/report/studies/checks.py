@@ -7,9 +7,10 @@ import pandas as pd
 
 from harness.analysis import formatting
 from harness.jobs.methods import EXACT
+from harness.report.results import Results
 from harness.report.section import Section
-from harness.report.studies.results import Results
-from harness.report.studies.wording import counted, limits_of, listed
+from harness.report.wording import limits_of
+from harness.spelling import counted, listed
 from harness.tables.table import Column, listing
 from stochmatroid.solution import OPTIMALITY_TOLERANCE
 
@@ -37,10 +38,10 @@ def alarm(runs: pd.DataFrame) -> str:
 
 def census(runs: pd.DataFrame) -> str:
     """Count the runs, the proven optima, and what did not end well."""
-    instances = runs.drop_duplicates("instance")
+    instances = runs.drop_duplicates("instance_id")
     unproven = instances[instances["reference_kind"] != "optimum"]
     text = (
-        f"There are {counted(len(runs), 'run')} on {counted(len(instances), 'instance')}. The "
+        f"The report has {counted(len(runs), 'run')} on {counted(len(instances), 'instance')}. The "
         f"optimum is proven for {len(instances) - len(unproven):,}"
     )
     if len(unproven):
@@ -51,7 +52,8 @@ def census(runs: pd.DataFrame) -> str:
     events = {
         f"reached {limits_of(runs[stopped])}": stopped.sum(),
         "gave an infeasible plan": (runs["status"] == "infeasible").sum(),
-        "failed or are pending": runs["status"].isin(["error", "pending"]).sum(),
+        "failed": (runs["status"] == "error").sum(),
+        "did not run yet": (runs["status"] == "pending").sum(),
     }
     told = [f"{counted(count, 'run')} {words}" for words, count in events.items() if count]
     return f"{text}. {listed(told) if told else 'No run was stopped or failed'}."
@@ -72,10 +74,8 @@ def checks(results: Results) -> Section:
     ]
     caption = "Runs that were stopped, failed, are infeasible or pending."
     tables = [listing("failures", caption, columns, rows)] if rows else []
-    how_many = counted(len(rows), "run") if rows else "No run"
-    answer = f"{how_many} reached a limit, failed or gave an infeasible plan."
-    findings = [_agreement(runs), *_borrowed(runs)]
-    return Section("Timeouts, errors and checks", answer, [], tables, findings)
+    sentences = [census(runs), _agreement(runs), *_borrowed(runs)]
+    return Section("Timeouts, errors and checks", [], tables, sentences)
 
 
 def _proofs(runs: pd.DataFrame) -> pd.DataFrame:
@@ -97,7 +97,7 @@ def _agreement(runs: pd.DataFrame) -> str:
         return ""
     apart = proofs["instance"][proofs["method"] == "milp-plain"].nunique()
     shared = proofs["instance"].nunique() - apart
-    both = f"all {counted(apart, 'instance')} that both prove"
+    both = f"{counted(apart, 'instance')}, wherever both prove an optimum"
     text = f"milp-plain and another exact method agree on {both}."
     rest = f"milp and branch-bound agree on {shared:,}, but share their reductions and bounds."
     return " ".join(part for part, count in ((text, apart), (rest, shared)) if count)
@@ -110,12 +110,12 @@ def _borrowed(runs: pd.DataFrame) -> tuple[str, str]:
     references = rivals = ""
     if sources:
         references = (
-            f"The references of {counted(len(lent), 'instance')} were taken, by instance hash, "
+            f"For {counted(len(lent), 'instance')} the reference was taken, by instance hash, "
             f"from {listed(sources)}. In runs.csv, reference_source says whose bound each is."
         )
     if count := int((runs["borrowed_from"] != "").sum()):
         rivals = (
-            f"{counted(count, 'run')} of rivals were borrowed. Their times stand in brackets, and "
+            f"Rivals have {counted(count, 'borrowed run')}. Such times stand in brackets, and "
             "rank no local time; --rerun-rivals measures them here."
         )
     return references, rivals

@@ -6,8 +6,9 @@ from typing import NamedTuple
 import pandas as pd
 
 from harness.analysis.statistics import duel, with_holm
+from harness.report.results import Results
 from harness.report.section import Section
-from harness.report.studies.results import Results
+from harness.tables.long import written_p
 from harness.tables.shared import TEST
 from harness.tables.table import Column, Table, attribute, listing
 
@@ -31,27 +32,21 @@ def everything(results: Results) -> Section:
     ordinary = runs[~runs["worst_case"]]
     shown = {"algorithms": results.labels(runs), "matched": False}
     parts: dict[str, dict] = {"": shown}
-    if ordinary["family"].nunique() > 1:
-        title = (
-            "all instances but the worst cases" if len(ordinary) < len(runs) else "all instances"
-        )
+    if ordinary["family"].nunique() > 1 and results.subject in set(ordinary["algorithm"]):
+        title = "all instances" + (" but the worst cases" if len(ordinary) < len(runs) else "")
         chosen = {"algorithms": results.labels(ordinary), "where": {"worst_case": False}}
         parts[title] = shown | chosen | {"rows": None}
     ratios = {"value": ["ratio", "worst", "optimal"], "against": results.subject}
     times = {"value": ["seconds", "slowest"]}
     tables = [
-        results.stacked_table(name, caption, {t: part | more for t, part in parts.items()})[0]
+        results.stacked_table(name, caption, {t: part | more for t, part in parts.items()})
         for name, caption, more in (
             ("ratios", "Cost over reference, by family.", ratios),
             ("runtimes", "Seconds by family, without generation or compilation.", times),
         )
     ]
-    answer = (
-        "These tables hold every run. Algorithms may have run on different instances of a family, "
-        "so compare them by their wins and losses, and not by their means."
-    )
     tables += _all_pairs(ordinary, results.labels(ordinary))
-    return Section("All algorithms on all families", answer, [], tables, in_appendix=True)
+    return Section("What did every algorithm do on every family?", [], tables, is_further=True)
 
 
 def _all_pairs(runs: pd.DataFrame, labels: list[str]) -> list[Table]:
@@ -68,8 +63,10 @@ def _all_pairs(runs: pd.DataFrame, labels: list[str]) -> list[Table]:
     columns = [
         Column("Against", lambda row: row.algorithm, is_numeric=False),
         attribute("Cost", "cost_ratio", ".4f", cost),
-        Column("W/T/L", lambda r: f"{r.wins}/{r.ties}/{r.losses}", "W/T/L: wins, ties and losses."),
-        attribute("p", "holm_p", ".2g", f"p: {TEST}"),
+        Column(
+            "W/T/L", lambda r: f"{r.wins}/{r.ties}/{r.losses}", "W/T/L: its wins, ties and losses."
+        ),
+        Column("p", lambda row: written_p(row.holm_p), f"p: {TEST}"),
     ]
     caption = "Every algorithm against every other, without the worst cases."
     return [listing("pairs", caption, columns, rows)] if rows else []

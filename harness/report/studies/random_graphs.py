@@ -1,14 +1,14 @@
 """The optimum on the complete graph with U(0, 1) costs, between the two known limits."""
 
 import math
-from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import pandas as pd
 
 from harness.analysis.formatting import between
 from harness.analysis.statistics import interval
 from harness.jobs.methods import EXACT
+from harness.report.results import Results
 from harness.tables.table import Column, Table, attribute, listing
 
 _ZETA_3 = 1.2020569031595942
@@ -29,8 +29,9 @@ class Estimate(NamedTuple):
     threshold: float
 
 
-def optimum(runs: pd.DataFrame) -> Iterator[tuple[Table, str]]:
-    """Yield a table and a finding, if an exact method was tested on such graphs of two sizes."""
+def tables(results: Results, where: dict[str, Any]) -> list[Table]:
+    """Return the table, if an exact method was tested on such graphs of two sizes."""
+    runs = results.chosen(where, "scenarios")
     plain = [
         (recipe.get("shape"), recipe.get("costs"), given.get("low"), given.get("high"))
         == ("complete", "uniform", 0, 1)
@@ -40,13 +41,15 @@ def optimum(runs: pd.DataFrame) -> Iterator[tuple[Table, str]]:
     exact = runs[runs["method"].isin(EXACT)].drop_duplicates("instance")
     exact = exact[exact["scenarios"] == exact.groupby("rank")["scenarios"].transform("max")]
     if exact["rank"].nunique() < 2:
-        return
+        return []
     rows = [_row(part, runs) for _, part in exact.groupby("rank")]
     legend = (
         "W: wait-and-see. In: a sample's optimum, which is too low on average. Out: its plan's "
         "test cost, which is too high. The interval runs from the lower 95% limit of the one "
         "to the upper limit of the other. Over W: the same for the difference from wait-and-see "
-        "on the same instance, which varies far less. 1/n: the test cost of the threshold rule."
+        "on the same instance, which varies far less. 1/n: the test cost of the threshold rule. "
+        f"As n grows, W tends to {_ZETA_3 / 2:.3f} and the best threshold rule to "
+        f"{_ZETA_3 - 0.5:.3f} (Flaxman, Frieze and Krivelevich)."
     )
     shown: list[Column[Estimate]] = [
         attribute("n", "nodes"),
@@ -59,15 +62,8 @@ def optimum(runs: pd.DataFrame) -> Iterator[tuple[Table, str]]:
         Column("Over W", lambda row: between(row.over_low, row.over_high, ".3f")),
         attribute("1/n", "threshold", ".3f"),
     ]
-    last = rows[-1]
-    finding = (
-        f"On the complete graph of {last.nodes:,} nodes with U(0, 1) costs, the true optimum is "
-        f"estimated at {last.low:.3f} to {last.high:.3f}. As n grows, wait-and-see tends to "
-        f"{_ZETA_3 / 2:.3f} and the best threshold rule to {_ZETA_3 - 0.5:.3f} (Flaxman, Frieze "
-        "and Krivelevich)."
-    )
     caption = "The true optimum on n nodes with U(0, 1) costs."
-    yield listing("random-graphs", caption, shown, rows, legend), finding
+    return [listing("random-graphs", caption, shown, rows, legend)]
 
 
 def _row(exact: pd.DataFrame, runs: pd.DataFrame) -> Estimate:

@@ -6,10 +6,13 @@ import pandas as pd
 
 from harness.analysis import formatting
 from harness.jobs.methods import BUILT_IN
+from harness.report.results import Results
 from harness.report.section import Plot, Section
-from harness.report.studies.results import Results
-from harness.report.studies.wording import counted, limits_of, listed
+from harness.report.wording import limits_of
 from harness.results.best_known import new_records
+from harness.spelling import counted, listed
+
+_OVER_RECORDS = {"excess": "% above best known"}
 
 
 def records(results: Results) -> Section | None:
@@ -20,24 +23,23 @@ def records(results: Results) -> Section | None:
         return _histories(results)
     shown = {"value": ["excess", "worst", "optimal", "seconds"], "algorithms": results.labels(runs)}
     shown |= {"reference": "best-known", "matched": False}  # type: ignore[dict-item]
-    table, cells = results.stacked_table(
-        "best-known",
-        f"Cost above the best known plan, with {limits_of(runs)}.",
-        {"all families": shown | {"rows": None}, "": shown},
+    caption = f"Cost above the best known plan, with {limits_of(runs)}."
+    table = results.stacked_table(
+        "best-known", caption, {"all families": shown | {"rows": None}, "": shown}
     )
-    count = runs["instance"].nunique()
+    count = runs["instance_id"].nunique()
     means = [
         f"{formatting.percent(cell.quality.mean_ratio - 1, 2)} for “{cell.algorithm}”"
-        for cell in cells
-        if cell.key == ("all families",) and cell.quality.compared == count
+        for cell in results.cells(rows=None, **shown)
+        if cell.quality.compared == count
     ]
-    answer = (
-        f"On all {counted(count, 'instance')}, with {limits_of(runs)}, the mean cost above the "
-        f"best known plan is {listed(means or ['unknown, since no algorithm answered them all'])}."
-    )
-    findings = [" ".join(beaten) or "No plan beats the best known."]
-    plot = _progress(results, runs, reference="best-known")
-    return Section("How near are the best known plans?", answer, [plot], [table], findings)
+    sentences = [
+        f"On {counted(count, 'instance')}, with {limits_of(runs)}, the mean cost above the "
+        f"best known plan is {listed(means or ['unknown, since no algorithm answered them all'])}.",
+        " ".join(beaten) or "No plan beats the best known.",
+    ]
+    plot = _progress(results, runs, reference="best-known", yscale="log", labels=_OVER_RECORDS)
+    return Section("How near are the best known plans?", [plot], [table], sentences)
 
 
 def _histories(results: Results) -> Section | None:
@@ -49,7 +51,7 @@ def _histories(results: Results) -> Section | None:
         return None
     where = {"instance": list(runs["instance"].unique())} if len(runs) < len(results.runs) else {}
     plot = _progress(results, runs, where=where)
-    return Section("How soon are the plans good?", "", [plot], [])
+    return Section("How soon are the plans good?", [plot], [], is_further=True)
 
 
 def _progress(results: Results, runs: pd.DataFrame, **arguments: Any) -> Plot:

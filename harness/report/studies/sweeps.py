@@ -1,12 +1,14 @@
-"""A figure against every parameter that a suite sweeps."""
+"""A figure and a table for every parameter that a suite sweeps."""
 
 import re
+from typing import Any
 
 from harness.analysis.settings import settings, varying
+from harness.report.results import QUALITY, Results
 from harness.report.section import Section
-from harness.report.studies.growth import LETTERS, MOST_LINES, highest_mean, sweeps_of
-from harness.report.studies.results import QUALITY, Results
-from harness.report.studies.wording import RATIO_BANDS, listed
+from harness.report.studies import casts, scopes
+from harness.report.studies.question import Exhibit, Question
+from harness.spelling import listed
 
 _MOST_PANELS = 10
 
@@ -14,38 +16,47 @@ _MOST_PANELS = 10
 def sweeps(results: Results) -> Section | None:
     """Draw the sweeps of the blocks that name this study, and of those that name none."""
     assigned = [name for name in ("", "sweeps") if len(results.chosen({"studies": name}))]
-    runs = results.chosen({**results.scope, "studies": assigned})
-    families: dict[str, list[str]] = {}
-    for family, part in runs.groupby("family", sort=False):
-        for name in sorted(varying(part)):
-            # The rank and the scenarios have studies of their own.
-            if (
-                name not in LETTERS
-                or not part.index.isin(sweeps_of(results, name, name)[0].index).all()
-            ):
-                families.setdefault(name, []).append(str(family))
-    if not families:
+    where = dict(results.scope)
+    if (results.runs["studies"] != "").any():
+        where["studies"] = assigned
+    families = _families_by_parameter(results, where)
+    asked = (_question(results, name, where | {"family": families[name]}) for name in families)
+    sections = [section for question in asked if (section := question(results))]
+    if not sections:
         return None
-    plots = []
-    tables = []
-    findings = []
-    for name, swept in families.items():
-        where = {**results.scope, "studies": assigned, "family": swept}
-        if not (results.runs["studies"] != "").any():
-            del where["studies"]
-        runs = results.chosen(where)
-        by = "setting" if settings(runs, name).nunique() <= _MOST_PANELS else "family"
-        output = "sweep-" + re.sub(r"\W", "_", name)
-        labels = results.labels(runs, exact=False)[:MOST_LINES]
-        caption = f"Ratio against {name}. {RATIO_BANDS}"
-        plots += results.pages(
-            output, caption, by, x=f"parameters.{name}", algorithms=labels, panels=by, where=where
-        )
-        shown = {"value": QUALITY, "algorithms": results.labels(runs), "where": where}
-        table, cells = results.table(
-            output, f"Ratio against {name}.", rows=[by, f"parameters.{name}"], **shown
-        )
-        tables.append(table)
-        findings.append(highest_mean(results, cells, name))
-    title = f"How does the ratio change with {listed(list(families))}?"
-    return Section(title, findings[0], plots, tables, findings[1:])
+    return Section(
+        f"How does the ratio change with {listed(list(families))}?",
+        [plot for section in sections for plot in section.plots],
+        [table for section in sections for table in section.tables],
+        is_further=True,
+    )
+
+
+def _families_by_parameter(results: Results, where: dict[str, Any]) -> dict[str, list[str]]:
+    """Return the families that sweep each parameter. Rank and k have studies of their own."""
+    elsewhere = {}
+    for size in ("rank", "scenarios"):
+        scope = scopes.size_sweep(results, size, size)
+        elsewhere[size] = set() if scope is None else set(results.chosen(scope, size)["point"])
+    families: dict[str, list[str]] = {}
+    for family, runs in results.chosen(where).groupby("family", sort=False):
+        for name in sorted(varying(runs)):
+            if not set(runs["point"]) <= elsewhere.get(name, set()):
+                families.setdefault(name, []).append(str(family))
+    return families
+
+
+def _question(results: Results, name: str, where: dict[str, Any]) -> Question:
+    panels = settings(results.chosen(where), name).nunique()
+    by = "setting" if panels <= _MOST_PANELS else "family"
+    shared: dict[str, Any] = {
+        "name": "sweep-" + re.sub(r"\W", "_", name),
+        "caption": f"Ratio against {name}.",
+    }
+    x = f"parameters.{name}"
+    return Question(
+        text=name,
+        scope=lambda _: where,
+        figures=[Exhibit(arguments={"x": x, "panels": by}, cast=casts.heuristics, **shared)],
+        table=Exhibit(arguments={"rows": [by, x], "value": QUALITY}, **shared),
+    )

@@ -6,9 +6,10 @@ import numpy as np
 
 from harness.analysis.derived import CHOOSING, HELD_OUT
 from harness.jobs.subject import stem_of, variants_of
+from harness.report.results import QUALITY, Results
 from harness.report.section import Section
-from harness.report.studies.results import QUALITY, Results, grouped
-from harness.report.studies.wording import RATIO_BANDS, comparison, counted, mean_of
+from harness.report.wording import comparison
+from harness.spelling import counted
 
 
 def tuning(results: Results) -> Section | None:
@@ -26,43 +27,34 @@ def tuning(results: Results) -> Section | None:
     unseen = results.chosen(where | {"half": HELD_OUT, "algorithm": chosen})
     if unseen.empty:
         where = {"half": CHOOSING, "algorithm": labels}
-    caption = f"The ratio of each variant. {RATIO_BANDS} The choice is {chosen}."
-    plot = results.plot(
-        "tuning",
-        caption,
-        x=f"options.{varied[0]}" if varied else "algorithm",
-        panels="half",
-        where=where,
-    )
     caption = "The ratio of each variant."
-    table = results.table("tuning", caption, rows="half", value=QUALITY, where=where)[0]
+    x = f"options.{varied[0]}" if varied else "algorithm"
+    plot = results.plot("tuning", caption, x=x, panels="half", where=where)
+    table = results.table("tuning", caption, rows="half", value=QUALITY, where=where)
 
     seen = results.chosen({"half": CHOOSING, "algorithm": chosen})
     name = chosen if "(" in chosen else f"With its defaults, {chosen}"
-    answer = f"{name} does best on the {counted(len(seen), 'instance')} for choosing."
-    findings = []
+    sentences = [f"{name} does best on the {counted(len(seen), 'instance')} for choosing."]
     if unseen.empty:
-        answer += " No seeds are left to confirm that, so its ratios may flatter."
+        sentences.append("No seeds are left to confirm that, so its ratios may flatter.")
     else:
-        answer += (
-            f" On the {len(unseen):,} held out, it averages {mean_of(grouped(unseen).cells[0])}."
-        )
-        held_out = results.runs[results.runs["instance"].isin(unseen["instance"])]
-        rivals = [label for label in results.labels(held_out, exact=False) if label not in labels]
-        findings = [comparison(held_out, [chosen, x], "held-out instance") for x in rivals[:2]]
+        held_out = {"half": HELD_OUT, "worst_case": False, "is_random": True}
+        present = results.labels(results.chosen(held_out), exact=False)
+        rivals = [label for label in present if label not in labels][:1]
+        sentences.append(comparison(results, held_out, [chosen, *rivals], "held-out instance"))
     if results.scope:
-        findings.append(f"The other studies are about {chosen}, on the held-out seeds only.")
-    title = f"Which options suit {stem_of(labels[0])}?"
-    return Section(title, answer, [plot], [table], findings)
+        sentences.append(f"The other studies are about {chosen}, on the held-out seeds only.")
+    return Section(f"Which options suit {stem_of(labels[0])}?", [plot], [table], sentences)
 
 
 def best_of(results: Results, labels: Sequence[str]) -> str | None:
     """Choose a variant. The fewest runs without a feasible answer decide, and then the mean."""
-    choosing = results.chosen({"half": CHOOSING, "algorithm": labels})
-    if choosing.empty:
+    present = set(results.chosen({"half": CHOOSING})["algorithm"])
+    labels = [label for label in labels if label in present]
+    if not labels:
         return None
     scores = {}
-    for cell in grouped(choosing).cells:
+    for cell in results.cells(rows=None, where={"half": CHOOSING}, algorithms=labels):
         ratios = cell.runs["ratio"]
         is_finite = np.isfinite(ratios)
         total = np.log(ratios[is_finite & cell.runs["compared"]]).sum()
