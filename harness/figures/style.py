@@ -41,6 +41,12 @@ _FRAME: dict[str, Any] = {
     "grid.color": "#E8E8E8",
     "grid.linewidth": 0.5,
 }
+# matplotlib's "grayscale" was not made for a grid, which it paints black, and its palest line
+# fades in print.
+_GREYS: dict[str, Any] = {
+    "grid.color": _FRAME["grid.color"],
+    "axes.prop_cycle": matplotlib.cycler(color=["0.0", "0.35", "0.55"]),
+}
 
 
 @dataclass(frozen=True)
@@ -97,7 +103,8 @@ def drawing(
         if not keep_current:
             matplotlib.rcdefaults()
         _fill_in(_LINES | _FRAME)
-        matplotlib.style.use(look.styles)  # type: ignore[arg-type]
+        for style in look.styles:
+            matplotlib.style.use(["grayscale", _GREYS] if style == "grayscale" else style)  # type: ignore[arg-type]
         # The style "default" puts back matplotlib's size, which fits no column.
         _fill_in({"figure.figsize": _FRAME["figure.figsize"]})
         settings.update(_settings_of(look))
