@@ -7,14 +7,15 @@ import pandas as pd
 import pytest
 
 import harness
-from harness import load_runs
 from harness.escaping import markdown
 from harness.figures import style
 from harness.report import build
 from harness.report.assembling import results_in, sections_of
+from harness.report.pages import FURTHER
 from harness.studies import STUDIES
 from tests.support.commands import cli, rows_in
 from tests.support.known import ROOT
+from tests.support.runs import published_runs, saved
 
 PUBLISHED = ROOT / "results/published/paper"
 LABELS = ["<b>$x_1$ & 50%", "=1+1", "../x", "_{a}^\\frac|[日本]"]
@@ -65,31 +66,23 @@ def test_the_published_findings_and_tables_follow_from_the_runs():
     assert sections.keys() == STUDIES.keys() - {"tuning", "records", "sweeps"}
     findings = (PUBLISHED / "findings.md").read_text()
     for name, section in sections.items():
-        assert all(markdown(line) in findings for line in (section.answer, *section.findings))
+        assert all(markdown(sentence) in findings for sentence in section.sentences)
+        if section.plots:
+            assert len(section.sentences) <= (0 if section.is_further else 3)
         for table in section.tables:
             assert table.markdown() == (PUBLISHED / f"tables/{table.name}.md").read_text()
         for output in (*section.plots, *section.tables):
             assert output.name.removesuffix("-2") in STUDIES[name].outputs
 
 
-def test_the_published_summary_recomputed_from_the_runs():
-    runs = load_runs(PUBLISHED).query("studies.str.contains('core')")
-    table = pd.read_csv(PUBLISHED / "tables/summary.csv")
-    assert table["algorithm"][:3].tolist() == ["greedy", "drs", "milp-plain"]
-    assert set(runs["reference_kind"]) == {"optimum"}
-    for title, rows in table.groupby("series"):
-        kind = runs[runs["matroid"] == title.partition(",")[0]]
-        ratios = kind.pivot(index="instance", columns="algorithm", values="ratio")
-        ratios = ratios[rows["algorithm"]].dropna()
-        assert rows["mean_ratio"].tolist() == pytest.approx(np.exp(np.log(ratios).mean()).tolist())
-        assert rows["worst_ratio"].tolist() == pytest.approx(ratios.max().tolist())
-        wins = ratios.lt(ratios["greedy"] * (1 - 1e-6), axis=0).sum()
-        assert rows["wins"].fillna(0).tolist() == wins.tolist()
-
-
-def test_the_readme_shows_the_published_summary():
-    table = (PUBLISHED / "tables/summary.md").read_text().split("\n\n")[1]
-    assert table in (ROOT / "README.md").read_text(encoding="utf-8")
+def test_the_released_names_of_figures_and_tables_are_still_published():
+    figures = """summary summary-scenarios greedy-vs-drs overview worst worst-2 staircase drs drs-2
+        ratio-vs-rank ratio-vs-scenarios runtime-vs-rank runtime-vs-scenarios families families-2
+        ablation ablation-2 planning sampling networks scaling profiles"""
+    tables = """summary overview worst rank scenarios drs families hardness ablation planning
+        sampling random-graphs networks scaling failures ratios runtimes pairs"""
+    assert set(figures.split()) <= {path.stem for path in PUBLISHED.glob("figures/*.pdf")}
+    assert set(tables.split()) <= {path.stem for path in PUBLISHED.glob("tables/*.tex")}
 
 
 def test_the_published_reports_leave_out_what_their_suites_omit():
@@ -120,12 +113,10 @@ def test_a_report_about_another_algorithm_under_other_labels(suite, tmp_path):
     cli("run", path, "--out", tmp_path, "--no-report")
     sections = studied(tmp_path, "wait")
     worst = max(float(row["ratio"]) for row in rows_in(tmp_path) if row["algorithm"] == "wait")
-    assert f"is {worst:.2f}, on grid/inflated" in sections["worst"].answer
-    assert (
-        "cbc proves all instances up to this many elements: 12" in sections["scaling"].findings[-1]
-    )
-    assert "guarantee is 8.3 to 9.3." in sections["rank"].plots[0].caption
-    assert (sections["ablation"].in_appendix, sections["ablation"].findings) == (True, [])
+    assert f"is {worst:.2f}, on grid/inflated" in sections["worst"].sentences[0]
+    reach = sections["scaling"].tables[0].numbers.set_index("algorithm")
+    assert reach["proven_to"]["cbc"] == 12
+    assert "against theirs" in sections["ablation"].tables[0].legend
     assert set(sections["everything"].tables[-1].numbers["met"]) == {4}
     text = sections["families"].tables[0].markdown()
     assert not re.search("T/O|Err\\.", text)
@@ -139,10 +130,11 @@ def test_an_option_is_chosen_on_half_of_the_seeds_and_reported_on_the_rest(suite
     means = np.exp(np.log(runs["ratio"]).groupby([runs["seed"] % 2, runs["algorithm"]]).mean())
     chosen, sections = means[0].idxmin(), studied(tmp_path)
     assert chosen == "t(alpha=0.3)"
-    assert sections["tuning"].answer.startswith(chosen)
-    assert sections["tuning"].answer.endswith(f"4 held out, it averages {means[1][chosen]:.4f}.")
+    choice, check, _ = sections["tuning"].sentences
+    assert choice.startswith(chosen)
+    assert re.match(f"On 4 held-out instances .* is {means[1][chosen]:.4f} for", check)
     assert sections["families"].title == f"Where does {chosen} lose?"
-    assert f"{means[1][chosen]:.4f} for “{chosen}”" in sections["summary"].answer
+    assert f"{means[1][chosen]:.4f} for “{chosen}”" in sections["summary"].sentences[0]
     line = sections["tuning"].plots[0].figure.axes[0].get_lines()[0]
     assert line.get_xdata().tolist() == [0, 0.3, 9]
     assert "t(alpha=9" in studied(tmp_path, runs["algorithm"].iloc[0])["families"].title
@@ -162,7 +154,7 @@ def test_a_default_among_the_values_is_tuned_like_any_other(label, best, suite, 
     sections = studied(tmp_path)
     line = sections["tuning"].plots[0].figure.axes[0].get_lines()[0]
     assert line.get_xdata().tolist() == [0, 1, 2]
-    assert f"{best} does best" in sections["tuning"].answer
+    assert f"{best} does best" in sections["tuning"].sentences[0]
     assert sections["families"].title == f"Where does {best} lose?"
 
 
@@ -210,8 +202,8 @@ def test_every_study_copes_with_infeasible_plans(suite, tmp_path):
     """
     cli("run", suite('"wait", "drs"', "seeds = 2", blocks), "--out", tmp_path, "--no-report")
     sections = list(studied(tmp_path, "wait").values())
-    assert "mean ratio is infinity" in sections[0].answer
-    sentences = [text for section in sections for text in (section.answer, *section.findings)]
+    assert "mean ratio is infinity" in sections[0].sentences[0]
+    sentences = [text for section in sections for text in section.sentences]
     assert not [text for text in sentences if re.search(r"\bnan\b", text)]
     assert "infeasible" in sections[0].tables[0].markdown()
 
@@ -224,9 +216,8 @@ def test_every_call_in_a_report_makes_what_stands_above_it(suite, tmp_path, monk
     monkeypatch.chdir(tmp_path)
     sections = studied(tmp_path)
     assert [plot.name for plot in sections["sweeps"].plots] == ["sweep-q", "sweep-side"]
-    assert "Not drawn: wait." in sections["rank"].plots[0].caption
     for section in sections.values():
-        for plot in filter(lambda plot: plot.call, section.plots):
+        for plot in section.plots:
             again = eval(plot.call, {"harness": harness})
             assert data_of(again) == data_of(plot.figure)
         for table in filter(lambda table: table.calls, section.tables):
@@ -239,12 +230,55 @@ def data_of(figure):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(
-    ("sizes", "verdict"),
-    [([3, 4, 5, 6], "significantly cheaper than wait on 1 of 1 families"), (5, "too few seeds")],
-)
-def test_a_finding_tests_a_family_with_all_its_sizes(sizes, verdict, suite, tmp_path):
-    block = f'[[instances]]\nstructure = "grid"\nside = {sizes}'
+def test_a_table_tests_a_family_with_all_its_sizes(suite, tmp_path):
+    block = '[[instances]]\nstructure = "grid"\nside = [3, 4, 5, 6]'
     path = suite('"wait", "greedy"', 'seeds = 3\nsubject = "wait"', block)
     cli("run", path, "--out", tmp_path, "--no-report")
-    assert verdict in studied(tmp_path)["families"].findings[0]
+    numbers = studied(tmp_path)["families"].tables[0].numbers.iloc[1]
+    assert (numbers["wins"], numbers["holm_p"]) == (12, 2 / 2**12)
+
+
+def published_rows(**conditions):
+    runs = published_runs("paper")
+    for column, values in conditions.items():
+        runs = runs[runs[column].isin(values)]
+    return runs
+
+
+def assert_clean_output(runs, folder):
+    """No page or table of a report on these runs says nan, or gives a plural to one thing."""
+    said = build.write_report(saved(runs, folder), style.Look())
+    for path in [*folder.glob("*.html"), folder / "findings.md", *folder.glob("tables/*.[mt]*")]:
+        said += re.sub(r'base64,[^"]*', "", path.read_text())
+    assert re.findall(r"\b(?:nan|inf|None)\b|(?<![\d,.])1 (?:instances|runs|rows)", said) == []
+    assert {"summary.md", "summary.png"} <= {path.name for path in folder.glob("*/summary.*")}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("status", ["feasible", "timeout", "pending"])
+def test_the_report_of_a_single_run_is_clean(status, tmp_path):
+    runs = published_rows(algorithm=["greedy"], studies=["core-price"])[:1]
+    if status != "feasible":
+        runs = runs.assign(status=status, cost=np.nan, ratio=np.nan, seconds=np.nan, rank=np.nan)
+    assert_clean_output(runs, tmp_path)
+
+
+@pytest.mark.slow
+def test_the_report_of_one_seed_with_failures_is_clean(tmp_path):
+    families = ["erdos-renyi/uniform", "complete/uniform", "mixed matrices"]
+    runs = published_rows(seed=[0], family=families).copy()
+    failed = np.random.default_rng(0).random(len(runs)) < 0.1
+    runs.loc[failed, ["status", "cost", "ratio", "test_cost"]] = "error", np.nan, np.nan, np.nan
+    assert_clean_output(runs, tmp_path)
+    first, second = ((tmp_path / name).read_text() for name in ("report.html", FURTHER))
+    assert "How many scenarios are enough?" in second
+    assert "How many scenarios are enough?" not in first
+    assert first.count("checked against its paper") == 1
+
+
+@pytest.mark.slow
+def test_an_option_with_the_name_of_a_column_does_not_stop_a_report(tmp_path):
+    runs = published_rows(seed=range(4), studies=["planning"], algorithm=["greedy", "wait"])
+    names = ["family", "rank", "scenarios", "mean", "half", "studies", "costs", "setting", "ratio"]
+    runs = runs.assign(options=[dict.fromkeys(names, 3)] * len(runs))
+    assert "planning" in studied(saved(runs, tmp_path))

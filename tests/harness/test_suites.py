@@ -28,7 +28,7 @@ def keys(write):
 
 def test_every_shipped_suite_is_listed():
     assert set(shipping.suites()) == {
-        *["quick", "paper", "full", "hard", "literature", "networks", "public", "worst"]
+        *["quick", "core", "paper", "full", "hard", "literature", "networks", "public", "worst"]
     }
 
 

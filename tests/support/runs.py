@@ -3,11 +3,14 @@
 import itertools
 import json
 import math
+from functools import cache
 
 import numpy as np
 import pandas as pd
 
+from harness import load_runs
 from harness.results.published import COLUMNS
+from harness.shipping import PUBLISHED
 
 _EMPTY = {str: "", float: math.nan, json.loads: {}}
 VARIANTS = {
@@ -39,6 +42,12 @@ def made_up_runs():
     runs = pd.DataFrame(rows)
     runs.attrs["methods"] = dict(zip(runs["algorithm"], runs["method"], strict=True))
     return runs
+
+
+@cache
+def published_runs(suite):
+    """The published runs of a suite. They are read once, so do not change them."""
+    return load_runs(PUBLISHED / suite)
 
 
 def saved(rows, folder):
