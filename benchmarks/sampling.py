@@ -53,13 +53,14 @@ def lines() -> Iterator[Line]:
 
 
 def _coverage() -> Iterator[Line]:
-    """Each published point with 30 seeds stands for a population, from which samples are drawn."""
+    """Each published point of the core stands for a population, from which samples are drawn."""
     runs = load_runs(ROOT / "results/published/paper").query("algorithm == 'greedy'")
+    runs = runs[runs["studies"].str.contains("core")]
     points = runs.groupby(runs["instance"].str.rpartition(" seed=")[0])["ratio"]
-    populations = [np.log(ratios.to_numpy()) for _, ratios in points if len(ratios) == 30]
+    populations = [np.log(ratios.to_numpy()) for _, ratios in points if len(ratios) >= 20]
     populations = [logs for logs in populations if logs.std() > 1e-9]
     rng = np.random.default_rng(0)
-    for seeds in (3, 10, 30):
+    for seeds in (3, 10, 20):
         shares = []
         for logs in populations:
             low, high = np.array(list(map(interval, rng.choice(logs, (1000, seeds))))).T
