@@ -12,6 +12,7 @@ import matplotlib
 import matplotlib.style
 from matplotlib import font_manager
 from matplotlib.axes import Axes
+from matplotlib.rcsetup import cycler
 
 from harness.spelling import as_list
 from stochmatroid.errors import InputError, unknown
@@ -45,7 +46,7 @@ _FRAME: dict[str, Any] = {
 # fades in print.
 _GREYS: dict[str, Any] = {
     "grid.color": _FRAME["grid.color"],
-    "axes.prop_cycle": matplotlib.cycler(color=["0.0", "0.35", "0.55"]),
+    "axes.prop_cycle": cycler(color=["0.0", "0.35", "0.55"]),
 }
 
 
