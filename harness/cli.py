@@ -340,14 +340,14 @@ def saa(
     """Plan on sampled scenarios, and bound the plan's true cost and its gap to the optimum."""
     from harness.commands.saa import approximate
     from harness.commands.settings import parse_settings
-    from harness.jobs import instances
+    from harness.running import building
     from harness.suites import algorithm_specs
 
     request = _request(shape, costs, parameters, sheet, seed)
     sizes = {"scenarios": scenarios, "test_scenarios": test_scenarios}
     sizes = {name: request.parameters.pop(name, size) for name, size in sizes.items()}
     spec = request.spec()
-    source = instances.distribution(spec.recipe, seed, spec.attachments)
+    source = building.distribution(spec.recipe, seed, spec.attachments)
     method = algorithm_specs.specify(algorithm, parse_settings(option or []))
     counts = {"candidates": candidates, "replications": replications, **sizes}
     print(

@@ -86,8 +86,8 @@ def run_suite(
     import pandas as pd
 
     from harness.commands.run_options import RunOptions, default_out
-    from harness.jobs.pickling import Functions
     from harness.running.detached import run_detached
+    from harness.user_code.pickling import Functions
     from stochmatroid.arrays import as_count
     from stochmatroid.errors import InputError
 

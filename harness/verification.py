@@ -8,15 +8,16 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from generators.networks import correction_to
-from harness.jobs import instances, pickling, user_code
+from harness.jobs import instances
 from harness.jobs.specs import Attachments, Job, Limits
 from harness.results.references import SOLVED, Record
 from harness.results.store import Store
-from harness.running import copies, pool
+from harness.running import building, pool
 from harness.running.environment import environment
 from harness.shipping import EXPERIMENTS
 from harness.suites import algorithm_specs, instance_specs
 from harness.suites.expansion import LEAST_SETUP_LIMIT
+from harness.user_code import copies, loading, pickling, places
 from stochmatroid import InputError, Instance, InvalidSolution, Matroid, evaluate
 
 _NOT_REBUILT = "cannot be rebuilt"
@@ -47,7 +48,7 @@ def reprice(store: Store) -> Iterator[Verdict]:
     roots: dict[str, tempfile.TemporaryDirectory] = {}
     for runs in by_instance.values():
         attachments = store.attachments(runs[0])
-        if references := instances.references_in(runs[0]["recipe"]):
+        if references := places.references_in(runs[0]["recipe"]):
             try:
                 placed = _with_its_code(references, attachments, roots)
                 yield from pool.ask(str([references, placed.root]), _repriced, runs, placed)
@@ -64,12 +65,10 @@ def _with_its_code(
 
     If its code has changed, that is a copy of the folder as it is now, with the stored code in it.
     """
-    if not user_code.lacking(attachments):
+    if not loading.lacking(attachments):
         return attachments
     if attachments.key not in roots:
-        places = {
-            place for name in references for place in user_code.import_path(name, attachments)
-        }
+        places = {place for name in references for place in loading.import_path(name, attachments)}
         stored = {str(attachments.place(name)): text for name, text in attachments.files.items()}
         roots[attachments.key] = tempfile.TemporaryDirectory(prefix="stochmatroid-")
         present = copies.packed({attachments.place("."), *places}) or {}
@@ -79,9 +78,9 @@ def _with_its_code(
 
 def _repriced(runs: list[Record], attachments: Attachments) -> list[Verdict]:
     # A user's generator may read data that has changed since, which says nothing against a row.
-    failure = _NOT_REBUILT if instances.references_in(runs[0]["recipe"]) else "wrong"
+    failure = _NOT_REBUILT if places.references_in(runs[0]["recipe"]) else "wrong"
     try:
-        instance = instances.build(runs[0]["recipe"], runs[0]["seed"], attachments)
+        instance = building.build(runs[0]["recipe"], runs[0]["seed"], attachments)
     except Exception as error:  # A user's generator may raise anything.
         return [_verdict(run, failure, f"building it failed: {error}") for run in runs]
     rebuilt, verdicts = instances.instance_hash(instance), []
@@ -107,7 +106,7 @@ def _check(run: Record, instance: Instance, attachments: Attachments) -> None:
     if run["status"] == "optimal" and solution.status != "optimal":
         raise InvalidSolution("stored as optimal without a bound that proves it")
     if "test_cost" in run:
-        test = instances.out_of_sample(run["recipe"], run["seed"], attachments, run["first_stage"])
+        test = building.out_of_sample(run["recipe"], run["seed"], attachments, run["first_stage"])
         if test is None or not _same(test.cost, run["test_cost"]):
             raise InvalidSolution(f"its test cost is not {run['test_cost']!r}")
 
@@ -142,7 +141,7 @@ def compare_costs(
 
 
 def why_not_repeatable(row: Record) -> str:
-    names = [row["method"], *instances.references_in(row["recipe"])]
+    names = [row["method"], *places.references_in(row["recipe"])]
     if pickled := [name for name in names if pickling.is_pickled(name)]:
         return f"{pickled[0]} was a function given to run_suite, and a table does not hold its code"
     return ""

@@ -7,9 +7,9 @@ from contextlib import AbstractContextManager, contextmanager
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from harness.commands.live import live_bounds
-from harness.jobs import algorithms
 from harness.jobs.methods import BUILT_IN
 from harness.jobs.specs import AlgorithmSpec, Attempt
+from harness.running import algorithms
 from stochmatroid import InputError, Instance, InvalidSolution, Solution, evaluate, scenario_threads
 from stochmatroid.clock import now
 from stochmatroid.compiling.kernel import JIT_DISABLED, Allowance, interpreting_for

@@ -10,8 +10,8 @@ from generators.catalogue import COST_MODELS, GENERATORS, STRUCTURES
 from generators.networks import real_networks
 from generators.parameters import settable
 from harness import shipping
-from harness.jobs import algorithms
 from harness.jobs.methods import BUILT_IN
+from harness.running import algorithms
 from stochmatroid import credits
 
 

@@ -6,8 +6,8 @@ from typing import Any
 
 from generators.catalogue import GENERATORS, STRUCTURES
 from generators.networks import is_file
-from harness.jobs import instances
 from harness.jobs.specs import InstanceSpec
+from harness.running import building
 from harness.suites import instance_specs
 from stochmatroid import InputError, Instance
 from stochmatroid.formats.structures import is_matrix_file
@@ -24,7 +24,7 @@ class Request:
 
     def instance(self) -> Instance:
         spec = self.spec()
-        return instances.build(spec.recipe, self.seed, spec.attachments)
+        return building.build(spec.recipe, self.seed, spec.attachments)
 
     def spec(self) -> InstanceSpec:
         shape, costs, parameters = self.shape, self.costs, self.parameters

@@ -21,10 +21,10 @@ from harness.results.borrowing import Lender
 from harness.results.published import RUNS, publish, read_runs
 from harness.results.references import Record
 from harness.running import runner
-from harness.running.tracking import Tracker
 from harness.shipping import PUBLISHED, suites
 from harness.spelling import counted
 from harness.suites.expansion import Suite, load_suite
+from harness.user_code.tracking import Tracker
 from harness.verification import compare_costs
 from stochmatroid import InputError
 from stochmatroid.errors import unknown

@@ -12,8 +12,8 @@ from typing import Any
 from harness.commands.dry_run import dry_run
 from harness.commands.run import run_suite, suite_for
 from harness.commands.terminal import as_a_command
-from harness.jobs import pickling
 from harness.running.compiling import say_compiling
+from harness.user_code import pickling
 from stochmatroid.compiling.kernel import announcing_compilation
 
 

@@ -19,9 +19,9 @@ from harness.adversary.simplifying import simplifications
 from harness.commands.attempts import Attempts
 from harness.commands.live import status_line
 from harness.commands.solve import heading, stray_output_to_stderr, strict_json
-from harness.jobs import algorithms
 from harness.jobs.specs import AlgorithmSpec
 from harness.results import references
+from harness.running import algorithms
 from stochmatroid import InputError, Instance, Solution, write_instance
 from stochmatroid.clock import Deadline, now
 from stochmatroid.errors import SolverError

@@ -14,11 +14,10 @@ from typing import Any
 
 from distributed import Client, KilledWorker
 
-from harness.jobs import instances, user_code
-from harness.jobs.folders import MOST_FILES
 from harness.jobs.specs import Files, Job
-from harness.running import copies
 from harness.running.pool import end_run, run_job
+from harness.user_code import copies, loading, places
+from harness.user_code.folders import MOST_FILES
 from stochmatroid.errors import InputError
 from stochmatroid.notes import tell
 
@@ -139,17 +138,17 @@ def _run_with(job: Job, files: dict[str, Files], *rest: Any) -> dict[str, Any] |
 
 
 def _copy_for(jobs: Sequence[Job]) -> Files | None:
-    places = set()
+    folders: set[Path] = set()
     sources: set[Path] = set()
     for job in jobs:
-        for part, references in instances.references_of(job).items():
+        for part, references in places.references_of(job).items():
             if references:
                 attachments = job.attached()[part]
-                places |= {*instances.folders_of(job), attachments.place(".")}
+                folders |= {*places.folders_of(job), attachments.place(".")}
                 # These are the paths that the code is run under, which may go through links.
-                places.update(*(user_code.import_path(name, attachments) for name in references))
+                folders.update(*(loading.import_path(name, attachments) for name in references))
                 sources.update(map(attachments.place, attachments.sources))
-    return copies.packed(places, sources)
+    return copies.packed(folders, sources)
 
 
 @contextmanager

@@ -12,11 +12,10 @@ from contextvars import ContextVar
 from functools import partial
 from typing import Any
 
-from harness.jobs import instances, programs, user_code
 from harness.jobs.sources import installed_code
 from harness.jobs.specs import Files, Job, Question
-from harness.running import copies
 from harness.running.sandbox import Sandbox
+from harness.user_code import copies, loading, places, programs
 from stochmatroid.errors import InputError
 
 # A Dask worker outlives a runner that was killed, and must let go of its sandboxes unasked.
@@ -35,8 +34,8 @@ _copies: dict[str, tempfile.TemporaryDirectory[str]] = {}
 def owner_of(job: Job) -> str:
     """Name the users' files that a job runs. Only jobs with the same may share a worker."""
     files = [programs.METHOD] if job.algorithm.method == programs.METHOD else []
-    for part, references in instances.references_of(job).items():
-        files += [str(job.attached()[part].place(user_code.file_of(name))) for name in references]
+    for part, references in places.references_of(job).items():
+        files += [str(job.attached()[part].place(loading.file_of(name))) for name in references]
     return " ".join(dict.fromkeys(files))
 
 
@@ -46,7 +45,7 @@ def run_job(job: Job, run: str, runners_code: str, copy: Files | None = None) ->
     Code runs where it lies. If it is not there, it runs in the `copy`. Without one, the outcome
     only says which file this machine `lacks`.
     """
-    if lacking := instances.lacking_code(job):
+    if lacking := places.lacking_code(job):
         if copy is None:
             return {"lacks": lacking[0]}
         files = {part: attachments.files for part, attachments in job.attached().items()}

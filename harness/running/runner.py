@@ -10,13 +10,13 @@ from joblib import Parallel, cpu_count, delayed
 from rich.console import Console
 from rich.progress import MofNCompleteColumn, Progress, TimeElapsedColumn
 
-from harness.jobs import loading
 from harness.jobs.methods import BUILT_IN
 from harness.jobs.sources import installed_code
 from harness.jobs.specs import Job
 from harness.results.store import Store, StoreFull
 from harness.running import pool
 from harness.running.compiling import compile_for_searching
+from harness.user_code import digests
 from stochmatroid.errors import InputError
 from stochmatroid.notes import note
 
@@ -84,7 +84,7 @@ def compute(
 def changed_sources(job: Job, loaded: dict[str, Any]) -> list[str]:
     attached = job.attached()
     return [
-        name for part in loaded for name in loading.changed(loaded[part], attached[part].folder)
+        name for part in loaded for name in digests.changed(loaded[part], attached[part].folder)
     ]
 
 

@@ -14,10 +14,12 @@ from functools import partial
 from multiprocessing.connection import Connection
 from typing import Any
 
-from harness.jobs import algorithms, instances, user_code
+from harness.jobs import instances
 from harness.jobs.methods import BUILT_IN
 from harness.jobs.sources import installed_code
 from harness.jobs.specs import Attempt, InstanceSpec, Job, Question
+from harness.running import algorithms, building
+from harness.user_code import loading, places
 from stochmatroid import InputError, Instance, InvalidSolution, scenario_threads, wait_and_see
 from stochmatroid.clock import observe_pauses
 from stochmatroid.compiling.kernel import JIT_DISABLED, announcing_compilation, interpreting_for
@@ -69,7 +71,7 @@ def _run(job: Job, send: Send) -> dict[str, Any]:
     started_ns = time.time_ns()
     send("facts", {"environment": environment()})
     send("phase", "building the instance")
-    references = instances.references_of(job)
+    references = places.references_of(job)
     # The jobs of an instance follow each other. Users' code always gets a fresh one, and a user's
     # generator must show that it draws the same one again.
     key = (spec.fingerprint, spec.seed, spec.name)
@@ -90,18 +92,18 @@ def _run(job: Job, send: Send) -> dict[str, Any]:
             and attempt.algorithm.method in BUILT_IN
         ):
             algorithms.built_in(attempt.algorithm.method)
-            namespace = user_code.namespace_of(references["instance"][0], spec.attachments)
+            namespace = loading.namespace_of(references["instance"][0], spec.attachments)
             stack.enter_context(namespace.entered())
         outcome = _solve(attempt, send)
     send("phase", "pricing the plan on test scenarios")
-    if test := instances.out_of_sample(
+    if test := building.out_of_sample(
         spec.recipe, spec.seed, spec.attachments, outcome["first_stage"]
     ):
         outcome |= {"test_cost": test.cost, "test_error": test.standard_error}
     if has_users_code:
         attached = job.attached().items()
         outcome["sources"] = {
-            part: user_code.loaded(references[part], files, started_ns) for part, files in attached
+            part: loading.loaded(references[part], files, started_ns) for part, files in attached
         }
     return outcome
 
@@ -109,7 +111,7 @@ def _run(job: Job, send: Send) -> dict[str, Any]:
 def _built(spec: InstanceSpec) -> tuple[Instance, dict[str, Any]]:
     from baselines import buy_now, wait
 
-    instance = instances.build(spec.recipe, spec.seed, spec.attachments)
+    instance = building.build(spec.recipe, spec.seed, spec.attachments)
     return instance, {
         "matroid": instance.matroid.kind,
         "rank": instance.rank,

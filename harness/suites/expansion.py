@@ -9,7 +9,6 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
-from harness.jobs import pickling, programs, user_code
 from harness.jobs.methods import BUILT_IN, applies
 from harness.jobs.specs import AlgorithmSpec, InstanceSpec, Job, Limits, Row
 from harness.jobs.subject import subject_among, variants_of
@@ -25,6 +24,7 @@ from harness.suites.schema import (
     validated,
 )
 from harness.suites.selection import blocks_matching, instance_matches
+from harness.user_code import loading, pickling, programs
 from stochmatroid.errors import InputError, unknown
 from stochmatroid.formats.text import inside
 from stochmatroid.limits import check_size
@@ -350,7 +350,7 @@ def _merge(jobs: dict[Row, Job], job: Job) -> None:
 
 
 def _name(written: str) -> str:
-    return written.strip() if user_code.is_reference(written) else written.strip().lower()
+    return written.strip() if loading.is_reference(written) else written.strip().lower()
 
 
 def _grid_size(axes: Mapping[str, Any]) -> int:

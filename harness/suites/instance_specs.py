@@ -7,11 +7,12 @@ from typing import Any
 
 from generators.networks import FROM_DISK, is_file, structures_reading
 from generators.parameters import Amount, Count, checked, settable, spelled_as
-from harness.jobs import user_code
-from harness.jobs.instances import blueprint, build, user_references
 from harness.jobs.sources import installed_code, project_fingerprint
 from harness.jobs.specs import Attachments, InstanceSpec, digest
 from harness.running import pool
+from harness.running.building import blueprint, build
+from harness.user_code import loading
+from harness.user_code.places import user_references
 from stochmatroid import InputError
 from stochmatroid.formats.text import read_bytes
 
@@ -22,14 +23,14 @@ def generated(
     """Check a generator's request, and describe its instances without building them."""
     files: dict[str, bytes] = {}
     for reference in user_references(shape, costs):
-        files |= user_code.attach(reference, folder)
+        files |= loading.attach(reference, folder)
     source = str(spelled_as([shape], parameters).get(shape, "")) if shape in FROM_DISK else ""
     if source and (shape == "matrix" or is_file(source)):
         files[source] = read_bytes(folder / source)
     attachments = Attachments(files, str(folder.absolute()))
     request, seeds = (shape, costs, parameters, attachments), list(seeds)
     if references := user_references(shape, costs):
-        owner = str([folder / user_code.file_of(reference) for reference in references])
+        owner = str([folder / loading.file_of(reference) for reference in references])
         specs = pool.ask(owner, _specs, *request, seeds)
     else:
         specs = _specs(*request, seeds)
@@ -52,10 +53,10 @@ def _specs(
         blueprint(shape, costs, parameters, attachments),
         user_references(shape, costs),
     )
-    attachments = replace(attachments, sources=user_code.loaded(references, attachments))
+    attachments = replace(attachments, sources=loading.loaded(references, attachments))
     recipe = {"shape": shape, "costs": costs, "parameters": plan.parameters}
     project_code = installed_code() if references else project_fingerprint("generators.blueprint")
-    code = digest(recipe, user_code.identity(attachments.files), attachments.sources, project_code)
+    code = digest(recipe, loading.identity(attachments.files), attachments.sources, project_code)
     defaults = {k: v for k, v in plan.values.items() if isinstance(v, int | float | str)}
     shared = recipe, defaults | plan.parameters, plan.kind, attachments, code
     return [InstanceSpec(plan.name(seed), plan.family, seed, *shared) for seed in seeds]

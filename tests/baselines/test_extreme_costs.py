@@ -7,8 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from baselines import drs, greedy_ls, lagrangian, milp, wait
-from harness.jobs.algorithms import built_in
 from harness.jobs.methods import BUILT_IN, applies
+from harness.running.algorithms import built_in
 from stochmatroid import (
     GraphicMatroid,
     Instance,

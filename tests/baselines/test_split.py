@@ -18,8 +18,8 @@ from baselines.search.presolve import reduce
 from baselines.search.reduction.split import Split
 from benchmarks.peer import peer
 from generators import generate
-from harness.jobs.algorithms import built_in
 from harness.jobs.methods import BUILT_IN
+from harness.running.algorithms import built_in
 from stochmatroid import (
     CographicMatroid,
     GraphicMatroid,

@@ -10,8 +10,8 @@ import pytest
 
 import harness
 from generators import generate
-from harness.running import copies
 from harness.running import runner as running
+from harness.user_code import copies
 from stochmatroid import evaluate, read_instance
 from stochmatroid.formats.json_instance import instance_to_json
 from tests.support.commands import cli, rows_in, start, still_running, stored, wait_until

@@ -13,9 +13,9 @@ import pytest
 
 import harness
 from baselines import ratio_rule
-from harness.jobs import pickling
-from harness.jobs.pickling import Functions
 from harness.suites.expansion import load_suite
+from harness.user_code import pickling
+from harness.user_code.pickling import Functions
 from stochmatroid import InputError, Plan, UniformMatroid, read_instance
 from tests.support.commands import cli, rows_in
 from tests.support.known import ROOT

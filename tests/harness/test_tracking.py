@@ -8,9 +8,9 @@ from pathlib import Path
 
 import pytest
 
-from harness.jobs import folders
-from harness.running.tracking import Tracker
 from harness.suites.expansion import load_suite
+from harness.user_code import folders
+from harness.user_code.tracking import Tracker
 from tests.support.commands import cli, start, stored, wait_until
 
 pytestmark = pytest.mark.filterwarnings("ignore::stochmatroid.notes.InputNote")

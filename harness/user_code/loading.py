@@ -16,9 +16,9 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from harness.jobs import loading, pickling
-from harness.jobs.namespaces import OUR_PACKAGES, Namespace, loaded_from
 from harness.jobs.specs import Attachments, Files, Sources, digest
+from harness.user_code import digests, pickling
+from harness.user_code.namespaces import OUR_PACKAGES, Namespace, loaded_from
 from stochmatroid.errors import InputError, unknown
 from stochmatroid.formats.text import read_bytes
 
@@ -101,15 +101,15 @@ def loaded(references: list[str], attachments: Attachments, since_ns: float = ma
     folder = attachments.place(".")
     files = []
     for reference in references:
-        files += loading.matching(setting(reference, attachments).get("depends_on", []), folder)
+        files += digests.matching(setting(reference, attachments).get("depends_on", []), folder)
         for members in map(vars, namespace_of(reference, attachments).modules()):
             path = Path(members["__file__"])
             # The worker has a temporary folder of its own, for code that a run generates.
             if path.is_file() and not path.is_relative_to(tempfile.gettempdir()):
-                files += [path, *loading.matching(members.get("DEPENDS_ON", []), path.parent)]
+                files += [path, *digests.matching(members.get("DEPENDS_ON", []), path.parent)]
     for path in set(files) - _digests.keys():
         _digests[path] = (
-            "changed" if path.stat().st_ctime_ns > since_ns else loading.digest_of(path)
+            "changed" if path.stat().st_ctime_ns > since_ns else digests.digest_of(path)
         )
     return {os.path.relpath(path, folder): _digests[path] for path in sorted(files)}
 
@@ -117,7 +117,7 @@ def loaded(references: list[str], attachments: Attachments, since_ns: float = ma
 def lacking(attachments: Attachments) -> list[str]:
     """Return the files of its code that are not on this machine as they were described."""
     code = {name: digest(text) for name, text in attachments.files.items() if name.endswith(".py")}
-    return loading.changed(attachments.sources | code, str(attachments.place(".")))
+    return digests.changed(attachments.sources | code, str(attachments.place(".")))
 
 
 def setting(reference: str, attachments: Attachments) -> dict[str, Any]:

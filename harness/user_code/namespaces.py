@@ -15,8 +15,8 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from harness.jobs.loading import is_users
 from harness.jobs.sources import module_file
+from harness.user_code.digests import is_users
 from stochmatroid import OracleMatroid
 from stochmatroid.kernels.oracle import OracleKernels
 

@@ -13,9 +13,8 @@ from contextlib import contextmanager, suppress
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 
-from harness.jobs import folders, instances, loading
 from harness.jobs.specs import Job, digest
-from harness.results.store import FILE_NAME
+from harness.user_code import digests, folders, places
 from stochmatroid.atomic import write_atomically
 from stochmatroid.notes import note
 
@@ -42,11 +41,11 @@ class Tracker:
     """The folders of a suite's code, with what the store in `out` last saw of them."""
 
     def __init__(self, out: Path, jobs: Sequence[Job]) -> None:
-        self._file = out / f"{FILE_NAME}.folders"
+        self._file = out / "store.sqlite.folders"
         self._jobs = jobs
-        self._places = {place for job in jobs for place in instances.folders_of(job)}
+        self._places = {place for job in jobs for place in places.folders_of(job)}
         # A calling script is like a suite. Its functions are tracked as they stand in memory.
-        self._scripts = {script for job in jobs for script in instances.scripts_of(job)}
+        self._scripts = {script for job in jobs for script in places.scripts_of(job)}
         self._folders: dict[str, _Folder] = {}
         with suppress(OSError, ValueError, TypeError, KeyError):
             stored = json.loads(self._file.read_text("utf-8"))
@@ -57,7 +56,7 @@ class Tracker:
         """Return the jobs with their folders' versions. The command began at `started_ns`."""
         versions = {place: self._version(place, keep_rows, started_ns) for place in self._places}
         return [
-            replace(job, data_versions=tuple(versions[p] for p in instances.folders_of(job)))
+            replace(job, data_versions=tuple(versions[p] for p in places.folders_of(job)))
             for job in self._jobs
         ]
 
@@ -152,7 +151,7 @@ class Tracker:
                 if path not in self._scripts and folders.is_data(place, name):
                     status = path.stat()
                     is_small = status.st_size <= _LARGEST_DIGESTED
-                    mark = loading.digest_of(path) if is_small else status.st_mtime_ns
+                    mark = digests.digest_of(path) if is_small else status.st_mtime_ns
                     listing[name] = [status.st_size, mark]
         return listing, is_whole
 

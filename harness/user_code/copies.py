@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
-from harness.jobs import folders
 from harness.jobs.specs import Files
+from harness.user_code import folders
 
 LARGEST_COPY = 100 * 2**20
 

@@ -7,7 +7,7 @@ from contextlib import suppress
 from functools import lru_cache
 from pathlib import Path
 
-from harness.jobs.loading import digest_of
+from harness.user_code.digests import digest_of
 
 MOST_FILES = 5000
 # A folder that holds one of these is an environment, a cache or stored results.

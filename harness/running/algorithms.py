@@ -12,9 +12,9 @@ from typing import Any
 import numpy as np
 
 from generators.parameters import supplied
-from harness.jobs import programs, user_code
 from harness.jobs.methods import BUILT_IN
 from harness.jobs.specs import AlgorithmSpec
+from harness.user_code import loading, programs
 from stochmatroid import Instance, InvalidSolution, Solution, evaluate
 from stochmatroid.clock import now
 from stochmatroid.errors import InputError, SolverError
@@ -32,7 +32,7 @@ def built_in(method: str) -> Callable[..., Any]:
 def _entered(algorithm: AlgorithmSpec) -> AbstractContextManager[Callable[..., Any]]:
     if algorithm.method in BUILT_IN:
         return nullcontext(built_in(algorithm.method))
-    return user_code.entered(algorithm.method, algorithm.attachments)
+    return loading.entered(algorithm.method, algorithm.attachments)
 
 
 def call(

@@ -1,0 +1,61 @@
+"""Builds the instance that a job's recipe describes."""
+
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
+
+from generators.blueprint import Blueprint
+from generators.networks import FROM_DISK, structures_reading
+from harness.jobs.specs import Attachments
+from harness.user_code import loading
+from harness.user_code.places import user_references
+from stochmatroid import Distribution, Estimate, Instance
+from stochmatroid.formats.files import parse_instance
+
+
+def build(recipe: Mapping[str, Any], seed: int, attachments: Attachments) -> Instance:
+    if "file" not in recipe:
+        return blueprint(recipe["shape"], recipe["costs"], recipe["parameters"], attachments).build(
+            seed
+        )
+    sample = recipe["parameters"].get("sample")
+    return (
+        distribution(recipe, seed, attachments).sample(sample)
+        if sample
+        else _read(recipe, attachments)
+    )
+
+
+def distribution(recipe: Mapping[str, Any], seed: int, attachments: Attachments) -> Distribution:
+    if "file" in recipe:
+        return Distribution.of(_read(recipe, attachments), seed)
+    return blueprint(
+        recipe["shape"], recipe["costs"], recipe["parameters"], attachments
+    ).distribution(seed)
+
+
+def out_of_sample(
+    recipe: Mapping[str, Any], seed: int, attachments: Attachments, first_stage: Iterable[int]
+) -> Estimate | None:
+    """Price a plan on test scenarios. Return None unless the instance is a sample to be tested."""
+    key = "sample" if "file" in recipe else "test_scenarios" if recipe["costs"] else ""
+    count = recipe["parameters"].get(key)
+    return distribution(recipe, seed, attachments).estimate(first_stage, count) if count else None
+
+
+def _read(recipe: Mapping[str, Any], attachments: Attachments) -> Instance:
+    options = {key: value for key, value in recipe["parameters"].items() if key != "sample"}
+    return parse_instance(attachments.files[recipe["file"]], recipe["file"], **options)
+
+
+def blueprint(
+    shape: str, costs: str | None, parameters: Mapping[str, Any], attachments: Attachments
+) -> Blueprint:
+    users = {name: _in_its_namespace(name, attachments) for name in user_references(shape, costs)}
+    if shape in FROM_DISK:
+        users |= structures_reading(attachments.files.__getitem__)
+    return Blueprint(shape, costs, parameters, users)
+
+
+def _in_its_namespace(reference: str, attachments: Attachments) -> Callable[..., Any]:
+    with loading.entered(reference, attachments) as function:
+        return loading.namespace_of(reference, attachments).bound(function)

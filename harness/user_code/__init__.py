@@ -1,0 +1,1 @@
+"""Loading, pickling, tracking and copying what users wrote."""
