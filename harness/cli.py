@@ -96,7 +96,7 @@ def run(
     seeds: Annotated[int | None, Option(min=1, help="So many seeds in every block.")] = None,
     dry_run: Annotated[
         bool,
-        Option("--dry-run", help="List the blocks with their runs and times, and run nothing."),
+        Option("--dry-run", help="Say what is done, what is to compute and why, and run nothing."),
     ] = False,
     keep_rows: Annotated[
         bool,
@@ -116,26 +116,29 @@ def run(
     style: Style = None,
 ) -> None:
     """Run a suite, or what is still missing of it."""
-    from harness.commands.run import run_suite
+    from harness.commands.run import preview, run_suite
     from harness.commands.run_options import RunOptions, default_out
 
     out = out or default_out(suite, added or [])
     options = RunOptions(
-        out,
-        added or [],
-        references,
-        subject,
-        data,
-        jobs,
-        scheduler,
-        rerun_rivals,
-        only or [],
-        seeds,
-        dry_run,
-        keep_rows,
-        rerun or [],
+        out=out,
+        added=added or [],
+        references=references,
+        subject=subject,
+        data=data,
+        workers=jobs,
+        scheduler=scheduler,
+        rerun_rivals=rerun_rivals,
+        only=only or [],
+        seeds=seeds,
+        dry_run=dry_run,
+        keep_rows=keep_rows,
+        rerun=rerun or [],
     )
-    look = _look(width, font, font_size, style) if report and not dry_run else None
+    if dry_run:
+        preview(suite, options)
+        return
+    look = _look(width, font, font_size, style) if report else None
     code, _ = run_suite(suite, options, look)
     raise typer.Exit(code)
 

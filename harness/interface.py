@@ -66,7 +66,7 @@ def run_suite(
     seeds
         A number of seeds that replaces that of every block.
     dry_run
-        Whether only to list the blocks, with their runs and published times.
+        Whether only to list the blocks, with their runs, how many are done, and published times.
     keep_rows
         Whether to keep the rows of your code, though data in its folder has changed.
     rerun
@@ -96,19 +96,19 @@ def run_suite(
     added = functions.written([add] if isinstance(add, str) or callable(add) else list(add))
     name = source if isinstance(source, str) else str(source.get("name", "suite"))
     options = RunOptions(
-        default_out(name, added) if out is None else Path(out),
-        added,
-        functions.written(references),
-        functions.written(subject),
-        None if data is None else Path(data),
-        None if jobs is None else as_count(jobs, "jobs"),
-        scheduler,
-        rerun_rivals,
-        [only] if isinstance(only, str) else list(only or ()),
-        None if seeds is None else as_count(seeds, "seeds"),
-        dry_run,
-        keep_rows,
-        [rerun] if isinstance(rerun, str) else list(rerun),
+        out=default_out(name, added) if out is None else Path(out),
+        added=added,
+        references=functions.written(references),
+        subject=functions.written(subject),
+        data=None if data is None else Path(data),
+        workers=None if jobs is None else as_count(jobs, "jobs"),
+        scheduler=scheduler,
+        rerun_rivals=rerun_rivals,
+        only=[only] if isinstance(only, str) else list(only or ()),
+        seeds=None if seeds is None else as_count(seeds, "seeds"),
+        dry_run=dry_run,
+        keep_rows=keep_rows,
+        rerun=[rerun] if isinstance(rerun, str) else list(rerun),
     )
     if seeds == 0:
         raise InputError("seeds must be at least 1")

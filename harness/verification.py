@@ -44,7 +44,8 @@ def reprice(store: Store) -> Iterator[Verdict]:
         elif record["status"] in SOLVED:
             by_instance[record["instance"]].append(record)
         else:
-            yield _verdict(record, "without a solution", record["status"])
+            remark = record["reason"] if record["status"] == "pending" else record["status"]
+            yield _verdict(record, "without a solution", remark)
     roots: dict[str, tempfile.TemporaryDirectory] = {}
     for runs in by_instance.values():
         attachments = store.attachments(runs[0])
@@ -68,10 +69,11 @@ def _with_its_code(
     if not loading.lacking(attachments):
         return attachments
     if attachments.key not in roots:
-        places = {place for name in references for place in loading.import_path(name, attachments)}
+        folders = {place for name in references for place in loading.import_path(name, attachments)}
         stored = {str(attachments.place(name)): text for name, text in attachments.files.items()}
         roots[attachments.key] = tempfile.TemporaryDirectory(prefix="stochmatroid-")
-        present = copies.packed({attachments.place("."), *places}) or {}
+        # What the copy lacks shows when the instance is built and compared with its hash.
+        present = copies.packed({attachments.place("."), *folders}).files
         copies.unpack(present | stored, roots[attachments.key].name)
     return replace(attachments, root=roots[attachments.key].name)
 

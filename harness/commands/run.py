@@ -1,15 +1,17 @@
 """The commands `run` and `report`, which run a suite and report on its results."""
 
 import sys
-import time
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from joblib import cpu_count
 
-from harness.commands.dry_run import dry_run
+from harness.commands.dry_run import NOT_RUN, BlockPlan, dry_run, reasons_to_compute
 from harness.commands.parts import most_seeds, whole_suite, with_finished_rest
 from harness.commands.run_options import RunOptions
 from harness.escaping import one_line
@@ -24,6 +26,8 @@ from harness.running import runner
 from harness.shipping import PUBLISHED, suites
 from harness.spelling import counted
 from harness.suites.expansion import Suite, load_suite
+from harness.suites.inheritance import code_folders, outline_of
+from harness.user_code import places
 from harness.user_code.tracking import Tracker
 from harness.verification import compare_costs
 from stochmatroid import InputError
@@ -35,10 +39,53 @@ if TYPE_CHECKING:
 _ERRORS_SHOWN = 5
 
 
-def suite_for(source: str | Mapping[str, Any], options: RunOptions) -> Suite:
-    return load_suite(
-        source, options.added, options.subject, options.data, options.only, options.seeds
+@dataclass(frozen=True)
+class _Prepared:
+    """A suite that has been checked, and whose folders have been listed."""
+
+    # The part that was asked for.
+    suite: Suite
+    # Its jobs, among all others of the suite that may have been run before.
+    whole: list[Job]
+    most_seeds: int | None
+    labels_to_rerun: set[str]
+    tracker: Tracker
+
+
+def _prepared(source: str | Mapping[str, Any], options: RunOptions) -> _Prepared:
+    if options.rerun_rivals and not options.references:
+        raise InputError("--rerun-rivals goes with --references; without it, everything runs here")
+    outline = outline_of(source)
+    tracker = Tracker(options.out, outline.untracked, options.keep_rows)
+    # Checking a suite imports its code, which may write already. That is part of the run.
+    tracker.list_folders(places.outermost(code_folders(outline, options.added)))
+    suite = load_suite(
+        source,
+        added=options.added,
+        subject=options.subject,
+        data=options.data,
+        only=options.only,
+        seeds=options.seeds,
     )
+    rerun = _labels_to_rerun(suite, options.rerun)
+    seeds = most_seeds(options)
+    whole = whole_suite(suite, source, options, seeds)
+    tracker.list_folders(places.jobs_by_folder(whole))
+    return _Prepared(suite, whole, seeds, rerun, tracker)
+
+
+def preview(source: str | Mapping[str, Any], options: RunOptions) -> list[BlockPlan]:
+    """Print what a run would do, and return its blocks. Nothing is stored."""
+    prepared = _prepared(source, options)
+    jobs = prepared.suite.jobs
+    reasons = dict.fromkeys((job.row for job in jobs), NOT_RUN)
+    if stores.has_store(options.out):
+        with stores.reading(options.out) as store:
+            whole = prepared.tracker.start(prepared.whole, store.folder_versions())
+            jobs = [job for job in whole if job.row in reasons]
+            causes = prepared.tracker.causes
+            reasons = reasons_to_compute(store, jobs, causes, prepared.labels_to_rerun)
+    return dry_run(prepared.suite, reasons, may_borrow=bool(options.references))
 
 
 def run_suite(
@@ -48,57 +95,75 @@ def run_suite(
 
     Without a look, write no report.
     """
-    if options.rerun_rivals and not options.references:
-        raise InputError("--rerun-rivals goes with --references; without it, everything runs here")
-    started_ns = time.time_ns()
-    suite = suite_for(source, options)
-    if options.dry_run:
-        dry_run(suite)
-        return 0, []
-    rerun = _labels_to_rerun(suite, options.rerun)
-    lender = Lender(options.references, options.rerun_rivals, rerun) if options.references else None
-    seeds = most_seeds(options)
-    tracker = Tracker(options.out, whole_suite(suite, source, options, seeds))
-    whole = tracker.versioned_jobs(options.keep_rows, started_ns)
-    asked = {job.row for job in suite.jobs}
-    jobs = [job for job in whole if job.row in asked]
+    prepared = _prepared(source, options)
+    asked = {job.row for job in prepared.suite.jobs}
+    lender = None
+    if options.references:
+        lender = Lender(options.references, options.rerun_rivals, prepared.labels_to_rerun)
     with (
-        runner.cluster_at(options.scheduler, jobs) as cluster,
+        runner.cluster_at(options.scheduler, prepared.suite.jobs) as cluster,
         stores.writing(options.out) as store,
     ):
-        planned = with_finished_rest(store, whole, asked)
-        store.plan(suite.name, suite.description, planned)
-        store.remember("omit", suite.omit)
-        store.remember("seeds", seeds)
-        store.set_aside(job.key for job in jobs if job.algorithm.label in rerun)
-        first = lender.first_jobs(jobs) if lender else jobs
+        compute = partial(_compute, store, workers=options.workers, cluster=cluster)
         try:
-            with tracker.watching():
-                _compute(store, first, options.workers, cluster)
-                if lender:
-                    lent = {job.row: job for job in lender.lend_to(jobs, store.records())}
-                    store.plan(suite.name, suite.description, [lent.get(j.row, j) for j in planned])
-                    _compute_unlent(store, list(lent.values()), first, options.workers, cluster)
+            with _tracked(prepared, store) as whole:
+                _plan_and_compute(store, prepared, whole, lender, compute)
         except KeyboardInterrupt:
             print("Interrupted. Finished runs are stored; run it again to resume.", file=sys.stderr)
             return 130, []
-        records = [
-            r for r in publish(store) if (r["instance"], r["algorithm"], r["repeat"]) in asked
-        ]
+        records = [record for record in publish(store) if _row_of(record) in asked]
         failed = _tell_errors(records)
         _tell_outcome(source, options, look, records)
     return int(failed), list(asked)
 
 
-def _compute_unlent(
-    store: stores.Store, jobs: list[Job], first: list[Job], workers: int | None, cluster: Any
+@contextmanager
+def _tracked(prepared: _Prepared, store: stores.Store) -> Iterator[list[Job]]:
+    """Yield the jobs with their folders' versions, and store what became of the folders."""
+    tracker = prepared.tracker
+    jobs = tracker.start(prepared.whole, store.folder_versions())
+    store.keep_folder_versions(tracker.versions)
+    has_finished = False
+    try:
+        yield jobs
+        has_finished = True
+    finally:
+        tracker.end(has_finished)
+        store.keep_folder_versions(tracker.versions)
+
+
+def _plan_and_compute(
+    store: stores.Store,
+    prepared: _Prepared,
+    whole: list[Job],
+    lender: Lender | None,
+    compute: Callable[[list[Job]], None],
 ) -> None:
-    """Compute the jobs that were neither among the `first`, nor could be borrowed."""
-    borrowed = sum(bool(job.lent_outcome) for job in jobs)
+    suite = prepared.suite
+    asked = {job.row for job in suite.jobs}
+    jobs = [job for job in whole if job.row in asked]
+    planned = with_finished_rest(store, whole, asked)
+    store.plan(suite.name, suite.description, planned)
+    store.remember("omit", suite.omit)
+    store.remember("seeds", prepared.most_seeds)
+    store.set_aside(job.key for job in jobs if job.algorithm.label in prepared.labels_to_rerun)
+    if lender is None:
+        compute(jobs)
+        return
+    # These give the instances' hashes, by which the others are looked up.
+    first = lender.first_jobs(jobs)
+    compute(first)
+    lent = {job.row: job for job in lender.lend_to(jobs, store.records())}
+    store.plan(suite.name, suite.description, [lent.get(job.row, job) for job in planned])
+    borrowed = sum(bool(job.lent_outcome) for job in lent.values())
     print(f"{counted(borrowed, 'more run', 'is/are')} borrowed.")
     tried = {job.key for job in first}
-    if rest := [job for job in jobs if job.key not in tried and not job.lent_outcome]:
-        _compute(store, rest, workers, cluster)
+    if rest := [job for job in lent.values() if job.key not in tried and not job.lent_outcome]:
+        compute(rest)
+
+
+def _row_of(record: Record) -> Row:
+    return record["instance"], record["algorithm"], record["repeat"]
 
 
 def _tell_outcome(

@@ -9,8 +9,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from harness.commands.dry_run import dry_run
-from harness.commands.run import run_suite, suite_for
+from harness.commands.run import preview, run_suite
 from harness.commands.terminal import as_a_command
 from harness.running.compiling import say_compiling
 from harness.user_code import pickling
@@ -27,7 +26,7 @@ def serve(request: Path) -> int:
     with pickling.offering(functions), announcing_compilation(say_compiling):
         try:
             if options.dry_run:
-                blocks = dry_run(suite_for(suite, options))
+                blocks = preview(suite, options)
                 _end(request, None, [block._asdict() for block in blocks])
                 return 0
             code, rows = run_suite(suite, options, look)

@@ -98,7 +98,7 @@ class Job:
     lent_outcome: dict[str, Any] | None = None
     # Which of an algorithm's runs on this instance it is, from 0.
     repeat: int = 0
-    # Those of the folders in which users' code for it lies.
+    # The names of the versions of the folders in which users' code for it lies.
     data_versions: tuple[str, ...] = ()
 
     @property
@@ -153,6 +153,7 @@ class Job:
             "is_subject": self.is_subject,
             "borrowed": self.borrowed,
             "lent_outcome": self.lent_outcome,
+            "data_versions": self.data_versions,
         }
 
 

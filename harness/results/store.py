@@ -8,9 +8,10 @@ from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-from harness.jobs.specs import Attachments, Job, Sources, digest
+from harness.jobs.specs import Attachments, Job, Row, Sources, digest
 from harness.results.locks import exclusively, no_locks, require_record_locks
 from harness.shipping import EXPERIMENTS
+from harness.user_code import versions
 from stochmatroid.errors import InputError
 
 FILE_NAME = "store.sqlite"
@@ -101,6 +102,11 @@ class Store:
         rows = self._db.execute("SELECT key, outcome FROM runs")
         return {key: json.loads(outcome).get("sources", {}) for key, outcome in rows}
 
+    def rows_ever_run(self) -> set[Row]:
+        """Return the rows that have a stored run, whether it still holds or not."""
+        jobs = (json.loads(job) for (job,) in self._db.execute("SELECT job FROM runs"))
+        return {(job["instance"], job["algorithm"], job.get("repeat", 0)) for job in jobs}
+
     def planned(self) -> dict[str, dict[str, Any]]:
         """Return the description of each job that was planned last, by key."""
         return {key: json.loads(job) for key, job in self._db.execute("SELECT key, job FROM plan")}
@@ -132,16 +138,31 @@ class Store:
         return dict(zip(("name", "description", "folder"), row, strict=True))
 
     def records(self) -> list[dict[str, Any]]:
-        """Return each planned job's description and, unless it is pending, its outcome."""
+        """Return each planned job's description and, unless it is pending, its outcome.
+
+        A job is pending too if its data was edited during a run, since its row may mix old and new.
+        """
         query = """SELECT plan.job, plan.files, runs.outcome FROM plan LEFT JOIN runs USING (key)
                    ORDER BY position"""
-        pending = '{"status": "pending", "reason": "not run yet"}'
+        edited = versions.edited_during_runs(self.folder_versions(), self.folder)
         records = []
         for job, files, stored_outcome in self._db.execute(query).fetchall():
             description = json.loads(job)
-            outcome = description.pop("lent_outcome", None) or json.loads(stored_outcome or pending)
+            outcome = description.pop("lent_outcome", None) or json.loads(stored_outcome or "{}")
+            for version in description.pop("data_versions", []):
+                if version in edited:
+                    outcome = _pending(f"{edited[version]} changed during the run")
+            outcome = outcome or _pending("not run yet")
             records.append(description | {"files": json.loads(files)} | outcome)
         return records
+
+    def folder_versions(self) -> list[versions.Version]:
+        """Return the known versions of users' folders, the latest first."""
+        return versions.from_stored(self.recall("folders", None))
+
+    def keep_folder_versions(self, known: list[versions.Version]) -> None:
+        if known:
+            self.remember("folders", versions.as_stored(known))
 
     def attachments(self, record: dict[str, Any]) -> Attachments:
         """Return the files that the record's instance was built from, as they were then."""
@@ -180,6 +201,10 @@ class Store:
             yield
         finally:
             self._reserve.unlink(missing_ok=True)
+
+
+def _pending(reason: str) -> dict[str, Any]:
+    return {"status": "pending", "reason": reason}
 
 
 def has_store(folder: Path) -> bool:

@@ -17,7 +17,6 @@ from distributed import Client, KilledWorker
 from harness.jobs.specs import Files, Job
 from harness.running.pool import end_run, run_job
 from harness.user_code import copies, loading, places
-from harness.user_code.folders import MOST_FILES
 from stochmatroid.errors import InputError
 from stochmatroid.notes import tell
 
@@ -65,16 +64,16 @@ class Cluster:
 
     def _copy_on_the_cluster(self, lacking: str) -> Any:
         """Return the copy of the users' folders, which is sent when a worker first needs it."""
-        if self._copy is None:
+        if self._copy.fault:
             raise InputError(
-                f"a worker lacks {lacking}, and your folder is too large to send: the limit is "
-                f"{copies.LARGEST_COPY // 2**20} MB in {MOST_FILES:,} files. Put it on the workers "
-                "at the same path, or keep the code and the suite in a smaller folder"
+                f"a worker lacks {lacking}, and {self._copy.fault}. Put the folder on the workers "
+                "at the same path, or keep the code and the suite in a folder of their own"
             )
         if self._sent_copy is None:
-            size = sum(map(len, self._copy.values())) / 2**20
-            tell(f"A worker lacks {lacking}. Sending {len(self._copy):,} files, {size:.2f} MB.")
-            self._sent_copy = self._sent(self._copy)
+            files = self._copy.files
+            size = sum(map(len, files.values())) / 2**20
+            tell(f"A worker lacks {lacking}. Sending {len(files):,} files, {size:.2f} MB.")
+            self._sent_copy = self._sent(files)
         return self._sent_copy
 
     def _submit(self, job: Job, run: str, code: str, copy: Any) -> Any:
@@ -137,7 +136,7 @@ def _run_with(job: Job, files: dict[str, Files], *rest: Any) -> dict[str, Any] |
     return run_job(job.with_files(files), *rest)
 
 
-def _copy_for(jobs: Sequence[Job]) -> Files | None:
+def _copy_for(jobs: Sequence[Job]) -> copies.Copy:
     folders: set[Path] = set()
     sources: set[Path] = set()
     for job in jobs:

@@ -6,7 +6,6 @@ import logging
 import os
 import sys
 import threading
-import time
 import warnings
 from collections.abc import Callable
 from contextlib import ExitStack
@@ -68,7 +67,6 @@ def _run(job: Job, send: Send) -> dict[str, Any]:
     from harness.running.environment import environment
 
     spec = job.instance
-    started_ns = time.time_ns()
     send("facts", {"environment": environment()})
     send("phase", "building the instance")
     references = places.references_of(job)
@@ -103,7 +101,7 @@ def _run(job: Job, send: Send) -> dict[str, Any]:
     if has_users_code:
         attached = job.attached().items()
         outcome["sources"] = {
-            part: loading.loaded(references[part], files, started_ns) for part, files in attached
+            part: loading.loaded(references[part], files) for part, files in attached
         }
     return outcome
 

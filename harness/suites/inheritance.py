@@ -1,7 +1,7 @@
 """A suite with its `extends` and its `lists` written out."""
 
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -12,6 +12,7 @@ from harness import shipping
 from harness.jobs.methods import BUILT_IN
 from harness.suites.schema import Block, Settings, SuiteFile, as_list, checked_suite, parse_suite
 from harness.suites.selection import blocks_matching
+from harness.user_code.untracked import Untracked
 from stochmatroid.errors import InputError, unknown
 from stochmatroid.formats.text import decode, inside, read_bytes
 
@@ -47,6 +48,7 @@ class Outline:
     # By name. One without a name goes by its number, as in "block 2".
     parts: dict[str, Part] = field(default_factory=dict)
     omit: list[str] = field(default_factory=list)
+    untracked: Untracked = field(default_factory=Untracked)
     # How many blocks were written so far, dropped ones included.
     written: int = 0
 
@@ -95,17 +97,45 @@ def _outline(suite: SuiteFile, stem: str, folder: Path, heirs: tuple[Path, ...])
                 part = _changed(parts[name], part)
             parts[name or f"block {base.written + number + 1}"] = part
     given = {key: getattr(suite, key) for key in Settings.model_fields if getattr(suite, key)}
+    is_shipped = folder.resolve() == shipping.EXPERIMENTS
     return Outline(
-        suite.name or stem,
-        suite.description or base.description,
-        suite.subject or base.subject,
-        base.settings.model_copy(update=given),
-        _entries(suite.algorithms or [], folder) or base.algorithms,
-        base.lists | lists,
-        parts,
-        base.omit if suite.omit is None else suite.omit,
-        base.written + len(list(_blocks(suite))),
+        name=suite.name or stem,
+        description=suite.description or base.description,
+        subject=suite.subject or base.subject,
+        settings=base.settings.model_copy(update=given),
+        algorithms=_entries(suite.algorithms or [], folder) or base.algorithms,
+        lists=base.lists | lists,
+        parts=parts,
+        omit=base.omit if suite.omit is None else suite.omit,
+        untracked=Untracked(
+            folder, tuple(suite.untracked), inherited=base.untracked, can_be_edited=not is_shipped
+        ),
+        written=base.written + len(list(_blocks(suite))),
     )
+
+
+def code_folders(outline: Outline, added: Sequence[str]) -> set[Path]:
+    """Return the folders of the Python files that a suite names, and of the suites that do so.
+
+    Unlike the folders of its jobs, they are known before any of those files is imported.
+    """
+    parts = outline.parts.values()
+    lists = [outline.algorithms, *outline.lists.values(), *(part.algorithms for part in parts)]
+    entries = [entry for listed in lists for entry in listed]
+    entries += [Entry(part.keys, part.folder) for part in parts]
+    entries += [Entry(reference, Path.cwd()) for reference in added]
+    folders = set()
+    for entry in entries:
+        for text in _texts_in(entry.written):
+            if ".py:" in text:
+                file = entry.folder / text.partition(".py:")[0].strip()
+                folders |= {entry.folder.resolve(), file.parent.resolve()}
+    return folders
+
+
+def _texts_in(written: str | dict[str, Any]) -> list[str]:
+    values = written.values() if isinstance(written, dict) else [written]
+    return [text for value in values for text in as_list(value) if isinstance(text, str)]
 
 
 def _without_dropped(inherited: dict[str, Part], suite: SuiteFile) -> dict[str, Part]:

@@ -19,6 +19,7 @@ def as_list(value: Any) -> list[Any]:
 
 Positive = Annotated[float, Field(gt=0, allow_inf_nan=False)]
 Names = Annotated[list[str], BeforeValidator(as_list), Field(min_length=1)]
+Pattern = Annotated[str, Field(min_length=1)]
 Seed = Annotated[int, Field(ge=0)]
 Seeds = Annotated[int, Field(ge=1)] | Annotated[list[Seed], Field(min_length=1)]
 Algorithms = Annotated[list[str | dict[str, Any]], BeforeValidator(as_list), Field(min_length=1)]
@@ -59,6 +60,8 @@ class SuiteFile(Settings):
     drop: Annotated[list[str], BeforeValidator(as_list)] = []
     # The figures that the report leaves out.
     omit: Annotated[list[str], BeforeValidator(as_list)] | None = None
+    # Patterns for the files that no row depends on.
+    untracked: Annotated[list[Pattern], BeforeValidator(as_list)] = []
     lists: dict[str, Algorithms] = {}
     # A list of blocks, or a table of them by name.
     instances: Annotated[list[dict[str, Any]], BeforeValidator(as_list), Field(min_length=1)] = []

@@ -44,6 +44,12 @@ def _digest_at(path: str, stamp: tuple[int, ...]) -> str:
         return digest(hashlib.file_digest(file, "sha256").hexdigest())
 
 
+@cache
+def first_digest(path: Path) -> str:
+    """Return a file's digest when this process first asked, which it does before an import."""
+    return digest_of(path)
+
+
 def sources_among(paths: Iterable[Path], folder: Path) -> Sources:
     return {os.path.relpath(path, folder): digest_of(path) for path in paths}
 

@@ -5,7 +5,6 @@ A file is imported from where it lies, under its own name, with its folder first
 
 import importlib
 import json
-import math
 import os
 import sys
 import tempfile
@@ -23,8 +22,6 @@ from stochmatroid.errors import InputError, unknown
 from stochmatroid.formats.text import read_bytes
 
 _namespaces: dict[tuple[Path, ...], Namespace] = {}
-# Each file as it was when this process first loaded it.
-_digests: dict[Path, str] = {}
 
 
 def is_reference(name: str) -> bool:
@@ -93,11 +90,8 @@ def namespace_of(reference: str, attachments: Attachments) -> Namespace:
     return _namespaces[tuple(folders)]
 
 
-def loaded(references: list[str], attachments: Attachments, since_ns: float = math.inf) -> Sources:
-    """Return the modules that their code has loaded here, and what it says that it depends on.
-
-    A module that is new here, and was written after `since_ns`, may have been loaded otherwise.
-    """
+def loaded(references: list[str], attachments: Attachments) -> Sources:
+    """Return the modules that their code has loaded here, and what it says that it depends on."""
     folder = attachments.place(".")
     files = []
     for reference in references:
@@ -107,11 +101,7 @@ def loaded(references: list[str], attachments: Attachments, since_ns: float = ma
             # The worker has a temporary folder of its own, for code that a run generates.
             if path.is_file() and not path.is_relative_to(tempfile.gettempdir()):
                 files += [path, *digests.matching(members.get("DEPENDS_ON", []), path.parent)]
-    for path in set(files) - _digests.keys():
-        _digests[path] = (
-            "changed" if path.stat().st_ctime_ns > since_ns else digests.digest_of(path)
-        )
-    return {os.path.relpath(path, folder): _digests[path] for path in sorted(files)}
+    return {os.path.relpath(path, folder): digests.first_digest(path) for path in sorted(files)}
 
 
 def lacking(attachments: Attachments) -> list[str]:
@@ -145,6 +135,7 @@ def _imported(path: Path, name: str) -> ModuleType:
         # By its path, since a folder or a built-in module may have the same name.
         spec: Any = spec_from_file_location(path.stem, path)
         sys.modules[path.stem] = module = module_from_spec(spec)
+        digests.first_digest(path)
         spec.loader.exec_module(module)
         return module
     except SyntaxError as error:

@@ -16,7 +16,7 @@ from types import ModuleType
 from typing import Any
 
 from harness.jobs.sources import module_file
-from harness.user_code.digests import is_users
+from harness.user_code.digests import first_digest, is_users
 from stochmatroid import OracleMatroid
 from stochmatroid.kernels.oracle import OracleKernels
 
@@ -89,6 +89,9 @@ class Namespace:
         spec = PathFinder.find_spec(name, path)
         if spec is None or spec.origin is None or target is not None:
             return None
+        if spec.has_location and is_users(spec.origin):
+            # The file may be edited while its code runs, and the row must say what was loaded.
+            first_digest(Path(spec.origin))
         if module := loaded_from(spec.origin):
             spec.loader = _Shared(module, spec.origin)
         elif name in OUR_PACKAGES and name in self._hidden:

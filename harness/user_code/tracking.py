@@ -1,183 +1,193 @@
-"""Notices when the data in a user's folder changes, so that no row outlives it.
+"""Gives each of a user's folders a version, so that no row outlives its data.
 
-Each folder has a version, which is part of the keys of the jobs whose code lies there. A change
-between runs makes a new version. A file that changes while a suite runs is the code's own output.
+A folder is listed when a run starts and when it ends. Its version is part of the keys of the jobs
+whose code lies there. The rule is stated in docs/running.md, under "What a row depends on".
 """
 
-import json
+import glob
 import os
-import threading
-import time
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
-from dataclasses import asdict, dataclass, field, replace
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from pathlib import Path
 
-from harness.jobs.specs import Job, digest
-from harness.user_code import digests, folders, places
-from stochmatroid.atomic import write_atomically
-from stochmatroid.notes import note
+from harness.jobs.specs import Job
+from harness.user_code import folders, places, programs
+from harness.user_code.listings import Listing, list_folder
+from harness.user_code.mentions import python_files_named
+from harness.user_code.tracking_notes import Notes
+from harness.user_code.untracked import Untracked
+from harness.user_code.versions import Version, outputs_in_first_format
 
-VERSION = 1
-# A larger file is known by its size and time, and not by its content.
-_LARGEST_DIGESTED = 2**20
-_CODE = (".py", ".so")
-# The size and the digest of each file, by its name in the folder.
-Listing = dict[str, list]
-
-
-@dataclass
-class _Folder:
-    path: str
-    listing: Listing
-    version: str
-    # The version before, until a run has ended under the new one.
-    earlier_version: str = ""
-    outputs: list[str] = field(default_factory=list)
-    is_running: bool = False
+# So many versions of a folder are remembered, and their rows return if the data does.
+_MOST_VERSIONS = 5
 
 
 class Tracker:
-    """The folders of a suite's code, with what the store in `out` last saw of them."""
+    """Follows the folders of a suite's code through one run into the output folder `out`."""
 
-    def __init__(self, out: Path, jobs: Sequence[Job]) -> None:
-        self._file = out / "store.sqlite.folders"
-        self._jobs = jobs
-        self._places = {place for job in jobs for place in places.folders_of(job)}
-        # A calling script is like a suite. Its functions are tracked as they stand in memory.
-        self._scripts = {script for job in jobs for script in places.scripts_of(job)}
-        self._folders: dict[str, _Folder] = {}
-        with suppress(OSError, ValueError, TypeError, KeyError):
-            stored = json.loads(self._file.read_text("utf-8"))
-            if stored["version"] == VERSION:
-                self._folders = {name: _Folder(**seen) for name, seen in stored["folders"].items()}
+    def __init__(self, out: Path, untracked: Untracked, keep_rows: bool) -> None:
+        self._out = out.resolve()
+        self._untracked = untracked
+        self._keep_rows = keep_rows
+        self._listings: dict[Path, Listing] = {}
+        self._notes = Notes(untracked, [])
+        self._jobs_in: dict[Path, list[Job]] = {}
+        self._current: dict[Path, Version] = {}
+        # All versions that the store knows, the latest first.
+        self.versions: list[Version] = []
+        # For each new version, by its name, the files whose change retired the one before.
+        self.causes: dict[str, list[Path]] = {}
 
-    def versioned_jobs(self, keep_rows: bool, started_ns: int) -> list[Job]:
-        """Return the jobs with their folders' versions. The command began at `started_ns`."""
-        versions = {place: self._version(place, keep_rows, started_ns) for place in self._places}
+    def list_folders(self, code_folders: Iterable[Path]) -> None:
+        """List these folders for the start of the run, unless that has been done."""
+        for place in code_folders:
+            if place not in self._listings:
+                self._listings[place] = list_folder(place, self._patterns(place))
+
+    def start(self, jobs: Sequence[Job], known: list[Version]) -> list[Job]:
+        """Return the jobs with their folders' versions, given those that the store knows."""
+        self.versions = known
+        self._notes = Notes(self._untracked, jobs)
+        self._jobs_in = places.jobs_by_folder(jobs)
+        self.list_folders(self._jobs_in)
+        for place in self._jobs_in:
+            self._make_current(place, self._version_for(place))
+        return [replace(job, data_versions=self._names_for(job)) for job in jobs]
+
+    def end(self, has_finished: bool) -> None:
+        """List the folders again, and note what appeared or was edited during the run."""
+        for place, version in self._current.items():
+            listing = list_folder(place, self._patterns(place))
+            if places.is_moved_away(self._jobs_in[place]):
+                # Only a cluster goes on without the code, from the copy that it got at the start.
+                listing = listing.with_gone_files_of(self._listings[place])
+            self._end(version, listing)
+            if version.edited:
+                self._notes.edited_during_the_run(place, version.edited)
+            if has_finished:
+                version.replaces = ""
+
+    def _names_for(self, job: Job) -> tuple[str, ...]:
+        return tuple(self._current[place].name for place in places.folders_of(job))
+
+    def _name_of(self, place: Path) -> str:
+        return os.path.relpath(place, self._out)
+
+    def _patterns(self, place: Path) -> list[str]:
+        """Return the suite's patterns, and those for the results, which may not be there yet."""
+        results = [self._out, *(self._out / name for name in folders.RESULTS)]
+        ours = [glob.escape(os.path.relpath(path, place)) for path in results]
+        return self._untracked.seen_from(place) + ours
+
+    def _earlier_versions(self, place: Path) -> list[Version]:
+        """Return the versions that a folder has had, the latest first."""
+        listing = self._listings[place]
+        earlier = [version for version in self.versions if version.folder == self._name_of(place)]
+        for version in earlier:
+            if version.stamps is not None:
+                # Its run was killed, so this start stands in for that end.
+                self._end(version, listing)
+        if earlier:
+            return earlier
+        # The results may have moved without the code. The folder is then known by its files.
+        taken = set(map(self._name_of, self._jobs_in))
         return [
-            replace(job, data_versions=tuple(versions[p] for p in places.folders_of(job)))
-            for job in self._jobs
+            version
+            for version in self.versions
+            if version.folder not in taken
+            and version.stamps is None
+            and version.contents == listing.contents
         ]
 
-    @contextmanager
-    def watching(self) -> Iterator[None]:
-        """Note what the code writes inside the block, as it happens, since a kill may come."""
-        ended = threading.Event()
-        known = {place: set(self._folder(place).outputs) for place in self._places}
+    def _version_for(self, place: Path) -> Version:
+        """Return the version to run under: an earlier one whose rows still hold, or a new one."""
+        listing = self._listings[place]
+        if listing.is_too_large:
+            self._notes.too_large(place)
+        earlier = self._earlier_versions(place)
+        named = _named_scripts(self._jobs_in[place], listing)
+        for version in earlier:
+            version.untracked = self._patterns(place)
+            version.named_scripts = sorted(named.union(version.named_scripts))
+        if earlier:
+            self._tell_of_scripts(earlier[0], listing)
+        kept = _kept_version(earlier, listing, self._keep_rows)
+        if kept is None:
+            return self._new_version(place, sorted(named), earlier)
+        if overruled := _changes(kept, listing):
+            self._notes.kept_despite(place, overruled)
+            # The code may be what writes them, and then does so in this run too.
+            kept.untracked += map(glob.escape, overruled)
+            kept.replaces = ""
+        return kept
 
-        def watch() -> None:
-            pause = 0.05
-            while self._places and not ended.wait(pause):
-                start = time.thread_time()
-                self._note_outputs(is_running=True)
-                pause = max(0.05, 50 * (time.thread_time() - start))
+    def _new_version(self, place: Path, named: list[str], earlier: list[Version]) -> Version:
+        folder = self._name_of(place)
+        version = Version(folder, named_scripts=named, untracked=self._patterns(place))
+        if earlier:
+            changes = _changes(earlier[0], self._listings[place])
+            self._notes.changed(place, changes, known_before=earlier[0].contents)
+            self.causes[version.name] = [place / name for name in changes]
+            version.outputs = earlier[0].outputs
+            version.replaces = earlier[0].name
+        elif outputs := outputs_in_first_format(self._out).get(folder):
+            self._notes.taken_for_output(place, outputs)
+            version.outputs = outputs
+        return version
 
-        self._note_outputs(is_running=True)
-        (watcher := threading.Thread(target=watch, daemon=True)).start()
-        try:
-            yield
-            for place in self._places:
-                self._folder(place).earlier_version = ""
-        finally:
-            ended.set()
-            watcher.join()
-            self._note_outputs(is_running=False)
-        for place in self._places:
-            if new := sorted(set(self._folder(place).outputs) - known[place]):
-                note(
-                    f"{_named(place, new)} changed during the run, which is taken for output. If "
-                    "you edited data that your code reads, run it again with --rerun LABEL"
-                )
+    def _make_current(self, place: Path, version: Version) -> None:
+        version.folder = self._name_of(place)
+        version.start(self._listings[place])
+        self._current[place] = version
+        rest = [other for other in self.versions if other is not version]
+        of_this_folder = [other for other in rest if other.folder == version.folder]
+        of_other_folders = [other for other in rest if other.folder != version.folder]
+        self.versions = [version, *of_this_folder[: _MOST_VERSIONS - 1], *of_other_folders]
 
-    def _folder(self, place: Path) -> _Folder:
-        return self._folders[os.path.relpath(place, self._file.parent.resolve())]
+    def _end(self, version: Version, listing: Listing) -> None:
+        self._tell_of_scripts(version, listing)
+        known_outputs = set(version.outputs)
+        version.end(listing)
+        if new_outputs := sorted(set(version.outputs) - known_outputs):
+            self._notes.taken_for_output(listing.place, new_outputs)
 
-    def _version(self, place: Path, keep_rows: bool, started_ns: int) -> str:
-        listing, is_whole = self._listing(place)
-        if not is_whole:
-            note(
-                f"{place} is too large to list. Only the {folders.MOST_FILES:,} files nearest its "
-                "top, the modules that your code loads and those in DEPENDS_ON are tracked"
-            )
-        name = os.path.relpath(place, self._file.parent.resolve())
-        # The results may have moved with the code, which keeps the name, or without it.
-        same_path = (folder for folder in self._folders.values() if folder.path == str(place))
-        folder = self._folders.get(name) or next(same_path, _Folder("", listing, digest(listing)))
-        folder.path = str(place)
-        self._folders = {other: seen for other, seen in self._folders.items() if seen is not folder}
-        self._folders[name] = folder
-        changes = [
-            name
-            for name in _differing(folder.listing, listing)
-            if not _is_output(place / name, name, folder, started_ns)
-        ]
-        folder.listing = listing
-        folder.outputs = [name for name in folder.outputs if name not in changes]
-        if keep_rows:
-            folder.version = folder.earlier_version or folder.version
-        elif changes:
-            folder.earlier_version = folder.version
-            folder.version = digest({n: listing[n] for n in listing.keys() - folder.outputs})
-            note(
-                f"{_named(place, changes)} changed, so the rows of your code are computed anew. "
-                "If it does not read that, --keep-rows keeps them"
-            )
-        return folder.version
-
-    def _note_outputs(self, is_running: bool) -> None:
-        before = {name: asdict(folder) for name, folder in self._folders.items()}
-        for place in self._places:
-            folder = self._folder(place)
-            folder.is_running = is_running
-            listing = self._listing(place)[0]
-            for name in _differing(folder.listing, listing):
-                # Code is no output, nor is a file that has gone. The next run finds those changed.
-                if name in listing and not name.endswith(_CODE):
-                    folder.listing[name] = listing[name]
-                    folder.outputs += [] if name in folder.outputs else [name]
-        after = {name: asdict(folder) for name, folder in self._folders.items()}
-        if after != before:
-            # On a full disk the next run takes the outputs for changes, which is the safe side.
-            with suppress(OSError):
-                write_atomically(self._file, json.dumps({"version": VERSION, "folders": after}))
-
-    def _listing(self, place: Path) -> tuple[Listing, bool]:
-        files, is_whole = folders.files_in(place)
-        listing: Listing = {}
-        for path in files:
-            name = path.relative_to(place).as_posix()
-            with suppress(OSError):
-                if path not in self._scripts and folders.is_data(place, name):
-                    status = path.stat()
-                    is_small = status.st_size <= _LARGEST_DIGESTED
-                    mark = digests.digest_of(path) if is_small else status.st_mtime_ns
-                    listing[name] = [status.st_size, mark]
-        return listing, is_whole
+    def _tell_of_scripts(self, version: Version, listing: Listing) -> None:
+        """Name the changed Python files that are no data."""
+        changed = listing.differing(version.contents, listing.contents) & listing.contents.keys()
+        scripts = {name for name in changed if name.endswith(".py")}
+        self._notes.scripts_changed(listing.place, sorted(scripts - set(version.named_scripts)))
 
 
-def _differing(old: Listing, new: Listing) -> list[str]:
-    return sorted(name for name in old.keys() | new.keys() if old.get(name) != new.get(name))
+def _changes(version: Version, listing: Listing) -> list[str]:
+    """Return the files because of which a version's rows no longer hold."""
+    changed = listing.differing(version.contents, listing.contents).union(version.edited)
+    return sorted(filter(version.is_data, changed))
 
 
-def _is_output(path: Path, name: str, folder: _Folder, started_ns: int) -> bool:
-    """Return whether a change that was found before a run is no change of data."""
-    if not path.is_file():
-        return name in folder.outputs
-    # Checking a suite imports its code, which may write already.
-    if path.stat().st_ctime_ns > started_ns and not name.endswith(_CODE):
-        return True
-    if name not in folder.outputs:
-        return False
-    # What looked like output may be data that was edited during a run, and now again. So it may
-    # only have been emptied or added to, unless a killed run had no time to note its last state.
-    size, mark = folder.listing.get(name, [0, ""])
-    with path.open("rb") as file:
-        start = file.read(min(size, _LARGEST_DIGESTED))
-    has_grown = digest(start) == mark or _LARGEST_DIGESTED < size < path.stat().st_size
-    return folder.is_running or not start or has_grown
+def _kept_version(earlier: list[Version], listing: Listing, keep_rows: bool) -> Version | None:
+    """Return the earlier version whose rows hold, or which `keep_rows` keeps, if there is one."""
+    holding = [version for version in earlier if not _changes(version, listing)]
+    if not holding:
+        return earlier[0] if earlier and keep_rows else None
+    # A user who reads that rows are computed anew may stop that run, and follow the note's advice.
+    for replaced in earlier:
+        if replaced.name == holding[0].replaces and (keep_rows or replaced in holding):
+            return replaced
+    return holding[0]
 
 
-def _named(place: Path, names: list[str]) -> str:
-    shown = ", ".join(os.path.relpath(place / name) for name in names[:3])
-    return f"{shown} and {len(names) - 3:,} more" if len(names) > 3 else shown
+def _named_scripts(jobs: list[Job], listing: Listing) -> set[str]:
+    """Return the Python files that some job's code names, but does not load on import."""
+    pieces_of_code = set()
+    for job in jobs:
+        for part, attachments in job.attached().items():
+            is_program = part == "algorithm" and job.algorithm.method == programs.METHOD
+            command = " ".join(job.algorithm.options[programs.METHOD]) if is_program else ""
+            pieces_of_code.add((attachments.folder, tuple(attachments.sources), command))
+    named = set()
+    for folder, sources, command in pieces_of_code:
+        loaded = {Path(os.path.normpath(Path(folder, name))).resolve() for name in sources}
+        for name in python_files_named(loaded, command, listing):
+            if (listing.place / name).resolve() not in loaded:
+                named.add(name)
+    return named

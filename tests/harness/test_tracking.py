@@ -1,91 +1,246 @@
-"""A change of data in the user's folder computes rows anew. Documents and outputs do not."""
+"""Which changes in a user's folder retire rows, and that each note's advice works."""
 
+import json
 import os
+import re
+import shutil
 import sqlite3
-import time
 from contextlib import closing
 from pathlib import Path
 
 import pytest
 
-from harness.suites.expansion import load_suite
 from harness.user_code import folders
-from harness.user_code.tracking import Tracker
 from tests.support.commands import cli, start, stored, wait_until
-
-pytestmark = pytest.mark.filterwarnings("ignore::stochmatroid.notes.InputNote")
-PROGRAM = 'algorithms = [{command = ["true", "{instance}"]}]\n'
-PROGRAM += 'instances = [{structure = "grid", side = 2}]'
+from tests.support.lab import Killed, Lab
 
 
 @pytest.fixture
-def version(write, tmp_path):
-    """Goes through a run's tracking without running anything, and returns its job's key."""
-    write("real/data.json", "1")
-    write("real/suite.toml", PROGRAM)
-    (tmp_path / "link").symlink_to("real")
-    jobs = load_suite(str(tmp_path / "link/suite.toml")).jobs
-    write("real/out/store.sqlite", "")
+def lab(tmp_path, monkeypatch):
+    """A folder, reached through a link, whose three rows have been computed once."""
+    monkeypatch.chdir(tmp_path)
+    Path("real").mkdir()
+    Path("lab").symlink_to("real")
+    lab = Lab(Path("lab"))
+    lab.write("data.json", "1")
+    assert lab.run() == 3
+    return lab
 
-    def track(meanwhile=lambda: None, keep_rows=False):
-        tracker = Tracker(tmp_path / "real/out", jobs)
-        [job] = tracker.versioned_jobs(keep_rows, time.time_ns())
-        with tracker.watching():
-            meanwhile()
-        return job.key
 
-    return track
+def pasted(lab):
+    """Put the line that the last note gave into the suite, in place of any other."""
+    lab.write_suite(re.search(r"untracked = \[.*\]", lab.said)[0])
 
 
 @pytest.mark.parametrize(
-    "name", ["data.json", "new.txt", ".hidden/a.db", "config.toml", "unused.py", "log_odds.npy"]
+    "name", ["data.json", "new.txt", ".hidden/a.db", "config.toml", "log_odds.npy", "tables.csv"]
 )
-def test_any_file_that_changes_or_appears_counts_and_is_named(name, version, write):
-    before = version()
-    write(f"real/{name}", "2")
-    with pytest.warns(match=f"{name} changed"):
-        assert version() != before
+def test_any_file_that_changes_or_appears_counts_and_is_named(name, lab):
+    lab.write(name, "2")
+    assert lab.run() == 3
+    assert f"{name} changed" in lab.said
 
 
-def test_a_file_that_goes_counts_and_so_does_one_behind_a_link(version, write, tmp_path):
-    write("elsewhere/a.bin", "1")
-    (tmp_path / "real/shared").symlink_to("../elsewhere")
-    keys = [version()]
-    write("elsewhere/a.bin", "2")
-    keys.append(version())
-    (tmp_path / "real/data.json").unlink()
-    assert len({*keys, version()}) == 3
+def test_a_file_that_goes_counts_and_so_does_one_behind_a_link(lab):
+    lab.write("../elsewhere/a.bin", "1")
+    Path("lab/shared").symlink_to("../elsewhere")
+    assert lab.run() == 3
+    lab.write("../elsewhere/a.bin", "2")
+    assert lab.run() == 3
+    Path("lab/data.json").unlink()
+    assert lab.run() == 3
 
 
-def test_the_paper_logs_suites_environments_and_a_touch_do_not_count(version, write, tmp_path):
-    before = version()
-    for name in ("paper/main.tex", "a.pdf", "a.log", "logs/1.txt", ".git/index", "env/pyvenv.cfg"):
-        write(f"real/{name}", "new")
-    write("real/other.toml", 'extends = "paper"')
-    os.utime(tmp_path / "real/data.json", (0, 0))
-    assert version() == before
+def test_documents_suites_a_touch_and_what_tools_write_do_not_count(lab):
+    names = """paper/main.tex a.pdf a.log logs/1.txt .git/index env/pyvenv.cfg env/lib/a.txt
+        dask-scratch-space/worker-x/storage/a dask-scratch-space-1000/global.lock
+        .ipynb_checkpoints/a-checkpoint.csv .virtual_documents/a.py .jupyter_ystore.db
+        .~a.ipynb .bash_history .zsh_history .python_history nohup.out .data.json.swp
+        .data.json.swx #data.json# data.json~ ~$costs.xlsx .~lock.costs.xlsx# .DS_Store
+        other/store.sqlite other/tables/a.csv"""
+    for name in names.split():
+        lab.write(name, "new")
+    lab.write("other.toml", 'extends = "paper"')
+    os.utime("lab/data.json", (0, 0))
+    assert (lab.run(), lab.notes) == (0, [])
 
 
-def test_an_output_may_grow_or_go_but_an_edit_between_runs_counts(version, write, tmp_path):
-    before = version(lambda: write("real/seen.json", "[1]"))
-    write("real/seen.json", "[1][2]")
-    assert version() == before
-    (tmp_path / "real/seen.json").unlink()
-    assert version(lambda: write("real/seen.json", "[3]")) == before
-    write("real/seen.json", "[4]")
-    assert version() != before
+@pytest.mark.parametrize("out", ["lab", "lab/results"])
+def test_results_among_the_code_are_no_data(out, lab):
+    lab.write("results/notes.txt", "there before the store")
+    lab.out = Path(out)
+    assert (lab.run(), lab.statuses(), lab.run()) == (3, {"feasible"}, 0)
 
 
-def test_keep_rows_accepts_a_change_for_good(version, write):
-    before = version()
-    write("real/data.json", "2")
-    assert [version(keep_rows=True), version()] == [before, before]
+def test_rows_return_with_their_data(lab):
+    lab.write("data.json", "2")
+    lab.run()
+    lab.write("data.json", "1")
+    assert lab.run() == 0
 
 
-def test_a_folder_too_large_to_list_says_what_is_tracked(version, monkeypatch):
+@pytest.mark.parametrize("ending", [None, KeyboardInterrupt, Killed])
+@pytest.mark.parametrize("texts", [["2"], ["2", "1"]], ids=["edited", "and put back"])
+def test_an_edit_during_a_run_hides_its_rows_and_later_edits_count_too(texts, ending, lab):
+    edits = [lambda text=text: lab.write("data.json", text) for text in texts]
+    for _ in range(2):
+        lab.run("--rerun", "mine", meanwhile=edits, ending=ending)
+        assert lab.statuses() == {"pending"}
+        assert "data.json changed during the run" in cli("verify", lab.out).stdout
+        lab.write("data.json", "1")
+        assert (lab.run(), lab.statuses()) == (3, {"feasible"})
+
+
+@pytest.mark.parametrize("ending", [None, Killed])
+def test_an_output_may_change_during_runs_but_not_between_them(ending, lab):
+    lab.run("--rerun", "mine", meanwhile=[lambda: lab.write("seen.json", "1")], ending=ending)
+    said = lab.said
+    assert lab.run() == (1 if ending else 0)
+    assert "seen.json appeared during a run" in said + lab.said
+    lab.run("--rerun", "mine", meanwhile=[lambda: lab.write("seen.json", "")])
+    assert (lab.statuses(), lab.notes, lab.run()) == ({"feasible"}, [], 0)
+    lab.write("seen.json", "12")
+    assert lab.run() == 3
+    Path("lab/seen.json").unlink()
+    assert lab.run() == 3
+
+
+def test_a_script_that_nothing_names_keeps_the_rows_and_is_named_once(lab):
+    lab.write("make_figures.py", "")
+    assert lab.run() == 0
+    assert "make_figures.py changed" in lab.said
+    assert (lab.run(), lab.notes) == (0, [])
+
+
+@pytest.mark.parametrize(
+    ("solver", "counts"),
+    [
+        ("import lib.helper", True),
+        ("def f():\n    from lib import helper", True),
+        ("import runpy; runpy.run_path('lib/helper.py')", True),
+        ("import middle", True),
+        ("'''See helper.py.'''  # import helper", False),
+        ("from stochmatroid import helper", False),
+    ],
+)
+def test_a_script_that_the_code_names_is_data(solver, counts, lab):
+    lab.write("run.sh", "python -m solver $1")
+    lab.write("solver.py", solver)
+    lab.write("middle.py", "from .lib.helper import x")
+    lab.write("lib/helper.py", "x = 1")
+    lab.run()
+    lab.write("lib/helper.py", "x = 2")
+    assert lab.run() == (3 if counts else 0)
+
+
+@pytest.mark.parametrize("pattern", ["tables/*", "tables", "./tables/", "*.csv", "**/tables/**"])
+def test_untracked_files_count_neither_between_runs_nor_during_them(pattern, lab):
+    lab.write_suite(f'untracked = ["{pattern}"]')
+    lab.write("tables/old/means.csv", "1")
+    assert lab.run() == 0
+    lab.run("--rerun", "mine", meanwhile=[lambda: lab.write("tables/old/means.csv", "2")])
+    assert (lab.statuses(), lab.notes) == ({"feasible"}, [])
+    lab.write_suite("")
+    assert lab.run() == 3
+
+
+def test_patterns_are_inherited_and_start_from_their_own_suite(lab):
+    lab.write("base/suite.toml", 'untracked = "*.tmp"\nextends = "quick"\ndrop = "*"')
+    lab.write_suite('extends = "base/suite.toml"')
+    lab.run()
+    lab.write("base/a.tmp", "1")
+    assert lab.run() == 0
+    lab.write("a.tmp", "1")
+    assert lab.run() == 3
+
+
+@pytest.mark.parametrize("advice", ["line", "flag"])
+@pytest.mark.parametrize("moment", ["between runs", "during a run"])
+def test_the_advice_of_a_note_brings_the_rows_back_for_good(moment, advice, lab):
+    names = ["old.txt", 'odd [1] "é".txt', *(f"plots/{number}.dat" for number in range(5))]
+
+    def write_all():
+        for name in names:
+            lab.write(name, lab.said)
+
+    write_all()
+    lab.write_suite('untracked = ["old.txt"]')
+    lab.run()
+    if moment == "between runs":
+        write_all()
+        lab.run(ending=KeyboardInterrupt)
+    else:
+        lab.run("--rerun", "mine", meanwhile=[write_all])
+    if advice == "line":
+        pasted(lab)
+    assert lab.run(*["--keep-rows"] * (advice == "flag")) == 0
+    assert (lab.statuses(), lab.run(), lab.notes) == ({"feasible"}, 0, [])
+    lab.write("data.json", "2")
+    assert lab.run() == 3
+
+
+def test_keep_rows_overrules_only_the_last_change(lab):
+    lab.write("data.json", "2")
+    lab.run(ending=KeyboardInterrupt)
+    lab.write("notes.txt", "")
+    assert lab.run("--keep-rows") == 1
+
+
+def test_no_advice_is_given_where_none_would_work(lab):
+    lab.write_suite("", depends_on='"data.json"')
+    lab.run()
+    lab.write("data.json", "2")
+    assert lab.run("--dry-run") == 0
+    assert "data.json changed" in lab.said
+    assert "keep" not in lab.said
+
+
+def test_rows_move_with_the_code_or_without_it(lab):
+    shutil.move("out", "real/out")
+    lab.out = Path("real/out")
+    assert lab.run() == 0
+    shutil.copytree("real", "copy")
+    assert Lab(Path("copy"), out=Path("copy/out")).run() == 0
+    assert os.getcwd().encode() not in Path("copy/out/store.sqlite").read_bytes()
+
+
+def test_a_dry_run_says_what_is_to_compute_and_why_and_changes_nothing(lab, monkeypatch):
+    monkeypatch.setattr("harness.commands.dry_run.published_runs", list)
+
+    def said(*flags):
+        before = Path("out/store.sqlite").read_bytes()
+        lab.run("--dry-run", *flags)
+        assert Path("out/store.sqlite").read_bytes() == before
+        return " ".join(lab.said.split())
+
+    assert "3 runs are done, and 0 are to compute." in said()
+    assert "3 runs are done, and 2 are to compute. 2: not run yet" in said("--seeds", 5)
+    assert "3: --rerun names" in said("--rerun", "mine")
+    lab.write("data.json", "2")
+    assert "0 runs are done, and 3 are to compute. 3: real/data.json changed" in said()
+    assert "3 runs are done" in said("--keep-rows")
+    lab.run()
+    lab.write_suite("time_limit = 5")
+    assert "3: the code, its data, an option or a limit changed" in said()
+
+
+def test_a_folder_too_large_to_list_says_what_is_tracked(lab, monkeypatch):
     monkeypatch.setattr(folders, "MOST_FILES", 1)
-    with pytest.warns(match="too large to list.*DEPENDS_ON"):
-        version()
+    lab.run()
+    assert re.search("too large to list.*DEPENDS_ON", lab.said)
+
+
+def test_the_outputs_that_the_first_format_noted_stay_outputs(lab):
+    folder = {"path": "/anywhere", "listing": {"data.json": [1, "0"]}, "version": "0"}
+    record = {"version": 1, "folders": {"../real": folder | {"outputs": ["data.json"]}}}
+    lab.out = Path("old")
+    lab.write("../old/store.sqlite.folders", json.dumps(record | {"version": 7}))
+    lab.run(code=2)
+    assert "format version 7" in lab.said
+    lab.write("../old/store.sqlite.folders", json.dumps(record))
+    lab.run(meanwhile=[lambda: lab.write("data.json", "2")])
+    assert lab.statuses() == {"feasible"}
+    assert "data.json appeared during a run" in lab.said
 
 
 @pytest.mark.slow
@@ -148,3 +303,27 @@ def costs(matroid, scenarios):
     assert "Stored solutions: 1 confirmed" in cli("verify", "out").stdout
     write("price.txt", "5")
     assert "Stored solutions: 1 cannot be rebuilt" in cli("verify", "out").stdout
+
+
+@pytest.mark.slow
+def test_what_the_code_writes_on_import_is_its_output(run, write):
+    write("mine.py", "open('trace.csv', 'a').write('1')\ndef pick(instance):\n    return []\n")
+    assert run('"mine.py:pick"')["status"].tolist() == ["feasible"]
+    run('"mine.py:pick"')
+    assert "of which 0 are" in run.said
+
+
+@pytest.mark.slow
+def test_a_module_that_only_a_child_process_imports_counts(run, write):
+    source = """import multiprocessing
+def load():
+    import plan
+    return plan.BUY
+def pick(instance):
+    with multiprocessing.get_context("fork").Pool(1) as pool:
+        return pool.apply(load)
+"""
+    write("mine.py", source)
+    for buy, cost in (([0], 10), ([0, 1], 7)):
+        write("plan.py", f"BUY = {buy}")
+        assert run('"mine.py:pick"')["cost"].tolist() == [cost]

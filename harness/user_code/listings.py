@@ -1,0 +1,56 @@
+"""What a user's folder holds at one moment."""
+
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from harness.user_code import folders
+from harness.user_code.digests import digest_of
+
+# A larger file is known by its size and time, and not by its content.
+_LARGEST_DIGESTED = 2**20
+
+
+@dataclass(frozen=True)
+class Listing:
+    """A folder's files by their names in it, without documents and untracked files."""
+
+    place: Path
+    # These are equal for equal contents, also in a copy of the folder.
+    contents: dict[str, str]
+    # These change with every write, even with one that puts the old content back.
+    stamps: dict[str, str]
+    is_too_large: bool
+
+    def differing(self, then: Mapping[str, str], now: Mapping[str, str]) -> set[str]:
+        """Return the files that changed, appeared or went, given earlier and present marks."""
+        changed = {name for name in now if now[name] != then.get(name)}
+        # A file that is there but no longer listed has become untracked, which is no change.
+        gone = {name for name in then.keys() - now if not os.path.isfile(self.place / name)}
+        return changed | gone
+
+    def with_gone_files_of(self, earlier: "Listing") -> "Listing":
+        """Return this listing, as though no file had gone since the earlier one."""
+        contents = earlier.contents | self.contents
+        return replace(self, contents=contents, stamps=earlier.stamps | self.stamps)
+
+
+def list_folder(place: Path, untracked: Sequence[str]) -> Listing:
+    found = folders.files_in(place, untracked)
+    contents = {}
+    stamps = {}
+    for path in found.files:
+        name = path.relative_to(place).as_posix()
+        if folders.is_document(place, name):
+            continue
+        try:
+            status = path.stat()
+        except FileNotFoundError:
+            continue  # It went since it was found.
+        stamps[name] = f"{status.st_ino} {status.st_mtime_ns} {status.st_ctime_ns}"
+        if status.st_size <= _LARGEST_DIGESTED:
+            contents[name] = digest_of(path)
+        else:
+            contents[name] = f"{status.st_size} {status.st_mtime_ns}"
+    return Listing(place, contents, stamps, found.is_too_large)
