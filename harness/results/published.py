@@ -1,5 +1,6 @@
 """runs.csv and run.json: what is published of a run, and all that a report reads."""
 
+import codecs
 import csv
 import io
 import json
@@ -123,7 +124,7 @@ def publish(store: Store) -> list[Record]:
 def read_runs(path: Path) -> list[Record]:
     content = read_bytes(path)
     with inside(str(path)), _cells_of_any_length():
-        text = decode(content, str(path)).lstrip()
+        text = decode(_mended(content), str(path)).lstrip()
         delimiter = max(",;\t", key=text.partition("\n")[0].count)
         reader = csv.DictReader(io.StringIO(text), delimiter=delimiter)
         reader.fieldnames = [name.strip().lower() for name in reader.fieldnames or []]
@@ -139,6 +140,14 @@ def read_runs(path: Path) -> list[Record]:
         if not records:
             raise InputError("there are no runs in it")
     return records
+
+
+def _mended(content: bytes) -> bytes:
+    """Remove the NULs and lone carriage returns that releases up to 1.4 left in a `reason`."""
+    header = content.removeprefix(codecs.BOM_UTF8).partition(b"\n")[0].rstrip()
+    if not header.startswith(b"instance,") or b"\r" in header:
+        return content
+    return content.replace(b"\0", b"").replace(b"\r\n", b"\n").replace(b"\r", b" ")
 
 
 def published_runs() -> list[Record]:

@@ -8,6 +8,9 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 _RISKY = re.compile(r"'*\s*[=+\-@\t\r]")
+# An algorithm may print these. A NUL makes a file binary, and the csv module leaves a lone carriage
+# return unquoted, so that it would end the row.
+_UNREADABLE = str.maketrans({"\0": "\N{REPLACEMENT CHARACTER}", "\r": "\n"})
 
 
 def to_csv(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
@@ -22,5 +25,6 @@ def unguarded(cell: str) -> str:
 
 def _cell(value: Any) -> Any:
     if isinstance(value, str):
-        return f"'{value}" if _RISKY.match(value) else value
+        text = value.translate(_UNREADABLE)
+        return f"'{text}" if _RISKY.match(text) else text
     return "" if isinstance(value, float) and math.isnan(value) else value

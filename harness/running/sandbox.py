@@ -59,7 +59,7 @@ class Sandbox:
         self._for_users_code, self._busy = for_users_code, False
         threads = {} if for_users_code or at_a_terminal else _ONE_THREAD
         self._channel, worker_end = Pipe()
-        self._output = tempfile.TemporaryFile("a+b", buffering=0)  # noqa: SIM115
+        self._output = tempfile.TemporaryFile("w+b", buffering=0)  # noqa: SIM115
         descriptor = str(worker_end.fileno())
         guardian = [sys.executable, "-P", str(Path(__file__).with_name("guardian.py")), descriptor]
         worker = [*launching("harness.running.worker"), descriptor]
@@ -81,7 +81,9 @@ class Sandbox:
     def run(self, job: Job | Attempt | Question, runners_code: str) -> dict[str, Any]:
         facts: dict[str, Any] = {}
         watch = _Watch()
-        self._output.truncate(0)
+        # The worker shares this file's position, and would leave a gap of NUL bytes before it.
+        self._output.seek(0)
+        self._output.truncate()
         self._busy = True
         try:
             # This protocol keeps arrays read-only, and so the compiled code that expects it.
