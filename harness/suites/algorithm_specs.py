@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from generators.parameters import checked
+from generators.parameters import checked, settable, takes_any_keyword
 from harness.jobs.methods import BUILT_IN
 from harness.jobs.sources import installed_code, project_fingerprint
 from harness.jobs.specs import AlgorithmSpec, Attachments, Sources, digest
@@ -64,6 +64,23 @@ def _checked_options(
     with loading.entered(method, attachments) as function:
         options = checked(function, options, skip=1)
     return options, loading.loaded([method], attachments)
+
+
+def takes_option(name: str | None, options: Mapping[str, Any], folder: Path, option: str) -> bool:
+    """Return whether a user's function, or a program, which has no name, takes this option."""
+    if name is None:
+        return f"{{{option}}}" in str(options.get(programs.METHOD))
+    method = name.strip()
+    if not loading.is_reference(method):
+        return False
+    attachments = Attachments(loading.attach(method, folder), str(folder.absolute()))
+    owner = str(folder.absolute() / loading.file_of(method))
+    return bool(pool.ask(owner, _function_takes, method, attachments, option))
+
+
+def _function_takes(method: str, attachments: Attachments, option: str) -> bool:
+    with loading.entered(method, attachments) as function:
+        return option in settable(function, skip=1) or takes_any_keyword(function)
 
 
 def added_algorithms(references: Sequence[str]) -> list[AlgorithmSpec]:

@@ -3,7 +3,6 @@
 import glob
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import product
 from pathlib import Path
@@ -266,8 +265,9 @@ class _Expansion:
         options = entry.options
         if "repeats" not in options:
             return [(spec, 1) for spec in self._specs(entry, options, folder)]
-        # A user's algorithm may have an option of this name, and is then given it.
-        with suppress(InputError):
+        with inside(f"algorithm {entry.name or entry.label or programs.METHOD}"):
+            is_its_own = algorithm_specs.takes_option(entry.name, options, folder, "repeats")
+        if is_its_own:
             specs = list(self._specs(entry, options, folder))
             note(f"{specs[0].label} takes repeats as an option of its own, so it is run once")
             return [(spec, 1) for spec in specs]

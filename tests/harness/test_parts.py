@@ -96,6 +96,19 @@ def test_a_users_own_option_called_repeats_still_reaches_it(suite, write):
     ]
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("entry", "cause"),
+    [
+        ('name = "mine.py:f"', "repeats is 3; it should be 1 or 2"),
+        ('command = ["true", "{instance}", "{repeats}", "{other}"]', "{other} has no value"),
+    ],
+)
+def test_a_value_that_the_users_own_repeats_rejects_is_an_error(entry, cause, suite, write):
+    write("mine.py", "from typing import Literal\ndef f(instance, repeats: Literal[1, 2] = 1): ...")
+    assert cause in cli("run", suite(f"{{{entry}, repeats = 3}}"), "--dry-run", code=2).stderr
+
+
 def test_a_history_is_put_in_order_and_claims_no_more_than_the_plan():
     instance = generate("grid", side=2)
     solution = evaluate(instance, [], history=[(0.2, 0.0, 0.1), (0.1, 9.0)])
