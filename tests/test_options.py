@@ -108,7 +108,7 @@ TEXTS = [
     (TABLE, "--where family=nothing", "nothing"),
     (TABLE, "--label greedy=Ours", "Ours"),
     (TABLE, "--caption Hello", "Hello"),
-    (TABLE, "--digits 1", "**1.1**"),
+    (TABLE, "--digits 1", "| 1.6‡ | **1.0‡** |"),
     (f"{TABLE} --caption $n$", "--markup", "$n$ |"),
     (TABLE, "--out t.tex", "Table: t.tex"),
     (TABLE, "--reference best-known", "best known"),

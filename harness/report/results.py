@@ -77,6 +77,12 @@ class Results:
             exact["where"] = {self._exact(x): value for x, value in arguments["where"].items()}
         return exact
 
+    def _for_a_table(self, arguments: dict[str, Any]) -> dict[str, Any]:
+        """Do the same for a table, whose default rows may need their full name too."""
+        if "rows" not in arguments and self._exact("family") != "family":
+            arguments = {"rows": "family", **arguments}
+        return self._exactly(arguments)
+
     def _exact(self, name: str, is_value: bool = False) -> str:
         """Return a name as it is if that is clear, and else its first meaning, which is ours."""
         if is_value and name in VALUES:
@@ -116,7 +122,7 @@ class Results:
 
     def cells(self, **arguments: Any) -> list[Cell]:
         """Return the cells of the table that these arguments of `harness.table` make."""
-        return analyse(self.experiment, TableRequest(**self._exactly(arguments)).query()).cells
+        return analyse(self.experiment, TableRequest(**self._for_a_table(arguments)).query()).cells
 
     def table(self, name: str, caption: str, **arguments: Any) -> Table:
         """Return what `harness.table` makes of these arguments."""
@@ -124,7 +130,7 @@ class Results:
 
     def stacked_table(self, name: str, caption: str, parts: dict[str, dict[str, Any]]) -> Table:
         """Return one table of several calls. A call without rows is headed by its title."""
-        parts = {title: self._exactly(arguments) for title, arguments in parts.items()}
+        parts = {title: self._for_a_table(arguments) for title, arguments in parts.items()}
         requests = {title: TableRequest(caption=caption, **given) for title, given in parts.items()}
         analyses = {title: analyse(self.experiment, r.query()) for title, r in requests.items()}
         cells: list[Cell] = []

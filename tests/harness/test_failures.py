@@ -36,8 +36,7 @@ def pick(instance):
 @pytest.mark.parametrize("reason", [b"\0" * 290 + b"no licence", b"no\rlicence"])
 def test_a_table_that_was_written_with_such_text_opens(reason, write):
     header, *rows = (ROOT / "results/published/public/runs.csv").read_bytes().splitlines()[:4]
-    cells = rows[1].split(b",")
-    cells[header.split(b",").index(b"reason")] = reason
-    table = write("old/runs.csv", b"\n".join([header, rows[0], b",".join(cells), rows[2], b""]))
+    spoilt = rows[1].replace(b",False,,graphic,", b",False," + reason + b",graphic,")
+    table = write("old/runs.csv", b"\n".join([header, rows[0], spoilt, rows[2], b""]))
     assert harness.load_runs(table)["reason"].tolist() == ["", "no licence", ""]
     cli("table", table, "--rows", "instance")
