@@ -137,7 +137,7 @@ def _guarded(command: list[str], folder: Path) -> Iterator[subprocess.Popen[str]
     ) as process:
         try:
             script = 'read done || { kill -9 "$0"; rm -rf "$1"; }'
-            with suppress(OSError):  # No POSIX shell.
+            with suppress(FileNotFoundError):  # Without a POSIX shell, CBC runs unguarded.
                 guard = subprocess.Popen(
                     ["/bin/sh", "-c", script, str(process.pid), str(folder)],
                     stdin=pipe,

@@ -96,6 +96,7 @@ class Cluster:
 
     def end_run(self, run: str) -> None:
         if self._client.status == "running":
+            # A worker that is not reached lets go of its sandboxes by itself.
             with suppress(OSError):
                 self._client.run(end_run, run, on_error="ignore")
 
@@ -160,6 +161,7 @@ def connected(address: str, jobs: Sequence[Job]) -> Iterator[Cluster]:
         try:
             yield Cluster(client, address, jobs)
         finally:
+            # The scheduler may be gone, which has been reported.
             with suppress(OSError):
                 client.close(timeout=2)
 

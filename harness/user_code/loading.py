@@ -9,7 +9,7 @@ import os
 import sys
 import tempfile
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from importlib.util import module_from_spec, spec_from_file_location
 from pathlib import Path
 from types import ModuleType
@@ -79,15 +79,23 @@ def import_path(reference: str, attachments: Attachments) -> list[Path]:
 def namespace_of(reference: str, attachments: Attachments) -> Namespace:
     folders = import_path(reference, attachments)
     if not _namespaces:
-        # A Dask worker was started somewhere else.
-        working_folder = attachments.place(attachments.working_folder)
-        with suppress(OSError):
-            if attachments.root:
-                working_folder.mkdir(parents=True, exist_ok=True)
-            os.chdir(working_folder)
+        _enter_working_folder(attachments)
     if tuple(folders) not in _namespaces:
         _namespaces[tuple(folders)] = Namespace(folders)
     return _namespaces[tuple(folders)]
+
+
+def _enter_working_folder(attachments: Attachments) -> None:
+    """Go where the runner is, since a Dask worker was started somewhere else."""
+    working_folder = attachments.place(attachments.working_folder)
+    try:
+        if attachments.root:
+            working_folder.mkdir(parents=True, exist_ok=True)
+        os.chdir(working_folder)
+    except OSError as error:
+        raise InputError(
+            f"the working folder {working_folder} cannot be entered: {error.strerror}"
+        ) from None
 
 
 def loaded(references: list[str], attachments: Attachments) -> Sources:
@@ -105,9 +113,12 @@ def loaded(references: list[str], attachments: Attachments) -> Sources:
 
 
 def lacking(attachments: Attachments) -> list[str]:
-    """Return the files of its code that are not on this machine as they were described."""
+    """Return its code's files that this machine lacks or has otherwise, or its working folder."""
     code = {name: digest(text) for name, text in attachments.files.items() if name.endswith(".py")}
-    return digests.changed(attachments.sources | code, str(attachments.place(".")))
+    lacked = digests.changed(attachments.sources | code, str(attachments.place(".")))
+    if not os.path.isdir(attachments.working_folder):
+        lacked.append(attachments.working_folder)
+    return lacked
 
 
 def setting(reference: str, attachments: Attachments) -> dict[str, Any]:

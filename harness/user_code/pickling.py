@@ -69,6 +69,7 @@ def unpickled(reference: str, files: Files) -> Callable[..., Any]:
         function = unpickler.load()
         # multiprocessing and pickle look for functions and classes by name, in their modules.
         for definition in unpickler.load() if content.tell() < len(files[reference]) else []:
+            # The function was sent whole, and runs on a worker that lacks its module too.
             with suppress(ImportError):
                 module = importlib.import_module(definition.__module__)
                 setattr(module, definition.__name__, definition)

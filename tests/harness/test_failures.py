@@ -1,10 +1,14 @@
-"""Whatever an algorithm prints or raises, its failure stays one row of a table that opens."""
+"""A failure is never silent, and stays one row of a table that opens."""
 
+import os
 from pathlib import Path
 
 import pytest
 
 import harness
+from harness.jobs.specs import Attachments
+from harness.user_code import copies, loading
+from stochmatroid import InputError
 from tests.support.commands import cli
 from tests.support.known import ROOT
 
@@ -40,3 +44,28 @@ def test_a_table_that_was_written_with_such_text_opens(reason, write):
     table = write("old/runs.csv", b"\n".join([header, rows[0], spoilt, rows[2], b""]))
     assert harness.load_runs(table)["reason"].tolist() == ["", "no licence", ""]
     cli("table", table, "--rows", "instance")
+
+
+def test_code_never_runs_in_another_working_folder_than_the_runners(write, tmp_path, monkeypatch):
+    code = {"mine.py": write("mine.py", "def pick(instance): ...").read_bytes()}
+    attachments = Attachments(code, str(tmp_path), working_folder=str(tmp_path / "gone"))
+    assert loading.lacking(attachments) == [str(tmp_path / "gone")]
+    monkeypatch.setattr(loading, "_namespaces", {})
+    with pytest.raises(InputError, match="gone cannot be entered"):
+        loading.namespace_of("mine.py:pick", attachments)
+
+
+@pytest.mark.parametrize(("owner", "reader"), [(Path, "read_bytes"), (os, "listdir")])
+def test_a_copy_that_lacks_what_cannot_be_read_says_so(owner, reader, write, tmp_path, monkeypatch):
+    write("secret/secret", "1")
+    assert copies.packed([tmp_path]).fault == ""
+    read = getattr(owner, reader)
+
+    # Permissions do not hold for root, who may run these tests.
+    def refusing(path):
+        if path.name == "secret":
+            raise PermissionError
+        return read(path)
+
+    monkeypatch.setattr(owner, reader, refusing)
+    assert copies.packed([tmp_path]).fault.endswith("secret cannot be read for a copy")
