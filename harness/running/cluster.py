@@ -1,6 +1,7 @@
 """Jobs on a Dask cluster. Not through joblib, which never hears of a job that Dask gave up."""
 
 import logging
+import os
 import pickle
 import queue
 import sys
@@ -12,6 +13,7 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
+import dask.config
 from distributed import Client, KilledWorker
 
 from harness.jobs.specs import Files, Job
@@ -33,6 +35,7 @@ class Cluster:
         # Read now, so that all workers that need a copy get the same, whenever they ask.
         self._copy = _copy_for(jobs)
         self._sent_copy: Any = None
+        self._variables = {name: os.environ[name] for name in _set_by_dask() if name in os.environ}
 
     def outcomes(self, jobs: Iterable[Job], run: str, code: str) -> Iterator[tuple[Job, Any]]:
         waiting = iter(jobs)
@@ -84,7 +87,7 @@ class Cluster:
             if key not in self._files:
                 self._files[key] = self._sent(attachments.files)
             files[part] = self._files[key]
-        task = job.with_files({}), files, run, code, copy
+        task = job.with_files({}), files, run, code, copy, self._variables
         return self._client.submit(_run_with, *task, key=f"run-{uuid.uuid4().hex}")
 
     def _sent(self, files: Files) -> Any:
@@ -133,8 +136,24 @@ class Cluster:
         )
 
 
-def _run_with(job: Job, files: dict[str, Files], *rest: Any) -> dict[str, Any] | None:
-    return run_job(job.with_files(files), *rest)
+def _run_with(
+    job: Job,
+    files: dict[str, Files],
+    run: str,
+    code: str,
+    copy: Files | None,
+    runners_variables: dict[str, str],
+) -> dict[str, Any] | None:
+    """Run a job on a Dask worker, with the runner's values of the variables that Dask has set."""
+    by_dask = _set_by_dask()
+    environment = {name: value for name, value in os.environ.items() if value != by_dask.get(name)}
+    return run_job(job.with_files(files), run, code, copy, runners_variables | environment)
+
+
+def _set_by_dask() -> dict[str, str]:
+    """Return the variables by which Dask holds its workers to one thread, and tunes malloc."""
+    settings = dask.config.get("distributed.nanny.pre-spawn-environ")
+    return {name: str(value) for name, value in settings.items()}
 
 
 def _copy_for(jobs: Sequence[Job]) -> copies.Copy:

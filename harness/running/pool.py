@@ -3,10 +3,11 @@
 An owner stands for the users' files that a job runs, and is empty for our own code.
 """
 
+import os
 import tempfile
 import threading
 import uuid
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, nullcontext
 from contextvars import ContextVar
 from functools import partial
@@ -39,18 +40,24 @@ def owner_of(job: Job) -> str:
     return " ".join(dict.fromkeys(files))
 
 
-def run_job(job: Job, run: str, runners_code: str, copy: Files | None = None) -> Outcome | None:
+def run_job(
+    job: Job,
+    run: str,
+    runners_code: str,
+    copy: Files | None = None,
+    environment: Mapping[str, str] = os.environ,
+) -> Outcome | None:
     """Return a job's outcome, or None if its run was ended first.
 
     Code runs where it lies. If it is not there, it runs in the `copy`. Without one, the outcome
-    only says which file this machine `lacks`.
+    only says which file this machine `lacks`. A new worker starts with the `environment`.
     """
     if lacking := places.lacking_code(job):
         if copy is None:
             return {"lacks": lacking[0]}
         files = {part: attachments.files for part, attachments in job.attached().items()}
         job = job.with_files(files, unpacked(copy, run))
-    return _supervise(job, owner_of(job), run, runners_code)
+    return _supervise(job, owner_of(job), run, runners_code, environment)
 
 
 def unpacked(copy: Files, run: str) -> str:
@@ -62,9 +69,15 @@ def unpacked(copy: Files, run: str) -> str:
         return _copies[run].name
 
 
-def _supervise(job: Job | Question, owner: str, run: str, runners_code: str) -> Outcome | None:
+def _supervise(
+    job: Job | Question,
+    owner: str,
+    run: str,
+    runners_code: str,
+    environment: Mapping[str, str] = os.environ,
+) -> Outcome | None:
     try:
-        sandbox = _take(run, owner)
+        sandbox = _take(run, owner, environment)
     except OSError as error:
         return {"status": "error", "reason": f"no worker could start: {error.strerror}"}
     if sandbox is None:
@@ -110,7 +123,7 @@ def end_run(run: str) -> None:
             _copies.pop(run).cleanup()
 
 
-def _take(run: str, owner: str) -> Sandbox | None:
+def _take(run: str, owner: str, environment: Mapping[str, str]) -> Sandbox | None:
     with _lock:
         if run in _ended_runs:
             return None
@@ -121,7 +134,7 @@ def _take(run: str, owner: str) -> Sandbox | None:
             _discard(sandbox)
         if len(_idle) >= _MOST_IDLE:
             _discard(next(iter(_idle)))
-        sandbox = Sandbox(for_users_code=bool(owner))
+        sandbox = Sandbox(for_users_code=bool(owner), environment=environment)
         _sandboxes[sandbox] = run, owner
         return sandbox
 

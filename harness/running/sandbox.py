@@ -6,17 +6,18 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Mapping
 from contextlib import suppress
 from multiprocessing import Pipe
 from pathlib import Path
 from typing import Any
 
 import cloudpickle
-import psutil
 
 from harness.jobs.specs import Attempt, Job, Limits, Question
 from harness.running.compiling import say_compiling
 from harness.running.launching import launching
+from harness.running.memory import children_need_more
 from stochmatroid.progress import announce
 
 _POLL_SECONDS = 0.05
@@ -54,9 +55,15 @@ class _Watch:
 class Sandbox:
     """Runs one job at a time. After a failure it is closed: the process cannot be trusted."""
 
-    def __init__(self, for_users_code: bool, at_a_terminal: bool = False) -> None:
+    def __init__(
+        self,
+        for_users_code: bool,
+        at_a_terminal: bool = False,
+        environment: Mapping[str, str] = os.environ,
+    ) -> None:
         """Start the worker. For a user who watches, what the algorithm prints is shown."""
-        self._for_users_code, self._busy = for_users_code, False
+        self._for_users_code = for_users_code
+        self._busy = False
         threads = {} if for_users_code or at_a_terminal else _ONE_THREAD
         self._channel, worker_end = Pipe()
         self._output = tempfile.TemporaryFile("w+b", buffering=0)  # noqa: SIM115
@@ -71,7 +78,7 @@ class Sandbox:
                 stderr=2 if at_a_terminal else self._output,
                 pass_fds=[worker_end.fileno()],
                 start_new_session=True,
-                env={**os.environ, **threads, "PYTHONHASHSEED": "0"},
+                env={**environment, **threads, "PYTHONHASHSEED": "0"},
             )
 
     @property
@@ -134,28 +141,9 @@ class Sandbox:
                 return {"status": "timeout", "reason": reason}
             if limits.megabytes and time.monotonic() - measured >= _POLL_SECONDS:
                 measured = time.monotonic()
-                if self._is_above(limits.megabytes * 2**20):
+                if children_need_more(self._guardian.pid, limits.megabytes * 2**20):
                     reason = f"over the memory limit of {limits.megabytes:g} MB while {watch.phase}"
                     return {"status": "error", "reason": reason}
-
-    def _is_above(self, most_bytes: float) -> bool:
-        """Return whether the worker and its children need more memory than this."""
-        processes = []
-        resident = [0]
-        with suppress(psutil.Error):
-            processes = psutil.Process(self._guardian.pid).children(recursive=True)
-        for process in processes:
-            with suppress(psutil.Error):
-                resident.append(process.memory_info().rss)
-        if sum(resident) <= most_bytes or max(resident) > most_bytes:
-            return sum(resident) > most_bytes
-        # Forked processes share pages, which count once. Finding those takes far longer.
-        total = 0
-        for process in processes:
-            with suppress(psutil.Error):
-                memory = process.memory_full_info()
-                total += getattr(memory, "pss", memory.uss)
-        return total > most_bytes
 
     def _cause_of_death(self, phase: str) -> str:
         with suppress(subprocess.TimeoutExpired):

@@ -36,8 +36,8 @@ def cluster(tmp_path_factory):
             stack.callback(process.kill)
             return process
 
-        def worker():
-            return psutil.Process(launch("worker", "--nthreads", "1", "--no-nanny").pid)
+        def worker(nanny="--no-nanny"):
+            return psutil.Process(launch("worker", "--nthreads", "1", nanny).pid)
 
         scheduler = launch("scheduler", "--port", "0")
         file = home / "scheduler.json"
@@ -173,3 +173,20 @@ def test_a_worker_that_lacks_the_code_gets_one_copy(limit, said, cluster, run, w
     runs = run(*suite, "--scheduler", address, code=0 if limit > 10 else 2)
     assert run.said.count(said) == 1
     assert runs is None or runs["cost"].tolist() == [7] * 3
+
+
+def test_dasks_settings_do_not_reach_the_users_code(cluster, run, write, monkeypatch):
+    address, _, worker = cluster
+    names = ["OMP_NUM_THREADS", "MKL_NUM_THREADS", "MALLOC_TRIM_THRESHOLD_"]
+    for name in names:
+        monkeypatch.delenv(name, raising=False)
+    nanny = worker("--nanny")
+    monkeypatch.setenv("MKL_NUM_THREADS", "3")
+    source = f"""import os, stochmatroid
+def pick(instance):
+    return stochmatroid.evaluate(instance, [], details={{"seen": list(map(os.getenv, {names}))}})
+"""
+    write("mine.py", source)
+    runs = run('"mine.py:pick"', 'files = "roads.csv"', "", "--scheduler", address)
+    assert "OMP_NUM_THREADS" in nanny.environ() | nanny.children()[-1].environ()
+    assert runs["details"][0]["seen"] == [None, "3", None]

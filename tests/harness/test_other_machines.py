@@ -7,8 +7,10 @@ import subprocess
 import sys
 from contextlib import closing
 
+import psutil
 import pytest
 
+from harness.running.memory import children_need_more
 from tests.support.commands import cli, real_cli
 from tests.support.known import ROOT
 
@@ -86,3 +88,17 @@ def test_verify_names_a_corrected_network(suite, tmp_path):
     with closing(sqlite3.connect(tmp_path / "store.sqlite")) as store, store:
         store.execute("""UPDATE runs SET outcome = replace(outcome, 'hash": "', 'hash": "old')""")
     assert "which crosses the antimeridian" in cli("verify", tmp_path, code=1).stdout
+
+
+def test_childrens_memory_counts_where_the_system_denies_the_details(monkeypatch):
+    def denied(process):
+        raise psutil.AccessDenied
+
+    monkeypatch.setattr(psutil.Process, "memory_full_info", denied)
+    child = [sys.executable, "-c", "held = b'x' * 50_000_000; print(flush=True); input()"]
+    both = f"exec 3<&0; {shlex.join(child)} <&3 & {shlex.join(child)}; wait"
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
+    with subprocess.Popen(["sh", "-c", both], **pipes) as parent:
+        parent.stdout.read(2)
+        assert children_need_more(parent.pid, 90e6)
+        assert not children_need_more(parent.pid, 200e6)
