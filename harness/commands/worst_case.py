@@ -5,7 +5,7 @@ import signal
 import statistics
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from functools import lru_cache
 from itertools import islice
 from pathlib import Path
@@ -147,8 +147,13 @@ def _until(deadline: Deadline) -> Iterator[None]:
         before = signal.signal(signal.SIGALRM, alarm)
         signal.setitimer(signal.ITIMER_REAL, deadline.remaining() + 1, 1)
     try:
-        with suppress(TimeoutError, KeyboardInterrupt):
-            yield
+        yield
+    except KeyboardInterrupt:
+        pass  # The worst case so far is the answer.
+    except TimeoutError:
+        # Before the deadline, it is the algorithm that has given up.
+        if not deadline.passed():
+            raise
     finally:
         if timed:
             signal.setitimer(signal.ITIMER_REAL, 0)

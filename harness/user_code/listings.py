@@ -30,10 +30,11 @@ class Listing:
         gone = {name for name in then.keys() - now if not os.path.isfile(self.place / name)}
         return changed | gone
 
-    def with_gone_files_of(self, earlier: "Listing") -> "Listing":
-        """Return this listing, as though no file had gone since the earlier one."""
-        contents = earlier.contents | self.contents
-        return replace(self, contents=contents, stamps=earlier.stamps | self.stamps)
+    def as_if_nothing_moved(self, earlier: "Listing") -> "Listing":
+        """Return the files of an earlier listing, with the edits to those that are still there."""
+        contents = {name: self.contents.get(name, old) for name, old in earlier.contents.items()}
+        stamps = {name: self.stamps.get(name, old) for name, old in earlier.stamps.items()}
+        return replace(self, contents=contents, stamps=stamps)
 
 
 def list_folder(place: Path, untracked: Sequence[str]) -> Listing:

@@ -60,7 +60,7 @@ class Tracker:
             listing = list_folder(place, self._patterns(place))
             if places.is_moved_away(self._jobs_in[place]):
                 # Only a cluster goes on without the code, from the copy that it got at the start.
-                listing = listing.with_gone_files_of(self._listings[place])
+                listing = listing.as_if_nothing_moved(self._listings[place])
             self._end(version, listing)
             if version.edited:
                 self._notes.edited_during_the_run(place, version.edited)
