@@ -213,14 +213,15 @@ def _tell_errors(records: list[Record]) -> bool:
     lines += [
         f"error: {record['algorithm']} on {record['instance']}: {record['reason']}"
         for record in records
-        if record["status"] in ("error", "pending")
+        if record["status"] == "error"
     ]
     for line in lines[:_ERRORS_SHOWN]:
         print(one_line(line), file=sys.stderr)
     if len(lines) > _ERRORS_SHOWN:
         more = counted(len(lines) - _ERRORS_SHOWN, "more error", "is/are")
         print(f"{more} in {RUNS}.", file=sys.stderr)
-    return bool(lines)
+    # A note has said why rows are pending.
+    return bool(lines) or any(record["status"] == "pending" for record in records)
 
 
 def _published(source: str | Mapping[str, Any]) -> list[Record]:
