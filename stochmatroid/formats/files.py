@@ -17,9 +17,9 @@ from stochmatroid.formats.orlib import looks_like_orlib, parse_orlib
 from stochmatroid.formats.packed import plain_name, unpacked
 from stochmatroid.formats.stp import parse_stp
 from stochmatroid.formats.tables.attributes import instance_from_graph
+from stochmatroid.formats.tables.choices import Choices, Names
 from stochmatroid.formats.tables.delimited import delimited_table
 from stochmatroid.formats.tables.edges import instance_from_table
-from stochmatroid.formats.tables.roles import Choices, Names
 from stochmatroid.formats.tables.workbook import workbook_table
 from stochmatroid.formats.text import decode, inside, read_bytes
 from stochmatroid.formats.vienna import looks_like_vienna, parse_vienna

@@ -5,8 +5,8 @@ from dataclasses import replace
 from typing import Any
 
 from stochmatroid.errors import InputError
+from stochmatroid.formats.tables.choices import Choices, Names, split_names
 from stochmatroid.formats.tables.edges import instance_from_table
-from stochmatroid.formats.tables.roles import Choices, Names, split_names
 from stochmatroid.formats.tables.table import SAMPLE_ROWS, Body, Row, Table
 from stochmatroid.instance import Instance
 from stochmatroid.matroids.graphic import GraphicMatroid, checked_graph

@@ -1,150 +1,163 @@
-"""What can be told about a table's columns from their names and their first rows."""
+"""Describes a column once, by its name and its first rows. It decides nothing."""
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
 from stochmatroid.arrays import Floats
 from stochmatroid.formats.numbers import NumberStyle, is_cell_error, is_number
 from stochmatroid.formats.tables import names
-from stochmatroid.formats.tables.names import is_blank, is_called, key
 from stochmatroid.formats.tables.nodes import canonical
-from stochmatroid.formats.tables.table import Table
+from stochmatroid.formats.tables.table import Row
 
 _ROWS_COMPARED = 20
+# A number with a fault, such as "12 km" or "EUR 12".
+_STARTS_AS_A_NUMBER = re.compile(r"\W*\d|[A-Z]{3} \d")
+_SHARE = re.compile(r"0?[.,]\d+|[01]|.*%|\d+/\d+|")
 
 
-class Columns:
-    """Tests only: `roles.py` decides. The `free` columns are those that have no role yet."""
+@dataclass(frozen=True, order=True)
+class Column:
+    """Columns compare by their places, from left to right."""
 
-    def __init__(self, table: Table) -> None:
-        self.names = table.names
-        named = [column for column, name in enumerate(table.names) if name]
-        self.free = named.copy()
-        self.is_ordered = table.ordered
-        self.rows = []
-        self.probability_row = None
-        self._numbers: dict[int, list[float]] = {}
-        for row in table.sample:
-            if names.states_probabilities([row.cell(c) for c in named], len(named)):
-                self.probability_row = row
-            elif not any(is_called(names.TOTAL, cell) for cell in row.cells if cell[:1].isalpha()):
-                self.rows.append(row)
+    place: int
+    name: str = field(compare=False)
+    rows: Sequence[Row] = field(compare=False, repr=False)
 
-    def take(self, columns: Iterable[int]) -> list[int]:
-        taken = list(columns)
-        self.free = [column for column in self.free if column not in taken]
-        return taken
+    @cached_property
+    def key(self) -> str:
+        return names.key(self.name)
 
-    def take_first(self, columns: list[int]) -> int | None:
-        return next(iter(self.take(columns[:1])), None)
+    def is_called(self, *patterns: re.Pattern[str]) -> bool:
+        return any(pattern.fullmatch(self.key) for pattern in patterns)
 
-    def called(self, pattern: re.Pattern[str]) -> list[int]:
-        return [column for column in self.free if is_called(pattern, self.names[column])]
+    @cached_property
+    def is_named_as_a_scenario(self) -> bool:
+        return self.is_called(names.LIKE_SCENARIO)
 
-    def of(self, column: int) -> list[str]:
-        return [canonical(row.cell(column)) for row in self.rows]
+    @cached_property
+    def is_named_as_an_identifier(self) -> bool:
+        return names.is_identifier(self.name)
 
-    def numbers(self, *columns: int) -> Floats:
-        """Return the first values of these columns, one after the other. Text becomes NaN."""
-        for column in set(columns) - self._numbers.keys():
-            cells = [row.cell(column).rstrip("% ") for row in self.rows[:_ROWS_COMPARED]]
-            style = NumberStyle([], decimal=NumberStyle(cells).mark() or ".")
-            self._numbers[column] = [
-                style.number(c, "") if is_number(c) else math.nan for c in cells
-            ]
-        return np.ravel([self._numbers[column] for column in columns])
+    @cached_property
+    def values(self) -> list[str]:
+        """Its cells, with one spelling for each label."""
+        return [canonical(row.cell(self.place)) for row in self.rows]
 
-    def is_text(self, column: int) -> bool:
-        """Return whether a column holds words throughout.
+    @cached_property
+    def numbers(self) -> Floats:
+        """Its first values. Text becomes NaN."""
+        cells = [row.cell(self.place).rstrip("% ") for row in self.rows[:_ROWS_COMPARED]]
+        style = NumberStyle([], decimal=NumberStyle(cells).mark() or ".")
+        return np.array([style.number(cell, "") if is_number(cell) else math.nan for cell in cells])
 
-        One of faulty numbers does not, since its error must be seen.
-        """
-        cells = (row.cell(column) for row in self.rows)
-        filled = False
-        for cell in cells:
-            if is_number(cell) or re.match(r"\W*\d|[A-Z]{3} \d", cell):
+    @cached_property
+    def is_text(self) -> bool:
+        """Whether it holds words. One of faulty numbers does not, since its error must be seen."""
+        has_words = False
+        for row in self.rows:
+            cell = row.cell(self.place)
+            if is_number(cell) or _STARTS_AS_A_NUMBER.match(cell):
                 return False
-            filled = filled or not (is_blank(cell) or is_cell_error(cell))
-        return filled and not self.stated(column) and not self.like_scenario(column)
+            has_words = has_words or not (names.is_blank(cell) or is_cell_error(cell))
+        return has_words and not self.is_named_as_a_scenario
 
-    def identifies(self, column: int, last_node: int, now: int | None) -> bool:
-        name, early = self.names[column], column < (last_node + 2 if now is None else now)
-        # These two could also name a scenario.
-        surely = key(name) not in ("ref", "no") or early or self.is_text(column)
-        return names.is_identifier(name) and surely and not self.stated(column)
+    @cached_property
+    def is_whole(self) -> bool:
+        return all(value.isdecimal() for value in self.values)
 
-    def counts_rows(self, column: int) -> bool:
-        counts = ([str(n + first) for n in range(len(self.rows))] for first in (0, 1))
-        named = names.is_identifier(self.names[column]) or self.like_scenario(column)
-        return len(self.rows) > 3 and not named and self.of(column) in counts
+    @cached_property
+    def is_distinct(self) -> bool:
+        return len(set(self.values)) == len(self.values)
 
-    def is_share(self, column: int) -> bool:
-        return all(re.fullmatch(r"0?[.,]\d+|[01]|.*%|\d+/\d+|", cell) for cell in self.of(column))
+    @property
+    def has_numbers(self) -> bool:
+        return bool(np.isfinite(self.numbers).any())
 
-    def distinct(self, *columns: int) -> bool:
-        return len(set(zip(*map(self.of, columns), strict=True))) == len(self.rows)
+    @property
+    def is_constant(self) -> bool:
+        return len(set(self.values)) == 1
 
-    def overlap(self, one: int, other: int) -> float:
-        first, second = set(self.of(one)), set(self.of(other))
-        return len(first & second) / max(1, len(first | second))
+    @property
+    def holds_shares(self) -> bool:
+        return all(map(_SHARE.fullmatch, self.values))
 
-    def shape_of(self, tail: int, head: int) -> tuple[int, ...]:
-        numbers: dict[str, int] = {}
-        return tuple(numbers.setdefault(end, len(numbers)) for end in self.of(tail) + self.of(head))
+    def counts_up(self, least_rows: int) -> bool:
+        """Return whether each number is 1 above the one before, on enough rows to tell."""
+        return len(self.numbers) >= least_rows and bool((np.diff(self.numbers) == 1).all())
 
-    def may_be_ends(self, one: int, other: int) -> bool:
-        whole = all(cell.isdecimal() for cell in self.of(one) + self.of(other))
-        return whole or all(map(self.is_text, (one, other))) or bool(self.overlap(one, other))
+    def dwarfs(self, others: Iterable["Column"]) -> bool:
+        """Return whether its numbers are of another order of magnitude than all of theirs."""
+        own = self.numbers[~np.isnan(self.numbers)]
+        theirs = np.ravel([other.numbers for other in others])
+        largest = theirs.max(initial=0, where=np.isfinite(theirs))
+        return bool(own.size and theirs.size and own.min() > 20 * largest)
 
-    def may_be_shifted(self, first: int, second: int, third: int) -> bool:
-        """Return whether the first column could number the rows, and the next two be the nodes."""
-        if not self.distinct(first) or len(self.rows) < 3 or self.stated(third):
-            return False
-        if not all(cell.isdecimal() for cell in self.of(second) + self.of(third)):
-            return False
-        if self.like_scenario(third) or is_called(names.COST, self.names[third]):
-            return False
-        later, earlier = self.overlap(second, third), self.overlap(first, second)
-        return later > 0 and (later > earlier or not self.distinct(second))
 
-    def is_odd_one_out(self, column: int) -> bool:
-        """Return whether it lacks the number that the scenarios have, or is a coordinate."""
-        keys = [key(self.names[c]) for c in self.free]
-        stems = [re.sub(r"\d+$", "", name) for name in keys if name[-1:].isdigit()]
-        heading = key(self.names[column])
-        numbered = len(stems) >= 2 and len(set(stems)) == 1 and not heading[-1:].isdigit()
-        placed = (
-            heading in ("x", "y")
-            and {"x", "y"} <= set(keys)
-            and any(map(self.like_scenario, self.free))
-        )
-        return numbered or placed
+def overlap(one: Column, other: Column) -> float:
+    """Return the share of their values that occur in both columns."""
+    first = set(one.values)
+    second = set(other.values)
+    return len(first & second) / max(1, len(first | second))
 
-    def may_be_first_stage(self, column: int) -> bool:
-        """Return whether a column is a lone "cost" among scenarios, unlike "cost1" and "cost2"."""
-        alone = len(self.called(names.COST)) == 1 and column != self.free[-1]
-        return alone and not self.like_scenario(column) and not self.stated(column)
 
-    def lists_first_stage(self, column: int) -> bool:
-        costs = [c for c in self.free if not is_called(names.MEASURE, self.names[c])]
-        return any(map(names.is_first_stage, self.of(column))) and len(costs) <= 1
+def are_alike(one: Column, other: Column) -> bool:
+    """Return whether both hold whole numbers, or both hold words."""
+    return (one.is_whole and other.is_whole) or (one.is_text and other.is_text)
 
-    def like_scenario(self, column: int) -> bool:
-        return is_called(names.LIKE_SCENARIO, self.names[column])
 
-    def stated(self, column: int) -> bool:
-        """Return whether the row of probabilities has one under this column."""
-        cell = (
-            self.probability_row.cell(column)
-            if self.probability_row and self.probabilities_are_aligned()
-            else ""
-        )
-        return any(map(str.isdigit, cell))
+def may_be_ends(one: Column, other: Column) -> bool:
+    return are_alike(one, other) or overlap(one, other) > 0
 
-    def probabilities_are_aligned(self) -> bool:
-        """Return whether each probability stands under its scenario, and not by the title."""
-        row = self.probability_row
-        return row is not None and len(row.cells) >= max(self.free, default=0) + 1
+
+def edges_of(tail: Column, head: Column) -> list[tuple[str, str]]:
+    return list(zip(tail.values, head.values, strict=True))
+
+
+def has_repeats(tail: Column, head: Column) -> bool:
+    edges = edges_of(tail, head)
+    return len(set(edges)) < len(edges)
+
+
+def shape_of(tail: Column, head: Column) -> tuple[int, ...]:
+    """Return the graph of two columns, in a form that does not depend on the nodes' names."""
+    numbers: dict[str, int] = {}
+    return tuple(numbers.setdefault(end, len(numbers)) for end in tail.values + head.values)
+
+
+def pieces_of(tail: Column, head: Column) -> int:
+    """Return how many connected components the graph of two columns has."""
+    pieces: list[set[str]] = []
+    for edge in edges_of(tail, head):
+        apart = [piece for piece in pieces if piece.isdisjoint(edge)]
+        joined = set(edge).union(*(piece for piece in pieces if not piece.isdisjoint(edge)))
+        pieces = [*apart, joined]
+    return len(pieces)
+
+
+def is_a_network(tail: Column, head: Column) -> bool:
+    """Return whether two columns are the ends of a connected graph without loops."""
+    has_loops = any(one == other for one, other in edges_of(tail, head))
+    is_connected = overlap(tail, head) > 0 and pieces_of(tail, head) == 1
+    return are_alike(tail, head) and is_connected and not has_loops
+
+
+def is_sum(total: Column, parts: Sequence[Column]) -> bool:
+    """Return whether a column adds up these others, of which at least two are not all 0."""
+    if len(parts) < 2:
+        return False
+    # The first row settles it nearly always, which matters in a table of many scenarios.
+    if not _is_near(sum(part.numbers[0] for part in parts), total.numbers[0]):
+        return False
+    numbers = np.array([part.numbers for part in parts])
+    return _is_near(numbers.sum(axis=0), total.numbers) and numbers.any(axis=1).sum() > 1
+
+
+def _is_near(sums: Floats | float, totals: Floats | float) -> bool:
+    # A spreadsheet sums exact values and shows rounded ones. Infinite ones are near nothing.
+    with np.errstate(invalid="ignore"):
+        return bool(np.all(np.abs(sums - totals) <= np.minimum(2e-3 * totals, 0.02)))

@@ -8,7 +8,8 @@ from itertools import islice, pairwise
 from stochmatroid.errors import InputError
 from stochmatroid.formats.numbers import NumberStyle, is_number
 from stochmatroid.formats.tables.bulk import Layout, read_in_bulk
-from stochmatroid.formats.tables.header import body_rows, filled_rows, header_of
+from stochmatroid.formats.tables.comments import filled_rows
+from stochmatroid.formats.tables.header import body_rows, header_of
 from stochmatroid.formats.tables.names import node_pairs
 from stochmatroid.formats.tables.table import SAMPLE_ROWS, Body, Row, Table
 

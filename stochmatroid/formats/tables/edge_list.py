@@ -13,7 +13,8 @@ from stochmatroid.notes import note, tell
 
 def graph_from_table(table: Table, source: str) -> GraphicMatroid:
     titles = table.names
-    ends, length = decide_network(table)
+    roles = decide_network(table)
+    ends, length = roles.nodes, roles.length
     body = table.read([] if length is None else [length])
     rows = [row for row in body.rows if not names.states_probabilities(row.cells, len(titles))]
     if len(rows) > 1 and not table.has_header and _counts_the_rest(rows, table):

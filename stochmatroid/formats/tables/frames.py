@@ -8,8 +8,8 @@ import numpy as np
 
 from stochmatroid.errors import InputError
 from stochmatroid.formats.tables import names
+from stochmatroid.formats.tables.choices import Choices, Names, split_names
 from stochmatroid.formats.tables.edges import instance_from_table
-from stochmatroid.formats.tables.roles import Choices, Names, split_names
 from stochmatroid.formats.tables.table import SAMPLE_ROWS, Body, Cells, Row, Table, Words
 from stochmatroid.instance import Instance, are_costs
 

@@ -25,9 +25,18 @@ IDENTIFIER = re.compile(
     rf"key|(u|uu|gu|su|f|g|osm|object|way|asset|feature|record)id|{_SUFFIX}|ckt|ref|rownames?|n[°º]"
     rf"|{_EDGE}{_SUFFIX}?"
 )
+ROW_NUMBER = re.compile(rf"|id|no|nr|num|number|idx|{_EDGE}{_SUFFIX}?")
+# These tell parallel edges apart.
+PARALLEL = re.compile(r"key|ckt|circuit")
 REMARK = re.compile(
-    r"(note|comment|remark|description)s?|index|unnamed\d+|geometry|(row)?total|sum"
+    r"(note|comment|remark|description)s?|index|unnamed\d+|geometry|(row|grand|sub)?total|sum"
 )
+# As pandas and Dask store an index in Arrow or Parquet, Spark numbers rows, and a spatial join
+# leaves one.
+STORED_INDEX = re.compile(
+    r"indexlevel\d+|nulldaskindex|monotonicallyincreasingid|index(left|right)"
+)
+INDEX_LEVEL = re.compile(r"level\d+")
 MEASURE = re.compile(
     r"((edge|line|link|road|segment|shape|cont|max|min)?"
     r"(length|len|dist|distance|capacity|voltage|rating|speed|speedlimit|width|diameter)"
@@ -45,6 +54,7 @@ LIKE_FIRST_STAGE = re.compile(
     r"|current|present|build|construction|install|installation|investment)(cost|price)?(eur|usd|gbp)?"
 )
 COST = re.compile(r".*(cost|price).*")
+MONEY = re.compile(r".*(kosten|preis|prix|tarif|expense|capex|opex).*|fees?|fares?|eur|usd|gbp")
 # Often a number that is no scenario, but not always.
 SELDOM_A_SCENARIO = re.compile(r"weight|(mean|average|avg|expected)(cost|price)?|cost|price")
 # What Gephi, Cytoscape, yEd, OSMnx, igraph and the Topology Zoo attach to the edges of a graph.

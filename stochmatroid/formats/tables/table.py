@@ -65,6 +65,13 @@ class Cells:
             {column: words.select(rows) for column, words in self.texts.items()},
         )
 
+    def words(self, column: int) -> Words:
+        """Return any column as labels, also one that was read as costs."""
+        if column in self.texts:
+            return self.texts[column]
+        distinct, codes = np.unique(self.costs[column], return_inverse=True)
+        return Words(codes, distinct.tolist())
+
     def first_among(self, column: int, texts: Collection[Any]) -> tuple[int, Any] | None:
         """Return the position and the text of the first row that has one of these."""
         words = self.texts[column]
@@ -91,6 +98,37 @@ class Cells:
             values += added.values
             texts[column] = Words(codes[order], values)
         return Cells(positions[order], costs, texts)
+
+
+@dataclass(frozen=True)
+class EdgeRows:
+    """A table's rows without those of probabilities and totals, and with numbered nodes."""
+
+    cells: Cells
+    ends: Indices
+    node_labels: list[Any]
+    # Those of a wide table's row of probabilities, if it has one.
+    probabilities: list[float] | None
+
+
+@dataclass(frozen=True)
+class Roles:
+    """The place of the column for each role."""
+
+    names: list[str]
+    nodes: tuple[int, int]
+    # None in a long table that lists the first stage among its scenarios.
+    first_stage: int | None
+    scenarios: list[int]
+    label: int | None
+    # They tell parallel edges apart in a long table.
+    identifiers: list[int]
+    scenario_column: int | None
+    probability: int | None
+
+    @property
+    def costs(self) -> list[int]:
+        return [column for column in (self.first_stage, *self.scenarios) if column is not None]
 
 
 @dataclass(frozen=True)

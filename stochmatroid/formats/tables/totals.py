@@ -6,8 +6,7 @@ import numpy as np
 
 from stochmatroid.errors import InputError
 from stochmatroid.formats.tables.names import TOTAL, is_blank, is_called
-from stochmatroid.formats.tables.roles import Roles
-from stochmatroid.formats.tables.table import Cells, Row, Table
+from stochmatroid.formats.tables.table import Cells, Roles, Row, Table
 from stochmatroid.notes import note
 
 

@@ -13,7 +13,8 @@ from typing import Any
 from stochmatroid.errors import InputError, unknown
 from stochmatroid.formats.numbers import UNCALCULATED, NumberStyle
 from stochmatroid.formats.packed import check_unpacked_size
-from stochmatroid.formats.tables.header import body_rows, filled_rows, header_of
+from stochmatroid.formats.tables.comments import filled_rows
+from stochmatroid.formats.tables.header import body_rows, header_of
 from stochmatroid.formats.tables.table import SAMPLE_ROWS, Body, Row, Table
 from stochmatroid.notes import note
 

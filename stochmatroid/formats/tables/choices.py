@@ -1,0 +1,28 @@
+"""The roles that a user has given to columns, by flags or arguments."""
+
+import csv
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+Names = str | Iterable[Any] | None
+
+
+@dataclass(frozen=True)
+class Choices:
+    """The roles that the user has settled, by column name."""
+
+    nodes: Names = None
+    first_stage: Any = None
+    scenarios: Names = None
+    ignore: Names = None
+    scenario_column: Any = None
+
+
+def split_names(given: Names, known: Iterable[str] = ()) -> list[str]:
+    """Read names from a list, or from one text such as `calm,storm`."""
+    if given is None:
+        return []
+    if isinstance(given, str):
+        given = [given] if given in known else next(csv.reader([given], skipinitialspace=True))
+    return [str(name).strip() for name in given]
