@@ -73,10 +73,8 @@ class Instance:
         self.matroid = matroid
         self.name = name
         if has_labels(first_stage, second_stage):
-            known = [] if labels is None else [list(labels)]
-            known.append([matroid._label(element) for element in range(matroid.size)])
             first_stage, second_stage, scenario_names = aligned_costs(
-                first_stage, second_stage, scenario_names, known
+                first_stage, second_stage, scenario_names, labels, matroid._label_lists()
             )
         self.first_stage = as_floats(first_stage, "first_stage")
         self.second_stage = as_floats(second_stage, "second_stage")

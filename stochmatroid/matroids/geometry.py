@@ -3,12 +3,13 @@
 import math
 import re
 from collections.abc import Iterable, Mapping
-from contextlib import suppress
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from stochmatroid.arrays import Floats, Indices
+from stochmatroid.errors import InputError, unknown
 from stochmatroid.notes import note
 
 _EARTH_RADIUS_KM = 6371.0
@@ -20,6 +21,8 @@ _MAY_BE_GEOGRAPHIC = (
     *(range(20033, 20047), range(37000, 38000), range(104000, 105000)),
 )
 _LENGTHS = ("length", "dist", "distance", "weight")
+# Attributes whose numbers are labels or switches.
+_NO_LENGTH = re.compile(r".*id|key|label|name|index|oneway|reversed|directed|selected")
 
 
 def crosses_antimeridian(coordinates: Floats, edges: Indices) -> bool:
@@ -61,39 +64,74 @@ def distances(coordinates: Floats, edges: Indices, geographic: bool) -> Floats:
     return 2 * _EARTH_RADIUS_KM * np.arcsin(np.sqrt(haversine.clip(0, 1)))
 
 
-def geometry_of(graph: Any) -> dict[str, Any]:
-    """Return what a networkx graph's attributes tell, where every node or every edge has them."""
-    nodes = [_lower_case(data) for _, data in graph.nodes(data=True)]
+@dataclass
+class Geometry:
+    """What a networkx graph's attributes tell, where every node or every edge has them."""
+
+    coordinates: Floats | None = None
+    geographic: bool = False
+    lengths: Floats | None = None
+    # Why an attribute that is named as the length cannot be read.
+    length_fault: str | None = None
+    # Where none is named so, the attributes that hold numbers.
+    possible_lengths: list[str] = field(default_factory=list)
+
+
+def geometry_of(graph: Any) -> Geometry:
+    found = Geometry()
+    _find_lengths(graph, found)
+    _find_coordinates(graph, found)
+    return found
+
+
+def lengths_in(graph: Any, attribute: str) -> list[float]:
+    """Return the lengths that a user has named an attribute for."""
     edges = [_lower_case(data) for *_, data in graph.edges(data=True)]
-    found: dict[str, Any] = {}
-    # In rising order of preference.
-    for names in (("pos",), ("x", "y"), *_ON_THE_GLOBE):
-        with suppress(KeyError, TypeError, ValueError):
-            places = np.array([[node[name] for name in names] for node in nodes], float)
-            if np.isfinite(places := places.reshape(len(nodes), 2)).all():
-                in_degrees = names in _ON_THE_GLOBE or _is_in_degrees(
-                    graph.graph.get("crs"), places
-                )
-                found |= {"coordinates": places, "geographic": in_degrees}
+    name = attribute.strip().lower()
+    if not any(name in edge for edge in edges):
+        raise unknown("attribute", name, {key for edge in edges for key in edge})
+    for ends, edge in zip(graph.edges(), edges, strict=True):
+        if not _is_length(edge.get(name)):
+            raise InputError(f"edge {ends}: {attribute} is {edge.get(name)!r}, which is no length")
+    return np.ravel(np.array([edge[name] for edge in edges], float)).tolist()
+
+
+def _find_lengths(graph: Any, found: Geometry) -> None:
+    edges = [_lower_case(data) for *_, data in graph.edges(data=True)]
     for name in _LENGTHS:
         written = [edge.get(name) for edge in edges]
         if faults := [value for value in written if not _is_gap(value) and not _is_length(value)]:
-            found["length_fault"] = f"an edge's {name} is {faults[0]!r}, which is no length"
-            break
+            found.length_fault = f"an edge's {name} is {faults[0]!r}, which is no length"
+            return
         if edges and not any(map(_is_gap, written)):
-            found["lengths"] = np.array(written, float).reshape(len(edges))
-            break
-    unmeasured = "" if "lengths" in found else ", and every edge has length 1"
-    if "coordinates" not in found and (gaps := _lacking(graph.nodes, nodes, _PLACES)):
+            found.lengths = np.array(written, float).reshape(len(edges))
+            return
+    if gaps := _lacking(graph.edges(), edges, _LENGTHS):
+        note(f"{len(gaps):,} edges have no length, such as {gaps[0]}, so no length is used")
+    others = [name for edge in edges[:1] for name in edge if not _NO_LENGTH.fullmatch(name)]
+    found.possible_lengths = [n for n in others if all(_is_length(e.get(n)) for e in edges)]
+
+
+def _find_coordinates(graph: Any, found: Geometry) -> None:
+    nodes = [_lower_case(data) for _, data in graph.nodes(data=True)]
+    # In falling order of preference.
+    for names in (*reversed(_ON_THE_GLOBE), ("x", "y"), ("pos",)):
+        written: Any = [[node.get(name) for name in names] for node in nodes]
+        if _usable(written) and np.size(written) == 2 * len(nodes):
+            places = np.array(written, float).reshape(len(nodes), 2)
+            crs = graph.graph.get("crs")
+            found.coordinates = places
+            found.geographic = names in _ON_THE_GLOBE or _is_in_degrees(crs, places)
+            return
+    is_unmeasured = found.lengths is None and not found.possible_lengths
+    so = f"a storm spreads in hops{', and every edge has length 1' if is_unmeasured else ''}"
+    if gaps := _lacking(graph.nodes, nodes, _PLACES):
         note(
             f"{len(gaps):,} of {len(nodes):,} nodes have no coordinates, such as {gaps[0]!r}, so "
-            f"none are used: a storm spreads in hops{unmeasured}"
+            f"none are used: {so}"
         )
-    if not {"lengths", "length_fault"} & found.keys() and (
-        gaps := _lacking(graph.edges(), edges, _LENGTHS)
-    ):
-        note(f"{len(gaps):,} edges have no length, such as {gaps[0]}, so no length is used")
-    return found
+    elif any(node.keys() & _PLACES for node in nodes):
+        note(f"the nodes' coordinates are no pairs of numbers, so none are used: {so}")
 
 
 def note_two_way_streets(graph: Any) -> None:
@@ -147,9 +185,10 @@ def _is_length(value: Any) -> bool:
 
 
 def _usable(value: Any) -> bool:
-    with suppress(TypeError, ValueError):
+    try:
         return bool(np.isfinite(np.array(value, float)).all())
-    return False
+    except (TypeError, ValueError):
+        return False
 
 
 def _lower_case(data: Mapping[Any, Any]) -> dict[str, Any]:

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from stochmatroid.arrays import Floats, as_count, as_floats, as_indices
+from stochmatroid.arrays import Floats, Indices, as_count, as_floats, as_indices
 from stochmatroid.errors import InputError
 from stochmatroid.kernels.graphic import GraphicKernels
 from stochmatroid.limits import check_size
-from stochmatroid.matroids.geometry import distances, geometry_of, note_two_way_streets
+from stochmatroid.matroids.geometry import Geometry, distances, geometry_of, note_two_way_streets
 from stochmatroid.matroids.matroid import Form, Matroid
 
 
@@ -65,35 +65,23 @@ class GraphicMatroid(Matroid):
         geographic: bool = False,
         lengths: ArrayLike | None = None,
     ) -> None:
-        self._length_fault = None
+        self._length_fault: str | None = None
+        # The source's columns or attributes of numbers, if none was taken for the lengths.
+        self._possible_lengths: list[str] = []
+        # A networkx multigraph's key for each edge, by which costs may be labelled.
+        self._keys: list[Hashable] | None = None
         if hasattr(edges, "is_multigraph") or type(edges).__name__.endswith("Graph"):
-            found = geometry_of(checked_graph(edges))
-            self._length_fault = found.get("length_fault") if lengths is None else None
-            note_two_way_streets(edges)
+            graph = checked_graph(edges)
+            found = self._take_from_networkx(graph, has_lengths=lengths is not None)
             if coordinates is None:
-                coordinates, geographic = found.get("coordinates"), found.get("geographic", False)
-            lengths = found.get("lengths") if lengths is None else lengths
-            edges, node_labels, numbers = _number_nodes(edges)
+                coordinates, geographic = found.coordinates, found.geographic
+            if lengths is None:
+                lengths = found.lengths
+            edges, node_labels, numbers = _number_nodes(graph)
             if coordinates is not None and len(numbers) > len(node_labels):
                 coordinates = np.asarray(coordinates)[np.unique(numbers, return_index=True)[1]]
-        pairs = as_indices(edges, "edges")
-        if pairs.shape == (0,):
-            pairs = pairs.reshape(0, 2)
-        if pairs.ndim != 2 or pairs.shape[1] != 2:
-            raise InputError(f"edges has shape {pairs.shape}; expected one pair of nodes per edge")
-        needed = int(pairs.max(initial=-1)) + 1
-        if nodes is None:
-            nodes = needed if node_labels is None else len(node_labels)
-        self.nodes = as_count(nodes, "nodes")
-        check_size("nodes", self.nodes)
-        check_size("elements", len(pairs))
-        if needed > self.nodes:
-            raise InputError(
-                f"an edge names node {needed - 1}, but there are {self.nodes} nodes, "
-                "numbered from 0"
-            )
-        if node_labels is not None and len(node_labels) != self.nodes:
-            raise InputError(f"there are {len(node_labels)} node labels for {self.nodes} nodes")
+        pairs = _as_pairs(edges)
+        self.nodes = _count_nodes(pairs, nodes, node_labels)
         pairs.flags.writeable = False
         self.edges = pairs
         self.node_labels = None if node_labels is None else tuple(node_labels)
@@ -101,6 +89,17 @@ class GraphicMatroid(Matroid):
         self.geographic = bool(geographic) and coordinates is not None
         self._lengths = _finite(lengths, "lengths", (len(pairs),))
         self.kernels = GraphicKernels(pairs)
+
+    def _take_from_networkx(self, graph: Any, has_lengths: bool) -> Geometry:
+        """Keep what a graph says beside its edges, and return its geometry."""
+        found = geometry_of(graph)
+        note_two_way_streets(graph)
+        if not has_lengths:
+            self._length_fault = found.length_fault
+            self._possible_lengths = found.possible_lengths
+        if graph.is_multigraph():
+            self._keys = [key for _, _, key in graph.edges(keys=True)]
+        return found
 
     @cached_property
     def lengths(self) -> Floats | None:
@@ -114,6 +113,12 @@ class GraphicMatroid(Matroid):
     def _label(self, element: int) -> tuple[Any, ...]:
         ends = self.edges[element].tolist()
         return tuple(ends if self.node_labels is None else (self.node_labels[v] for v in ends))
+
+    def _label_lists(self) -> list[list[Any]]:
+        [pairs] = super()._label_lists()
+        if self._keys is None:
+            return [pairs]
+        return [[(*pair, key) for pair, key in zip(pairs, self._keys, strict=True)], pairs]
 
     def _description(self) -> dict[str, Any]:
         optional = {
@@ -138,10 +143,42 @@ class GraphicMatroid(Matroid):
 
 def checked_graph(graph: Any) -> Any:
     """Return a networkx graph as it is. Refuse anything else, with the way to convert it."""
-    if not hasattr(graph, "is_multigraph"):
-        way = "its to_networkx()" if hasattr(graph, "to_networkx") else "networkx.MultiGraph(edges)"
-        raise InputError(f"a {type(graph).__name__} is no networkx graph; convert it with {way}")
-    return graph
+    if hasattr(graph, "is_multigraph"):
+        return graph
+    # networkx lists edges node by node, so a detour through it would change their order.
+    way = "give GraphicMatroid its edges, as pairs of numbers in the order of your costs"
+    if hasattr(graph, "get_edgelist"):
+        way = (
+            "use GraphicMatroid(graph.get_edgelist(), graph.vcount()), or with its costs "
+            "from_dataframe(graph.get_edge_dataframe()), which both keep the order of the edges"
+        )
+    raise InputError(f"a {type(graph).__name__} is no networkx graph; {way}")
+
+
+def _as_pairs(edges: Any) -> Indices:
+    pairs = as_indices(edges, "edges")
+    if pairs.shape == (0,):
+        pairs = pairs.reshape(0, 2)
+    if pairs.ndim != 2 or pairs.shape[1] != 2:
+        raise InputError(f"edges has shape {pairs.shape}; expected one pair of nodes per edge")
+    return pairs
+
+
+def _count_nodes(pairs: Indices, given: int | None, labels: Sequence[Any] | None) -> int:
+    """Return the number of nodes, which must fit the edges and the labels."""
+    needed = int(pairs.max(initial=-1)) + 1
+    if given is None:
+        given = needed if labels is None else len(labels)
+    nodes = as_count(given, "nodes")
+    check_size("nodes", nodes)
+    check_size("elements", len(pairs))
+    if needed > nodes:
+        raise InputError(
+            f"an edge names node {needed - 1}, but there are {nodes} nodes, numbered from 0"
+        )
+    if labels is not None and len(labels) != nodes:
+        raise InputError(f"there are {len(labels)} node labels for {nodes} nodes")
+    return nodes
 
 
 def _finite(values: ArrayLike | None, name: str, shape: tuple[int, ...]) -> Floats | None:

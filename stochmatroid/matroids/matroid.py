@@ -121,6 +121,10 @@ class Matroid:
         order = np.concatenate([self._checked(containing), cheapest_first(weights)])
         return self.kernels.scan(order, self.rank)
 
+    def _label_lists(self) -> list[list[Any]]:
+        """Return the elements' labels, in each form by which costs may be labelled."""
+        return [[self._label(element) for element in range(self.size)]]
+
     def _label(self, element: int) -> Any:
         return element
 

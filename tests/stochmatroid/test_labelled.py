@@ -1,7 +1,9 @@
 """An object's labels, mask and field are part of its meaning."""
 
 import math
+from itertools import permutations
 
+import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
@@ -16,6 +18,7 @@ from stochmatroid import (
     from_networkx,
     greedy,
 )
+from stochmatroid.notes import InputNote
 
 pytestmark = pytest.mark.filterwarnings("ignore::stochmatroid.notes.InputNote")
 TRIANGLE = GraphicMatroid([(0, 1), (1, 2), (0, 2)])
@@ -59,6 +62,40 @@ def test_labels_that_cannot_be_matched_are_refused(now, later, more):
         Instance(TRIANGLE, now, later, **more)
 
 
+@pytest.mark.parametrize(
+    "graph",
+    [
+        nx.MultiGraph([("c", "d"), ("a", "b"), ("b", "a"), ("b", "c")]),
+        nx.MultiGraph([(1, 0), (0, 0), (0, 0), (0, 1)]),
+        nx.MultiDiGraph([("a", "b"), ("b", "a"), ("a", "b")]),
+        nx.DiGraph([("a", "b"), ("b", "a")]),
+        nx.grid_2d_graph(2, 2),
+    ],
+)
+def test_costs_follow_edges_with_keys_directions_or_pairs_as_nodes(graph):
+    edges = list(graph.edges)
+    for shuffled in permutations(edges):
+        now = {edge: edges.index(edge) for edge in shuffled}
+        instance = Instance(GraphicMatroid(graph), now, [[9] * len(edges)])
+        assert instance.first_stage.tolist() == list(range(len(edges)))
+
+
+def test_keys_that_the_matroid_lacks_are_dropped_only_where_no_edges_are_parallel():
+    keyed = {(1, 2, 0): 5, (2, 0, 0): 6, (0, 1, 0): 4}
+    assert Instance(TRIANGLE, keyed, [[9] * 3]).first_stage.tolist() == [4, 5, 6]
+    with pytest.raises(InputError, match="labelled 0-1-1, 0-1-0"):
+        Instance(GraphicMatroid([(0, 1), (0, 1)]), {(0, 1, 1): 5, (0, 1, 0): 4}, [[9, 9]])
+    with pytest.raises(InputError, match="labelled"):
+        Instance(TRIANGLE, {(0, 1): 4, (1, 2): 5, (1, 1): 6}, [[9] * 3])
+
+
+@pytest.mark.parametrize("index", [[*"cab"], [3, 5, 8], [("A", "B"), ("B", "C"), ("A", "C")]])
+def test_labels_that_the_matroid_does_not_know_go_by_position_with_a_note(index):
+    with pytest.warns(InputNote, match="does not know, so they are taken in that order"):
+        instance = Instance(TRIANGLE, pd.Series([4, 5, 6], index), [[9] * 3])
+    assert instance.first_stage.tolist() == [4, 5, 6]
+
+
 def test_a_masked_cost_is_closed():
     masked = np.ma.masked_equal([0, 6, 8], 0)
     for later in ([masked], np.ma.stack([masked])):
@@ -81,9 +118,9 @@ def test_other_libraries_tables_are_read_and_their_graphs_refused_with_a_convers
     columns = {"from": ["a"], "to": ["b"], "now": [4], "calm": [3]}
     arrow = type("Table", (), {"to_pydict": lambda _: columns})()
     assert [greedy(from_dataframe(table)).cost for table in (columns, arrow)] == [3, 3]
-    graph = type("Graph", (), {"to_networkx": None})()
+    graph = type("Graph", (), {"to_networkx": None, "get_edgelist": None})()
     for read in (from_networkx, GraphicMatroid):
-        with pytest.raises(InputError, match="to_networkx"):
+        with pytest.raises(InputError, match=r"graph\.get_edgelist\(\).*keep the order"):
             read(graph)
     with pytest.raises(InputError, match="DataFrame"):
         from_dataframe(graph)
