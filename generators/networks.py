@@ -22,22 +22,30 @@ def is_file(source: str) -> bool:
 def structures_reading(read: Callable[[str], bytes]) -> dict[str, Callable[..., Any]]:
     """Return the two structures, with a way to get at a file's content."""
 
-    def network(network: str, sheet: str | int | None = None) -> Matroid:
+    def network(
+        network: str, sheet: str | int | None = None, length: str | int | None = None
+    ) -> Matroid:
         """A real network, such as sndlib/germany50; or an edge list, GraphML, GML or .stp file."""
         if is_matrix_file(network):
             raise InputError(
                 f"{network} is a Matrix Market file, and no network. For the matroid of its "
                 "columns, give it as a `matrix`; for a graph, write it as rows of from,to,length"
             )
-        if not is_file(network):
-            return _published(network)
-        return parse_structure(read(network), network, None if sheet is None else str(sheet))
+        if is_file(network):
+            return parse_structure(read(network), network, _as_text(sheet), _as_text(length))
+        if length is not None:
+            raise InputError(f"length names a column of a file, and {network} has its own lengths")
+        return _published(network)
 
     def matrix(matrix: str, field: int | str = "Q") -> Matroid:
         """The columns of a Matrix Market file."""
         return parse_matrix_market(read(matrix), matrix, field)
 
     return {"network": network, "matrix": matrix}
+
+
+def _as_text(name: str | int | None) -> str | None:
+    return None if name is None else str(name)
 
 
 FROM_DISK = structures_reading(lambda name: read_bytes(Path(name)))

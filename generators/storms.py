@@ -24,7 +24,7 @@ def storm(
     """For graphs: its length now; later that times damage near a random centre, else times calm."""
     if not isinstance(matroid, GraphicMatroid):
         raise InputError("storm costs need a graph")
-    lengths = np.ones(matroid.size) if matroid.lengths is None else matroid.lengths
+    lengths = _lengths(matroid)
     by_distance = np.full(matroid.size, calm)
     by_distance[: _count(struck, matroid.size)] = damage
     shut = _count(closed, matroid.size)
@@ -39,6 +39,19 @@ def storm(
         return costs
 
     return lengths, draw
+
+
+def _lengths(graph: GraphicMatroid) -> Floats:
+    """Return the lengths, which are all 1 only if the network has no numbers that could be them."""
+    if graph.lengths is not None:
+        return graph.lengths
+    if possible := graph._possible_lengths:
+        raise InputError(
+            f"storm costs need lengths, and it is unclear whether {' or '.join(possible[:5])} "
+            f'holds them. For a file, set length="{possible[0]}", or length="none" to give every '
+            "edge the length 1. For a graph in Python, use GraphicMatroid(graph, lengths=...)"
+        )
+    return np.ones(graph.size)
 
 
 def _count(share: float, size: int) -> int:

@@ -81,6 +81,11 @@ def network(write, text, name="a.txt"):
         ("% sym unweighted\n% 2 3 3\n1 2\n#old part\n2 3\n", 2, 3),
         ("4 5\n1 2\n2 3\n3 4\n1 4\n1 3\n", 5, 4),
         ("4 3\n1 2 7\n2 3 4\n3 4 9\n", 3, 4),
+        ("3\n1 2\n2 3\n3 4\n", 3, 4),
+        ("4 3 2\n1 2\n2 3\n3 4\n", 3, 4),
+        ("3 4\n1 2 7\n2 3 4\n3 4 9\n", 3, 4),
+        ("4 3\nfrom to\n1 2\n2 3\n3 4\n", 3, 4),
+        ("1 2 3\n2 3 4\n3 4 9\n1 4 2\n", 4, 4),
         ("4 4 3\n1 2\n2 3\n3 4\n", 3, 4),
         ("1 2\n2 3\n3 4\n", 3, 4),
         ("Bus 1\tBus 2\nBus 2\tBus 3\n", 2, 3),
@@ -99,6 +104,9 @@ def test_a_bare_network_has_its_rows_and_no_others(text, edges, nodes, write):
     ("name", "text", "cause"),
     [
         ("a.txt", "4 3\n1 2\n2 3\n3 4\n", "may count the nodes"),
+        ("a.txt", "4 3 2\n1 2 7\n2 3 4\n3 4 9\n", "may count the nodes"),
+        ("a.txt", "9 3 0\n1 2 7\n2 4 4\n4 5 9\n", "may count the nodes"),
+        ("a.txt", "4 3\n1 2\n2 3\n1 3\n1 2\n", "may count the nodes"),
         ("a.csv", ",Ash,Elm,Fir\nAsh,0,7,8\nElm,7,0,4\nFir,8,4,0\n", "distance"),
         ("a.csv", "Ash,Elm,Fir\n0,7,8\n7,0,4\n8,4,0\n", "distance"),
         ("a.txt", "0 7 8\n7 0 4\n8 4 0\n", "distance"),
@@ -117,6 +125,37 @@ def test_a_bare_network_has_its_rows_and_no_others(text, edges, nodes, write):
 def test_what_is_no_list_of_edges_is_refused_by_name(name, text, cause, write):
     with pytest.raises(InputError, match=cause):
         network(write, text, name)
+
+
+LINES = nx.Graph([(1, 2, {"id": 8, "time": 7, "toll": 2}), (2, 3, {"id": 9, "time": 4, "toll": 5})])
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("a.csv", "id,from,to,time,toll\n8,1,2,7,2\n9,2,3,4,5\n"),
+        ("a.gml", "\n".join(nx.generate_gml(LINES))),
+        ("a.graphml", "\n".join(nx.generate_graphml(LINES))),
+    ],
+)
+def test_lengths_are_never_a_silent_one_where_a_network_has_numbers(name, text, write):
+    def lengths(costs="storm", **more):
+        path = str(write(name, text))
+        return generate("network", costs, network=path, **more).first_stage.tolist()
+
+    with pytest.raises(InputError, match=r'whether time or toll holds them.*length="time"'):
+        lengths()
+    assert len(lengths("uniform")) == 2
+    assert [lengths(length=name) for name in ("Time", "toll", "none")] == [[7, 4], [2, 5], [1, 1]]
+    with pytest.raises(InputError, match="did you mean 'time'"):
+        lengths(length="tmie")
+
+
+def test_a_graph_in_python_needs_lengths_only_if_it_has_numbers_that_could_be_them():
+    with pytest.raises(InputError, match="lengths="):
+        generate(LINES, "storm")
+    assert generate(GraphicMatroid(LINES, lengths=[7, 4]), "storm").first_stage.tolist() == [7, 4]
+    assert generate(nx.Graph([(1, 2, {"osmid": 8})]), "storm").first_stage.tolist() == [1]
 
 
 @pytest.mark.parametrize(

@@ -3,56 +3,58 @@
 from stochmatroid.errors import InputError
 from stochmatroid.formats.numbers import refuse_cell_error
 from stochmatroid.formats.tables import names
+from stochmatroid.formats.tables.counts import is_line_of_counts
 from stochmatroid.formats.tables.nodes import note_lookalikes, number_ends
-from stochmatroid.formats.tables.roles import decide_network
+from stochmatroid.formats.tables.roles import NetworkRoles, decide_network
 from stochmatroid.formats.tables.table import Row, Table, Words
 from stochmatroid.formats.text import inside
 from stochmatroid.matroids.graphic import GraphicMatroid
 from stochmatroid.notes import note, tell
 
 
-def graph_from_table(table: Table, source: str) -> GraphicMatroid:
-    titles = table.names
-    roles = decide_network(table)
-    ends, length = roles.nodes, roles.length
-    body = table.read([] if length is None else [length])
-    rows = [row for row in body.rows if not names.states_probabilities(row.cells, len(titles))]
-    if len(rows) > 1 and not table.has_header and _counts_the_rest(rows, table):
-        note(f"{table.place(rows.pop(0).position)} counts the nodes and edges, and is no edge")
+def graph_from_table(table: Table, source: str, length: str | None = None) -> GraphicMatroid:
+    """Read a network. `length` names the column of its lengths, if the user has done so."""
+    roles = decide_network(table, length)
+    body = table.read([] if roles.length is None else [roles.length])
+    rows = _edge_rows(table, body.rows)
     lengths = []
     for row in rows:
         with inside(table.place(row.position)):
-            if not all(map(row.cell, ends)):
-                raise InputError("an edge needs two nodes")
-            for end in ends:
-                refuse_cell_error(row.cell(end), titles[end])
-            if len(row.cells) > len(titles):
-                raise InputError("this row has more cells than the others")
-            lengths += [] if length is None else [body.style.cost(row.cell(length), "the length")]
+            _refuse_faulty_edge(row, table, roles)
+            if roles.length is not None:
+                lengths.append(body.style.cost(row.cell(roles.length), "the length"))
+    tails, heads = (Words.of([row.cell(end) for row in rows]) for end in roles.nodes)
+    edges, labels = number_ends(tails, heads)
+    note_lookalikes(labels)
+    tell(f"{source}: {len(rows):,} edges; {_described(table, roles)}")
+    graph = GraphicMatroid(edges, node_labels=labels, lengths=lengths or None)
+    graph._possible_lengths = roles.possible_lengths
+    return graph
+
+
+def _edge_rows(table: Table, body: list[Row]) -> list[Row]:
+    rows = [row for row in body if not names.states_probabilities(row.cells, len(table.names))]
     if not rows:
         raise InputError("there are no edges in it")
-    edges, labels = number_ends(*(Words.of([row.cell(end) for row in rows]) for end in ends))
-    note_lookalikes(labels)
-    unused = [title for c, title in enumerate(titles) if title and c not in (*ends, length)]
-    tell(
-        f"{source}: {len(rows):,} edges; nodes: {titles[ends[0]]}, {titles[ends[1]]}; lengths: "
-        f"{'none' if length is None else titles[length]}; skipped: {', '.join(unused) or 'none'}"
-    )
-    return GraphicMatroid(edges, node_labels=labels, lengths=None if length is None else lengths)
+    place = table.place(rows[0].position)
+    if table.has_header or not is_line_of_counts(rows[0], rows[1:], place):
+        return rows
+    note(f"{place} counts the nodes or edges, and is no edge")
+    return rows[1:]
 
 
-def _counts_the_rest(rows: list[Row], table: Table) -> bool:
-    """Return whether the first row is `n m`, or `n n m`. Refuse it if it may also be an edge."""
-    first = rows[0].cells
-    if len(first) < 2 or len(set(first[:-1])) > 1 or not all(map(str.isdecimal, first)):
-        return False
-    nodes = {cell for row in rows[1:] for cell in row.cells[:2]}
-    fits = int(first[-1]) == len(rows) - 1 and int(first[0]) >= len(nodes)
-    if len(first) != len(rows[1].cells) or not fits:
-        return fits
-    if int(first[0]) > len(nodes) or (len(first) == 2 and set(first) <= nodes):
-        raise InputError(
-            f"{table.place(rows[0].position)} may count the nodes and edges, or be an edge; delete "
-            "it, or put the header from,to above it"
-        )
-    return True
+def _refuse_faulty_edge(row: Row, table: Table, roles: NetworkRoles) -> None:
+    if not all(map(row.cell, roles.nodes)):
+        raise InputError("an edge needs two nodes")
+    for end in roles.nodes:
+        refuse_cell_error(row.cell(end), table.names[end])
+    if len(row.cells) > len(table.names):
+        raise InputError("this row has more cells than the others")
+
+
+def _described(table: Table, roles: NetworkRoles) -> str:
+    tail, head = (table.names[end] for end in roles.nodes)
+    length = "none" if roles.length is None else table.names[roles.length]
+    used = (*roles.nodes, roles.length)
+    unused = [name for column, name in enumerate(table.names) if name and column not in used]
+    return f"nodes: {tail}, {head}; lengths: {length}; skipped: {', '.join(unused) or 'none'}"

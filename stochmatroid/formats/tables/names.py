@@ -77,6 +77,8 @@ SHARE = re.compile(r".*(prob|chance|likel|weight|share).*|p.{0,12}")
 MAY_BE_A_COST = re.compile(rf"{_EDGE}|toll|ref|no|index|(note|comment|remark|description)s?")
 LENGTH = re.compile(r"(edge|line|link)?(length|len|dist|distance)[a-z]{0,6}|km|miles")
 LIKE_LENGTH = re.compile(r"weight|cost|price|now")
+# The `length` that says that a network has none.
+NO_LENGTH = "none"
 # In a long table only.
 LIKE_PROBABILITY = re.compile(r"p|pr|pi|chance|(scenario)?weight")
 TOTAL = re.compile(r"(grand|sub)?totals?(costs?)?|sums?|summe|gesamt|totaal|totale|mean|average")

@@ -136,33 +136,48 @@ def decide(
 class NetworkRoles:
     nodes: tuple[int, int]
     length: int | None
-    # The names of the columns of numbers that are not used, and could be lengths.
-    other_numbers: list[str]
+    # Where no column has been taken for the lengths, the names of those that could be.
+    possible_lengths: list[str]
 
 
-def decide_network(table: Table) -> NetworkRoles:
-    """Return the roles in a bare network, which has no costs."""
-    if not table.has_header:
-        length = 2 if len(table.names) == 3 else None
-        return NetworkRoles((0, 1), length, other_numbers=[])
+def decide_network(table: Table, chosen_length: str | None) -> NetworkRoles:
+    """Return the roles in a bare network, which has no costs. A user may name its lengths."""
     reading = Reading.of(table, Choices())
+    lengths = reading.take(_chosen_lengths(reading, chosen_length))
+    if table.has_header:
+        _find_nodes_of_network(reading)
+        likely = reading.called(names.LENGTH) + reading.called(names.LIKE_LENGTH)
+    else:
+        reading.nodes = reading.take(reading.columns[:2])
+        likely = reading.free
+    possible = []
+    if chosen_length is None:
+        lengths = likely
+        possible = [] if likely else list(filter(_may_be_a_length, reading.free))
+    tail, head = _places(reading.nodes)
+    length = lengths[0].place if lengths else None
+    return NetworkRoles((tail, head), length, [column.name for column in possible])
+
+
+def _chosen_lengths(reading: Reading, name: str | None) -> list[Column]:
+    if name is None or names.key(name) == names.NO_LENGTH:
+        return []
+    return given.columns_called(reading, name, "length")
+
+
+def _find_nodes_of_network(reading: Reading) -> None:
     try:
         _apply([NODES, DOUBTS_ABOUT_NODES], reading)
     except InputError:
-        # Its flags are of no use for a network.
+        # The flags that the rules advise are those of a table with costs.
         message = "it is unclear which columns are the nodes; call them from and to"
         raise refusal(reading, message) from None
-    lengths = reading.called(names.LENGTH) + reading.called(names.LIKE_LENGTH)
-    others = [column.name for column in reading.free if _may_be_a_length(column)]
-    tail, head = _places(reading.nodes)
-    return NetworkRoles((tail, head), lengths[0].place if lengths else None, others)
 
 
 def _may_be_a_length(column: Column) -> bool:
-    is_an_index = (
-        column.is_called(names.STORED_INDEX, names.REMARK) or column.is_named_as_an_identifier
-    )
-    return column.has_numbers and not (is_an_index and column.is_whole)
+    is_an_index = column.is_called(names.STORED_INDEX, names.REMARK)
+    is_a_label = column.is_whole and (is_an_index or column.is_named_as_an_identifier)
+    return column.has_numbers and not is_a_label
 
 
 def _apply(steps: list[Step], reading: Reading) -> None:

@@ -62,7 +62,7 @@ def _take_one(reading: Reading, name: Any, flag: str) -> Column | None:
 def _take_named(reading: Reading, given: Names, flag: str) -> list[Column]:
     taken = []
     for name in split_names(given, reading.table.names):
-        found = _columns_called(reading, name, flag)
+        found = columns_called(reading, name, flag)
         # A cost may stay the same in a scenario.
         may_serve_twice = flag == "--first-stage" and found[0] in reading.scenarios
         if found[0] not in reading.free and not may_serve_twice:
@@ -71,7 +71,8 @@ def _take_named(reading: Reading, given: Names, flag: str) -> list[Column]:
     return taken
 
 
-def _columns_called(reading: Reading, name: str, flag: str) -> list[Column]:
+def columns_called(reading: Reading, name: str, flag: str) -> list[Column]:
+    """Return the column that a flag names, or for --ignore all of that name."""
     found = [column for column in reading.columns if column.name == name]
     found = found or [column for column in reading.columns if column.key == names.key(name)]
     if not found:
