@@ -1,16 +1,14 @@
-"""Turns studies into sections with finished pictures. Further processes take some of them."""
+"""Turns studies into sections with finished pictures, in several processes."""
 
 import io
-import os
-import pickle
-import subprocess
-import sys
-from collections.abc import Iterable, Iterator
-from contextlib import ExitStack, contextmanager
+import uuid
+import warnings
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, NamedTuple
 
+from joblib import Parallel, delayed
 from PIL import Image
 
 from harness.figures import style
@@ -20,7 +18,6 @@ from harness.report.assembling import results_in, section_of
 from harness.report.results import Results
 from harness.report.section import Plot, Section
 from harness.results.published import read_about
-from harness.running.launching import launching
 from harness.studies import STUDIES
 
 _MOST_PROCESSES = 4
@@ -41,65 +38,48 @@ class Picture:
 Rendered = tuple[Section, list[Picture]]
 
 
+class _Source(NamedTuple):
+    folder: Path
+    subject: str | None
+    # joblib reuses its workers, which must not take an earlier report's runs for these.
+    report_id: str
+
+
 def rendered_studies(
     folder: Path, look: style.Look, subject: str | None, workers: int
 ) -> tuple[Results, list[Rendered]]:
-    """Return the results, and the studies in the order of the report."""
-    with ExitStack() as started:
-        queue = started.enter_context(_queue_of_studies())
-        count = min(workers, _MOST_PROCESSES) - 1
-        helpers = [
-            started.enter_context(_helper(queue, folder, look, subject)) for _ in range(count)
-        ]
-        results = results_in(folder, subject)
-        done = _render(folder, results, look, _taken_from(queue))
-        for helper in helpers:
-            answer = helper.communicate()[0]
-            if helper.returncode == 0:
-                done |= pickle.loads(answer)
-    # If a helper failed, doing its work here either succeeds or shows why.
-    done |= _render(folder, results, look, [name for name in STUDIES if name not in done])
-    return results, [study for name in STUDIES if (study := done[name])]
+    """Return the results, and the studies that have something to say, in the report's order."""
+    source = _Source(folder.absolute(), subject, uuid.uuid4().hex)
+    processes = min(workers, _MOST_PROCESSES)
+    parallel = Parallel(processes, batch_size=1, return_as="generator", idle_worker_timeout=5)
+    outcomes = parallel(delayed(_render)(source, look, name) for name in STUDIES)
+    # Meanwhile the workers start.
+    results = _results(source)
+    studies = []
+    for study, notes in outcomes:
+        for message in notes:
+            warnings.warn(message, stacklevel=1)
+        if study is not None:
+            studies.append(study)
+    _results.cache_clear()
+    return results, studies
 
 
-def _queue_of_studies() -> BinaryIO:
-    """Return a pipe with a byte for each study, from which a free process takes the next."""
-    reading, writing = os.pipe()
-    os.write(writing, bytes(range(len(STUDIES))))
-    os.close(writing)
-    return open(reading, "rb", buffering=0)
+@lru_cache(maxsize=1)
+def _results(source: _Source) -> Results:
+    """Read the runs once in each process."""
+    return results_in(source.folder, source.subject)
 
 
-def _taken_from(queue: BinaryIO) -> Iterator[str]:
-    while place := os.read(queue.fileno(), 1):
-        yield list(STUDIES)[place[0]]
-
-
-@contextmanager
-def _helper(queue: BinaryIO, *task: object) -> Iterator[subprocess.Popen[bytes]]:
-    command = [*launching("harness.report.rendering"), pickle.dumps(task).hex()]
-    with subprocess.Popen(
-        command, stdin=queue, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL
-    ) as process:
-        try:
-            yield process
-        finally:
-            process.kill()
-
-
-def _render(
-    folder: Path, results: Results, look: style.Look, names: Iterable[str]
-) -> dict[str, Rendered | None]:
-    """Return these studies with their pictures, and None for one that has nothing to say."""
-    omitted = read_about(folder)["omit"]
-    done: dict[str, Rendered | None] = {}
-    with style.drawing(look):
-        for name in names:
-            done[name] = None
-            if section := section_of(results, name):
-                pictures = [_picture(plot) for plot in section.plots if plot.name not in omitted]
-                done[name] = replace(section, plots=[]), pictures
-    return done
+def _render(source: _Source, look: style.Look, name: str) -> tuple[Rendered | None, list[Any]]:
+    """Return a study with its pictures, and the warnings that a worker cannot show itself."""
+    omitted = read_about(source.folder)["omit"]
+    study = None
+    with warnings.catch_warnings(record=True) as caught, style.drawing(look):
+        if section := section_of(_results(source), name):
+            pictures = [_picture(plot) for plot in section.plots if plot.name not in omitted]
+            study = replace(section, plots=[]), pictures
+    return study, [warning.message for warning in caught]
 
 
 def _picture(plot: Plot) -> Picture:
@@ -124,9 +104,3 @@ def _compact(png: bytes) -> bytes:
     image = Image.open(io.BytesIO(png)).convert("RGB")
     image.quantize(256, Image.Quantize.MEDIANCUT).save(content, "png")
     return content.getvalue()
-
-
-if __name__ == "__main__":
-    folder, look, subject = pickle.loads(bytes.fromhex(sys.argv[1]))
-    done = _render(folder, results_in(folder, subject), look, _taken_from(sys.stdin.buffer))
-    sys.stdout.buffer.write(pickle.dumps(done))
