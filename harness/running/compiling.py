@@ -1,15 +1,11 @@
 """Compiles kernels ahead of their use, on several cores."""
 
-import subprocess
 from collections.abc import Callable, Collection
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack
+from itertools import product
 
 from harness.jobs.sources import installed_code
-from harness.running.launching import launching
 from stochmatroid.compiling import cache
 from stochmatroid.compiling.kernel import JIT_DISABLED
-from stochmatroid.errors import SolverError
 from stochmatroid.notes import tell
 
 # The kinds of kernels. Every kind of matroid but an oracle runs on one of them.
@@ -34,35 +30,37 @@ def compile_for_searching(matroids: Collection[str | None], workers: int) -> Non
     """
     kinds = sorted({_KERNELS_OF[matroid] for matroid in matroids if matroid in _KERNELS_OF})
     if workers > 1 and not JIT_DISABLED and cache.writable_folder():
-        missing = [kind for kind in kinds if not _receipt(kind).has_code()]
+        missing = [kind for kind in kinds if not _are_compiled([kind], SEARCH_PARTS)]
         compile_ahead(missing, SEARCH_PARTS, workers, say_compiling)
 
 
 def compile_ahead(
     kinds: Collection[str], parts: Collection[str], workers: int, starting: Callable[[], None]
 ) -> None:
-    tasks = [(part, kind) for part in parts for kind in kinds]
-    with ThreadPoolExecutor(workers) as pool, ExitStack() as started:
+    """Compile these parts of these kinds' kernels. Call `starting` first, if that may take long."""
+    if not kinds:
+        return
+    # A command that only wants `say_compiling` should not wait for these.
+    from joblib import Parallel, delayed
 
-        def run(task: tuple[str, str]) -> None:
-            command = [*launching("harness.running.warm_up"), *task]
-            process = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE)
-            started.callback(process.kill)
-            assert process.stdout is not None
-            if process.stdout.read(1):
-                starting()
-            complaint = process.communicate()[1].decode(errors="replace").splitlines()
-            if process.returncode:
-                raise SolverError(f"compiling failed: {''.join(complaint[-1:])}")
+    from harness.running.warm_up import reach
 
-        list(pool.map(run, tasks))
-    for kind in kinds:
-        _receipt(kind).write("done", b"")
+    if not _are_compiled(kinds, parts):
+        starting()
+    tasks = list(product(parts, kinds))
+    parallel = Parallel(min(workers, len(tasks)), batch_size=1, idle_worker_timeout=5)
+    parallel(delayed(reach)(part, kind) for part, kind in tasks)
+    for part, kind in tasks:
+        _receipt(part, kind).write("done", b"")
 
 
-def _receipt(kind: str) -> cache.KernelCache:
-    """Return the record that a kind's kernels were compiled.
+def _are_compiled(kinds: Collection[str], parts: Collection[str]) -> bool:
+    return all(_receipt(part, kind).has_code() for part, kind in product(parts, kinds))
+
+
+def _receipt(part: str, kind: str) -> cache.KernelCache:
+    """Return the record that a part of a kind's kernels was compiled.
 
     It only saves asking again: a kernel that is missing is still compiled on its first use.
     """
-    return cache.KernelCache(f"receipt.{kind}", installed_code())
+    return cache.KernelCache(f"receipt.{part}-{kind}", installed_code())

@@ -1,7 +1,6 @@
-"""A process that reaches one part of one kind's kernels, so that they get compiled."""
+"""Reaches one part of one kind's kernels, so that they get compiled."""
 
 import math
-import sys
 
 import numpy as np
 
@@ -21,7 +20,14 @@ from baselines.search.tree import Tree
 from generators import generate
 from stochmatroid import Instance, Plan, UniformMatroid, greedy
 from stochmatroid.clock import Deadline
-from stochmatroid.compiling.kernel import announcing_compilation, interpreting_for
+from stochmatroid.compiling.kernel import interpreting_for
+
+
+def reach(part: str, kind: str) -> None:
+    """Call every kernel of a part, which is named after one of the functions below."""
+    with interpreting_for(math.inf):
+        small = _instance(kind)
+    {"tree": tree, "plans": plans, "rest": rest}[part](small)
 
 
 def tree(instance: Instance) -> None:
@@ -85,11 +91,3 @@ def _instance(kind: str) -> Instance:
     if kind == "linear":
         return generate("sparse-matrix", "outage", rank=9, scenarios=4)
     return generate(UniformMatroid(12, 8), "outage", scenarios=4)
-
-
-if __name__ == "__main__":
-    part = {"tree": tree, "plans": plans, "rest": rest}[sys.argv[1]]
-    with announcing_compilation(lambda: print("compiling", flush=True)):
-        with interpreting_for(math.inf):
-            small = _instance(sys.argv[2])
-        part(small)
