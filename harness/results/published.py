@@ -26,6 +26,7 @@ if TYPE_CHECKING:
 VERSION = 1
 RUNS, ABOUT = "runs.csv", "run.json"
 _WORTH_A_HISTORY = 0.1
+_MOST_MOMENTS = 16
 
 
 def _flag(text: str) -> bool:
@@ -124,13 +125,7 @@ def publish(store: Store) -> list[Record]:
 def read_runs(path: Path) -> list[Record]:
     content = read_bytes(path)
     with inside(str(path)), _cells_of_any_length():
-        text = decode(_mended(content), str(path)).lstrip()
-        delimiter = max(",;\t", key=text.partition("\n")[0].count)
-        reader = csv.DictReader(io.StringIO(text), delimiter=delimiter)
-        reader.fieldnames = [name.strip().lower() for name in reader.fieldnames or []]
-        for column in ("instance", "algorithm", "status", "cost"):
-            if column not in reader.fieldnames:
-                raise InputError(f"this is not a table of runs: it has no {column!r} column")
+        reader = _reader_of(decode(_mended(content), str(path)).lstrip())
         records = []
         for row in reader:
             with inside(f"line {reader.line_num}"):
@@ -140,6 +135,17 @@ def read_runs(path: Path) -> list[Record]:
         if not records:
             raise InputError("there are no runs in it")
     return records
+
+
+def _reader_of(text: str) -> "csv.DictReader[str]":
+    """Return a reader for a table of runs, however a spreadsheet has saved it."""
+    header = text.partition("\n")[0]
+    reader = csv.DictReader(io.StringIO(text), delimiter=max(",;\t", key=header.count))
+    reader.fieldnames = [name.strip().lower() for name in reader.fieldnames or []]
+    for column in ("instance", "algorithm", "status", "cost"):
+        if column not in reader.fieldnames:
+            raise InputError(f"this is not a table of runs: it has no {column!r} column")
+    return reader
 
 
 def _mended(content: bytes) -> bytes:
@@ -209,10 +215,13 @@ def _short(history: list[list[Any]]) -> list[list[Any]] | None:
     if not history:
         return None
     kept = [moment for moment in history if moment[0] >= history[-1][0] / 5000]
-    kept = kept[:1] + kept[:0:-1][:: len(kept) // 16 + 1][::-1]
+    first, *later = kept
+    step = len(kept) // _MOST_MOMENTS + 1
+    # The steps are counted from the end, so that the last moment stays.
+    thinned = later[(len(later) - 1) % step :: step]
     return [
         [float(f"{t:.3g}"), float(f"{cost:.8g}"), bound and float(f"{bound:.8g}")]
-        for t, cost, bound in kept
+        for t, cost, bound in [first, *thinned]
     ]
 
 
