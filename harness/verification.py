@@ -16,7 +16,7 @@ from harness.running import building, pool
 from harness.running.environment import environment
 from harness.shipping import EXPERIMENTS
 from harness.suites import algorithm_specs, instance_specs
-from harness.suites.expansion import LEAST_SETUP_LIMIT
+from harness.suites.blocks import LEAST_SETUP_LIMIT
 from harness.user_code import copies, loading, pickling, places
 from stochmatroid import InputError, Instance, InvalidSolution, Matroid, evaluate
 

@@ -88,14 +88,6 @@ def _outline(suite: SuiteFile, stem: str, folder: Path, heirs: tuple[Path, ...])
     lists = {name.lower(): _entries(listed, folder) for name, listed in suite.lists.items()}
     if taken := sorted(lists.keys() & BUILT_IN.keys()):
         raise InputError(f"{taken[0]!r} names an algorithm, so give the list another name")
-    parts = _without_dropped(base.parts, suite)
-    for number, (name, place, table) in enumerate(_blocks(suite)):
-        with inside(place):
-            keys = spelled_as(Block.model_fields, table)
-            part = Part(place, keys, folder, _entries(keys.get("algorithms", []), folder))
-            if name in parts:
-                part = _changed(parts[name], part)
-            parts[name or f"block {base.written + number + 1}"] = part
     given = {key: getattr(suite, key) for key in Settings.model_fields if getattr(suite, key)}
     is_shipped = folder.resolve() == shipping.EXPERIMENTS
     return Outline(
@@ -105,13 +97,26 @@ def _outline(suite: SuiteFile, stem: str, folder: Path, heirs: tuple[Path, ...])
         settings=base.settings.model_copy(update=given),
         algorithms=_entries(suite.algorithms or [], folder) or base.algorithms,
         lists=base.lists | lists,
-        parts=parts,
+        parts=_parts(base, suite, folder),
         omit=base.omit if suite.omit is None else suite.omit,
         untracked=Untracked(
             folder, tuple(suite.untracked), inherited=base.untracked, can_be_edited=not is_shipped
         ),
         written=base.written + len(list(_blocks(suite))),
     )
+
+
+def _parts(base: Outline, suite: SuiteFile, folder: Path) -> dict[str, Part]:
+    """Return the inherited blocks that stay, as the suite changes them, and then its own."""
+    parts = _without_dropped(base.parts, suite)
+    for number, (name, place, table) in enumerate(_blocks(suite), start=base.written + 1):
+        with inside(place):
+            keys = spelled_as(Block.model_fields, table)
+            part = Part(place, keys, folder, _entries(keys.get("algorithms", []), folder))
+            if name in parts:
+                part = _changed(parts[name], part)
+            parts[name or f"block {number}"] = part
+    return parts
 
 
 def code_folders(outline: Outline, added: Sequence[str]) -> set[Path]:

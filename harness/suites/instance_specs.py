@@ -21,25 +21,28 @@ def generated(
     shape: str, costs: str | None, parameters: Mapping[str, Any], seeds: Iterable[int], folder: Path
 ) -> list[InstanceSpec]:
     """Check a generator's request, and describe its instances without building them."""
+    references = user_references(shape, costs)
     files: dict[str, bytes] = {}
-    for reference in user_references(shape, costs):
+    for reference in references:
         files |= loading.attach(reference, folder)
     source = str(spelled_as([shape], parameters).get(shape, "")) if shape in FROM_DISK else ""
     if source and (shape == "matrix" or is_file(source)):
         files[source] = read_bytes(folder / source)
-    attachments = Attachments(files, str(folder.absolute()))
-    request, seeds = (shape, costs, parameters, attachments), list(seeds)
-    if references := user_references(shape, costs):
+    request = (shape, costs, parameters, Attachments(files, str(folder.absolute())), list(seeds))
+    if references:
         owner = str([folder / loading.file_of(reference) for reference in references])
-        specs = pool.ask(owner, _specs, *request, seeds)
+        specs = pool.ask(owner, _specs, *request)
     else:
-        specs = _specs(*request, seeds)
-    if source and specs:
-        # Read once here, so that a bad file or name stops the suite before any work starts.
-        read, settings = structures_reading(files.__getitem__)[shape], specs[0].settings
-        kind = read(**{name: settings[name] for name in settable(read) if name in settings}).kind
-        specs = [replace(spec, matroid=kind) for spec in specs]
-    return specs
+        specs = _specs(*request)
+    return _with_kind_of_structure(specs, shape) if source and specs else specs
+
+
+def _with_kind_of_structure(specs: list[InstanceSpec], shape: str) -> list[InstanceSpec]:
+    """Read a structure's file once, so that a bad one stops the suite before any work starts."""
+    settings = specs[0].settings
+    read = structures_reading(specs[0].attachments.files.__getitem__)[shape]
+    kind = read(**{name: settings[name] for name in settable(read) if name in settings}).kind
+    return [replace(spec, matroid=kind) for spec in specs]
 
 
 def _specs(
