@@ -15,7 +15,14 @@ _ENOUGH = 1 - 1e-6
 def light_cuts(edges: Indices, capacities: Floats, nodes: int) -> list[Flags]:
     """Return one side of each light cut met on the way.
 
-    The list is empty only if the graph has no such cut.
+    The list is empty only if the graph has no such cut. Nodes are contracted into groups, in rounds
+    of three steps:
+
+    1. A new group whose edges to the others weigh less than 1 is a light cut.
+    2. The groups are visited in maximum adjacency order: next comes the one that is most strongly
+       attached to those visited. An attachment of 1 or more shows that no light cut parts a group
+       from the neighbour that raised it so far, and the two are linked. So are the last two.
+    3. Linked groups are merged.
     """
     sides = [np.zeros(0, np.bool_) for _ in range(0)]
     parent = np.arange(nodes)

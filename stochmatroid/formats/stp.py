@@ -1,10 +1,10 @@
 """Stochastic .stp files of the 11th DIMACS challenge, read as spanning-tree problems."""
 
 from collections import defaultdict
-from contextlib import suppress
 
 import numpy as np
 
+from stochmatroid.arrays import Floats
 from stochmatroid.errors import InputError
 from stochmatroid.formats.numbers import NumberStyle, summing_to_one
 from stochmatroid.formats.text import inside
@@ -25,43 +25,15 @@ def parse_stp(text: str, name: str) -> Instance:
             "this is a deterministic Steiner tree file, without "
             "scenarios; draw some with `stochmatroid generate FILE --costs storm`"
         )
-    nodes, edges, scenarios = (_count(lines, key) for key in ("nodes", "edges", "scenarios"))
-    check_size("nodes", nodes)
-    check_instance_size(edges, scenarios)
-    for keyword in ("e", "se"):
-        if len(lines[keyword]) != edges:
-            raise InputError(
-                f"the header promises {edges} edges, but there are {len(lines[keyword])} "
-                f"{keyword.upper()} lines"
-            )
-    style = NumberStyle(word for key in ("e", "se") for _, words in lines[key] for word in words)
-
+    nodes, edges, scenarios = _checked_counts(lines)
+    style = NumberStyle(word for _, words in lines["e"] + lines["se"] for word in words)
     pairs, first_stage = _edges(lines["e"], nodes, style)
-    second_stage, probabilities = [], []
-    for number, words in lines["se"]:
-        with inside(f"line {number}"):
-            if len(words) != scenarios:
-                raise InputError(f"there are {len(words)} costs for {scenarios} scenarios")
-            second_stage.append([style.cost(word, "a second-stage cost") for word in words])
-    for number, words in lines["sp"]:
-        with inside(f"line {number}"):
-            probabilities += [style.probability(word, "a probability") for word in words]
-    if not probabilities:
-        raise InputError("there is no SP line with the scenarios' probabilities")
-
-    later = np.array(second_stage).reshape(edges, scenarios).T
-    instance = Instance(
-        graph_of(pairs, lines["dd"]), first_stage, later, summing_to_one(probabilities), name=name
-    )
-    unused = [
-        f"{word.upper()} (line {its_lines[0][0]})"
-        for word, its_lines in lines.items()
-        if its_lines and word not in _KNOWN
-    ]
-    if unused:
-        note(f"lines that start with these words were skipped: {', '.join(unused)}")
-    if lines["st"] or lines["t"]:
-        note(SKIPPED_TERMINALS)
+    by_edge = _second_stage(lines["se"], scenarios, style)
+    probabilities = _probabilities(lines["sp"], style)
+    later = np.array(by_edge).reshape(edges, scenarios).T
+    graph = graph_of(pairs, lines["dd"])
+    instance = Instance(graph, first_stage, later, summing_to_one(probabilities), name=name)
+    _note_skipped(lines)
     return instance
 
 
@@ -86,16 +58,70 @@ def graph_of(
     A line of `places` starts with a node, x and y. They count only if all nodes have some.
     """
     used, ends = np.unique(np.array(pairs, np.int64), return_inverse=True)
-    coordinates = None
-    with suppress(KeyError, ValueError, IndexError):
-        known = {int(words[0]): (float(words[1]), float(words[2])) for _, words in places}
-        listed = np.array([known[node] for node in used.tolist()])
-        coordinates = listed if np.isfinite(listed).all() and np.ptp(listed) > 0 else None
+    coordinates = _coordinates(places, used.tolist())
     if places and coordinates is None:
         note("the coordinates are not used, since they do not give every node a place")
     return GraphicMatroid(
         ends.reshape(-1, 2), node_labels=used.tolist(), coordinates=coordinates, lengths=lengths
     )
+
+
+def _coordinates(places: Lines, nodes: list[int]) -> Floats | None:
+    """Return the nodes' places, or None unless each has one and not all are the same."""
+    try:
+        known = {int(words[0]): (float(words[1]), float(words[2])) for _, words in places}
+        listed = np.array([known[node] for node in nodes])
+    except (KeyError, ValueError, IndexError):
+        return None
+    return listed if nodes and np.isfinite(listed).all() and np.ptp(listed) > 0 else None
+
+
+def _checked_counts(lines: dict[str, Lines]) -> tuple[int, int, int]:
+    """Return the numbers of nodes, edges and scenarios, which the lines must bear out."""
+    nodes = _count(lines, "nodes")
+    edges = _count(lines, "edges")
+    scenarios = _count(lines, "scenarios")
+    check_size("nodes", nodes)
+    check_instance_size(edges, scenarios)
+    for keyword in ("e", "se"):
+        if len(lines[keyword]) != edges:
+            raise InputError(
+                f"the header promises {edges} edges, but there are {len(lines[keyword])} "
+                f"{keyword.upper()} lines"
+            )
+    return nodes, edges, scenarios
+
+
+def _second_stage(lines: Lines, scenarios: int, style: NumberStyle) -> list[list[float]]:
+    by_edge = []
+    for number, words in lines:
+        with inside(f"line {number}"):
+            if len(words) != scenarios:
+                raise InputError(f"there are {len(words)} costs for {scenarios} scenarios")
+            by_edge.append([style.cost(word, "a second-stage cost") for word in words])
+    return by_edge
+
+
+def _probabilities(lines: Lines, style: NumberStyle) -> list[float]:
+    probabilities = []
+    for number, words in lines:
+        with inside(f"line {number}"):
+            probabilities += [style.probability(word, "a probability") for word in words]
+    if not probabilities:
+        raise InputError("there is no SP line with the scenarios' probabilities")
+    return probabilities
+
+
+def _note_skipped(lines: dict[str, Lines]) -> None:
+    unknown = [
+        f"{word.upper()} (line {its_lines[0][0]})"
+        for word, its_lines in lines.items()
+        if its_lines and word not in _KNOWN
+    ]
+    if unknown:
+        note(f"lines that start with these words were skipped: {', '.join(unknown)}")
+    if lines["st"] or lines["t"]:
+        note(SKIPPED_TERMINALS)
 
 
 def _edges(

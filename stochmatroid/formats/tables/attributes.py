@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from stochmatroid.errors import InputError
 from stochmatroid.formats.tables.choices import Choices, Names, split_names
@@ -12,6 +12,12 @@ from stochmatroid.instance import Instance
 from stochmatroid.matroids.graphic import GraphicMatroid, checked_graph
 
 _ENDS = ["one end", "the other end"]
+
+
+class _Edge(NamedTuple):
+    tail: Any
+    head: Any
+    attributes: dict[str, Any]
 
 
 def from_networkx(
@@ -59,32 +65,52 @@ def from_networkx(
 def instance_from_graph(
     graph: Any, choices: Choices, probabilities: Iterable[Any] | None, name: str
 ) -> Instance:
+    """Read the attributes of a graph's edges as the columns of a table."""
     if choices.nodes is not None:
         raise InputError("--nodes is for tables; a graph has its own")
-    edges = [(u, v, {str(k): x for k, x in data.items()}) for u, v, data in graph.edges(data=True)]
-    if not edges and not (choices.first_stage and choices.scenarios):
+    edges = [_Edge(tail, head, _by_text(data)) for tail, head, data in graph.edges(data=True)]
+    are_both_named = choices.first_stage is not None and bool(choices.scenarios)
+    if not edges and not are_both_named:
         raise InputError("the graph has no edges")
-    present = list(dict.fromkeys(attribute for *_, data in edges for attribute in data))
-    first = [] if choices.first_stage is None else [str(choices.first_stage)]
-    named = first + split_names(choices.scenarios, present)
-    for tail, head, data in edges:
-        for attribute in (attribute for attribute in named if data.get(attribute) is None):
-            raise InputError(f"edge {(tail, head)} has no attribute {attribute!r}")
-    settled = bool(first and choices.scenarios)
-    # With both stages named, one attribute may serve twice, and none is a label.
-    titles = present + [attribute for attribute in dict.fromkeys(named) if attribute not in present]
+    present = list(dict.fromkeys(title for edge in edges for title in edge.attributes))
+    named = _named_attributes(choices, present, edges)
+    titles = list(dict.fromkeys(present + named))
+    choices = replace(choices, nodes=_ENDS)
+    if are_both_named:
+        # Nothing is left to guess, and no attribute is a label.
+        choices = replace(choices, ignore=[title for title in titles if title not in named])
+    table = _table_of(edges, titles)
+    return instance_from_table(table, choices, probabilities, name, GraphicMatroid(graph))
+
+
+def _by_text(attributes: dict[Any, Any]) -> dict[str, Any]:
+    return {str(title): value for title, value in attributes.items()}
+
+
+def _named_attributes(choices: Choices, present: list[str], edges: list[_Edge]) -> list[str]:
+    """Return the attributes that the user gave for the costs, which every edge must have."""
+    named = [] if choices.first_stage is None else [str(choices.first_stage)]
+    named += split_names(choices.scenarios, present)
+    for edge in edges:
+        for title in named:
+            if edge.attributes.get(title) is None:
+                raise InputError(f"edge {(edge.tail, edge.head)} has no attribute {title!r}")
+    return named
+
+
+def _table_of(edges: list[_Edge], titles: list[str]) -> Table:
     rows = []
-    for position, (tail, head, data) in enumerate(edges):
-        values = [tail, head, *("" if data.get(t) is None else data[t] for t in titles)]
-        rows.append(Row(position, ["0", "1", *(str(v).strip() for v in values[2:])], values))
-    table = Table(
-        _ENDS + titles,
-        "attributes",
-        rows[:SAMPLE_ROWS],
-        lambda _: Body(rows),
-        lambda position: f"edge {edges[position][:2]}",
+    for position, edge in enumerate(edges):
+        values = [edge.attributes.get(title) for title in titles]
+        values = ["" if value is None else value for value in values]
+        # The graph knows its nodes, so their cells only have to be filled.
+        cells = ["0", "1", *(str(value).strip() for value in values)]
+        rows.append(Row(position, cells, [edge.tail, edge.head, *values]))
+    return Table(
+        names=_ENDS + titles,
+        header_place="attributes",
+        sample=rows[:SAMPLE_ROWS],
+        read=lambda _: Body(rows),
+        place=lambda position: f"edge {(edges[position].tail, edges[position].head)}",
         ordered=False,
     )
-    unused = [title for title in titles if title not in named]
-    choices = replace(choices, nodes=_ENDS, ignore=unused if settled else choices.ignore)
-    return instance_from_table(table, choices, probabilities, name, GraphicMatroid(graph))

@@ -123,17 +123,23 @@ def _delimiter(text: str, least_cells: int) -> str:
 
 def _has_row_names(header: Row, sample: list[Row], quoted: bool) -> bool:
     """Return whether the first column lacks a heading, as R's write.table leaves it."""
-    firsts = [row.cells[0] for row in sample]
-    longer = all(len(row.cells) == len(header.cells) + 1 for row in sample)
-    if not (sample and longer and len(header.cells) > 1 and len(set(firsts)) == len(firsts)):
+    width = len(header.cells)
+    if not sample or width < 2 or any(len(row.cells) != width + 1 for row in sample):
         return False
-    numbers = [int(first) for first in firsts if first.isdecimal()]
-    rising = len(numbers) >= len(firsts) - 1 and all(a < b for a, b in pairwise(numbers))
-    one, two, three = ({row.cells[column] for row in sample} for column in range(3))
-    # Else the heading that is missing may be the last one.
-    words = not any(map(is_number, three))
-    return (
-        words
-        or quoted
-        or (rising and len(two & three) / len(two | three) > len(one & two) / len(one | two))
-    )
+    first, second, third = ([row.cells[column] for row in sample] for column in range(3))
+    if len(set(first)) < len(first):
+        return False
+    # The heading that is missing could be the last one, so more must speak for the first.
+    if quoted or not any(map(is_number, third)):
+        return True
+    return _are_rising(first) and _overlap(second, third) > _overlap(first, second)
+
+
+def _are_rising(cells: list[str]) -> bool:
+    """Return whether these are rising numbers. One may be the title of the probabilities."""
+    numbers = [int(cell) for cell in cells if cell.isdecimal()]
+    return len(numbers) >= len(cells) - 1 and all(a < b for a, b in pairwise(numbers))
+
+
+def _overlap(one: list[str], other: list[str]) -> float:
+    return len(set(one) & set(other)) / len({*one, *other})

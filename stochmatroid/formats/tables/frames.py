@@ -1,7 +1,6 @@
 """Reads a table from a pandas DataFrame."""
 
 from collections.abc import Iterable, Mapping
-from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -78,12 +77,14 @@ def _as_pandas(frame: Any) -> Any:
     # Those of pyarrow and polars, which need no further package this way.
     for method in ("to_pydict", "to_dicts"):
         frame = getattr(frame, method)() if hasattr(frame, method) else frame
-    with suppress(ValueError, TypeError):
-        if isinstance(frame, Mapping | list) or (
-            isinstance(frame, np.ndarray) and frame.dtype.names
-        ):
-            return pd.DataFrame(frame)
-    raise InputError(f"this {type(frame).__name__} is no table; make a pandas.DataFrame of it")
+    has_fields = isinstance(frame, np.ndarray) and frame.dtype.names
+    no_table = f"this {type(frame).__name__} is no table; make a pandas.DataFrame of it"
+    if not (isinstance(frame, Mapping | list) or has_fields):
+        raise InputError(no_table)
+    try:
+        return pd.DataFrame(frame)
+    except (ValueError, TypeError) as error:
+        raise InputError(f"{no_table} ({error})") from None
 
 
 def _table(frame: Any, choices: Choices) -> Table:
@@ -137,16 +138,20 @@ def _index_names(frame: Any, titles: list[str], choices: Choices) -> list[str]:
     levels = [
         "" if name is None or str(name) in titles else str(name) for name in frame.index.names
     ]
-    asked = [*split_names(choices.nodes), str(choices.scenario_column)]
-    has_nodes = bool(names.node_pairs(titles)) or (
-        len(titles) > 2 and all(kind.kind not in "iuf" for kind in frame.dtypes.iloc[:2])
-    )
-    if has_nodes or choices.nodes is not None:
-        return [
-            name if name in asked or names.is_called(names.SCENARIO_COLUMN, name) else ""
-            for name in levels
-        ]
+    if choices.nodes is not None or _are_nodes_among_columns(frame, titles):
+        asked = [*split_names(choices.nodes), str(choices.scenario_column)]
+        return [name if name in asked or _is_scenario_column(name) else "" for name in levels]
     if len(levels) > 1 and not any(frame.index.names):
+        # As networkx labels edges.
         return ["from", "to", "key", *[""] * len(levels)][: len(levels)]
-    lone_label = len(levels) == 1 and names.is_identifier(levels[0])
-    return [""] if lone_label else levels
+    is_lone_label = len(levels) == 1 and names.is_identifier(levels[0])
+    return [""] if is_lone_label else levels
+
+
+def _are_nodes_among_columns(frame: Any, titles: list[str]) -> bool:
+    start_with_words = all(kind.kind not in "iuf" for kind in frame.dtypes.iloc[:2])
+    return bool(names.node_pairs(titles)) or (len(titles) > 2 and start_with_words)
+
+
+def _is_scenario_column(name: str) -> bool:
+    return names.is_called(names.SCENARIO_COLUMN, name)

@@ -113,37 +113,50 @@ def node_pairs(names: Sequence[str]) -> list[tuple[int, int]]:
     for one, other in plain:
         if one in columns and other in columns:
             return [(columns[one], columns[other])]
-    found = set()
-    for pairs, noun in (
-        (plain, f"{_NODE}{_SUFFIX}?|{_SUFFIX}"),
-        ([pair.split() for pair in _MARKS.split(",")], f"{_NODE}{_SUFFIX}?"),
-    ):
-        for one, other in pairs:
-            for name, column in columns.items():
-                mark = re.search(rf"^{one}|{one}(?={_SUFFIX}?$)", name) if one in name else None
-                if mark and re.fullmatch(noun, name[: mark.start()] + name[mark.end() :]):
-                    twin = name[: mark.start()] + other + name[mark.end() :]
-                    found |= {(column, columns[twin])} if twin in columns else set()
+    marks = [pair.split() for pair in _MARKS.split(",")]
+    found = _marked_pairs(columns, plain, noun=f"{_NODE}{_SUFFIX}?|{_SUFFIX}")
+    found |= _marked_pairs(columns, marks, noun=f"{_NODE}{_SUFFIX}?")
     return sorted(found)
+
+
+def _marked_pairs(
+    columns: dict[str, int], marks: list[list[str]], noun: str
+) -> set[tuple[int, int]]:
+    """Return the columns whose names are one noun with the two marks, as in bus0 and bus1."""
+    found = set()
+    for one, other in marks:
+        for name in (name for name in columns if one in name):
+            mark = re.search(rf"^{one}|{one}(?={_SUFFIX}?$)", name)
+            if mark is None:
+                continue
+            before = name[: mark.start()]
+            after = name[mark.end() :]
+            twin = before + other + after
+            if twin in columns and re.fullmatch(noun, before + after):
+                found.add((columns[name], columns[twin]))
+    return found
 
 
 def states_probabilities(cells: list[str], width: int) -> bool:
     """Return whether a row holds probabilities, and is no edge between nodes with such names."""
     filled = [cell for cell in cells if cell[:1].isdigit() or not is_blank(cell)]
-    if len(filled) >= max(width, len(cells)):
+    # An edge fills every column.
+    if not filled or len(filled) >= max(width, len(cells)):
         return False
-    titles = [cell for cell in filled if not _is_share(cell)]
-    if not titles:
-        return bool(filled) and all(map(is_blank, cells[:3]))
-    title = next((c for c in (filled[0], titles[-1]) if key(c) == "p" or _is_title(c)), None)
-    if title is None or len(filled) < 2:
-        return False
-    # An edge fills every column; and one from a node "p" that lacks a cost is still an edge.
-    return len(filled) <= width - (2 if key(title) == "p" else 1)
+    words = [cell for cell in filled if not _is_share(cell)]
+    if not words:
+        return all(map(is_blank, cells[:3]))
+    return len(filled) > 1 and _is_titled(filled[0], words[-1], gaps=width - len(filled))
 
 
-def _is_title(cell: str) -> bool:
-    return is_called(PROBABILITY, cell)
+def _is_titled(first_cell: str, last_word: str, gaps: int) -> bool:
+    for cell in (first_cell, last_word):
+        # An edge from a node "p" that lacks one cost is still an edge.
+        if key(cell) == "p":
+            return gaps >= 2
+        if is_called(PROBABILITY, cell):
+            return gaps >= 1
+    return False
 
 
 def _is_share(cell: str) -> bool:

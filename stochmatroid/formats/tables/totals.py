@@ -19,28 +19,47 @@ def is_summary(row: Row, roles: Roles) -> bool:
 def without_totals(table: Table, roles: Roles, cells: Cells) -> Cells:
     """Drop the rows of totals, also those that fill the node columns."""
     count = len(cells.positions)
+    titled = _titled_rows(roles, cells)
+    outer = {0, count - 1} if count > 2 else set()
+    dropped = []
+    for row in sorted(titled | outer):
+        place = table.place(cells.positions[row])
+        if _is_total(roles, cells, row, row in titled, place):
+            note(f"{place} sums up other rows, and was skipped")
+            dropped.append(row)
+    return cells.select(np.delete(np.arange(count), dropped)) if dropped else cells
+
+
+def _titled_rows(roles: Roles, cells: Cells) -> set[int]:
+    """Return the rows that have a word such as "Total" in some cell."""
     titled = set()
     for column, words in cells.texts.items():
         if column != roles.scenario_column:
-            titled |= set(np.flatnonzero(np.isin(words.codes, _titles(words.values))).tolist())
-    dropped = []
-    for row in sorted(titled | ({0, count - 1} if count > 2 else set())):
-        place = table.place(cells.positions[row])
-        sums = count > 2 and all(_is_sum(values, row) for values in cells.costs.values())
-        if not sums and row not in titled:
-            continue
-        ends = [cells.texts[column].tolist() for column in roles.nodes]
-        its_nodes = {side[row] for side in ends}
-        apart = all(its_nodes.isdisjoint(side[:row] + side[row + 1 :]) for side in ends)
-        if all(_sums_nodes(side, row) for side in ends) or (sums and row in titled):
-            note(f"{place} sums up other rows, and was skipped")
-            dropped.append(row)
-        elif apart and count > 2 and (row in titled or count > 3):
-            raise InputError(
-                f"{place}: this looks like a row of totals, and its nodes occur nowhere else; "
-                "delete it or, if it is an edge, move it among the others under another name"
-            )
-    return cells.select(np.delete(np.arange(count), dropped)) if dropped else cells
+            titled.update(np.flatnonzero(np.isin(words.codes, _titles(words.values))).tolist())
+    return titled
+
+
+def _is_total(roles: Roles, cells: Cells, row: int, is_titled: bool, place: str) -> bool:
+    """Return whether a row sums up the others. Refuse it if it may be an edge as well."""
+    count = len(cells.positions)
+    sums_costs = count > 2 and all(_is_sum(values, row) for values in cells.costs.values())
+    if not sums_costs and not is_titled:
+        return False
+    ends = [cells.texts[column].tolist() for column in roles.nodes]
+    if (sums_costs and is_titled) or all(_sums_nodes(side, row) for side in ends):
+        return True
+    least_rows = 3 if is_titled else 4
+    if count >= least_rows and _stands_apart(ends, row):
+        raise InputError(
+            f"{place}: this looks like a row of totals, and its nodes occur nowhere else; "
+            "delete it or, if it is an edge, move it among the others under another name"
+        )
+    return False
+
+
+def _stands_apart(ends: list[list], row: int) -> bool:
+    its_nodes = {side[row] for side in ends}
+    return all(its_nodes.isdisjoint(side[:row] + side[row + 1 :]) for side in ends)
 
 
 def _titles(labels: list) -> list[int]:
