@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -51,6 +51,42 @@ def _price(first_stage_scale: Amount = 1.0) -> None:
     """Declare the parameter that every generator takes."""
 
 
+# A function that takes part in building, and how many of its first arguments `build` passes.
+_Step = tuple[Callable[..., Any], int]
+
+
+def _steps_of(
+    shape: str, cost_model: str | None, users: Mapping[str, Callable[..., Any]]
+) -> list[_Step]:
+    if cost_model is None:
+        return [(_find("generator", shape, GENERATORS, users), 0)]
+    return [
+        (_find("structure", shape, STRUCTURES, users), 0),
+        (_probabilities, 0),
+        (_find("cost model", cost_model, COST_MODELS, users), 2),
+    ]
+
+
+def _price_among(
+    stray: dict[str, Any], steps: list[_Step], known_names: Iterable[str]
+) -> dict[str, Any]:
+    """Return the scale of the first stage, if it is set. No other stray parameter is allowed."""
+    # A user's function that takes the scale itself, by name or as any keyword, is given it.
+    if any(takes_any_keyword(function) for function, _ in steps):
+        return {}
+    price = spelled_as([_SCALE], stray)
+    for name in price:
+        if name != _SCALE:
+            raise unknown("parameter", name, {*known_names, _SCALE})
+    return checked(_price, price)
+
+
+def _arguments_of(step: _Step, parameters: dict[str, Any], stray: dict[str, Any]) -> dict[str, Any]:
+    function, skip = step
+    own = {name: parameters[name] for name in settable(function, skip) if name in parameters}
+    return checked(function, own | stray if takes_any_keyword(function) else own, skip)
+
+
 class Blueprint:
     """A checked request for instances: a structure with a cost model, or a whole generator.
 
@@ -64,34 +100,19 @@ class Blueprint:
         parameters: Mapping[str, Any],
         users: Mapping[str, Callable[..., Any]] = _NONE,
     ) -> None:
-        self.shape, self.cost_model = shape, cost_model
+        self.shape = shape
+        self.cost_model = cost_model
         # A matroid that is given goes by its kind, which may be a structure's name too.
         known = None if shape in users else SHAPES.get(shape)
         self.kind = known.kind if known else None
-        # Each step's function, and how many of its first arguments `build` passes.
-        if cost_model is None:
-            self._steps = [(_find("generator", shape, GENERATORS, users), 0)]
-        else:
-            self._steps = [
-                (_find("structure", shape, STRUCTURES, users), 0),
-                (_probabilities, 0),
-                (_find("cost model", cost_model, COST_MODELS, users), 2),
-            ]
-        defaults = {n: p.default for step in self._steps for n, p in settable(*step).items()}
+        self._steps = _steps_of(shape, cost_model, users)
+        defaults = {}
+        for step in self._steps:
+            defaults |= {name: parameter.default for name, parameter in settable(*step).items()}
         parameters = spelled_as(defaults, parameters)
-        stray = [name for name in parameters if name not in defaults]
-        price: dict[str, Any] = {}
-        # A user's function that takes the scale itself, by name or as any keyword, is given it.
-        if not any(takes_any_keyword(function) for function, _ in self._steps):
-            price = spelled_as([_SCALE], {name: parameters[name] for name in stray})
-            if unknown_names := [name for name in price if name != _SCALE]:
-                raise unknown("parameter", unknown_names[0], {*defaults, _SCALE})
-            price = checked(_price, price)
-        self._arguments = []
-        for function, skip in self._steps:
-            names = [*settable(function, skip), *(stray if takes_any_keyword(function) else ())]
-            its_arguments = {name: parameters[name] for name in names if name in parameters}
-            self._arguments.append(checked(function, its_arguments, skip))
+        stray = {name: value for name, value in parameters.items() if name not in defaults}
+        price = _price_among(stray, self._steps, defaults)
+        self._arguments = [_arguments_of(step, parameters, stray) for step in self._steps]
         # The scale changes no draw, so that one instance can be followed through its prices.
         self._drawn_by = dict(sorted(item for part in self._arguments for item in part.items()))
         self._scale = price.get(_SCALE, 1.0)

@@ -30,23 +30,34 @@ def check_request(
     shape: str, known: shapes.Shape | None, cost_model: str | None, values: dict[str, Any]
 ) -> None:
     """Refuse what cannot be built, or is too large, before any memory is spent on it."""
-    for name, value in values.items():
-        if known and isinstance(value, int) and value > 10**30:
-            raise InputError(f"{name} is far too large")
-    if known and _KIND_NEEDED.get(str(cost_model), known.kind) != known.kind:
-        raise InputError(
-            f"{cost_model} costs do not fit {shape}: cut and storm are for graphs, "
-            "and hyperplane for matrices"
-        )
-    for name in ("high", "later_high") if cost_model in ("uniform", "integer") else ():
-        if values.get(name) is not None and not 0 <= values["low"] <= values[name] < 2**62:
-            raise InputError(
-                f"low is {values['low']} and {name} is {values[name]}; "
-                f"need 0 <= low <= {name} < 2^62"
-            )
+    if known:
+        _check_shape(shape, known, cost_model, values)
+    if cost_model in ("uniform", "integer"):
+        _check_ranges(values)
     if values.get("test_scenarios") and values.get("probabilities") == "random":
         raise InputError("with test_scenarios, scenarios are a sample and so equally likely")
     if known:
         check_instance_size(known.elements(values), values.get(known.scenarios) or 1)
     elif cost_model:
         check_instance_size(0, values["scenarios"])
+
+
+def _check_shape(
+    shape: str, known: shapes.Shape, cost_model: str | None, values: dict[str, Any]
+) -> None:
+    for name, value in values.items():
+        if isinstance(value, int) and value > 10**30:
+            raise InputError(f"{name} is far too large")
+    if cost_model in _KIND_NEEDED and _KIND_NEEDED[cost_model] != known.kind:
+        raise InputError(
+            f"{cost_model} costs do not fit {shape}: cut and storm are for graphs, "
+            "and hyperplane for matrices"
+        )
+
+
+def _check_ranges(values: dict[str, Any]) -> None:
+    low = values["low"]
+    for name in ("high", "later_high"):
+        high = values.get(name)
+        if high is not None and not 0 <= low <= high < 2**62:
+            raise InputError(f"low is {low} and {name} is {high}; need 0 <= low <= {name} < 2^62")

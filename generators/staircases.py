@@ -20,7 +20,8 @@ def _steps(petals: int, scenarios: int | None) -> int:
 
 def _edges(values: Values) -> int:
     steps = _steps(values["petals"], values["scenarios"])
-    check_instance_size(edges := values["petals"] * (steps + 1) + 1, steps)
+    edges = values["petals"] * (steps + 1) + 1
+    check_instance_size(edges, steps)
     return int(edges)
 
 

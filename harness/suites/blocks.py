@@ -1,4 +1,4 @@
-"""The jobs of one block: its sources × its grid × its seeds × its algorithms."""
+"""The jobs of one block: each of its algorithms on each source, point of its grid and seed."""
 
 import glob
 from collections.abc import Iterator, Sequence
