@@ -50,7 +50,12 @@ def branch_bound(instance: Instance, *, time_limit: float | None = None) -> Solu
 
 
 def _search(bounds: Bounds, dual: Dual) -> int:
-    """Solve the parts that share no block, one after the other. Return the number of nodes."""
+    """Solve the parts that share no block, one after the other. Return the number of nodes.
+
+    A part's tree explores in short turns. After each, a better choice is offered as a plan, the
+    heuristics get a turn if they are below their share of the work, and the lower bound is raised
+    to the sum of what is proven for each part.
+    """
     problem = dual.problem
     nodes = 0
     parts = list(problem.independent_parts())

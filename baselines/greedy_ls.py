@@ -75,11 +75,16 @@ def _search(
     if covers_first:
         ascend(bounds, Dual(problem), FIRST_BOUND)
         covers.until_fruitless(_ROUNDS_PER_RESTART * restarts)
-    if bounds.finished() or (dual := fix_by_reduced_costs(bounds, problem)) is None:
+    dual = None if bounds.finished() else fix_by_reduced_costs(bounds, problem)
+    if dual is None:
         return
     if not covers_first:
         CoverSearch(bounds, dual.problem, rng).until_fruitless(_ROUNDS_PER_RESTART * restarts)
-    windows = WindowSearch(bounds, dual.problem, rng)
+    _sweep_windows(bounds, WindowSearch(bounds, dual.problem, rng), restarts)
+
+
+def _sweep_windows(bounds: Bounds, windows: WindowSearch, restarts: int) -> None:
+    """Sweep in rounds of equal work, until `restarts` rounds in a row have found nothing."""
     fruitless = 0
     for _ in range(_SWEEPS_PER_RESTART * restarts):
         before = bounds.upper

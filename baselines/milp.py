@@ -24,6 +24,8 @@ from stochmatroid.solution import Solution
 
 # Rounds of cutting planes that may pass without progress.
 _PATIENCE = 10
+# In the scaled objective, a smaller margin is too close to the solvers' tolerances to be of use.
+_LEAST_MARGIN = 0.01
 _MOST_DIVES = 15
 # On a large instance the heuristics find small gains for minutes, and the solver would never start.
 _MOST_IMPROVEMENTS = 3
@@ -162,7 +164,13 @@ class _Search:
             margin = model.scaled(0.9 * bounds.exact_margin)
             start = np.isin(problem.candidates, bounds.best).astype(int).tolist()
             gap = 1 - bounds.lower / bounds.upper
-            settings = Settings(cutoff, margin * (margin > 0.01), gap, start, self.is_split)
+            settings = Settings(
+                cutoff=cutoff,
+                margin=margin if margin > _LEAST_MARGIN else 0.0,
+                gap=gap,
+                start=start,
+                is_cover=self.is_split,
+            )
             answer = solve_mip(
                 model.costs, model.binaries, model.rows, settings, self.solver, self.deadline
             )

@@ -117,8 +117,7 @@ def saa(
     InputError
         If an argument is wrong. The message names it.
     """
-    from joblib import Parallel, delayed  # These are slow to import.
-    from scipy.stats import t as student
+    from joblib import Parallel, delayed  # Slow to import.
 
     if as_count(replications, "replications") < 2 or as_count(candidates, "candidates") < 1:
         raise InputError("saa needs at least 2 replications and 1 candidate")
@@ -139,14 +138,14 @@ def saa(
     estimate = source.estimate(plan, test_scenarios, first + 1)
     costs, bounds, proven = np.array(compared).T
     gaps = (costs - bounds).clip(min=0)
+    optimum_bound = float(bounds.mean() - _one_sided_error(bounds, confidence))
     feasible = max(estimate.cost, *costs) < math.inf
-    reach = student.ppf(confidence, replications - 1) / math.sqrt(replications)
-    half = (
-        student.ppf((1 + confidence) / 2, max(estimate.scenarios - 1, 1)) * estimate.standard_error
-    )
-    cost, half = (estimate.cost, float(half)) if feasible else (math.inf, 0.0)
-    gap_bound = float(gaps.mean() + reach * gaps.std(ddof=1)) if feasible else math.inf
-    optimum_bound = float(bounds.mean() - reach * bounds.std(ddof=1))
+    cost = gap_bound = math.inf
+    half_width = 0.0
+    if feasible:
+        cost = estimate.cost
+        half_width = _half_width(estimate, confidence)
+        gap_bound = float(gaps.mean() + _one_sided_error(gaps, confidence))
     whole = source._whole
     contradicted = False
     if whole is not None:
@@ -159,18 +158,34 @@ def saa(
             "samples, so these miss something rare and costly; use larger samples"
         )
     return SaaResult(
-        plan,
-        cost,
-        estimate.standard_error,
-        (cost - half, cost + half),
-        gap_bound,
-        optimum_bound,
-        tuple(gaps.tolist()),
-        int(replications - proven.sum()),
-        confidence,
+        first_stage=plan,
+        cost=cost,
+        standard_error=estimate.standard_error,
+        cost_interval=(cost - half_width, cost + half_width),
+        gap_bound=gap_bound,
+        optimum_bound=optimum_bound,
+        gaps=tuple(gaps.tolist()),
+        unproven=int(replications - proven.sum()),
+        confidence=confidence,
         exact=whole is not None,
         contradicted=contradicted,
     )
+
+
+def _one_sided_error(sample: Floats, confidence: float) -> float:
+    """Return how far the true mean may lie to one side of a sample's, by Student's t."""
+    reach = _student_quantile(confidence, len(sample)) / math.sqrt(len(sample))
+    return float(reach * sample.std(ddof=1))
+
+
+def _half_width(estimate: Estimate, confidence: float) -> float:
+    return _student_quantile((1 + confidence) / 2, estimate.scenarios) * estimate.standard_error
+
+
+def _student_quantile(level: float, sample_size: int) -> float:
+    from scipy.stats import t as student  # Slow to import.
+
+    return float(student.ppf(level, max(sample_size - 1, 1)))
 
 
 def _contradicts(test: Estimate, sample_costs: Floats, scenarios: int) -> bool:

@@ -31,13 +31,23 @@ def solve_base_lp(instance: Instance, deadline: Deadline) -> Fractional:
         fixed = bounds.best if bounds.upper == 0 else fixed
         cost = float(recourse.prices[fixed].sum()) + cost_of(recourse.after(fixed))
         return Fractional(
-            cost, 0.0, 0, fixed, cost, fixed[:0], nothing, nothing, nothing, lambda *_: True
+            value=cost,
+            error_margin=0.0,
+            rounds=0,
+            certain=fixed,
+            certain_cost=cost,
+            elements=fixed[:0],
+            now=nothing,
+            later=nothing,
+            later_costs=nothing,
+            complete=lambda *_: True,
         )
     if problem is None:
         raise TimeoutError("the time limit passed before the LP was solved")
 
     # The Lagrangian's weights give nearly all the rows that the LP needs.
-    ascend(bounds, dual := Dual(problem))
+    dual = Dual(problem)
+    ascend(bounds, dual)
     model = Model(problem, bounds.upper, deadline)
     model.rows_for(dual.multipliers)
     program = LinearProgram(model.costs, model.rows)
@@ -59,14 +69,14 @@ def solve_base_lp(instance: Instance, deadline: Deadline) -> Fractional:
         return bool(sum(ranks) == blocks.ranks.sum())
 
     return Fractional(
-        model.cost(program.value),
-        1e-9 * bounds.upper,
-        rounds,
-        fixed,
-        problem.constant,
-        problem.candidates,
-        point[: model.binaries],
-        model.bought_later(point),
-        blocks.weights,
-        complete,
+        value=model.cost(program.value),
+        error_margin=1e-9 * bounds.upper,
+        rounds=rounds,
+        certain=fixed,
+        certain_cost=problem.constant,
+        elements=problem.candidates,
+        now=point[: model.binaries],
+        later=model.bought_later(point),
+        later_costs=blocks.weights,
+        complete=complete,
     )

@@ -20,6 +20,7 @@ _PROHIBITIVE = 1e6
 
 
 def solve_cut_lp(instance: Instance, deadline: Deadline) -> Fractional:
+    """Solve the LP by adding the cuts that its solution violates, until there are none."""
     if not isinstance(instance.matroid, GraphicMatroid):
         raise InputError(
             f"the cut LP of drs is for graphs only, and this matroid is {instance.matroid.kind}; "
@@ -48,28 +49,49 @@ def solve_cut_lp(instance: Instance, deadline: Deadline) -> Fractional:
     while point is not None and not deadline.passed():
         now = point[:size].clip(0, 1)
         later = point[size:].reshape(later_costs.shape).clip(0, 1)
-        rows = []
-        for scenario, capacities in enumerate(now + later):
-            for elements, ends in components:
-                for side in light_cuts(ends, capacities[elements], int(ends.max()) + 1):
-                    crossing = elements[side[ends[:, 0]] != side[ends[:, 1]]]
-                    columns = np.append(crossing, crossing + size * (scenario + 1))
-                    if columns.tobytes() not in known:
-                        known.add(columns.tobytes())
-                        rows.append(Row.summing(columns, lower=1))
+        rows = _new_cuts(components, now + later, known)
         if not rows:
             value = program.value * unit
             everything = np.arange(size)
-            # HiGHS is accurate relative to `upper`, which may dwarf the optimum.
-            error_margin = 1e-9 * upper if upper > 0 else value
-            draws = (everything, now, later, later_costs, complete)
-            return Fractional(value, error_margin, rounds, everything[:0], 0.0, *draws)
+            return Fractional(
+                value=value,
+                # HiGHS is accurate relative to `upper`, which may dwarf the optimum.
+                error_margin=1e-9 * upper if upper > 0 else value,
+                rounds=rounds,
+                certain=everything[:0],
+                certain_cost=0.0,
+                elements=everything,
+                now=now,
+                later=later,
+                later_costs=later_costs,
+                complete=complete,
+            )
         program.add(rows)
         point = program.solve(deadline)
         rounds += 1
     if deadline.passed():
         raise TimeoutError("the time limit passed before the cut LP was solved")
     raise SolverError("HiGHS could not solve the cut LP")
+
+
+def _new_cuts(
+    components: list[tuple[Indices, Indices]], bought: Floats, known: set[bytes]
+) -> list[Row]:
+    """Return the rows of the violated cuts that are not `known` yet, and add them to those.
+
+    `bought` has, for each scenario, how much of each element is bought now and later together.
+    """
+    size = bought.shape[1]
+    rows = []
+    for scenario, capacities in enumerate(bought):
+        for elements, ends in components:
+            for side in light_cuts(ends, capacities[elements], int(ends.max()) + 1):
+                crossing = elements[side[ends[:, 0]] != side[ends[:, 1]]]
+                columns = np.append(crossing, crossing + size * (scenario + 1))
+                if columns.tobytes() not in known:
+                    known.add(columns.tobytes())
+                    rows.append(Row.summing(columns, lower=1))
+    return rows
 
 
 def _scale_of(instance: Instance) -> float:

@@ -84,7 +84,11 @@ def _find_gains(
     decisions: Decisions,
     beside_free: bool,
 ) -> None:
-    """Find each candidate's gain beside the others that are in, and perhaps the free ones."""
+    """Find each candidate's gain beside the others that are in, and perhaps the free ones.
+
+    In each block, a minimum base is taken of the items that can be used. A copy's gain is the cost
+    of its best exchange with that base, and a candidate's is the sum over its copies.
+    """
     gains = decisions.gains
     weights = decisions.trial_weights
     listed = decisions.listed
@@ -124,7 +128,11 @@ def _find_gains(
 
 @helper
 def _shrink(blocks: Blocks, node: Node, decisions: Decisions) -> None:
-    """Contract what every plan here has, and drop what none needs."""
+    """Contract what every plan here has, and drop what none needs.
+
+    The first loop lists each block's contracted items, at weight 0, and then its undecided ones.
+    The second lists each free candidate's remaining copies, and spreads its price over them again.
+    """
     weights = node.weights
     constant = 0.0
     count = 0

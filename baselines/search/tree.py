@@ -142,7 +142,15 @@ class Tree:
             multipliers = search.stack_multipliers[min(row, len(search.stack_multipliers) - 1)]
             parts = (multipliers / self._copy_prices).astype(np.float32)
             tie_break = (-self.nodes, -place)
-            queued = _QueuedNode(bound, tie_break, candidate, value, distance, status.copy(), parts)
+            queued = _QueuedNode(
+                bound=bound,
+                tie_break=tie_break,
+                candidate=candidate,
+                value=value,
+                distance=distance,
+                status=status.copy(),
+                multipliers=parts,
+            )
             heapq.heappush(self._queue, queued)
         self._state.open_nodes = 0
 

@@ -81,28 +81,15 @@ def run_cbc(path: Path, settings: Settings, deadline: Deadline) -> tuple[float, 
 
     `path` has a folder to itself.
     """
-    command = [find_cbc()[0], path.name, "-ratio", "0", "-allow", "0", "-integerT", "1e-8"]
     seconds = deadline.remaining()
-    cutoff = settings.cutoff
-    margin = settings.margin
-    limited = seconds < 1e6
-    if cutoff < math.inf:
-        # A cutoff stands in for heuristics, and beside it CBC's cuts cost more than they prune.
-        command += ["-cutoff", repr(cutoff), "-heuristics", "off"]
-        command += [] if settings.is_cover else ["-cuts", "off"]
-    if margin > 0:
-        command += ["-increment", repr(margin)]
-    if settings.gap < _NARROW_GAP:
-        # A narrow gap is a sum of local ones, which cuts close and branching would multiply.
-        command += ["-preprocess", "off", "-strong", "0", "-gomory", "root", "-passCuts", "5"]
-        # In so thin a tree, finding the best known plan again would be the longest part.
-        start = (f"{index} x{index} {value:d}\n" for index, value in enumerate(settings.start))
-        path.with_name("start.txt").write_text("Stopped - objective value 0\n" + "".join(start))
-        command += ["-mipstart", "start.txt"]
-    command += ["-timeMode", "elapsed", "-sec", f"{seconds:.3f}"] if limited else []
+    command = [find_cbc()[0], path.name, *_options(settings, path.parent)]
+    patience = None
+    if seconds < 1e6:
+        command += ["-timeMode", "elapsed", "-sec", f"{seconds:.3f}"]
+        patience = seconds + _GRACE_SECONDS
     with _guarded([*command, "-solve", "-solution", "answer.txt"], path.parent) as process:
         try:
-            log = process.communicate(timeout=seconds + _GRACE_SECONDS if limited else None)[0]
+            log = process.communicate(timeout=patience)[0]
         except subprocess.TimeoutExpired:
             deadline.limit_reached = True
             return -math.inf, {}
@@ -114,13 +101,37 @@ def run_cbc(path: Path, settings: Settings, deadline: Deadline) -> tuple[float, 
         )
     verdict, *lines = answer.read_text().splitlines()
     values = {name: float(value) for *_, name, value, _ in map(str.split, lines)}
+    return _proven_bound(verdict, log, settings.margin, deadline), values
+
+
+def _options(settings: Settings, folder: Path) -> list[str]:
+    """Return CBC's options. If they name a plan to start from, write that into the folder."""
+    options = ["-ratio", "0", "-allow", "0", "-integerT", "1e-8"]
+    if settings.cutoff < math.inf:
+        # A cutoff stands in for heuristics, and beside it CBC's cuts cost more than they prune.
+        options += ["-cutoff", repr(settings.cutoff), "-heuristics", "off"]
+        if not settings.is_cover:
+            options += ["-cuts", "off"]
+    if settings.margin > 0:
+        options += ["-increment", repr(settings.margin)]
+    if settings.gap < _NARROW_GAP:
+        # A narrow gap is a sum of local ones, which cuts close and branching would multiply.
+        options += ["-preprocess", "off", "-strong", "0", "-gomory", "root", "-passCuts", "5"]
+        # In so thin a tree, finding the best known plan again would be the longest part.
+        start = (f"{index} x{index} {value:d}\n" for index, value in enumerate(settings.start))
+        (folder / "start.txt").write_text("Stopped - objective value 0\n" + "".join(start))
+        options += ["-mipstart", "start.txt"]
+    return options
+
+
+def _proven_bound(verdict: str, log: str, margin: float, deadline: Deadline) -> float:
     # The clock is asked first: stopped by its limit, CBC may give any verdict.
     if not deadline.passed() and verdict.startswith("Optimal"):
-        return float(verdict.split()[-1]) - margin - SLACK_IF_SOLVED, values
+        return float(verdict.split()[-1]) - margin - SLACK_IF_SOLVED
     deadline.limit_reached |= verdict.startswith("Stopped on time")
     stated = re.search(r"^Lower bound:\s+(\S+)", log, re.MULTILINE)
     bound = float(stated[1]) if stated else -math.inf
-    return bound - margin - _SLACK_IF_STOPPED - _RELATIVE_SLACK_IF_STOPPED * abs(bound), values
+    return bound - margin - _SLACK_IF_STOPPED - _RELATIVE_SLACK_IF_STOPPED * abs(bound)
 
 
 @contextmanager

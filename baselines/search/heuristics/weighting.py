@@ -96,6 +96,11 @@ def _matrix_of(blocks: Blocks) -> _Matrix:
 def _search(
     matrix: _Matrix, state: _State, best: Flags, draws: Floats, tenures: Indices, margin: float
 ) -> None:
+    """Make one move for each draw, and keep the cheapest cover found in `best`.
+
+    A move covers a random uncovered row by its most useful column, and drops the least useful ones
+    until the price is below the best cover's. Rows that stay uncovered then gain weight.
+    """
     totals = state.totals
     if totals.turn == 0:
         for column in range(len(best)):
