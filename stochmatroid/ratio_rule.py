@@ -78,7 +78,9 @@ def cheapest_prefix(recourse: Recourse, candidates: Indices | None = None) -> In
     prices, state = recourse.prices, recourse.after(np.empty(0, np.int64))
     candidates = np.arange(len(prices)) if candidates is None else candidates
     first_gains = gains(state, candidates)
-    rule = RatioRule(state, prices, candidates, first_gains * (first_gains > prices[candidates]))
+    # Gains only fall, so an element that does not pay now never will.
+    paying_gains = np.where(first_gains > prices[candidates], first_gains, 0.0)
+    rule = RatioRule(state, prices, candidates, paying_gains)
     rule.run(until=-math.inf, give_up_above=math.inf, dearest=1.0)
     return rule.bought
 

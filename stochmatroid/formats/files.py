@@ -28,6 +28,8 @@ from stochmatroid.notes import note
 
 FORMATS = ("json", "csv", "xlsx", "graphml", "gml", "stp", "sstp", "orlib-scp")
 _BY_SUFFIX = {f".{name}": name for name in FORMATS} | {".tsv": "csv", ".scp": "orlib-scp"}
+_STEINER_FORMATS = ("stp", "sstp")
+_ZIP_SIGNATURE = b"PK\x03\x04"
 _PARSERS = {"json": parse_json, "stp": parse_stp, "sstp": parse_vienna, "orlib-scp": parse_orlib}
 
 
@@ -97,12 +99,12 @@ def read_instance(
     return parse_instance(
         read_bytes(Path(path)),
         str(path),
-        format,
-        first_stage_scale,
-        probabilities,
-        encoding,
-        decimal,
-        sheet,
+        format=format,
+        first_stage_scale=first_stage_scale,
+        probabilities=probabilities,
+        encoding=encoding,
+        decimal=decimal,
+        sheet=sheet,
         nodes=nodes,
         first_stage=first_stage,
         scenarios=scenarios,
@@ -162,24 +164,34 @@ def parse_instance(
 def format_and_text(
     content: bytes, source: str, format: str | None = None, encoding: str | None = None
 ) -> tuple[str, str]:
+    """Return a file's format, as given or by its suffix and content, and its text if it has one."""
     if format is not None and format.lower() not in FORMATS:
         raise unknown("format", format, FORMATS)
     named = format.lower() if format else _BY_SUFFIX.get(Path(plain_name(source)).suffix.lower())
-    if content.startswith(b"PK\x03\x04") and named in (None, "csv", "xlsx"):
+    may_be_a_table = named in (None, "csv", "xlsx")
+    if may_be_a_table and content.startswith(_ZIP_SIGNATURE):
         return "xlsx", ""
-    declared = re.match(rb"<\?xml[^>]*encoding=[\"']([\w-]+)", content)
-    if declared and not encoding and not declared[1].lower().startswith(b"utf"):
-        encoding = declared[1].decode()
-    text = decode(content, source, encoding)
-    if named in (None, "csv", "xlsx"):
+    text = decode(content, source, encoding or _declared_encoding(content))
+    if may_be_a_table:
         refuse_foreign(text)
-    # Both layouts of stochastic Steiner files go by both suffixes.
-    if named in (None, "xlsx") or (format is None and named in ("stp", "sstp")):
-        sniffed = _sniff(text)
-        named = sniffed if named in (None, "xlsx") or sniffed in ("stp", "sstp") else named
-    if named == "json" and looks_like_node_link(text):
-        return "node-link", text
-    return str(named), text
+    return _format_of_text(text, named, is_given=format is not None), text
+
+
+def _declared_encoding(content: bytes) -> str | None:
+    """Return the code page that an XML file declares. Unicode is recognised without that."""
+    declared = re.match(rb"<\?xml[^>]*encoding=[\"']([\w-]+)", content)
+    if declared is None or declared[1].lower().startswith(b"utf"):
+        return None
+    return declared[1].decode()
+
+
+def _format_of_text(text: str, named: str | None, is_given: bool) -> str:
+    if named is None or named == "xlsx":
+        named = _sniff(text)
+    elif named in _STEINER_FORMATS and not is_given and _sniff(text) in _STEINER_FORMATS:
+        # Both layouts go by both suffixes.
+        named = _sniff(text)
+    return "node-link" if named == "json" and looks_like_node_link(text) else named
 
 
 def _sniff(text: str) -> str:

@@ -7,6 +7,7 @@ binary. Once those are fixed, each scenario is a minimum base problem, whose LP 
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
@@ -32,6 +33,12 @@ class Program:
     def variable(self, name: str, cost: float = 0.0) -> str:
         self.costs[name] = cost
         return name
+
+
+class _Arc(NamedTuple):
+    name: str
+    tail: int
+    head: int
 
 
 def program_of(instance: Instance) -> Program:
@@ -98,32 +105,42 @@ def _filling(program: Program, kernels: PartitionKernels, s: int, owned: list[Te
 
 def _spanning(program: Program, kernels: GraphicKernels, s: int, owned: list[Terms]) -> None:
     """Add a scenario's flow model, in which a unit goes from each root to every node."""
-    root, edges = kernels.components(np.arange(kernels.size)).tolist(), kernels.edges.tolist()
-    arcs = []
-    for e, ((tail, head), terms) in enumerate(zip(edges, owned, strict=True)):
-        ways = [] if tail == head else [(f"{e}_f", tail, head), (f"{e}_b", head, tail)]
-        used = [(program.variable(f"arc_{s}_{arc}"), -1.0) for arc, _, _ in ways]
-        program.rows += [(f"orient_{s}_{e}", terms + used, "E", 0)] if terms + used else []
-        arcs += ways
+    arcs = _oriented(program, kernels.edges.tolist(), s, owned)
+    root = kernels.components(np.arange(kernels.size)).tolist()
     targets = [node for node in range(kernels.nodes) if root[node] != node]
     if arcs:
         # With this, whatever spans is a forest.
-        program.rows.append(
-            (f"size_{s}", [(f"arc_{s}_{a}", 1.0) for a, _, _ in arcs], "E", len(targets))
-        )
+        terms = [(f"arc_{s}_{arc.name}", 1.0) for arc in arcs]
+        program.rows.append((f"size_{s}", terms, "E", len(targets)))
     for target in targets:
-        balance: dict[int, Terms] = {}
-        for arc, tail, head in (arc for arc in arcs if root[arc[1]] == root[target]):
-            flow = program.variable(f"flow_{s}_{target}_{arc}")
-            program.rows.append(
-                (f"carry_{s}_{target}_{arc}", [(flow, 1), (f"arc_{s}_{arc}", -1)], "L", 0)
-            )
-            balance.setdefault(head, []).append((flow, 1))
-            balance.setdefault(tail, []).append((flow, -1))
-        del balance[root[target]]
-        program.rows += [
-            (f"reach_{s}_{target}_{v}", t, "E", int(v == target)) for v, t in balance.items()
-        ]
+        nearby = [arc for arc in arcs if root[arc.tail] == root[target]]
+        _flow(program, s, nearby, root[target], target)
+
+
+def _oriented(program: Program, edges: list[list[int]], s: int, owned: list[Terms]) -> list[_Arc]:
+    """Let each edge that is owned be used forwards or backwards, and return those arcs."""
+    arcs = []
+    for e, ((tail, head), terms) in enumerate(zip(edges, owned, strict=True)):
+        ways = [] if tail == head else [_Arc(f"{e}_f", tail, head), _Arc(f"{e}_b", head, tail)]
+        used = [(program.variable(f"arc_{s}_{arc.name}"), -1.0) for arc in ways]
+        if terms or used:
+            program.rows.append((f"orient_{s}_{e}", terms + used, "E", 0))
+        arcs += ways
+    return arcs
+
+
+def _flow(program: Program, s: int, arcs: list[_Arc], root: int, target: int) -> None:
+    """Send one unit from the root to the target, along arcs that are used."""
+    balance: dict[int, Terms] = {}
+    for arc in arcs:
+        flow = program.variable(f"flow_{s}_{target}_{arc.name}")
+        within_capacity: Terms = [(flow, 1), (f"arc_{s}_{arc.name}", -1)]
+        program.rows.append((f"carry_{s}_{target}_{arc.name}", within_capacity, "L", 0))
+        balance.setdefault(arc.head, []).append((flow, 1))
+        balance.setdefault(arc.tail, []).append((flow, -1))
+    del balance[root]
+    for node, terms in balance.items():
+        program.rows.append((f"reach_{s}_{target}_{node}", terms, "E", int(node == target)))
 
 
 def lp_lines(program: Program) -> Iterator[str]:

@@ -65,18 +65,23 @@ def _parse_rows(text: str, name: str) -> Instance:
 
 
 def looks_like_orlib(text: str) -> bool:
+    """Return whether a text begins with nothing but numbers, and is no table."""
     head = text[:4000]
+    words = [word for _, word in _words(head)]
+    are_numbers = all(word.replace(".", "").isdecimal() for word in words)
+    return bool(words) and are_numbers and not _looks_like_a_table(head)
+
+
+def _looks_like_a_table(head: str) -> bool:
+    if "," in head or ";" in head:
+        return True
     # A table with spaces has a header as wide as its rows; these files start with two numbers.
+    lines_of_first_words = [line for line, _ in islice(_words(head), 4)]
+    starts_wide = len(lines_of_first_words) == 4 and len(set(lines_of_first_words)) == 1
     widths = [len(line.split()) for line in head.split("\n") if line.strip()]
-    lines = [line for line, _ in islice(_words(head), 4)]
-    wide_start = len(lines) == 4 and lines[0] == lines[-1]
-    titled = not head.lstrip()[:1].isdigit() and len(set(widths[-4:-1] or widths)) == 1
-    return (
-        not (wide_start and titled)
-        and not set(head) & set(",;")
-        and all(word.replace(".", "").isdecimal() for _, word in _words(head))
-        and any(_words(head))
-    )
+    # The last line may be cut off.
+    are_rows_alike = len(set(widths[-4:-1] or widths)) == 1
+    return starts_wide and are_rows_alike and not head.lstrip()[:1].isdigit()
 
 
 def _words(text: str) -> Iterator[tuple[int, str]]:

@@ -27,14 +27,21 @@ def parse_plan(text: str, instance: Instance, by_label: bool = False) -> list[in
         raise InputError('expected "first_stage": a list of elements, as `solve --json` prints it')
     if named is None:
         return labels.elements(indices, by_label)
-    same = isinstance(indices, list) and len(indices) == len(named)
-    if same and all(i in labels.find(label) for i, label in zip(indices, named, strict=True)):
+    return _by_indices_or_labels(indices, named, labels)
+
+
+def _by_indices_or_labels(indices: Any, named: list[Any], labels: "_Labels") -> list[int]:
+    """Read a plan that has its elements' labels, and perhaps their indices too."""
+    if indices is None:
+        return labels.elements(named, True)
+    if not isinstance(indices, list) or len(indices) != len(named):
+        raise InputError('"first_stage" and "first_stage_labels" differ; keep one of them')
+    found = [labels.find(label) for label in named]
+    if all(index in matches for index, matches in zip(indices, found, strict=True)):
         return labels.elements(indices, False)
-    if not all(map(labels.find, named)) and same and labels.are_numbers():
+    if not all(found) and labels.are_numbers():
         note("the plan's labels are not in this file, so its indices are used")
         return labels.elements(indices, False)
-    if indices is not None and not same:
-        raise InputError('"first_stage" and "first_stage_labels" differ; keep one of them')
     # The plan was made on a file with the elements in another order.
     return labels.elements(named, True)
 

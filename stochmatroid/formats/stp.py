@@ -29,7 +29,7 @@ def parse_stp(text: str, name: str) -> Instance:
     style = NumberStyle(word for _, words in lines["e"] + lines["se"] for word in words)
     pairs, first_stage = _edges(lines["e"], nodes, style)
     by_edge = _second_stage(lines["se"], scenarios, style)
-    probabilities = _probabilities(lines["sp"], style)
+    probabilities = probabilities_in(lines["sp"], style)
     later = np.array(by_edge).reshape(edges, scenarios).T
     graph = graph_of(pairs, lines["dd"])
     instance = Instance(graph, first_stage, later, summing_to_one(probabilities), name=name)
@@ -102,7 +102,7 @@ def _second_stage(lines: Lines, scenarios: int, style: NumberStyle) -> list[list
     return by_edge
 
 
-def _probabilities(lines: Lines, style: NumberStyle) -> list[float]:
+def probabilities_in(lines: Lines, style: NumberStyle) -> list[float]:
     probabilities = []
     for number, words in lines:
         with inside(f"line {number}"):

@@ -7,7 +7,7 @@ import numpy as np
 
 from stochmatroid.errors import InputError
 from stochmatroid.formats.numbers import NumberStyle, summing_to_one
-from stochmatroid.formats.stp import SKIPPED_TERMINALS, Lines, graph_of
+from stochmatroid.formats.stp import SKIPPED_TERMINALS, Lines, graph_of, probabilities_in
 from stochmatroid.formats.text import inside
 from stochmatroid.instance import Instance
 from stochmatroid.notes import note
@@ -25,24 +25,14 @@ def parse_vienna(text: str, name: str) -> Instance:
         if not sections[section]:
             raise InputError(f"the section {section!r} is missing or empty")
     style = NumberStyle(word for _, words in sections["link"] for word in words[3:])
-    probabilities = []
-    for number, words in sections["probabilities"]:
-        with inside(f"line {number}"):
-            probabilities += [style.probability(word, "a probability") for word in words]
-    for number, words in sections["general"][:1]:
-        if words[0] != str(len(probabilities)):
+    probabilities = probabilities_in(sections["probabilities"], style)
+    if sections["general"]:
+        number, (promised, *_) = sections["general"][0]
+        if promised != str(len(probabilities)):
             raise InputError(
-                f"line {number}: {words[0]} scenarios have {len(probabilities)} probabilities"
+                f"line {number}: {promised} scenarios have {len(probabilities)} probabilities"
             )
-    pairs, costs = [], []
-    for number, words in sections["link"]:
-        with inside(f"line {number}"):
-            if len(words) != 4 + len(probabilities) or not all(
-                w.isdecimal() and len(w) < 18 for w in words[1:3]
-            ):
-                raise InputError(f"expected an id, two nodes and {1 + len(probabilities)} costs")
-            pairs.append([int(word) for word in words[1:3]])
-            costs.append([style.cost(word, "a cost") for word in words[3:]])
+    pairs, costs = _links(sections["link"], len(probabilities), style)
     table = np.array(costs).T
     note(SKIPPED_TERMINALS)
     return Instance(
@@ -52,6 +42,23 @@ def parse_vienna(text: str, name: str) -> Instance:
         summing_to_one(probabilities),
         name=name,
     )
+
+
+def _links(
+    lines: Lines, scenarios: int, style: NumberStyle
+) -> tuple[list[list[int]], list[list[float]]]:
+    """Return each link's two nodes, and its costs now and in each scenario."""
+    pairs = []
+    costs = []
+    for number, words in lines:
+        with inside(f"line {number}"):
+            ends = words[1:3]
+            are_nodes = all(end.isdecimal() and len(end) < 18 for end in ends)
+            if len(words) != 4 + scenarios or not are_nodes:
+                raise InputError(f"expected an id, two nodes and {1 + scenarios} costs")
+            pairs.append(list(map(int, ends)))
+            costs.append([style.cost(word, "a cost") for word in words[3:]])
+    return pairs, costs
 
 
 def _sections(text: str) -> dict[str, Lines]:

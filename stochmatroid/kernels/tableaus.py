@@ -30,7 +30,16 @@ class Tableaus(NamedTuple):
         slots = np.append(np.full(size, -1), 0)
         columns = np.empty((size, scenarios, words(int(depth.max()), field)), np.int64)
         pivots, fronts = np.full(weights.shape, -1), np.zeros((size, scenarios), np.int64)
-        return cls(field, original, weights, depth, pivots, slots, columns, fronts)
+        return cls(
+            field=field,
+            original=original,
+            weights=weights,
+            depth=depth,
+            pivots=pivots,
+            slots=slots,
+            columns=columns,
+            fronts=fronts,
+        )
 
     def gain(self, element: int) -> float:
         total = 0.0

@@ -108,8 +108,12 @@ def _find_lengths(graph: Any, found: Geometry) -> None:
             return
     if gaps := _lacking(graph.edges(), edges, _LENGTHS):
         note(f"{len(gaps):,} edges have no length, such as {gaps[0]}, so no length is used")
-    others = [name for edge in edges[:1] for name in edge if not _NO_LENGTH.fullmatch(name)]
-    found.possible_lengths = [n for n in others if all(_is_length(e.get(n)) for e in edges)]
+    found.possible_lengths = _numeric_attributes(edges)
+
+
+def _numeric_attributes(edges: list[dict[str, Any]]) -> list[str]:
+    names = [name for name in edges[0] if not _NO_LENGTH.fullmatch(name)] if edges else []
+    return [name for name in names if all(_is_length(edge.get(name)) for edge in edges)]
 
 
 def _find_coordinates(graph: Any, found: Geometry) -> None:
