@@ -107,7 +107,15 @@ def analyse(experiment: Experiment, query: Query) -> Analysis:
     notes += _caveats(experiment, query, keys, kept)
     shown = {cell.algorithm for cell in cells}
     algorithms = [name for name in dict.fromkeys(lines.values()) if name in shown]
-    return Analysis(query, keys, values, algorithms, cells, draws, notes)
+    return Analysis(
+        query=query,
+        keys=keys,
+        values=values,
+        algorithms=algorithms,
+        cells=cells,
+        draws=draws,
+        notes=notes,
+    )
 
 
 def _with_context(
@@ -168,14 +176,19 @@ def _add_duels(cells: list[Cell], against: str, column: str | None) -> None:
     for cell in cells:
         groups.setdefault(cell.runs["group"].iloc[0], []).append(cell)
     for group in groups.values():
-        rivals = {cell.key: cell for cell in group if cell.algorithm == against}
-        # A rival that lacks the swept option has one cell, which stands against all its values.
-        only_rival = next(iter(rivals.values())) if len(rivals) == 1 else None
-        pairs = [(cell, rivals.get(cell.key, only_rival)) for cell in group]
-        met = [(cell, rival) for cell, rival in pairs if rival is not None and rival is not cell]
+        met = _with_rivals(group, against)
         duels = [statistics.duel(cell.runs, rival.runs, column) for cell, rival in met]
         for (cell, _), duel in zip(met, statistics.with_holm(duels), strict=True):
             cell.duel = duel
+
+
+def _with_rivals(group: list[Cell], against: str) -> list[tuple[Cell, Cell]]:
+    """Return each cell that has a rival's cell to stand against, with that cell."""
+    rivals = {cell.key: cell for cell in group if cell.algorithm == against}
+    # A rival that lacks the swept option has one cell, which stands against all its values.
+    only_rival = next(iter(rivals.values())) if len(rivals) == 1 else None
+    pairs = [(cell, rivals.get(cell.key, only_rival)) for cell in group]
+    return [(cell, rival) for cell, rival in pairs if rival is not None and rival is not cell]
 
 
 def _left_out(runs: pd.DataFrame, why: str) -> str:

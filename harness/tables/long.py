@@ -39,7 +39,8 @@ def long_table(name: str, request: TableRequest, analysis: Analysis) -> tuple[Ta
     scope = joined("by ", by_what(analysis, naming)) if analysis.keys else f"on {ALL}"
     caption = request.given_caption() or joined("Each algorithm's results ", scope, ".")
     keys = max(1, len(analysis.keys))
-    return laid_out(name, caption, columns, rows, numbers, analysis.notes, keys), numbers
+    table = laid_out(name, caption, columns, rows, numbers, notes=analysis.notes, keys=keys)
+    return table, numbers
 
 
 def _title(cell: Cell, analysis: Analysis, naming: Naming) -> str:

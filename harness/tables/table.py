@@ -108,32 +108,43 @@ def laid_out(
     keys: int = 1,
 ) -> Table:
     """Return the table of these rows, each of which comes with the title of its group."""
-    shown = []
-    for column in columns:
-        made = [column.show(row) for _, row in rows]
-        entries = [Entry(entry) if isinstance(entry, str) else entry for entry in made]
-        if not column.is_optional or any(entry.text not in ("0", "–") for entry in entries):
-            shown.append((column, entries))
-    lines = zip(rows, zip(*(entries for _, entries in shown), strict=True), strict=True)
-    groups = [
-        (title, [list(entries) for _, entries in members])
-        for title, members in groupby(lines, lambda line: line[0][0])
-    ]
-    figures = "".join(e.text for column, entries in shown if column.is_numeric for e in entries)
-    legends = [column.legend for column, _ in shown]
-    legends += [meaning for mark, meaning in _MARKS.items() if mark in figures]
-    headings = [column.heading for column, _ in shown]
+    filled = [(column, _entries(column, rows)) for column in columns]
+    shown = [(column, entries) for column, entries in filled if _is_needed(column, entries)]
+    lines = zip(*(entries for _, entries in shown), strict=True)
     return Table(
         name=name,
         caption=caption,
         notes=list(dict.fromkeys(notes)),
-        definitions=list(dict.fromkeys(filter(None, legends))),
-        headings=headings,
+        definitions=_definitions(shown),
+        headings=[column.heading for column, _ in shown],
         is_numeric=[column.is_numeric for column, _ in shown],
-        groups=groups,
+        groups=_grouped([title for title, _ in rows], list(map(list, lines))),
         numbers=numbers,
         keys=keys,
     )
+
+
+def _entries(column: Column[Row], rows: Sequence[tuple[str, Row]]) -> list[Entry]:
+    made = [column.show(row) for _, row in rows]
+    return [Entry(entry) if isinstance(entry, str) else entry for entry in made]
+
+
+def _is_needed(column: Column[Row], entries: list[Entry]) -> bool:
+    return not column.is_optional or any(entry.text not in ("0", "–") for entry in entries)
+
+
+def _grouped(titles: list[str], lines: list[list[Entry]]) -> list[tuple[str, list[list[Entry]]]]:
+    """Gather the neighbouring lines that have one title."""
+    groups = groupby(zip(titles, lines, strict=True), key=lambda titled: titled[0])
+    return [(title, [line for _, line in members]) for title, members in groups]
+
+
+def _definitions(shown: list[tuple[Column[Row], list[Entry]]]) -> list[str]:
+    """Return what the headings mean, and the marks that occur among the numbers."""
+    figures = "".join(e.text for column, entries in shown if column.is_numeric for e in entries)
+    legends = [column.legend for column, _ in shown if column.legend]
+    legends += [meaning for mark, meaning in _MARKS.items() if mark in figures]
+    return list(dict.fromkeys(legends))
 
 
 def listing(

@@ -1,6 +1,7 @@
 """A table of one value, with a column for each algorithm."""
 
 import math
+from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
@@ -48,13 +49,7 @@ def wide_table(name: str, request: TableRequest, analysis: Analysis) -> tuple[Ta
     lines = [_Line(cells, analysis, notation) for cells in groups.values()]
 
     titles = [naming.of_key(key) for key in analysis.keys] or ["instances"]
-    columns: list[Column[_Line]] = [
-        Column(title, partial(_key_text, naming, place), is_numeric=False)
-        for place, title in enumerate(titles)
-    ]
-    if any(cell.quality.runs > 1 for cell in analysis.cells):
-        legend = "n: the instances that a row's numbers rest on."
-        columns.append(Column("n", lambda line: f"{line.instances:,}", legend))
+    columns = _leading_columns(titles, analysis, naming)
     numbers: dict[str, list[Any]] = {}
     for variable in analysis.query.beside:
         column, beside = _beside(variable, lines, naming, request.digits)
@@ -70,10 +65,13 @@ def wide_table(name: str, request: TableRequest, analysis: Analysis) -> tuple[Ta
         columns.append(Column(heading, partial(_entry, analysis, notation, label)))
 
     keys = [[stored_level(level, naming) for level in line.key] for line in lines]
-    index = pd.MultiIndex.from_tuples(map(tuple, keys), names=list(map(str, titles)))
-    frame = pd.DataFrame(numbers, index.get_level_values(0) if len(titles) == 1 else index)
-    stored = pd.DataFrame(keys, columns=index.names, dtype=object)
-    stored = pd.concat([stored, pd.DataFrame(numbers), _further(lines, analysis, naming)], axis=1)
+    frame = pd.DataFrame(numbers, _index(keys, titles))
+    parts = [
+        pd.DataFrame(keys, columns=frame.index.names, dtype=object),
+        pd.DataFrame(numbers),
+        _further(lines, analysis, naming),
+    ]
+    stored = pd.concat(parts, axis=1)
     rows = [("", line) for line in lines]
     caption = request.given_caption() or _caption(analysis, naming)
     legends = _legends(analysis, naming)
@@ -107,6 +105,23 @@ def _legends(analysis: Analysis, naming: Naming) -> list[str]:
     return [*legends, *analysis.notes]
 
 
+def _leading_columns(titles: list[str], analysis: Analysis, naming: Naming) -> list[Column[_Line]]:
+    """Return a column for each key, and one for n unless every number rests on one run."""
+    columns: list[Column[_Line]] = [
+        Column(title, partial(_key_text, naming, place), is_numeric=False)
+        for place, title in enumerate(titles)
+    ]
+    if any(cell.quality.runs > 1 for cell in analysis.cells):
+        legend = "n: the instances that a row's numbers rest on."
+        columns.append(Column("n", lambda line: f"{line.instances:,}", legend))
+    return columns
+
+
+def _index(keys: list[list[Any]], titles: list[str]) -> pd.Index:
+    index = pd.MultiIndex.from_tuples(map(tuple, keys), names=list(map(str, titles)))
+    return index.get_level_values(0) if len(titles) == 1 else index
+
+
 def _entry(analysis: Analysis, notation: Notation, label: str, line: _Line) -> Entry:
     if label not in line.cells:
         return Entry("")
@@ -119,12 +134,7 @@ def _entry(analysis: Analysis, notation: Notation, label: str, line: _Line) -> E
         value.name == "worst" and cell.quality.answers < cell.quality.runs
     )
     is_best = notation(band.middle) == line.best_text and cell.is_matched and not is_understated
-    if cell.quality.unproven and value.is_relative and analysis.query.reference == "optimum":
-        text += "‡"
-    if not cell.is_matched:
-        text += "§"
-    if cell.duel and cell.duel.holm_p < SIGNIFICANT:
-        text += "↓" if cell.duel.ranks_favour_it else "↑"
+    text += _marks(cell, analysis)
     if 0 < band.instances < line.instances:
         text += f" (n = {band.instances:,})"
     for kind, word in _TROUBLE.items():
@@ -133,23 +143,44 @@ def _entry(analysis: Analysis, notation: Notation, label: str, line: _Line) -> E
     return Entry(text, is_best)
 
 
+def _marks(cell: Cell, analysis: Analysis) -> str:
+    """Return the signs for a bound as the reference, for other instances, and for a test."""
+    marks = ""
+    is_against_the_optimum = (
+        analysis.values[0].is_relative and analysis.query.reference == "optimum"
+    )
+    if cell.quality.unproven and is_against_the_optimum:
+        marks += "‡"
+    if not cell.is_matched:
+        marks += "§"
+    if cell.duel and cell.duel.holm_p < SIGNIFICANT:
+        marks += "↓" if cell.duel.ranks_favour_it else "↑"
+    return marks
+
+
 def _further(lines: list[_Line], analysis: Analysis, naming: Naming) -> pd.DataFrame:
     """Return, for the CSV, what the other formats show by marks."""
-    counts = [line.instances for line in lines]
-    further: dict[str, list[Any]] = {"instances" if analysis.keys else "n": counts}
+    title = "instances" if analysis.keys else "n"
+    further: dict[str, list[Any]] = {title: [line.instances for line in lines]}
     for label in analysis.algorithms:
-        heading = naming.of(label)
-        cells = [line.cells.get(label) for line in lines]
-        own = [line.bands[label].instances if label in line.bands else 0 for line in lines]
-        if any(0 < count < whole for count, whole in zip(own, counts, strict=True)):
-            further[f"{heading} instances"] = own
-        for kind in (*_TROUBLE, "unproven"):
-            found = [getattr(cell.quality, kind) if cell else 0 for cell in cells]
-            if any(found):
-                further[f"{heading} {kind}"] = found
-        if any(cell and cell.duel for cell in cells):
-            further[f"{heading} p"] = [c.duel.holm_p if c and c.duel else math.nan for c in cells]
+        for what, numbers in _further_of(label, lines):
+            further[f"{naming.of(label)} {what}"] = numbers
     return pd.DataFrame(further)
+
+
+def _further_of(label: str, lines: list[_Line]) -> Iterator[tuple[str, list[Any]]]:
+    """Yield those of an algorithm's further columns that have something to say."""
+    own = [line.bands[label].instances if label in line.bands else 0 for line in lines]
+    if any(0 < count < line.instances for count, line in zip(own, lines, strict=True)):
+        yield "instances", own
+    cells = [line.cells.get(label) for line in lines]
+    for kind in (*_TROUBLE, "unproven"):
+        counts = [getattr(cell.quality, kind) if cell else 0 for cell in cells]
+        if any(counts):
+            yield kind, counts
+    duels = [cell.duel if cell else None for cell in cells]
+    if any(duels):
+        yield "p", [duel.holm_p if duel else math.nan for duel in duels]
 
 
 def _beside(
