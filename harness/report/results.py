@@ -12,7 +12,7 @@ from harness.analysis.choosing import Where, chosen_runs
 from harness.analysis.experiment import Experiment
 from harness.analysis.keys import ordered
 from harness.analysis.names import Names, variable
-from harness.analysis.pipeline import analyse
+from harness.analysis.pipeline import Analysis, analyse
 from harness.analysis.repeats import merged
 from harness.analysis.summarising import Cell
 from harness.analysis.values import VALUES
@@ -133,16 +133,9 @@ class Results:
         parts = {title: self._for_a_table(arguments) for title, arguments in parts.items()}
         requests = {title: TableRequest(caption=caption, **given) for title, given in parts.items()}
         analyses = {title: analyse(self.experiment, r.query()) for title, r in requests.items()}
-        cells: list[Cell] = []
-        notes: list[str] = []
-        for title, analysis in analyses.items():
-            cells += [replace(cell, key=cell.key or (title,)) for cell in analysis.cells]
-            # A title says which instances a part is on.
-            is_titled = bool(title) and not analysis.keys
-            notes += [x for x in analysis.notes if not (is_titled and x.startswith("Left out"))]
+        # The part with the most keys gives the headings.
         first = max(parts, key=lambda title: len(analyses[title].keys))
-        algorithms = list(dict.fromkeys(x for part in analyses.values() for x in part.algorithms))
-        whole = replace(analyses[first], cells=cells, notes=notes, algorithms=algorithms)
+        whole = _stacked(analyses, first)
         labels = {k: v for given in parts.values() for k, v in given.get("labels", {}).items()}
         table, _ = table_of(name, replace(requests[first], labels=labels), whole)
         return replace(table, calls=[call("table", given) for given in parts.values()])
@@ -177,6 +170,20 @@ class Results:
             title = f"{name}-{number}" if number > 1 else name
             plots.append(self.plot(title, caption, **arguments | changed))
         return plots
+
+
+def _stacked(analyses: dict[str, Analysis], first: str) -> Analysis:
+    """Return the analysis of that title, with the cells and notes of all of them."""
+    cells: list[Cell] = []
+    notes: list[str] = []
+    algorithms: list[str] = []
+    for title, analysis in analyses.items():
+        cells += [replace(cell, key=cell.key or (title,)) for cell in analysis.cells]
+        algorithms += [label for label in analysis.algorithms if label not in algorithms]
+        # A title says which instances a part is on.
+        is_titled = bool(title) and not analysis.keys
+        notes += [x for x in analysis.notes if not (is_titled and x.startswith("Left out"))]
+    return replace(analyses[first], cells=cells, notes=notes, algorithms=algorithms)
 
 
 def _bare(name: str | None) -> str | None:

@@ -123,17 +123,9 @@ def _on_the_times(results: Results, runs: pd.DataFrame, where: Where, size: str)
     milp = core.label_of(runs, core.MILP)
     if milp is None or milp == results.subject:
         return ""
-    shown = {"rows": ["setting", size], "algorithms": [results.subject, milp], "where": where}
-    cells = {(cell.key, cell.algorithm): cell for cell in results.cells(**shown)}
-    largest = {key[0]: key for key, label in cells if label == milp}
-    pairs = [(cells.get((key, results.subject)), cells[key, milp]) for key in largest.values()]
-    factors = [
-        theirs.timing.seconds_median / own.timing.seconds_median
-        for own, theirs in pairs
-        if own and own.timing.seconds_median > 0 and own.is_matched
-    ]
-    is_censored = any(cell and cell.timing.median_censored for pair in pairs for cell in pair)
-    if not factors or is_censored or any(map(math.isnan, factors)):
+    cells = results.cells(rows=["setting", size], algorithms=[results.subject, milp], where=where)
+    factors = _time_factors(cells, results.subject, milp)
+    if not factors or any(map(math.isnan, factors)):
         return ""
     rounded = [float(f"{factor:.2g}") for factor in factors]
     return (
@@ -151,3 +143,21 @@ def _columns(names: dict[str, str]) -> list[Column[Growth]]:
         Column("95% CI", lambda row: f"{row.slope_low:z.2f} to {row.slope_high:z.2f}"),
         Column("The curve", lambda row: row.shape, is_numeric=False),
     ]
+
+
+def _time_factors(cells: list[Cell], subject: str, rival: str) -> list[float]:
+    """Return the rival's median time over the subject's, at its largest size in each setting.
+
+    Return none if a time limit decides one of those medians.
+    """
+    own_at = {cell.key: cell for cell in cells if cell.algorithm == subject}
+    # The cells of a setting come in rising order of size, so the last one stays.
+    largest = {cell.key[0]: cell for cell in cells if cell.algorithm == rival}
+    factors = []
+    for theirs in largest.values():
+        own = own_at.get(theirs.key)
+        if theirs.timing.median_censored or (own and own.timing.median_censored):
+            return []
+        if own and own.timing.seconds_median > 0 and own.is_matched:
+            factors.append(theirs.timing.seconds_median / own.timing.seconds_median)
+    return factors

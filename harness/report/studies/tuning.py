@@ -1,6 +1,7 @@
 """Which value of an option is best? It is chosen on half of the seeds, and judged on the rest."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -11,40 +12,50 @@ from harness.report.section import Section
 from harness.report.wording import comparison
 from harness.spelling import counted
 
+_HELD_OUT: dict[str, Any] = {"half": HELD_OUT, "worst_case": False, "is_random": True}
+
 
 def tuning(results: Results) -> Section | None:
+    """Compare the variants of the first algorithm that has several."""
     groups = (variants_of(label, results.methods) for label in results.labels(results.runs))
     labels = next((group for group in groups if len(group) > 1), [])
-    if (chosen := best_of(results, labels)) is None:
+    chosen = best_of(results, labels)
+    if chosen is None:
         return None
-    options = [
-        results.runs["all_options"][results.runs["algorithm"] == label].iloc[0] for label in labels
-    ]
-    names = dict.fromkeys(name for given in options for name in given)
-    varied = [name for name in names if len({str(given.get(name)) for given in options}) > 1]
-    where = {"half": [CHOOSING, HELD_OUT], "algorithm": labels, "worst_case": False}
-    where |= {"is_random": True}
-    unseen = results.chosen(where | {"half": HELD_OUT, "algorithm": chosen})
-    if unseen.empty:
-        where = {"half": CHOOSING, "algorithm": labels}
+    is_confirmed = not results.chosen(_HELD_OUT | {"algorithm": chosen}).empty
+    where: dict[str, Any] = {"half": CHOOSING, "algorithm": labels}
+    if is_confirmed:
+        where = {**where, **_HELD_OUT, "half": [CHOOSING, HELD_OUT]}
     caption = "The ratio of each variant."
-    x = f"options.{varied[0]}" if varied else "algorithm"
-    plot = results.plot("tuning", caption, x=x, panels="half", where=where)
+    plot = results.plot("tuning", caption, x=_axis(results, labels), panels="half", where=where)
     table = results.table("tuning", caption, rows="half", value=QUALITY, where=where)
+    sentences = _sentences(results, labels, chosen, is_confirmed)
+    return Section(f"Which options suit {stem_of(labels[0])}?", [plot], [table], sentences)
 
+
+def _axis(results: Results, labels: list[str]) -> str:
+    """Return the first option in which the variants differ, or else their labels."""
+    runs = results.runs
+    options = [runs["all_options"][runs["algorithm"] == label].iloc[0] for label in labels]
+    for name in dict.fromkeys(name for given in options for name in given):
+        if len({str(given.get(name)) for given in options}) > 1:
+            return f"options.{name}"
+    return "algorithm"
+
+
+def _sentences(results: Results, labels: list[str], chosen: str, is_confirmed: bool) -> list[str]:
     seen = results.chosen({"half": CHOOSING, "algorithm": chosen})
     name = chosen if "(" in chosen else f"With its defaults, {chosen}"
     sentences = [f"{name} does best on the {counted(len(seen), 'instance')} for choosing."]
-    if unseen.empty:
-        sentences.append("No seeds are left to confirm that, so its ratios may flatter.")
+    if is_confirmed:
+        present = results.labels(results.chosen(_HELD_OUT), exact=False)
+        rivals = [label for label in present if label not in labels]
+        sentences.append(comparison(results, _HELD_OUT, [chosen, *rivals[:1]], "held-out instance"))
     else:
-        held_out = {"half": HELD_OUT, "worst_case": False, "is_random": True}
-        present = results.labels(results.chosen(held_out), exact=False)
-        rivals = [label for label in present if label not in labels][:1]
-        sentences.append(comparison(results, held_out, [chosen, *rivals], "held-out instance"))
+        sentences.append("No seeds are left to confirm that, so its ratios may flatter.")
     if results.scope:
         sentences.append(f"The other studies are about {chosen}, on the held-out seeds only.")
-    return Section(f"Which options suit {stem_of(labels[0])}?", [plot], [table], sentences)
+    return sentences
 
 
 def best_of(results: Results, labels: Sequence[str]) -> str | None:
