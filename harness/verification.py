@@ -132,14 +132,18 @@ def compare_costs(
         elif here.get("cost") is not None and _same(here["cost"], listed["cost"]):
             yield _verdict(listed, "reproduced")
         else:
-            limited = listed["time_limit_reached"] or here["time_limit_reached"]
-            remark = f"published {listed['cost']!r}, here {here.get('cost', here.get('reason'))!r}"
-            if listed["instance_hash"] not in ("", here.get("instance_hash", "")):
-                versions = _corrected(listed) or "".join(
-                    dict.fromkeys(map(_other_versions, environments))
-                )
-                limited, remark = False, f"{remark}, on a different instance{versions}"
-            yield _verdict(listed, "changed by a time limit" if limited else "different", remark)
+            yield _difference(listed, here, environments)
+
+
+def _difference(listed: Record, here: Record, environments: Sequence[Record]) -> Verdict:
+    """Explain why a cost is not the published one, as far as that can be told."""
+    remark = f"published {listed['cost']!r}, here {here.get('cost', here.get('reason'))!r}"
+    if listed["instance_hash"] not in ("", here.get("instance_hash", "")):
+        cause = _corrected(listed) or "".join(dict.fromkeys(map(_other_versions, environments)))
+        return _verdict(listed, "different", f"{remark}, on a different instance{cause}")
+    if listed["time_limit_reached"] or here["time_limit_reached"]:
+        return _verdict(listed, "changed by a time limit", remark)
+    return _verdict(listed, "different", remark)
 
 
 def why_not_repeatable(row: Record) -> str:

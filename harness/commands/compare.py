@@ -29,42 +29,54 @@ _INTERRUPTED = "interrupted"
 def compare(
     instance: Instance, added: list[str], runner: Attempts, as_json: bool, image: Path | None
 ) -> int:
+    """Run every algorithm and print the table. Return the exit code."""
     check_plot(instance, image)
     hindsight = wait_and_see(instance)
-    kind = instance.matroid.kind
-    specs = [algorithm_specs.specify(name, options_needed(name, kind)) for name in BUILT_IN]
-    specs += [
-        spec for spec in algorithm_specs.added_algorithms(added) if spec.label not in BUILT_IN
-    ]
-    shared = {"instance": "", "instance_hash": "", "matroid": "", "wait_and_see": hindsight}
-    shared |= {"rank": 0, "elements": 0, "scenarios": 0}
+    # A reference needs these facts of a run, of which only the bound matters here.
+    facts = {"instance": "", "instance_hash": "", "wait_and_see": hindsight}
+    specs = _specs(instance, added)
     with stray_output_to_stderr():
-        runs = with_references([shared | run for run in _runs(specs, instance, runner)])
-    plans = [run for run in runs if run["status"] in ("optimal", "feasible")]
-    # Of equal plans, the one that comes with the bound.
-    cheapest = sorted(
-        plans,
-        key=lambda run: (
-            float(f"{run['cost']:.12g}"),
-            run["algorithm"] != runs[0]["reference_source"],
-        ),
-    )
-    best = cheapest[0]["solution"] if plans else None
-    by_mean = {run["algorithm"]: run.get("cost", math.nan) for run in runs}["mean-value"]
-    # The optimum lies between the reference and the best cost; these are equal once it is proven.
-    least, most = runs[0]["reference"], math.inf if best is None else best.cost
-    values = {
-        "value_of_stochastic_solution": [by_mean - most, by_mean - least],
-        "value_of_perfect_information": [max(0.0, least - hindsight), max(0.0, most - hindsight)],
-    }
+        runs = with_references([facts | run for run in _runs(specs, instance, runner)])
+    cheapest = _cheapest(runs)
+    best = None if cheapest is None else cheapest["solution"]
+    values = _values(runs, best, hindsight)
     print(_json(instance, runs, best, values) if as_json else _text(instance, runs, best, values))
-    if best is not None:
-        plot(instance, cheapest[0]["algorithm"], best, image)
-        if image is not None and not as_json:
+    if cheapest is not None and image is not None:
+        plot(instance, cheapest["algorithm"], cheapest["solution"], image)
+        if not as_json:
             print(f"Plot: {image}")
     if any(run["reason"] == _INTERRUPTED for run in runs):
         return 130
     return int(best is None or any(run["status"] == "error" for run in runs))
+
+
+def _specs(instance: Instance, added: list[str]) -> list[AlgorithmSpec]:
+    kind = instance.matroid.kind
+    ours = [algorithm_specs.specify(name, options_needed(name, kind)) for name in BUILT_IN]
+    theirs = algorithm_specs.added_algorithms(added)
+    return ours + [spec for spec in theirs if spec.label not in BUILT_IN]
+
+
+def _cheapest(runs: list[Record]) -> Record | None:
+    """Return the run with the best plan. Of equal ones, it is that which gave the bound."""
+
+    def order(run: Record) -> tuple[float, bool]:
+        return float(f"{run['cost']:.12g}"), run["algorithm"] != run["reference_source"]
+
+    plans = [run for run in runs if run["status"] in ("optimal", "feasible")]
+    return min(plans, key=order, default=None)
+
+
+def _values(runs: list[Record], best: Solution | None, hindsight: float) -> dict[str, list[float]]:
+    """Return the range of what planning saves, and of what knowing the scenario would save."""
+    by_mean = next(run.get("cost", math.nan) for run in runs if run["algorithm"] == "mean-value")
+    # The optimum lies between these two, which are equal once it is proven.
+    least = runs[0]["reference"]
+    most = math.inf if best is None else best.cost
+    return {
+        "value_of_stochastic_solution": [by_mean - most, by_mean - least],
+        "value_of_perfect_information": [max(0.0, least - hindsight), max(0.0, most - hindsight)],
+    }
 
 
 def _runs(specs: list[AlgorithmSpec], instance: Instance, runner: Attempts) -> Iterator[Record]:
@@ -123,6 +135,12 @@ def _json(
     return strict_json(result | values)
 
 
+def _span(ends: list[float]) -> str:
+    """Write a range, or one number if both its ends are the same."""
+    texts = ["unknown" if math.isnan(end) else f"{end:.8g}" for end in ends]
+    return " to ".join(dict.fromkeys(texts))
+
+
 def _text(
     instance: Instance, runs: list[Record], best: Solution | None, values: dict[str, Any]
 ) -> str:
@@ -145,10 +163,8 @@ def _text(
         )
     kind = "the proven optimum" if runs[0]["reference_kind"] == "optimum" else "a lower bound"
     source = runs[0]["reference_source"]
-    stochastic, information = (
-        " to ".join(dict.fromkeys("unknown" if math.isnan(end) else f"{end:.8g}" for end in span))
-        for span in values.values()
-    )
+    stochastic = _span(values["value_of_stochastic_solution"])
+    information = _span(values["value_of_perfect_information"])
     return "\n".join(
         [
             *lines,

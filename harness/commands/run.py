@@ -149,7 +149,18 @@ def _plan_and_compute(
     store.set_aside(job.key for job in jobs if job.algorithm.label in prepared.labels_to_rerun)
     if lender is None:
         compute(jobs)
-        return
+    else:
+        _compute_or_borrow(store, suite, planned, jobs, lender, compute)
+
+
+def _compute_or_borrow(
+    store: stores.Store,
+    suite: Suite,
+    planned: list[Job],
+    jobs: list[Job],
+    lender: Lender,
+    compute: Callable[[list[Job]], None],
+) -> None:
     # These give the instances' hashes, by which the others are looked up.
     first = lender.first_jobs(jobs)
     compute(first)

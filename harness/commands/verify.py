@@ -23,31 +23,41 @@ from stochmatroid import InputError
 
 @pool.asking()
 def verify(target: Path, published: Path | None, workers: int | None) -> int:
-    if not stores.has_store(target):
-        if published is not None:
-            raise InputError(f"{target} holds no {stores.FILE_NAME} to compare with")
-        table = target / RUNS if target.is_dir() else target
-        rows = read_runs(table)
-        lost = [
-            Verdict(row["instance"], row["algorithm"], "cannot be run again", cause)
-            for row in rows
-            if (cause := why_not_repeatable(row))
-        ]
-        rows = [row for row in rows if not why_not_repeatable(row)]
-        verdicts = list(compare_costs(rows, _run_again(rows, workers), _environments(table)))
-        return _tell(str(table), [*verdicts, *lost])
+    """Check a store, or else run a table's rows again. Return the exit code."""
+    if stores.has_store(target):
+        return _verify_store(target, published)
+    if published is not None:
+        raise InputError(f"{target} holds no {stores.FILE_NAME} to compare with")
+    return _verify_table(_table_at(target), workers)
 
-    table = target / RUNS if published is None else published
-    table = table / RUNS if table.is_dir() else table
+
+def _verify_store(folder: Path, published: Path | None) -> int:
+    table = _table_at(published or folder)
     rows = read_runs(table) if published or table.is_file() else []
-    with stores.reading(target) as store:
+    with stores.reading(folder) as store:
         failed = _tell("Stored solutions", reprice(store))
-        if rows:
-            verdicts = list(compare_costs(rows, final_records(store), _environments(table)))
-            failed |= _tell(str(table), verdicts)
-            if published and not any(verdict.outcome == "reproduced" for verdict in verdicts):
-                return 1
-    return failed
+        if not rows:
+            return failed
+        verdicts = list(compare_costs(rows, final_records(store), _environments(table)))
+    failed |= _tell(str(table), verdicts)
+    has_none_in_common = not any(verdict.outcome == "reproduced" for verdict in verdicts)
+    return 1 if published and has_none_in_common else failed
+
+
+def _verify_table(table: Path, workers: int | None) -> int:
+    rows = []
+    lost = []
+    for row in read_runs(table):
+        if cause := why_not_repeatable(row):
+            lost.append(Verdict(row["instance"], row["algorithm"], "cannot be run again", cause))
+        else:
+            rows.append(row)
+    verdicts = compare_costs(rows, _run_again(rows, workers), _environments(table))
+    return _tell(str(table), [*verdicts, *lost])
+
+
+def _table_at(place: Path) -> Path:
+    return place / RUNS if place.is_dir() else place
 
 
 def _environments(table: Path) -> list[Record]:
