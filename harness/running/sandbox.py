@@ -122,20 +122,7 @@ class Sandbox:
                 if kind == "done":
                     self._busy = False
                     return dict(content)
-                if kind == "facts":
-                    facts.update(content)
-                elif kind == "compiling":
-                    watch.compiling(content)
-                elif kind == "compiles":
-                    say_compiling()
-                elif kind == "progress":
-                    announce(content)
-                elif kind == "phase":
-                    watch.begin(content, limits.setup_seconds)
-                else:
-                    # An algorithm that is told the limit gets time to hand in what it has.
-                    grace = max(3.0, 0.2 * limits.seconds) if content else 0.0
-                    watch.begin("solving", limits.seconds + grace)
+                _take_message(kind, content, limits, watch, facts)
             if watch.elapsed() > watch.allowed:
                 reason = f"stopped after {watch.allowed:g} s while {watch.phase}"
                 return {"status": "timeout", "reason": reason}
@@ -158,3 +145,24 @@ class Sandbox:
         self._output.seek(max(0, self._output.seek(0, os.SEEK_END) - 300))
         last_words = self._output.read().decode(errors="replace").strip().rpartition("\n")[2]
         return f"the worker exited with code {code} while {phase}. {last_words}".strip()
+
+
+def _take_message(
+    kind: str, content: Any, limits: Limits, watch: _Watch, facts: dict[str, Any]
+) -> None:
+    """Act on what a worker says before it is done."""
+    if kind == "facts":
+        facts.update(content)
+    elif kind == "compiling":
+        watch.compiling(content)
+    elif kind == "compiles":
+        say_compiling()
+    elif kind == "progress":
+        announce(content)
+    elif kind == "phase":
+        watch.begin(content, limits.setup_seconds)
+    elif kind == "solving":
+        is_told_the_limit = content
+        # It then gets time to hand in what it has.
+        grace = max(3.0, 0.2 * limits.seconds) if is_told_the_limit else 0.0
+        watch.begin("solving", limits.seconds + grace)

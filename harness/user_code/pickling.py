@@ -138,39 +138,54 @@ def _name_of(function: Any) -> str:
 def _files_of(function: Callable[..., Any], reference: str) -> Files:
     """Pickle a function with its code, helpers and captured values, and describe its setting."""
     content = io.BytesIO()
+    steady = io.BytesIO()
     pickler = _Pickler(content)
-    with ExitStack() as undo:
-        # Workers may not have the user's own modules, and a change to one must show.
-        for module in filter(_is_users, list(sys.modules.values())):
-            # One module may have several names, as `__main__` has once multiprocessing is imported.
-            if module.__name__ not in cloudpickle.list_registry_pickle_by_value():
-                cloudpickle.register_pickle_by_value(module)
-                undo.callback(cloudpickle.unregister_pickle_by_value, module)
+    with _users_modules_by_value():
         try:
             pickler.dump(function)
             pickler.dump(list(pickler.definitions))
-            _SteadyPickler(steady := io.BytesIO()).dump(function)
+            _SteadyPickler(steady).dump(function)
         except (pickle.PicklingError, TypeError, AttributeError, RecursionError) as error:
             raise InputError(
                 f"{_name_of(function)} cannot be sent to a worker ({error}); let it make that "
                 "value itself, instead of using one from outside"
             ) from None
-    depends_on = []
-    for members in pickler.namespaces:
-        folder = Path(members.get("__file__") or "notebook").absolute().parent
-        depends_on += matching(members.get("DEPENDS_ON", []), folder)
+    script = getattr(sys.modules["__main__"], "__file__", None)
+    setting = {
+        "path": _users_import_path(),
+        "depends_on": _depends_on(pickler.namespaces),
+        "scripts": [os.path.relpath(script)] if script and is_users(script) else [],
+        "digest": digest(steady.getvalue()),
+    }
+    return {reference: content.getvalue(), reference + SETTING: json.dumps(setting).encode()}
+
+
+@contextmanager
+def _users_modules_by_value() -> Iterator[None]:
+    """Pickle the user's own modules whole: workers may lack them, and a change must show."""
+    with ExitStack() as undo:
+        for module in filter(_is_users, list(sys.modules.values())):
+            # One module may have several names, as `__main__` has once multiprocessing is imported.
+            if module.__name__ not in cloudpickle.list_registry_pickle_by_value():
+                cloudpickle.register_pickle_by_value(module)
+                undo.callback(cloudpickle.unregister_pickle_by_value, module)
+        yield
+
+
+def _users_import_path() -> list[str]:
     folders = [entry or "." for entry in sys.path]
     folders = [folder for folder in folders if os.path.isdir(folder) and is_users(folder)]
     # A script has its folder first, and an editable install of ours adds the checkout later on.
     folders = [folder for folder in folders if folder == folders[0] or Path(folder) != PROJECT]
-    script = getattr(sys.modules["__main__"], "__file__", None)
-    setting = {
-        "path": list(dict.fromkeys(map(os.path.relpath, folders))),
-        "depends_on": sorted(set(map(os.path.relpath, depends_on))),
-        "scripts": [os.path.relpath(file) for file in [script] if file and is_users(file)],
-        "digest": digest(steady.getvalue()),
-    }
-    return {reference: content.getvalue(), reference + SETTING: json.dumps(setting).encode()}
+    return list(dict.fromkeys(map(os.path.relpath, folders)))
+
+
+def _depends_on(namespaces: list[dict[str, Any]]) -> list[str]:
+    files = []
+    for members in namespaces:
+        folder = Path(members.get("__file__") or "notebook").absolute().parent
+        files += matching(members.get("DEPENDS_ON", []), folder)
+    return sorted(set(map(os.path.relpath, files)))
 
 
 class _Pickler(cloudpickle.Pickler):

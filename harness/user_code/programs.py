@@ -26,6 +26,19 @@ def files_of(options: Mapping[str, Any], folder: Path) -> tuple[list[Path], list
     Those in the folder are tracked with it. One that is named elsewhere may be a log, so only the
     first are sure not to change while it runs.
     """
+    command = _checked_command(options)
+    # What each run supplies stays a placeholder.
+    values = {name: f"{{{name}}}" for name in _SUPPLIED} | dict(options)
+    program, *words = _filled(command, values)
+    certain = [_program(program, folder)]
+    if words and os.path.isfile(folder / words[0]):
+        certain.append(folder / words[0])
+    named = [path for word in words for path in _paths_in(word, folder)]
+    elsewhere = [path for path in named if not path.resolve().is_relative_to(folder.resolve())]
+    return certain, sorted(filter(os.path.isfile, elsewhere))
+
+
+def _checked_command(options: Mapping[str, Any]) -> list[str]:
     command = options[METHOD]
     if not (isinstance(command, list) and command and all(isinstance(w, str) for w in command)):
         raise InputError('command must be a list of words, such as ["./solver", "{instance}"]')
@@ -34,16 +47,16 @@ def files_of(options: Mapping[str, Any], folder: Path) -> tuple[list[Path], list
         raise InputError(f"the command must have {{{unused[0]}}} in it")
     if unset := sorted(used - {*_SUPPLIED, *options}):
         raise InputError(f"{{{unset[0]}}} has no value; set it, or use {', '.join(_SUPPLIED)}")
-    program, *words = _filled(command, {name: f"{{{name}}}" for name in _SUPPLIED} | dict(options))
-    named = []
-    for word in words:
-        # A word may be --file=NAME, or a whole line for a shell.
-        for name in {word, word.rpartition("=")[2], *re.split(r"""[\s=,;<>|&'"]+""", word)}:
-            for_any_run = re.sub(r"\{(seed|time_limit)\}", "*", glob.escape(name))
-            named += [folder / found for found in glob.glob(for_any_run, root_dir=folder)]
-    script = [folder / word for word in words[:1] if os.path.isfile(folder / word)]
-    elsewhere = [path for path in named if not path.resolve().is_relative_to(folder.resolve())]
-    return [_program(program, folder), *script], sorted(filter(os.path.isfile, elsewhere))
+    return command
+
+
+def _paths_in(word: str, folder: Path) -> list[Path]:
+    """Return the paths in a word, which may be --file=NAME, or a whole line for a shell."""
+    paths = []
+    for name in {word, word.rpartition("=")[2], *re.split(r"""[\s=,;<>|&'"]+""", word)}:
+        for_any_run = re.sub(r"\{(seed|time_limit)\}", "*", glob.escape(name))
+        paths += [folder / found for found in glob.glob(for_any_run, root_dir=folder)]
+    return paths
 
 
 def _filled(command: list[str], values: Mapping[str, Any]) -> list[str]:
