@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,33 +15,44 @@ _RANGE = math.log(1e7)
 _PATIENCE_PER_COST = 60
 
 
+class _Trial(NamedTuple):
+    ratio: float
+    instance: Instance
+    # The logarithms of its costs, with the first stage in the first row.
+    logs: Floats
+
+
 def climb(
     start: Instance, ratio: Ratio, rng: np.random.Generator
 ) -> Iterator[tuple[float, Instance]]:
     """Yield the worst instance so far and its ratio, after each trial and for ever."""
     given = np.log(np.vstack([start.first_stage, start.second_stage]).clip(1e-300, 1e150))
 
-    def tried(logs: Floats) -> tuple[float, Instance, Floats]:
+    def tried(logs: Floats) -> _Trial:
         logs = (logs - logs.max()).clip(min=-_RANGE)
         costs = np.exp(logs)
         instance = Instance(start.matroid, costs[0], costs[1:], start.probabilities)
-        return ratio(instance), instance, logs
+        return _Trial(ratio(instance), instance, logs)
 
     best = here = tried(given)
     stalled = restarts = 0
     while True:
-        yield best[:2]
+        yield best.ratio, best.instance
         if stalled < _PATIENCE_PER_COST * given.size:
-            trial = tried(_perturbed(here[2], rng))
-            stalled = 0 if trial[0] > here[0] * (1 + 1e-3) else stalled + 1
+            trial = tried(_perturbed(here.logs, rng))
+            stalled = 0 if trial.ratio > here.ratio * (1 + 1e-3) else stalled + 1
             # Ties are kept: most changes do nothing at first, and open the way for others.
-            here = trial if trial[0] >= here[0] * (1 - 1e-12) else here
+            if trial.ratio >= here.ratio * (1 - 1e-12):
+                here = trial
         else:
             # In turns afresh, and from the best with a part of it drawn again.
-            fresh = rng.normal(0, 2, given.shape) + np.median(best[2])
+            fresh = rng.normal(0, 2, given.shape) + np.median(best.logs)
             redrawn = rng.random(given.shape[1]) < (0.4 if restarts % 2 else 1.0)
-            here, stalled, restarts = tried(np.where(redrawn, fresh, best[2])), 0, restarts + 1
-        best = here if here[0] > best[0] else best
+            here = tried(np.where(redrawn, fresh, best.logs))
+            stalled = 0
+            restarts += 1
+        if here.ratio > best.ratio:
+            best = here
 
 
 def _perturbed(logs: Floats, rng: np.random.Generator) -> Floats:

@@ -13,7 +13,9 @@ from harness.figures.layout import label_directions, layout
 from stochmatroid import GraphicMatroid, InputError, Instance, Solution
 from stochmatroid.evaluation import completion
 
-_MOST_SCENARIOS, _MOST_LABELS, _MOST_NODES = 6, 30, 20_000
+_MOST_SCENARIOS = 6
+_MOST_LABELS = 30
+_MOST_NODES = 20_000
 _LOOKS: dict[str, dict[str, Any]] = {
     "bought now": {"color": "#0072B2", "linewidth": 2.0, "linestyle": "-"},
     "bought in the scenario": {"color": "#D55E00", "linewidth": 1.4, "linestyle": (0, (2.5, 1))},
@@ -42,39 +44,21 @@ def plan_image(instance: Instance, algorithm: str, solution: Solution, form: str
 
 
 def plan_figure(instance: Instance, algorithm: str, solution: Solution) -> Figure:
-    """Call it inside `style.drawing`."""
+    """Draw a plan in its likeliest scenarios. Call it inside `style.drawing`."""
     graph = drawable(instance, "png")
-    places, now = layout(graph), np.array(solution.first_stage, np.int64)
+    places = layout(graph)
+    now = np.array(solution.first_stage, np.int64)
     shown = np.sort(np.argsort(-instance.probabilities, kind="stable")[:_MOST_SCENARIOS])
-    width, height = np.ptp(places, axis=0) + 1e-9 if len(places) else (1, 1)
-    shape = float(np.clip(height / width, 0.5, 1.3))
-    across = min(len(shown), 2 if len(shown) == 4 or shape < 0.6 else 3)
-    down = math.ceil(len(shown) / across)
-    size = (max(3.2 * across, 5.2), (3.1 * shape + 0.25) * down + 0.7)
-    figure = saving.PaperFigure(size, layout="constrained")
-    panels = figure.subplots(down, across, squeeze=False).ravel()
+    figure, across = _empty_figure(places, len(shown))
     used = set()
-    for axes, scenario in zip(panels, shown, strict=False):
-        costs, later = instance.second_stage[scenario], completion(instance, now, scenario)
-        dearer = (costs > instance.first_stage) & (costs < np.inf)
-        layers = (now, later[costs[later] < np.inf], costs >= 0, np.isinf(costs), dearer)
-        for depth, (edges, (name, look)) in enumerate(zip(layers, _LOOKS.items(), strict=True)):
-            lines = list(places[graph.edges[edges]])
-            thin = look | {"linewidth": look["linewidth"] * min(1, 12 / math.sqrt(graph.nodes))}
-            cap = "butt" if name == "bought in the scenario" else "round"
-            axes.add_collection(LineCollection(lines, zorder=9 - depth, capstyle=cap, **thin))
-            used |= {name} if lines else set()
+    for axes, scenario in zip(figure.axes, shown, strict=False):
+        layers = _layers(instance, now, scenario)
+        used |= _edges(axes, graph, places, layers)
         _nodes(axes, graph, places)
-        name = (instance.scenario_names or {scenario: f"scenario {scenario}"})[scenario]
-        total = instance.first_stage[now].sum() + costs[later].sum()
-        title = f"{name} ({instance.probabilities[scenario]:.1%}): costs {total:.6g}"
-        axes.set_title(text.shown(title, 50))
-    for axes in panels:
-        axes.set_axis_off()
+        axes.set_title(text.shown(_title(instance, now, scenario), 50))
     result = f"expected cost {solution.cost:.8g} ({solution.status})"
-    figure.suptitle(
-        text.shown(", ".join(filter(None, [instance.name, algorithm, result])), 45 * max(across, 2))
-    )
+    title = ", ".join(filter(None, [instance.name, algorithm, result]))
+    figure.suptitle(text.shown(title, 45 * max(across, 2)))
     keys = [canvas.key(label=name, **look) for name, look in _LOOKS.items() if name in used]
     rest = f"the {len(shown)} likeliest of {instance.scenarios} scenarios"
     figure.legend(
@@ -86,6 +70,56 @@ def plan_figure(instance: Instance, algorithm: str, solution: Solution) -> Figur
     )
     text.note_missing(text.missing_glyphs(figure))
     return figure
+
+
+def _empty_figure(places: np.ndarray, panels: int) -> tuple[Figure, int]:
+    """Return a figure whose panels have about the graph's shape, and how many are side by side."""
+    width, height = np.ptp(places, axis=0) + 1e-9 if len(places) else (1, 1)
+    shape = float(np.clip(height / width, 0.5, 1.3))
+    across = min(panels, 2 if panels == 4 or shape < 0.6 else 3)
+    down = math.ceil(panels / across)
+    size = (max(3.2 * across, 5.2), (3.1 * shape + 0.25) * down + 0.7)
+    figure = saving.PaperFigure(size, layout="constrained")
+    for axes in figure.subplots(down, across, squeeze=False).ravel():
+        axes.set_axis_off()
+    return figure, across
+
+
+def _layers(instance: Instance, now: np.ndarray, scenario: int) -> dict[str, np.ndarray]:
+    """Return the edges for each look, as indices or as a mask, from the top layer down."""
+    costs = instance.second_stage[scenario]
+    later = completion(instance, now, scenario)
+    return {
+        "bought now": now,
+        "bought in the scenario": later[costs[later] < np.inf],
+        "not bought": np.arange(instance.elements),
+        "closed": np.isinf(costs),
+        "dearer than now": (costs > instance.first_stage) & (costs < np.inf),
+    }
+
+
+def _edges(
+    axes: Axes, graph: GraphicMatroid, places: np.ndarray, layers: dict[str, np.ndarray]
+) -> set[str]:
+    """Draw the layers, and return the names of those that have an edge."""
+    used = set()
+    thinning = min(1, 12 / math.sqrt(graph.nodes))
+    for depth, (name, edges) in enumerate(layers.items()):
+        lines = list(places[graph.edges[edges]])
+        look = _LOOKS[name] | {"linewidth": _LOOKS[name]["linewidth"] * thinning}
+        cap = "butt" if name == "bought in the scenario" else "round"
+        axes.add_collection(LineCollection(lines, zorder=9 - depth, capstyle=cap, **look))
+        if lines:
+            used.add(name)
+    return used
+
+
+def _title(instance: Instance, now: np.ndarray, scenario: int) -> str:
+    names = instance.scenario_names
+    name = names[scenario] if names else f"scenario {scenario}"
+    later = completion(instance, now, scenario)
+    total = instance.first_stage[now].sum() + instance.second_stage[scenario][later].sum()
+    return f"{name} ({instance.probabilities[scenario]:.1%}): costs {total:.6g}"
 
 
 def _nodes(axes: Axes, graph: GraphicMatroid, places: np.ndarray) -> None:

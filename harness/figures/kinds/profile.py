@@ -26,12 +26,7 @@ def draw(panel: Panel) -> None:
     if not cells:
         return
     factors = _time_factors(cells) if is_time else [_values(panel, cell) for cell in cells]
-    finite = np.concatenate([values[np.isfinite(values)] for values in factors])
-    best = 0.0 if panel.value.name == "excess" else 1.0
-    start = finite.min(initial=best)
-    end = finite.max(initial=best)
-    # The last step needs a tread.
-    end = 1.3 * end if is_time else end + max(0.05 * (end - start), 1e-3)
+    start, end = _range(panel, factors)
     for cell, values in zip(cells, factors, strict=True):
         x = np.unique([start, *values[np.isfinite(values)], end])
         shares = np.searchsorted(np.sort(values), x, side="right") / len(values)
@@ -59,3 +54,14 @@ def _times_to_finish(runs: pd.DataFrame) -> pd.Series:
     has_finished = np.isfinite(runs["cost"]) & runs["ratio"].notna() & ~runs["time_limit_reached"]
     seconds = runs["seconds"].clip(lower=_LEAST_SECONDS).where(has_finished)
     return seconds.set_axis(runs["instance_id"])
+
+
+def _range(panel: Panel, factors: list[np.ndarray]) -> tuple[float, float]:
+    """Return where all lines start and end. The last step needs a tread, so that is beyond it."""
+    finite = np.concatenate([values[np.isfinite(values)] for values in factors])
+    best = 0.0 if panel.value.name == "excess" else 1.0
+    start = finite.min(initial=best)
+    end = finite.max(initial=best)
+    if panel.value.is_time:
+        return start, 1.3 * end
+    return start, end + max(0.05 * (end - start), 1e-3)
