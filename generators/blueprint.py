@@ -106,7 +106,7 @@ class Blueprint:
         known = None if shape in users else SHAPES.get(shape)
         self.kind = known.kind if known else None
         self._steps = _steps_of(shape, cost_model, users)
-        defaults = {}
+        defaults: dict[str, Any] = {}
         for step in self._steps:
             defaults |= {name: parameter.default for name, parameter in settable(*step).items()}
         parameters = spelled_as(defaults, parameters)
