@@ -261,7 +261,7 @@ def solve(
 ) -> None:
     """Solve one instance with one algorithm."""
     from harness.commands.attempts import attempts
-    from harness.commands.settings import parse_settings
+    from harness.commands.name_values import parse_settings
     from harness.commands.solve import solve as solve_one
 
     options = parse_settings([*(option or []), *([f"solver={solver}"] if solver else [])])
@@ -341,8 +341,8 @@ def saa(
     as_json: Json = False,
 ) -> None:
     """Plan on sampled scenarios, and bound the plan's true cost and its gap to the optimum."""
+    from harness.commands.name_values import parse_settings
     from harness.commands.saa import approximate
-    from harness.commands.settings import parse_settings
     from harness.running import building
     from harness.suites import algorithm_specs
 
@@ -401,7 +401,7 @@ def worst_case(
 ) -> None:
     """Search for the costs on which an algorithm is furthest from the optimum."""
     from harness.commands.generate import refuse_to_replace
-    from harness.commands.settings import parse_settings
+    from harness.commands.name_values import parse_settings
     from harness.commands.worst_case import Target
     from harness.commands.worst_case import worst_case as search
     from harness.suites import algorithm_specs
@@ -474,8 +474,8 @@ def main(arguments: list[str] | None = None) -> None:
 def _request(
     shape: str, costs: str | None, words: list[str] | None, sheet: str | None, seed: int
 ) -> Any:
+    from harness.commands.name_values import parse_settings
     from harness.commands.request import Request
-    from harness.commands.settings import parse_settings
 
     chosen = {} if sheet is None else {"sheet": sheet}
     return Request(shape, costs, parse_settings(words or []) | chosen, seed)

@@ -5,8 +5,8 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
+from harness.analysis.curves import settings
 from harness.analysis.experiment import Experiment
-from harness.analysis.settings import settings
 from harness.jobs.methods import EXACT
 from stochmatroid.solution import OPTIMALITY_TOLERANCE
 

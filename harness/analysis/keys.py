@@ -7,10 +7,10 @@ from typing import Any
 import pandas as pd
 
 from harness.analysis.choosing import studies_of
+from harness.analysis.curves import SIZES, nominal_size
 from harness.analysis.derived import SHARES_NOW
 from harness.analysis.experiment import Experiment
 from harness.analysis.names import bare_name, variable
-from harness.analysis.settings import SIZES, nominal_size
 from harness.spelling import is_number
 
 _NUMBER = re.compile(r"\d+(?:\.\d+)?")

@@ -14,7 +14,7 @@ from harness.analysis.labels import Label, parsed_labels
 from harness.jobs.methods import in_leading_order
 from harness.jobs.specs import DEFAULT_PARAMETERS
 from harness.results.published import ADDED_COLUMNS, COLUMNS, load_frame
-from harness.studies import WORSENS_WITH
+from harness.study_list import WORSENS_WITH
 from stochmatroid.errors import InputError
 
 Place: TypeAlias = str | os.PathLike[str]

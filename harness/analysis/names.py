@@ -9,9 +9,9 @@ from collections.abc import Collection
 
 import pandas as pd
 
+from harness.analysis.curves import SIZES, settings
 from harness.analysis.derived import DERIVED, derived, entries
 from harness.analysis.experiment import OWN, Experiment
-from harness.analysis.settings import SIZES, settings
 from harness.results.published import COLUMNS
 from harness.spelling import is_number
 from stochmatroid.errors import InputError, unknown

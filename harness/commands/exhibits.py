@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
-from harness.commands.settings import parse_settings
+from harness.commands.name_values import parse_settings
 from stochmatroid import InputError
 
 _PROPERTY_OF_A_LINE = re.compile(r"(.+):(\w+=.*)", re.DOTALL)

@@ -10,7 +10,7 @@ from harness.report.results import Results
 from harness.report.section import Section
 from harness.report.studies.tuning import best_of
 from harness.results.published import read_about
-from harness.studies import STUDIES
+from harness.study_list import STUDIES
 
 
 def results_in(folder: Path, named: str | None) -> Results:

@@ -11,7 +11,7 @@ from harness.report.studies.checks import alarm
 from harness.report.studies.core import has_core
 from harness.results.published import read_about
 from harness.spelling import counted
-from harness.studies import OUTPUTS
+from harness.study_list import OUTPUTS
 from harness.tables.latex import floats_of
 from stochmatroid.atomic import write_atomically
 from stochmatroid.notes import note

@@ -18,7 +18,7 @@ from harness.report.assembling import results_in, section_of
 from harness.report.results import Results
 from harness.report.section import Plot, Section
 from harness.results.published import read_about
-from harness.studies import STUDIES
+from harness.study_list import STUDIES
 
 _MOST_PROCESSES = 4
 

@@ -9,7 +9,7 @@ from typing import Any
 
 from harness.jobs.methods import applies
 from harness.jobs.specs import AlgorithmSpec, InstanceSpec, Job, Limits
-from harness.studies import ASSIGNABLE
+from harness.study_list import ASSIGNABLE
 from harness.suites import instance_specs
 from harness.suites.grids import grid, grid_size
 from harness.suites.inheritance import Entry, Outline, Part

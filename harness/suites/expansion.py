@@ -10,7 +10,7 @@ from harness.jobs.methods import BUILT_IN
 from harness.jobs.specs import AlgorithmSpec, Job, Row
 from harness.jobs.subject import subject_among, variants_of
 from harness.running import pool
-from harness.studies import OUTPUTS
+from harness.study_list import OUTPUTS
 from harness.suites import algorithm_specs
 from harness.suites.blocks import Expansion
 from harness.suites.inheritance import Outline, Part, outline_of

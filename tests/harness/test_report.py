@@ -12,7 +12,7 @@ from harness.figures import style
 from harness.report import build
 from harness.report.assembling import results_in, sections_of
 from harness.report.pages import FURTHER
-from harness.studies import STUDIES
+from harness.study_list import STUDIES
 from tests.support.commands import cli, rows_in
 from tests.support.known import ROOT
 from tests.support.runs import published_runs, saved

@@ -2,8 +2,8 @@
 
 import pandas as pd
 
+from harness.analysis.curves import settings
 from harness.analysis.derived import baseline_of
-from harness.analysis.settings import settings
 from harness.jobs.methods import EXACT
 from harness.report.results import Results
 

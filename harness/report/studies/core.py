@@ -8,7 +8,7 @@ import pandas as pd
 from harness.figures import canvas, style
 from harness.jobs.methods import BUILT_IN
 from harness.report.results import Results
-from harness.studies import CORE
+from harness.study_list import CORE
 
 # In inches.
 _ACROSS_A_PAGE = [7.0, 2.4]

@@ -3,9 +3,9 @@
 from typing import Any
 
 from harness.analysis.choosing import Where
-from harness.analysis.settings import settings, settings_that_sweep, varying
+from harness.analysis.curves import settings, settings_that_sweep, varying
 from harness.report.results import Results
-from harness.studies import CORE
+from harness.study_list import CORE
 
 Scope = dict[str, Any] | None
 

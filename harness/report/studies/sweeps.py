@@ -3,7 +3,7 @@
 import re
 from typing import Any
 
-from harness.analysis.settings import settings, varying
+from harness.analysis.curves import settings, varying
 from harness.report.results import QUALITY, Results
 from harness.report.section import Section
 from harness.report.studies import casts, scopes

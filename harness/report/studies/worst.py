@@ -4,14 +4,14 @@ from typing import Any
 
 import pandas as pd
 
+from harness.analysis.curves import nominal_size, settings, settings_that_sweep
 from harness.analysis.keys import ordered
-from harness.analysis.settings import nominal_size, settings, settings_that_sweep
 from harness.report.results import Results
 from harness.report.section import Plot, Section
 from harness.report.studies.casts import MOST_DOTS
 from harness.report.wording import ratio_in_words
 from harness.spelling import counted
-from harness.studies import WORSENS_WITH
+from harness.study_list import WORSENS_WITH
 from stochmatroid.greedy import harmonic_number
 
 _FIGURES = {"staircase": "staircase", "trap": "worst", "harmonic": "worst"}

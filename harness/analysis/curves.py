@@ -5,7 +5,7 @@ from typing import Any
 import pandas as pd
 
 from harness.spelling import briefly
-from harness.studies import WORSENS_WITH
+from harness.study_list import WORSENS_WITH
 
 SIZES = ("rank", "elements", "scenarios")
 # Changing one of these draws another structure of the same kind, whose size differs by chance.
