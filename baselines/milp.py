@@ -1,4 +1,10 @@
-"""Our reductions first, then cutting planes on the LP, and then the integer solver."""
+"""Our reductions first, then cutting planes on the LP, and then the integer solver.
+
+The rank inequalities are the connected flats that form along a greedy scan, so one routine serves
+every matroid. A scan by the Lagrangian weights makes the first LP as strong as that bound. More
+rows come from a Frank-Wolfe approximation of the minimum-norm point, and from random dives in the
+LP. Exactness rests on neither, because a scan by a whole solution gives rows that price it exactly.
+"""
 
 from typing import Literal
 

@@ -6,6 +6,12 @@
                 (x + y_i)(S) <= rank(S)                     for each flat S
 
 It shares no reduction, heuristic or bound with our other algorithms, and so checks them.
+
+It solves with x fractional at first. In each scenario it scans the elements by falling x + y, and
+adds the violated rank inequalities of the flats that form. If x is whole, it also adds those that
+price this x exactly, so the loop ends. When none is added, x becomes binary. It stops when a priced
+plan meets the bound, from which the solver's tolerances have been subtracted, or when the time left
+would not suffice to write the model. Where costs tie it needs many rounds.
 """
 
 from collections.abc import Iterable, Iterator

@@ -27,9 +27,16 @@ are not listed here, are internal. Elements are numbered from 0. A `time_limit` 
 def _type(annotation: Any) -> str:
     """Write an annotation as a reader would, without the modules that its names are from."""
     text = annotation if isinstance(annotation, str) else inspect.formatannotation(annotation)
-    # numpy's aliases are spelled out differently in each of its releases.
+    # numpy's aliases are spelled out differently in each of its releases, and merge into unions.
+    members = inspect.formatannotation(ArrayLike).removeprefix("Union[").removesuffix("]")
+    text = _without_modules(text).replace(f"Union[{_without_modules(members)}]", "ArrayLike")
+    text = text.replace(f"Union[{_without_modules(members)}, NoneType]", "ArrayLike | None")
     for name, alias in _ALIASES.items():
-        text = text.replace(inspect.formatannotation(alias), name)
+        text = text.replace(_without_modules(inspect.formatannotation(alias)), name)
+    return text
+
+
+def _without_modules(text: str) -> str:
     return re.sub(r"(?:\w+\.)+", "", text)
 
 

@@ -5,7 +5,7 @@ import numpy as np
 from stochmatroid import GraphicMatroid, Instance, OracleMatroid
 
 
-def bargains(instance: Instance, discount: float = 0.2) -> list[int]:
+def cheaper_now(instance: Instance, discount: float = 0.2) -> list[int]:
     """Buy now what is at least `discount` below its expected later cost."""
     later = instance.probabilities @ instance.second_stage
     base = instance.matroid.minimum_base(np.minimum(instance.first_stage, later))

@@ -119,3 +119,4 @@ def test_a_docstrings_example_runs(name, tmp_path, monkeypatch):
 def test_the_reference_is_current():
     made = subprocess.check_output([sys.executable, ROOT / "docs/reference.py"], encoding="utf-8")
     assert made == (ROOT / "docs/reference.md").read_text(), "run `make reference`"
+    assert "_SupportsArray" not in made

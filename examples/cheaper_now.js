@@ -1,4 +1,4 @@
-// An algorithm in JavaScript, for graphs: node bargains.js INSTANCE.json
+// An algorithm in JavaScript, for graphs: node cheaper_now.js INSTANCE.json
 const instance = JSON.parse(require("fs").readFileSync(process.argv[2]));
 const cost = (value) => (value === "inf" ? Infinity : value);
 const now = instance.first_stage.map(cost);
