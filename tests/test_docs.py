@@ -20,6 +20,7 @@ from tests.support.commands import cli, rows_in
 from tests.support.known import ROOT
 
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES.append(ROOT / "baselines/search/README.md")
 BLOCK = re.compile(r"^```(\w*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 RUNNABLE = ("python", "toml", "json", "csv", "console")
 
