@@ -1,8 +1,6 @@
 """The policy of not waiting for the scenario."""
 
-import math
-
-from stochmatroid.evaluation import evaluate
+from stochmatroid.evaluation import evaluate, open_base
 from stochmatroid.instance import Instance
 from stochmatroid.solution import Solution
 
@@ -20,5 +18,4 @@ def buy_now(instance: Instance) -> Solution:
     Solution
         The plan, without a lower bound.
     """
-    base = instance.matroid.minimum_base(instance.first_stage)
-    return evaluate(instance, base[instance.first_stage[base] < math.inf])
+    return evaluate(instance, open_base(instance))

@@ -121,6 +121,12 @@ def independent_part(instance: Instance, elements: Indices) -> Indices:
     return instance.matroid.kernels.scan(elements[ascending(instance.first_stage[elements])])
 
 
+def open_base(instance: Instance) -> Indices:
+    """Return as much of a cheapest first-stage base as can be bought now."""
+    base = instance.matroid.minimum_base(instance.first_stage)
+    return base[instance.first_stage[base] < np.inf]
+
+
 def safe_plan(instance: Instance) -> Solution:
     """Return a feasible plan within k times the optimum, which sets a scale for the costs.
 

@@ -1,1 +1,1 @@
-"""The reduction, bound, tree and heuristics that the anytime methods share: docs/search.md."""
+"""The reduction, bound, tree and heuristics that the anytime methods share. See README.md here."""

@@ -8,9 +8,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 import psutil
-from joblib import cpu_count
 
-from baselines.solvers.cbc import find_cbc
 from stochmatroid.compiling.kernel import JIT_DISABLED
 from stochmatroid.errors import SolverError
 
@@ -19,6 +17,8 @@ _PACKAGES = ("stochmatroid", "numpy", "numba", "scipy", "pulp", "highspy", "jobl
 
 @cache
 def environment() -> dict[str, str]:
+    from joblib import cpu_count  # Slow to import.
+
     return {
         **{package: version(package) for package in _PACKAGES},
         "cbc": _cbc_version(),
@@ -32,6 +32,8 @@ def environment() -> dict[str, str]:
 
 
 def _cbc_version() -> str:
+    from baselines.solvers.cbc import find_cbc  # It imports every solver.
+
     with suppress(SolverError):
         return find_cbc()[1]
     return "none"

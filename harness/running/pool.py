@@ -15,6 +15,7 @@ from typing import Any
 
 from harness.jobs.sources import installed_code
 from harness.jobs.specs import Files, Job, Question
+from harness.running import environment as this_machine
 from harness.running.sandbox import Sandbox
 from harness.user_code import copies, loading, places, programs
 from stochmatroid.errors import InputError
@@ -57,7 +58,9 @@ def run_job(
             return {"lacks": lacking[0]}
         files = {part: attachments.files for part, attachments in job.attached().items()}
         job = job.with_files(files, unpacked(copy, run))
-    return _supervise(job, owner_of(job), run, runners_code, environment)
+    outcome = _supervise(job, owner_of(job), run, runners_code, environment)
+    # It is found once on each machine, since that loads PuLP and starts CBC.
+    return outcome and outcome | {"environment": this_machine.environment()}
 
 
 def unpacked(copy: Files, run: str) -> str:

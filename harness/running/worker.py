@@ -1,6 +1,7 @@
 """The process that builds instances and runs algorithms, telling its sandbox how far it is."""
 
 import faulthandler
+import importlib
 import json
 import logging
 import os
@@ -19,9 +20,17 @@ from harness.jobs.sources import installed_code
 from harness.jobs.specs import Attempt, InstanceSpec, Job, Question
 from harness.running import algorithms, building
 from harness.user_code import loading, places
-from stochmatroid import InputError, Instance, InvalidSolution, scenario_threads, wait_and_see
+from stochmatroid import (
+    InputError,
+    Instance,
+    InvalidSolution,
+    evaluate,
+    scenario_threads,
+    wait_and_see,
+)
 from stochmatroid.clock import observe_pauses
 from stochmatroid.compiling.kernel import JIT_DISABLED, announcing_compilation, interpreting_for
+from stochmatroid.evaluation import open_base
 from stochmatroid.formats.json_instance import plain
 from stochmatroid.notes import InputNote
 from stochmatroid.progress import observing
@@ -63,17 +72,16 @@ def serve(channel: Connection) -> None:
 
 
 def _run(job: Job, send: Send) -> dict[str, Any]:
-    # It loads PuLP, which an attempt may not need.
-    from harness.running.environment import environment
-
     spec = job.instance
-    send("facts", {"environment": environment()})
     send("phase", "building the instance")
     references = places.references_of(job)
     # The jobs of an instance follow each other. Users' code always gets a fresh one, and a user's
     # generator must show that it draws the same one again.
     key = (spec.fingerprint, spec.seed, spec.name)
     has_users_code = any(references.values())
+    if has_users_code:
+        # Their function may import it late, and would then be timed for that.
+        importlib.import_module("baselines")
     if key not in _last_built or has_users_code:
         _last_built.clear()
         _last_built[key] = _built(spec)
@@ -107,8 +115,6 @@ def _run(job: Job, send: Send) -> dict[str, Any]:
 
 
 def _built(spec: InstanceSpec) -> tuple[Instance, dict[str, Any]]:
-    from baselines import buy_now, wait
-
     instance = building.build(spec.recipe, spec.seed, spec.attachments)
     return instance, {
         "matroid": instance.matroid.kind,
@@ -117,7 +123,7 @@ def _built(spec: InstanceSpec) -> tuple[Instance, dict[str, Any]]:
         "scenarios": instance.scenarios,
         "instance_hash": instances.instance_hash(instance),
         "wait_and_see": wait_and_see(instance),
-        "simple_cost": min(wait(instance).cost, buy_now(instance).cost),
+        "simple_cost": min(evaluate(instance, plan).cost for plan in ([], open_base(instance))),
     }
 
 
