@@ -1,4 +1,5 @@
 import os
+from functools import cache
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -17,6 +18,29 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+@pytest.fixture
+def no_pictures(monkeypatch):
+    """Spares a report in this process the rendering of its figures, which is most of its time."""
+    from harness.report import rendering
+
+    def blank(plot):
+        return rendering.Picture(plot.name, plot.caption, plot.call, b"", b"", False, "")
+
+    monkeypatch.setattr(rendering, "_picture", blank)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def published_runs_are_read_once():
+    from harness.commands import dry_run
+    from harness.results import borrowing, published
+
+    read_once = cache(published.published_runs)
+    with pytest.MonkeyPatch.context() as patch:
+        for module in (dry_run, borrowing):
+            patch.setattr(module, "published_runs", read_once)
+        yield
 
 
 @pytest.fixture

@@ -49,6 +49,7 @@ def test_no_record_is_lost_when_the_suite_lists_fewer(tmp_path, monkeypatch):
 
 
 @pytest.mark.slow
+@pytest.mark.usefixtures("no_pictures")
 def test_a_users_run_is_set_beside_ours(write, tmp_path):
     path = write("a.toml", 'algorithms = ["greedy-ls", "branch-bound"]\n' + SUITE)
     mine = f"{write('mine.py', 'def idle(instance): return []')}:idle"
@@ -62,6 +63,7 @@ def test_a_users_run_is_set_beside_ours(write, tmp_path):
 
 
 @pytest.mark.slow
+@pytest.mark.usefixtures("no_pictures")
 def test_failing_on_an_instance_earns_no_mean_gap(write, tmp_path):
     write("mine.py", "def picky(instance, seed):\n    assert seed == 0\n    return []")
     path = write("a.toml", 'algorithms = ["mine.py:picky", "wait"]\n' + SUITE + "\nseeds = 2")

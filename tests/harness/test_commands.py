@@ -128,6 +128,7 @@ def test_compare_keeps_the_other_results(write, tmp_path):
 
 
 @pytest.mark.slow
+@pytest.mark.usefixtures("no_pictures")
 def test_an_infeasible_plan_is_shown_as_such(write, tmp_path):
     path = write("closed.csv", (DATA / "inputs/closed-edges.csv").read_text().replace("20", "inf"))
     answer = json.loads(cli("solve", path, "--algorithm", "wait", "--json").stdout)

@@ -9,6 +9,7 @@ from tests.support.commands import cli
 pytestmark = pytest.mark.slow
 
 
+@pytest.mark.usefixtures("no_pictures")
 def test_each_file_is_measured_against_its_own_baseline(suite, tmp_path):
     for name, unit in (("a", 1), ("b", 100)):
         instance = Instance(UniformMatroid(1, 1), [5 * unit], [[unit], [2 * unit]])
@@ -18,6 +19,7 @@ def test_each_file_is_measured_against_its_own_baseline(suite, tmp_path):
     assert set(pd.read_csv(tmp_path / "out/tables/sampling.csv")["unseen"]) == {1}
 
 
+@pytest.mark.usefixtures("no_pictures")
 def test_giving_up_on_hard_instances_earns_nothing(suite, write, tmp_path):
     write(
         "mine.py",
@@ -43,6 +45,7 @@ def make(rank: int, rng):
     assert " falls" not in findings
 
 
+@pytest.mark.usefixtures("no_pictures")
 def test_copies_of_an_instance_are_one_sample(suite, write, tmp_path):
     write(
         "mine.py",

@@ -222,7 +222,8 @@ def pick(instance):
         '{label = "keyed", command = ["sh", "{script}", "{instance}"], script = "pick.sh"}'
     )
     listed.append('{label = "seeded", command = ["sh", "-c", "cat plan-{seed}.json # {instance}"]}')
-    for plan, cost in (([0], 10), ([1], 10), ([0, 1], 7)):
+    # The plans are written equally long, so that no file changes its size.
+    for plan, cost in (([0, 2], 12), ([0, 1], 7)):
         for folder in ("late", "lib", "pool"):
             write(f"{folder}/helper.py", f"PLAN = {plan}")
         write("reads/plan.json", str(plan))

@@ -54,6 +54,7 @@ def test_the_tail_splits_a_scenario():
 
 
 @pytest.mark.slow
+@pytest.mark.usefixtures("no_pictures")
 def test_a_suite_tests_out_of_sample(write, tmp_path):
     write("net.txt", "1 2 4\n2 3 2\n1 3 5\n3 4 1\n1 4 7")
     text = f"""algorithms = ["greedy", "branch-bound"]

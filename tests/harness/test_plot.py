@@ -1,17 +1,17 @@
 """`harness.plot`, against figures worked out with pandas alone."""
 
 import io
-import itertools
 
 import matplotlib
 import matplotlib.style
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
-from matplotlib.text import Text
 
 import harness
 from stochmatroid import InputError
+from tests.support.figures import overlapping_texts
+from tests.support.known import ROOT
 from tests.support.runs import lines_of, made_up_runs
 
 RUNS = made_up_runs()
@@ -126,22 +126,6 @@ def test_a_saved_figure_has_no_type_3_font():
     assert b"/Type3" not in saved.getvalue()
 
 
-def overlapping_texts(figure):
-    figure.draw_without_rendering()
-    texts = [text for legend in figure.legends for text in legend.get_texts()]
-    for axes in figure.axes:
-        texts += [axes.title, axes.xaxis.label, axes.yaxis.label]
-        for axis in (axes.xaxis, axes.yaxis):
-            low, high = sorted(axis.get_view_interval())
-            texts += [t.label1 for t in axis.get_major_ticks() if low <= t.get_loc() <= high]
-    shown = [text for text in texts if isinstance(text, Text) and text.get_visible()]
-    boxes = [(text.get_text(), text.get_window_extent()) for text in shown if text.get_text()]
-    page = figure.bbox.padded(1)
-    outside = [name for name, box in boxes if not all(page.contains(*p) for p in box.corners())]
-    pairs = itertools.combinations(boxes, 2)
-    return outside + [(a, b) for (a, one), (b, other) in pairs if one.padded(-0.5).overlaps(other)]
-
-
 @pytest.mark.parametrize(
     "shown",
     [
@@ -160,13 +144,9 @@ def test_no_text_overlaps_at_ten_points(shown):
 
 
 @pytest.mark.slow
-def test_no_text_overlaps_in_the_published_figures_at_ten_points():
-    from harness.shipping import PUBLISHED
-
-    figures = harness.load_figures(PUBLISHED / "paper", font_size=10)
-    assert "gap-vs-time" in figures
-    found = {name: overlapping_texts(figure) for name, figure in figures.items()}
-    assert {name: texts for name, texts in found.items() if texts} == {}
+def test_a_figure_that_a_suite_omits_can_still_be_loaded():
+    figures = harness.load_figures(ROOT / "results/published/public", font_size=10)
+    assert overlapping_texts(figures["summary"]) == []
 
 
 @pytest.mark.parametrize(

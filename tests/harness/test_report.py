@@ -14,6 +14,7 @@ from harness.report.assembling import results_in, sections_of
 from harness.report.pages import FURTHER
 from harness.study_list import STUDIES
 from tests.support.commands import cli, rows_in
+from tests.support.figures import overlapping_texts
 from tests.support.known import ROOT
 from tests.support.runs import published_runs, saved
 
@@ -61,8 +62,11 @@ def test_labels_stay_text_in_a_plan(write, tmp_path):
 
 
 @pytest.mark.slow
-def test_the_published_findings_and_tables_follow_from_the_runs():
-    sections = studied(PUBLISHED)
+def test_the_published_report_follows_from_the_runs_and_no_text_overlaps_at_ten_points():
+    with style.drawing(style.Look(font_size=10)):
+        sections = sections_of(results_in(PUBLISHED, None))
+        plots = [plot for section in sections.values() for plot in section.plots]
+        assert [plot.name for plot in plots if overlapping_texts(plot.figure)] == []
     assert sections.keys() == STUDIES.keys() - {"tuning", "records", "sweeps"}
     findings = (PUBLISHED / "findings.md").read_text()
     for name, section in sections.items():
@@ -169,6 +173,7 @@ def test_helpers_write_the_same_report(suite, tmp_path):
 
 
 @pytest.mark.slow
+@pytest.mark.usefixtures("no_pictures")
 def test_a_study_needs_a_variable_that_was_varied_on_purpose(write, tmp_path):
     text = 'algorithms = "wait"\n[[instances]]\nstructure = "geometric"\nnodes = 25\n'
     cli("run", write("a.toml", text + "scenarios = [2, 3, 4, 5, 6, 8]"), "--out", tmp_path)
@@ -265,6 +270,7 @@ def test_the_report_of_a_single_run_is_clean(status, tmp_path):
 
 
 @pytest.mark.slow
+@pytest.mark.usefixtures("no_pictures")
 def test_the_report_of_one_seed_with_failures_is_clean(tmp_path):
     families = ["erdos-renyi/uniform", "complete/uniform", "mixed matrices"]
     runs = published_rows(seed=[0], family=families).copy()

@@ -35,6 +35,7 @@ def private_temp(tmp_path):
     return os.environ | {"TMPDIR": str(tmp_path / "temp")}
 
 
+@pytest.mark.usefixtures("no_pictures")
 def test_every_fault_becomes_a_row(suite, tmp_path):
     expected = {
         "hangs": ("timeout", "stopped after 1 s"),
@@ -52,7 +53,8 @@ def test_every_fault_becomes_a_row(suite, tmp_path):
     extra = {"hangs": f', time_limit = 1, diary = "{tmp_path}/pids"'}
     entries = [f'{{name = "faulty.py:{n}", label = "{n}"{extra.get(n, "")}}}' for n in expected]
     path = suite(", ".join([*entries, '"milp"']), "memory_limit = 900")
-    result = real_cli("run", path, "--out", tmp_path / "out", code=1, env=private_temp(tmp_path))
+    command = ["run", path, "--out", tmp_path / "out", "--no-report"]
+    result = real_cli(*command, code=1, env=private_temp(tmp_path))
 
     rows = {row["algorithm"]: row for row in rows_in(tmp_path / "out")}
     for name, (status, reason) in expected.items():
@@ -60,12 +62,14 @@ def test_every_fault_becomes_a_row(suite, tmp_path):
         assert (rows[name]["ratio"] == "") == (status != "feasible")
     assert (rows["milp"]["status"], rows["milp"]["ratio"]) == ("optimal", "1.0")
     assert "out of ideas" in result.stderr
+    cli("report", tmp_path / "out")
     assert "SIGSEGV" in (tmp_path / "out/report.html").read_text()
     assert os.listdir(tmp_path / "temp") == []
     with suppress(psutil.NoSuchProcess):
         assert not still_running([psutil.Process(int((tmp_path / "pids").read_text()))])
 
 
+@pytest.mark.usefixtures("no_pictures")
 def test_a_generator_that_hangs_or_ignores_its_seed_becomes_a_failed_row(suite, tmp_path):
     blocks = """[[instances]]
         generator = "faulty.py:never_built"
