@@ -11,15 +11,19 @@ import zlib
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
+from unittest.mock import patch
 
 import pandas as pd
 import pytest
 import typer.main
+from matplotlib.colors import to_hex
+from matplotlib.figure import Figure
 from PIL import Image
 
 from harness.cli import app
 from tests.support.commands import cli
 from tests.support.known import ROOT
+from tests.support.runs import lines_of
 
 READERS = {
     "solve": "solve {}",
@@ -45,6 +49,7 @@ WAITING_SAA = f"{SAA} --json --algorithm wait"
 SEARCH = "worst-case grid side=2 --trials 2 --algorithm wait --force"
 LOGGED_SEARCH = "worst-case grid side=2 --trials 1 --force --algorithm mine.py:logs"
 TABLE = "table few"
+FAMILIES = ["grid/outage", "set-cover"]
 # Each is a command, an option to add, and what the output then says.
 TEXTS = [
     ("", "--version", "stochmatroid 1."),
@@ -114,40 +119,37 @@ TEXTS = [
     (TABLE, "--reference best-known", "best known"),
     (f"{TABLE} --rows instance", "--beside elements", "| elements |"),
     (f"{TABLE} --value ratio --value worst", "--against wolsey", "against wolsey"),
+    (TABLE, "--repeats best", "best of its draws"),
+    (TABLE, "--no-matched", "| grid/outage | 6 |"),
+    (f"{TABLE} --no-matched", "--matched", "| grid/outage | 5 |"),
+    ("plot few --x rank", "--out p.png", "PNG"),
+    ("plot few --x rank --out p.png", "--reference best-known", "is the best known plan"),
 ]
 PLOT = "plot few --x rank"
-# Each is a command and an option that must change what it prints or draws. That the change is the
-# right one is tested on `harness.plot` and `harness.table`.
-CHANGES = [
-    (TABLE, "--repeats best"),
-    (TABLE, "--no-matched"),
-    (f"{TABLE} --no-matched", "--matched"),
-    (PLOT, "--out p.png"),
-    (f"{PLOT} --out p.png --label rank=$r$", "--markup"),
-    (f"{PLOT} --out p.png --panels family", "--sharey"),
-    *(
-        (f"{PLOT} --out p.png", option)
-        for option in (
-            "--x seed",
-            "--y seconds",
-            "--kind box",
-            "--algorithm greedy",
-            "--panels family",
-            "--where seed=0",
-            "--label greedy=Ours",
-            "--color greedy=black",
-            "--line greedy:linestyle=--",
-            "--xscale linear",
-            "--yscale log",
-            "--repeats best",
-            "--reference best-known",
-            "--width 5",
-            "--height 5",
-            "--font serif",
-            "--font-size 9",
-            "--style ggplot",
-        )
-    ),
+DRAWN = f"{PLOT} --out p.png"
+# Each is a command, an option to add, a question to the figure, and its answer with that option.
+FIGURES = [
+    (DRAWN, "--x seed", lambda f: f.axes[0].get_xlabel(), "seed"),
+    (DRAWN, "--y seconds", lambda f: f.axes[0].get_ylabel(), "seconds"),
+    # The medians of boxes are not joined.
+    (DRAWN, "--kind box", lambda f: greedy_in(f).get_linestyle(), "None"),
+    (DRAWN, "--algorithm greedy", lambda f: list(lines_of(f.axes[0])), ["greedy"]),
+    (DRAWN, "--panels family", lambda f: [a.get_title() for a in f.axes], FAMILIES),
+    (DRAWN, "--where family=set-cover", lambda f: len(greedy_in(f).get_xdata()), 3),
+    (DRAWN, "--label greedy=Ours", lambda f: "Ours" in lines_of(f.axes[0]), True),
+    (DRAWN, "--color greedy=black", lambda f: greedy_in(f).get_color(), "black"),
+    (DRAWN, "--line greedy:linestyle=--", lambda f: greedy_in(f).get_linestyle(), "--"),
+    (DRAWN, "--xscale linear", lambda f: f.axes[0].get_xscale(), "linear"),
+    (DRAWN, "--yscale log", lambda f: f.axes[0].get_yscale(), "log"),
+    # The second repeat costs twice as much, so the mean of both is at least 1.5.
+    (DRAWN, "--repeats best", lambda f: min(greedy_in(f).get_ydata()) < 1.5, True),
+    (DRAWN, "--width 5", lambda f: f.get_figwidth(), 5),
+    (DRAWN, "--height 5", lambda f: f.get_figheight(), 5),
+    (DRAWN, "--font serif", lambda f: f.axes[0].xaxis.label.get_fontfamily(), ["serif"]),
+    (DRAWN, "--font-size 9", lambda f: f.axes[0].xaxis.label.get_fontsize(), 9),
+    (DRAWN, "--style ggplot", lambda f: to_hex(f.axes[0].get_facecolor()), "#e5e5e5"),
+    (f"{DRAWN} --label rank=$r$", "--markup", lambda f: f.axes[0].get_xlabel(), "$r$"),
+    (f"{DRAWN} --panels family", "--sharey", lambda f: len({a.get_ylim() for a in f.axes}), 1),
 ]
 # These change no output, so we look at what reaches the function that acts on them.
 HANDED_ON = {
@@ -243,8 +245,12 @@ def folder(write, tmp_path, monkeypatch):
     return tmp_path
 
 
-@pytest.mark.parametrize("reading", READINGS)
-@pytest.mark.parametrize("command", list(marked(READERS)))
+# One decorator gives every reader these options, so each of the others is tried on one of them.
+READ = [("solve", reading) for reading in READINGS]
+READ += zip(list(READERS)[1:], list(READINGS)[1:], strict=False)
+
+
+@pytest.mark.parametrize(("command", "reading"), list(marked(READ)))
 def test_every_reader_heeds_the_reading_options(command, reading, folder, write):
     if content := READINGS[reading]:
         write(reading.split()[0], content.encode("cp1251"))
@@ -286,17 +292,24 @@ def test_an_option_has_an_effect_that_is_missing_without_it(command, option, tex
     assert text in outcome_of(f"{command} {option}")
 
 
-@pytest.mark.parametrize(("command", "option"), list(marked(CHANGES)))
-def test_an_option_changes_the_figure_or_table(command, option, few):
-    changed = outcome_of(f"{command} {option}")
-    assert "error" not in changed[:200].lower()
-    assert changed != outcome_without_options(command)
+def figure_of(command):
+    """Return the figure that a command would save."""
+    with patch.object(Figure, "savefig", autospec=True) as savefig:
+        cli(*shlex.split(command))
+    return savefig.call_args.args[0]
 
 
-@pytest.mark.slow
-def test_a_figure_drawn_twice_is_the_same(few):
-    """Otherwise the test above could not fail."""
-    assert outcome_of(f"{PLOT} --out p.png") == outcome_without_options(f"{PLOT} --out p.png")
+figure_without_options = cache(figure_of)
+
+
+def greedy_in(figure):
+    return lines_of(figure.axes[0])["greedy"]
+
+
+@pytest.mark.parametrize(("command", "option", "question", "answer"), list(marked(FIGURES)))
+def test_an_option_changes_what_it_names_in_the_figure(command, option, question, answer, few):
+    assert question(figure_without_options(command)) != answer
+    assert question(figure_of(f"{command} {option}")) == answer
 
 
 @pytest.mark.parametrize("command", list(marked(HANDED_ON)))
@@ -343,7 +356,7 @@ def streams_in(pdf):
 
 
 def test_no_option_is_left_out():
-    checked = [f"{command.partition(' ')[0]} {option}" for command, option, *_ in TEXTS + CHANGES]
+    checked = [f"{command.partition(' ')[0]} {option}" for command, option, *_ in TEXTS + FIGURES]
     checked += [f"{command.split()[0]} {command.split()[-2]}" for command in HANDED_ON]
     checked += [f"{command.split()[0]} {LOOK}" for command in DRAWING]
     checked += [f"run {options}" for options in AFTER_A_CHANGE]

@@ -116,6 +116,8 @@ def _run(job: Job, send: Send) -> dict[str, Any]:
 
 def _built(spec: InstanceSpec) -> tuple[Instance, dict[str, Any]]:
     instance = building.build(spec.recipe, spec.seed, spec.attachments)
+    waiting = evaluate(instance, [])
+    buying_now = evaluate(instance, open_base(instance))
     return instance, {
         "matroid": instance.matroid.kind,
         "rank": instance.rank,
@@ -123,7 +125,7 @@ def _built(spec: InstanceSpec) -> tuple[Instance, dict[str, Any]]:
         "scenarios": instance.scenarios,
         "instance_hash": instances.instance_hash(instance),
         "wait_and_see": wait_and_see(instance),
-        "simple_cost": min(evaluate(instance, plan).cost for plan in ([], open_base(instance))),
+        "simple_cost": min(waiting.cost, buying_now.cost),
     }
 
 
