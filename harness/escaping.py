@@ -7,6 +7,8 @@ import re
 import unicodedata
 from collections.abc import Callable
 
+from stochmatroid.notes import note
+
 # The Greek letters that LaTeX has no command for, because they look like these Latin ones.
 _LOOKALIKES = dict(zip("ΑΒΕΖΗΙΚΜΝΟΡΤΧο", "ABEZHIKMNOPTXo", strict=True))
 _GREEK_COMMANDS = {
@@ -84,7 +86,7 @@ def one_line(text: str) -> str:
 
 
 def latex(text: str) -> str:
-    return escaped(text, _plain_latex, lambda markup: markup.translate(str.maketrans(_SYMBOLS)))
+    return escaped(text, _plain_latex, _own_latex)
 
 
 def printed_length(text: str) -> int:
@@ -110,6 +112,16 @@ def _plain_latex(text: str) -> str:
     # Two hyphens would become a dash.
     pieces = re.split(r"(?<=-)(?=-)", one_line(text))
     return "{}".join("".join(map(_latex_character, piece)) for piece in pieces)
+
+
+def _own_latex(markup: str) -> str:
+    """Pass the caller's LaTeX on. A bare percent sign gets a note, since it can hide numbers."""
+    if "%" in re.sub(r"\\.", "", markup):
+        note(
+            f'in LaTeX, the % in "{markup}" hides the rest of its line; write $\\%$, which '
+            "works in figures too"
+        )
+    return markup.translate(str.maketrans(_SYMBOLS))
 
 
 def _with_codes(text: str) -> str:

@@ -252,6 +252,14 @@ def test_labels_rename_everything_in_a_table(value, form, tmp_path):
     assert all(name in text for name in labels.values())
 
 
+@pytest.mark.parametrize(
+    ("label", "is_comment"), [("Top 5%", True), (r"a\\% b", True), (r"Top $5\%$", False)]
+)
+def test_markup_that_latex_would_cut_off_gets_a_note(label, is_comment, tmp_path, recwarn):
+    assert label in table_text(tmp_path, RUNS, "tex", labels={"a": label}, markup=True)
+    assert any("hides the rest" in str(note.message) for note in recwarn) == is_comment
+
+
 @pytest.mark.slow
 def test_greek_and_markup_compile_and_the_document_sets_the_font(tmp_path):
     if not shutil.which("pdflatex"):
