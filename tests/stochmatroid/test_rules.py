@@ -27,6 +27,7 @@ VALUES = {
     "storm": [32, 35, 29, 28, 40],
     "both": [45, 60, 41, 52, 66],
     "real": [11.2, 10.8, 12.1, 11.7, 10.9],
+    "small": [3, 5, 6, 7, 2],
     "count": [11, 12, 13, 14, 15],
     "row": [0, 1, 2, 3, 4],
     "kept": [0, 1, 3, 4, 7],
@@ -89,9 +90,11 @@ EXAMPLES = {
     "first_two_columns": (wide("id=row a=tail b=head now calm storm"), "nodes: a, b"),
     "costs_named_as_ends": (wide("town next now start=real end=calm storm"), "--nodes town,next"),
     "cost_as_a_node": (wide("pair=code cost=now s1=calm s2=storm s3=real"), "'cost' is named as"),
-    "likelier_ends": (wide("kind a=tail b=head now calm storm"), "--nodes a,b"),
+    "likelier_ends": (wide("a=tail real b=head jetzt=now calm storm"), "--nodes a,b"),
     "labels_as_ends": (wide("km=real tag=code now calm a=tail b=head"), "which two"),
     "unlike_ends": (wide("id=row kind real now calm storm"), "which two"),
+    "end_among_the_labels": (wide("name=tail b=head rail=small calm storm"), "--nodes name,b"),
+    "spare_ends": (wide("both kind lfd=row a=tail b=head now calm storm"), "--nodes a,b"),
     "row_numbers": (wide("lfd=row from to now calm storm"), USUAL),
     "identifiers": (wide("from to now calm storm id=kept"), "labels: id"),
     "named_long_form": (long("from,to,now,scenario,later", "4,calm"), "by scenario, from later"),
@@ -105,6 +108,7 @@ EXAMPLES = {
     "lone_cost": (wide("from to real cost=now calm storm"), "which of 'real', 'cost'"),
     "measure_first": (wide("from to km=real rail=now calm storm"), "which of 'km', 'rail'"),
     "sum_first": (wide("from to both rail=now calm storm"), "which of 'both', 'rail'"),
+    "count_first": (wide("from to lfd=row rail=now calm storm"), "which of 'lfd', 'rail'"),
     "cost_without_a_probability": (
         wide("from to real rail=now calm storm", "probability,,,,0.7,0.3"),
         "which of 'real', 'rail'",
@@ -149,6 +153,14 @@ def test_a_rule_decides_its_example(name, caplog):
         without = said(example, caplog)
     rules.insert(place, rule)
     assert outcome not in without
+
+
+@pytest.mark.parametrize("name", ["level_0", "...1", "_c0"])
+@pytest.mark.parametrize(
+    "layout", ["{}=kept from to price=now calm", "from to price=now calm {}=kept"]
+)
+def test_the_only_column_that_a_library_left_nameless_is_an_index(name, layout, caplog):
+    assert "first stage: price; scenarios: calm;" in said(wide(layout.format(name)), caplog)
 
 
 def test_the_manual_lists_the_rules_in_their_order():

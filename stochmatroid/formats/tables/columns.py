@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -90,6 +91,16 @@ class Column:
         """Return whether each number is 1 above the one before, on enough rows to tell."""
         return len(self.numbers) >= least_rows and bool((np.diff(self.numbers) == 1).all())
 
+    def numbers_the_edges(self, least_edges: int) -> bool:
+        """Return whether it counts from 0 or 1, with each number as often as any other.
+
+        In a long table, an edge's number comes once for each scenario.
+        """
+        times = Counter(self.values)
+        counts = [str(number) for number in range(len(times) + 1)]
+        is_even = len(set(times.values())) == 1
+        return len(times) >= least_edges and is_even and list(times) in (counts[:-1], counts[1:])
+
     def dwarfs(self, others: Iterable["Column"]) -> bool:
         """Return whether its numbers are of another order of magnitude than all of theirs."""
         own = self.numbers[~np.isnan(self.numbers)]
@@ -139,11 +150,15 @@ def pieces_of(tail: Column, head: Column) -> int:
     return len(pieces)
 
 
+def look_like_ends(tail: Column, head: Column) -> bool:
+    """Return whether two columns are alike and share a value, but never within one row."""
+    has_loops = any(one == other for one, other in edges_of(tail, head))
+    return are_alike(tail, head) and overlap(tail, head) > 0 and not has_loops
+
+
 def is_a_network(tail: Column, head: Column) -> bool:
     """Return whether two columns are the ends of a connected graph without loops."""
-    has_loops = any(one == other for one, other in edges_of(tail, head))
-    is_connected = overlap(tail, head) > 0 and pieces_of(tail, head) == 1
-    return are_alike(tail, head) and is_connected and not has_loops
+    return look_like_ends(tail, head) and pieces_of(tail, head) == 1
 
 
 def is_sum(total: Column, parts: Sequence[Column]) -> bool:

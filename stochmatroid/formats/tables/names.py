@@ -36,7 +36,9 @@ REMARK = re.compile(
 STORED_INDEX = re.compile(
     r"indexlevel\d+|nulldaskindex|monotonicallyincreasingid|index(left|right)"
 )
-INDEX_LEVEL = re.compile(r"level\d+")
+# As pandas, readr and Spark call columns without a name. They are matched with their punctuation.
+NAMELESS = re.compile(r"(level_|\.\.\.|_c)\d+")
+FIRST_NAMELESS = ("level_0", "...1", "_c0")
 MEASURE = re.compile(
     r"((edge|line|link|road|segment|shape|cont|max|min)?"
     r"(length|len|dist|distance|capacity|voltage|rating|speed|speedlimit|width|diameter)"

@@ -60,6 +60,8 @@ DOUBTS_ABOUT_NODES = Step(
         doubtful_ends.likelier_ends,
         doubtful_ends.labels_as_ends,
         doubtful_ends.unlike_ends,
+        doubtful_ends.end_among_the_labels,
+        doubtful_ends.spare_ends,
     ],
     applies=lambda reading: reading.choices.nodes is None,
 )
@@ -81,6 +83,7 @@ FIRST_STAGE = Step(
         first_stage.lone_cost,
         first_stage.measure_first,
         first_stage.sum_first,
+        first_stage.count_first,
         first_stage.cost_without_a_probability,
         first_stage.first_cost,
     ],

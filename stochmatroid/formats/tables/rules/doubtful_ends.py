@@ -6,7 +6,9 @@ from stochmatroid.formats.tables import names
 from stochmatroid.formats.tables.columns import (
     Column,
     are_alike,
+    edges_of,
     is_a_network,
+    look_like_ends,
     may_be_ends,
     overlap,
     pieces_of,
@@ -38,8 +40,8 @@ def likelier_ends(reading: Reading) -> None:
     """Nodes that were found by their place are refused if another pair is more like a network."""
     if reading.are_nodes_named or _are_plain(reading):
         return
-    pairs = combinations(filter(_may_be_a_rival, _columns_in_reach(reading)), 2)
-    rivals = [pair for pair in pairs if _is_likelier(reading, *pair)]
+    reached = [column for column in _columns_in_reach(reading) if _may_be_a_rival(reading, column)]
+    rivals = [pair for pair in combinations(reached, 2) if _is_likelier(reading, *pair)]
     if rivals:
         raise unclear_nodes(reading, [*rivals, reading.nodes])
 
@@ -59,6 +61,42 @@ def unlike_ends(reading: Reading) -> None:
     was_passed_over = any(column.is_named_as_an_identifier for column in leading)
     if not reading.are_nodes_named and was_passed_over and not may_be_ends(*reading.nodes):
         raise unclear_nodes(reading, combinations(_all_left(reading)[:3], 2))
+
+
+def end_among_the_labels(reading: Reading) -> None:
+    """A label that was passed over is refused if it repeats and has the values of a node."""
+    if reading.are_nodes_named or _are_plain(reading):
+        return
+    for column in reading.before_the_first_stage():
+        is_a_label = column.is_named_as_an_identifier and not column.is_called(names.PARALLEL)
+        has_nodes = any(overlap(column, node) for node in reading.nodes)
+        if is_a_label and has_nodes and not _has_one_for_each_edge(reading, column):
+            raise unclear_nodes(reading, combinations(sorted([column, *reading.nodes]), 2))
+
+
+def spare_ends(reading: Reading) -> None:
+    """Nodes that were found by their place are refused if columns without costs fit better."""
+    if reading.are_nodes_named:
+        return
+    spare = [column for column in _without_costs(reading) if _may_be_a_rival(reading, column)]
+    pairs = combinations(sorted(spare + reading.nodes), 2)
+    rivals = [pair for pair in pairs if _fitness(*pair) > _fitness(*reading.nodes)]
+    if rivals:
+        raise unclear_nodes(reading, [*rivals, reading.nodes])
+
+
+def _without_costs(reading: Reading) -> list[Column]:
+    """Return the free columns of words, and those before a first stage that scenarios follow."""
+    early = reading.before_the_first_stage()
+    later = [column for column in reading.free if column not in early]
+    are_costs_later = any(map(reading.is_plainly_a_scenario, later)) or len(later) > len(early)
+    return [c for c in reading.free if c.is_text or (are_costs_later and c in early)]
+
+
+def _fitness(tail: Column, head: Column) -> tuple[bool, bool]:
+    """Grade two columns as the ends of edges. The first part counts more."""
+    has_a_count = tail.numbers_the_edges(least_edges=3) or head.numbers_the_edges(least_edges=3)
+    return may_be_ends(tail, head), look_like_ends(tail, head) and not has_a_count
 
 
 def _all_left(reading: Reading) -> list[Column]:
@@ -101,10 +139,14 @@ def _columns_in_reach(reading: Reading) -> list[Column]:
     return sorted(column for column in reached if not _is_named_as_a_stage(reading, column))
 
 
-def _may_be_a_rival(column: Column) -> bool:
+def _may_be_a_rival(reading: Reading, column: Column) -> bool:
     if column.is_called(names.MEASURE, names.COST, names.MONEY, names.PARALLEL):
         return False
-    return not (column.is_called(names.ROW_NUMBER) and column.is_distinct)
+    return not (column.is_called(names.ROW_NUMBER) and _has_one_for_each_edge(reading, column))
+
+
+def _has_one_for_each_edge(reading: Reading, column: Column) -> bool:
+    return len(set(column.values)) >= len(set(edges_of(*reading.nodes)))
 
 
 def _is_likelier(reading: Reading, tail: Column, head: Column) -> bool:

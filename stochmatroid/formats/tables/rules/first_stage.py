@@ -40,6 +40,15 @@ def sum_first(reading: Reading) -> None:
         raise unclear_first_stage(reading, reading.free[:2])
 
 
+def count_first(reading: Reading) -> None:
+    """A first column that numbers the edges is refused if the next could be the first stage."""
+    if len(reading.free) < 3 or reading.free[0].is_called(names.COST, names.MONEY):
+        return
+    first, second = reading.free[:2]
+    if first.numbers_the_edges(least_edges=3) and not reading.is_plainly_a_scenario(second):
+        raise unclear_first_stage(reading, [first, second])
+
+
 def cost_without_a_probability(reading: Reading) -> None:
     """A later column is refused if it lacks a probability, where others have one."""
     if reading.probabilities_are_aligned():

@@ -30,10 +30,10 @@ def flags(reading: Reading) -> None:
 def stored_index(reading: Reading) -> None:
     """A row index that a library stored, such as `__index_level_0__`, is skipped."""
     indices = reading.called(names.STORED_INDEX)
-    # pandas calls an index this if the name "index" is taken. Two such levels may be the nodes.
-    levels = reading.called(names.INDEX_LEVEL)
-    if [level.name for level in levels] == ["level_0"] and levels[0].is_whole:
-        indices += levels
+    # An index has no name. Where several columns have none, they may be the nodes or the costs.
+    nameless = [column for column in reading.free if names.NAMELESS.fullmatch(column.name)]
+    if len(nameless) == 1 and nameless[0].name in names.FIRST_NAMELESS and nameless[0].is_whole:
+        indices += nameless
     reading.ignored += reading.take(c for c in indices if not reading.has_probability(c))
 
 

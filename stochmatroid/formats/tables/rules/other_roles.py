@@ -55,10 +55,9 @@ def shares_in_a_long_table(reading: Reading) -> None:
 
 
 def _is_unnamed_count(column: Column) -> bool:
-    if column.is_named_as_an_identifier or column.is_named_as_a_scenario or len(column.rows) < 4:
+    if column.is_named_as_an_identifier or column.is_named_as_a_scenario:
         return False
-    counts = [str(number) for number in range(len(column.rows) + 1)]
-    return column.values in (counts[:-1], counts[1:])
+    return column.is_distinct and column.numbers_the_edges(least_edges=4)
 
 
 def _identifies(reading: Reading, column: Column) -> bool:
