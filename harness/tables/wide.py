@@ -74,7 +74,7 @@ def wide_table(name: str, request: TableRequest, analysis: Analysis) -> tuple[Ta
     stored = pd.concat(parts, axis=1)
     rows = [("", line) for line in lines]
     caption = request.given_caption() or _caption(analysis, naming)
-    legends = _legends(analysis, naming)
+    legends = _legends(analysis, naming, lines)
     return laid_out(name, caption, columns, rows, stored, legends, keys=len(titles)), frame
 
 
@@ -92,9 +92,10 @@ def _caption(analysis: Analysis, naming: Naming) -> str:
     return joined(opening, ", by ", by_what(analysis, naming), ".")
 
 
-def _legends(analysis: Analysis, naming: Naming) -> list[str]:
+def _legends(analysis: Analysis, naming: Naming, lines: list[_Line]) -> list[str]:
     value = analysis.values[0]
-    legends = ["The best of each row is in bold."] if value.better else []
+    has_a_best = any(line.best_text for line in lines)
+    legends = ["The best of each row is in bold."] if has_a_best else []
     if analysis.has_repeats and value.legend_of_draws:
         legends.append(f"It shows {legend_of(value, analysis)}.")
     if any(cell.duel for cell in analysis.cells):

@@ -150,3 +150,8 @@ def test_tables_fit_the_page_and_take_one_number_each(kind, tmp_path):
     )
     tables = [*tmp_path.glob("*.tex"), *PUBLISHED.glob("*/tables/*.tex")]
     assert len(compiled(tables, tmp_path, kind)) == len(tables)
+
+
+def test_bold_is_explained_only_where_there_is_a_best(tmp_path):
+    assert "in bold" in written(tmp_path, "md", RUNS, algorithms=["greedy", "drs"])
+    assert "in bold" not in written(tmp_path, "md", RUNS, algorithms=["greedy"])
