@@ -20,7 +20,7 @@ SHARES_NOW = {
     "30–50%": 0.5,
     "50–75%": 0.75,
     "75–100%": 1 - 1e-9,
-    "all": np.inf,
+    "everything": np.inf,
 }
 
 

@@ -99,8 +99,8 @@ class _Sweep:
         for family, (_, theirs) in pairs.items():
             if theirs.duel and theirs.duel.holm_p < SIGNIFICANT:
                 side = losses if theirs.duel.ranks_favour_it else wins
-                side.append(core.family_noun(family))
-        tried = {prices[family] for family in pairs}
+                side.append(family)
+        tried = {prices[family] for family in wins + losses or pairs}
         when = "At equal prices"
         if tried != {1}:
             when = f"When buying now costs {span(tried, 'g')} times as much"
@@ -121,8 +121,8 @@ class _Sweep:
         family = max(usable, key=lambda family: usable[family][0])
         plain, finer = usable[family]
         return (
-            f"; on {core.family_noun(family)} it is then {plain:z.1f}% above the optimum, or "
-            f"{finer:z.1f}% with finer guesses"
+            f"; finer guesses take its largest excess, on {core.family_noun(family)} at price "
+            f"{prices[family]:g}, from {plain:z.1f}% to {finer:z.1f}%"
         )
 
     def _pairs(self, prices: dict[str, float], rival: core.Form) -> dict[str, list[Cell]]:
@@ -142,9 +142,13 @@ class _Sweep:
 
 def _verdict(wins: list[str], losses: list[str], rival: str) -> str:
     if wins and losses:
-        return f"beats {rival} on {listed(wins)}, and loses on {listed(losses)}"
+        return f"beats {rival} on {_nouns(wins)}, and loses on {_nouns(losses)}"
     if wins:
-        return f"beats {rival} on {listed(wins)}"
+        return f"beats {rival} on {_nouns(wins)}"
     if losses:
-        return f"loses to {rival} on {listed(losses)}"
+        return f"loses to {rival} on {_nouns(losses)}"
     return f"differs significantly from {rival} on no family"
+
+
+def _nouns(families: list[str]) -> str:
+    return listed([core.family_noun(family) for family in families])
