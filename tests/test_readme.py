@@ -74,6 +74,15 @@ def test_every_entry_of_the_table(runs):
     assert f"over 20 seeds, with {sizes}{scenarios.max()}." in PROSE
 
 
+def test_pruned_rounding_wins_on_set_covers(runs):
+    covers = study(runs, "core-price").query("family == 'set-cover'")
+    means = covers.pivot_table(index="price", columns="algorithm", values="ratio", aggfunc=excess)
+    forms = means.filter(regex="greedy|finer")
+    assert forms.shape == (5, 4)
+    assert (means["drs, pruned"] < forms.min(axis=1)).all()
+    assert "pruned DRS beats every form of the greedy at every price" in PROSE
+
+
 def test_the_share_paid_now(runs):
     graphs = study(runs, "core-space").query("matroid == 'graphic'")
     optima = graphs.query("algorithm == 'branch-bound'").set_index("instance_hash")
