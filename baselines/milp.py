@@ -4,6 +4,17 @@ The rank inequalities are the connected flats that form along a greedy scan, so 
 every matroid. A scan by the Lagrangian weights makes the first LP as strong as that bound. More
 rows come from a Frank-Wolfe approximation of the minimum-norm point, and from random dives in the
 LP. Exactness rests on neither, because a scan by a whole solution gives rows that price it exactly.
+
+Each phase may end with a proof:
+
+1. `bounds` and `fixing`: the wait-and-see bound, the greedy, and the reduction.
+2. `lagrangian`: the bound, fixing by reduced costs, and a few short rounds of heuristics. Where the
+   costs split into a heavy and a light part, this phase is left out. The model then holds only the
+   heavy part, and the light part enters as Benders cuts.
+3. `lp`: a binary for each candidate, and for each block a point of its base polytope, with parallel
+   elements merged. Rank inequalities are added to a warm-started HiGHS LP.
+4. `mip`: the model goes through PuLP to CBC, or to HiGHS. Rows are added until the solver's bound
+   meets the best cost.
 """
 
 from typing import Literal

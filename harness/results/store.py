@@ -1,4 +1,9 @@
-"""The SQLite store: every run that ever finished in a folder, and the suite that was run last."""
+"""The SQLite store: every run that ever finished in a folder, and the suite that was run last.
+
+The table `runs` holds each job and its outcome as JSON, with the first stage, versions, hardware
+and the digests of the modules that it loaded. `plan`, `suite` and `notes` hold what was last asked
+for, and `files` the input files.
+"""
 
 import json
 import os

@@ -1,4 +1,15 @@
-"""The matroid protocol: all that an algorithm may ask of a matroid."""
+"""The matroid protocol: all that an algorithm may ask of a matroid.
+
+    Operation    Graphic                  Linear                     Oracle
+    greedy scan  union-find               Gauss-Jordan elimination   one test for each element
+    gain         path maxima              a lazily pivoted tableau   binary search
+    circuits     tree paths               coordinates in the base    one test for each pair
+    minors       relabelled nodes         dropped coordinates        a wrapped test
+
+Kruskal's union-find forest has a spanning tree's path maxima at logarithmic depth, so a gain walks
+only a few links in each scenario. A tableau's column takes its pivots only when its gain is asked
+for, and vectors over GF(2) are packed into words.
+"""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence

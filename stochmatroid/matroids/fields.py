@@ -106,8 +106,13 @@ def residues(entries: np.ndarray, field: int | Literal["Q"]) -> tuple[np.ndarray
 def _prime_for(entries: np.ndarray) -> int:
     """Return a prime in [2^61, 2^62), drawn by hashing the matrix.
 
-    A fixed prime would fail on every matrix built from it; this one fails only by chance
-    (docs/algorithms.md), and is the same in every run.
+    A fixed prime would fail on every matrix built from it; this one fails only by chance, and is
+    the same in every run.
+
+    An independent set is misjudged only if the prime divides a non-zero minor. With columns of
+    length at most 2^B, a minor has at most rB/61 such prime factors, among more than 5e16 primes.
+    If the draw is uniform, the chance that any of N rank decisions errs is below N r B / 3e18, and
+    it is zero when rB < 61.
     """
     content = repr(entries.tolist()).encode() if entries.dtype == object else entries.tobytes()
     while True:
