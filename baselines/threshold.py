@@ -7,7 +7,7 @@ import numpy as np
 from stochmatroid.arrays import Floats, Indices
 from stochmatroid.compiling import calls
 from stochmatroid.errors import InputError
-from stochmatroid.evaluation import evaluate
+from stochmatroid.evaluation import evaluate, open_base
 from stochmatroid.instance import Instance
 from stochmatroid.kernels.compiled import generic
 from stochmatroid.kernels.protocol import Completions
@@ -40,8 +40,7 @@ def threshold(instance: Instance, *, alpha: float | None = None) -> Solution:
     """
     if alpha is not None and not alpha >= 0:
         raise InputError(f"alpha is {alpha}; it must be 0 or more")
-    base = instance.matroid.minimum_base(instance.first_stage)
-    base = base[instance.first_stage[base] < math.inf]
+    base = open_base(instance)
     prices = instance.first_stage[base]
     if alpha is None:
         state = Recourse(instance).after(base[:0])
