@@ -52,10 +52,15 @@ def specify(
             with interpreting_for(math.inf, even_if_compiled=True):
                 built_in(method)(Instance(GraphicMatroid([]), [], [[]]), **options)
     if label is None:
-        settings = ", ".join(f"{key}={value}" for key, value in sorted(options.items()))
-        label = f"{method}({settings})" if options else method
+        label = with_options(method, dict(sorted(options.items())))
     fingerprint = digest(method, options, code, sources)
     return AlgorithmSpec(label, method, options, replace(attachments, sources=sources), fingerprint)
+
+
+def with_options(title: str, options: dict[str, Any]) -> str:
+    """Return a label such as `drs(prune=True)`, with the options in the order given."""
+    settings = ", ".join(f"{key}={value}" for key, value in options.items())
+    return f"{title}({settings})" if settings else title
 
 
 def _checked_options(

@@ -63,17 +63,14 @@ def _specs(entry: AlgorithmEntry, options: dict[str, Any], folder: Path) -> list
 def _label(entry: AlgorithmEntry, options: dict[str, Any], swept: list[str]) -> str | None:
     """Return a variant's label, or None if it goes by its name and options."""
     if entry.label is not None:
-        return _with_options(entry.label, {key: options[key] for key in swept})
+        return algorithm_specs.with_options(entry.label, {key: options[key] for key in swept})
     if entry.name and pickling.is_pickled(entry.name):
         # A function goes by its own name, unless that is one of ours.
         function = entry.name.removeprefix(pickling.PICKLED)
-        return _with_options(entry.name if function in BUILT_IN else function, options)
+        return algorithm_specs.with_options(
+            entry.name if function in BUILT_IN else function, options
+        )
     return None
-
-
-def _with_options(title: str, options: dict[str, Any]) -> str:
-    settings = ", ".join(f"{key}={value}" for key, value in options.items())
-    return f"{title}({settings})" if settings else title
 
 
 def _place(entry: AlgorithmEntry) -> str:
