@@ -45,9 +45,13 @@ def settings_that_sweep(runs: pd.DataFrame, size: str) -> list[str]:
 
 def varying(runs: pd.DataFrame) -> set[str]:
     """Return the parameters that have more than one value among these runs."""
-    points = runs.drop_duplicates("point")["parameters"]
-    names = {name for parameters in points for name in parameters}
-    return {name for name in names if len({str(parameters.get(name)) for parameters in points}) > 1}
+    return set(differing(runs.drop_duplicates("point")["parameters"].tolist()))
+
+
+def differing(choices: list[dict[str, Any]]) -> list[str]:
+    """Return the names whose values differ among these choices, in the order of appearance."""
+    names = dict.fromkeys(name for choice in choices for name in choice)
+    return [name for name in names if len({str(choice.get(name)) for choice in choices}) > 1]
 
 
 def _drivers(family: pd.DataFrame, size: str) -> set[str]:

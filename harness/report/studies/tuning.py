@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from harness.analysis.curves import differing
 from harness.analysis.derived import CHOOSING, HELD_OUT
 from harness.jobs.subject import stem_of, variants_of
 from harness.report.results import QUALITY, Results
@@ -37,10 +38,8 @@ def _axis(results: Results, labels: list[str]) -> str:
     """Return the first option in which the variants differ, or else their labels."""
     runs = results.runs
     options = [runs["all_options"][runs["algorithm"] == label].iloc[0] for label in labels]
-    for name in dict.fromkeys(name for given in options for name in given):
-        if len({str(given.get(name)) for given in options}) > 1:
-            return f"options.{name}"
-    return "algorithm"
+    names = differing(options)
+    return f"options.{names[0]}" if names else "algorithm"
 
 
 def _sentences(results: Results, labels: list[str], chosen: str, is_confirmed: bool) -> list[str]:
