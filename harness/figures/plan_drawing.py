@@ -52,10 +52,11 @@ def plan_figure(instance: Instance, algorithm: str, solution: Solution) -> Figur
     figure, across = _empty_figure(places, len(shown))
     used = set()
     for axes, scenario in zip(figure.axes, shown, strict=False):
-        layers = _layers(instance, now, scenario)
+        later = completion(instance, now, scenario)
+        layers = _layers(instance, now, later, scenario)
         used |= _edges(axes, graph, places, layers)
         _nodes(axes, graph, places)
-        axes.set_title(text.shown(_title(instance, now, scenario), 50))
+        axes.set_title(text.shown(_title(instance, now, later, scenario), 50))
     result = f"expected cost {solution.cost:.8g} ({solution.status})"
     title = ", ".join(filter(None, [instance.name, algorithm, result]))
     figure.suptitle(text.shown(title, 45 * max(across, 2)))
@@ -85,10 +86,11 @@ def _empty_figure(places: np.ndarray, panels: int) -> tuple[Figure, int]:
     return figure, across
 
 
-def _layers(instance: Instance, now: np.ndarray, scenario: int) -> dict[str, np.ndarray]:
+def _layers(
+    instance: Instance, now: np.ndarray, later: np.ndarray, scenario: int
+) -> dict[str, np.ndarray]:
     """Return the edges for each look, as indices or as a mask, from the top layer down."""
     costs = instance.second_stage[scenario]
-    later = completion(instance, now, scenario)
     return {
         "bought now": now,
         "bought in the scenario": later[costs[later] < np.inf],
@@ -114,10 +116,9 @@ def _edges(
     return used
 
 
-def _title(instance: Instance, now: np.ndarray, scenario: int) -> str:
+def _title(instance: Instance, now: np.ndarray, later: np.ndarray, scenario: int) -> str:
     names = instance.scenario_names
     name = names[scenario] if names else f"scenario {scenario}"
-    later = completion(instance, now, scenario)
     total = instance.first_stage[now].sum() + instance.second_stage[scenario][later].sum()
     return f"{name} ({instance.probabilities[scenario]:.1%}): costs {total:.6g}"
 
