@@ -111,8 +111,12 @@ class Column:
 
 def overlap(one: Column, other: Column) -> float:
     """Return the share of their values that occur in both columns."""
-    first = set(one.values)
-    second = set(other.values)
+    return share_in_common(one.values, other.values)
+
+
+def share_in_common(one: Iterable[str], other: Iterable[str]) -> float:
+    first = set(one)
+    second = set(other)
     return len(first & second) / max(1, len(first | second))
 
 

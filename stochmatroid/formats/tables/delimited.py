@@ -8,6 +8,7 @@ from itertools import islice, pairwise
 from stochmatroid.errors import InputError
 from stochmatroid.formats.numbers import NumberStyle, is_number
 from stochmatroid.formats.tables.bulk import Layout, read_in_bulk
+from stochmatroid.formats.tables.columns import share_in_common
 from stochmatroid.formats.tables.comments import filled_rows
 from stochmatroid.formats.tables.header import body_rows, header_of
 from stochmatroid.formats.tables.names import node_pairs
@@ -132,14 +133,10 @@ def _has_row_names(header: Row, sample: list[Row], quoted: bool) -> bool:
     # The heading that is missing could be the last one, so more must speak for the first.
     if quoted or not any(map(is_number, third)):
         return True
-    return _are_rising(first) and _overlap(second, third) > _overlap(first, second)
+    return _are_rising(first) and share_in_common(second, third) > share_in_common(first, second)
 
 
 def _are_rising(cells: list[str]) -> bool:
     """Return whether these are rising numbers. One may be the title of the probabilities."""
     numbers = [int(cell) for cell in cells if cell.isdecimal()]
     return len(numbers) >= len(cells) - 1 and all(a < b for a, b in pairwise(numbers))
-
-
-def _overlap(one: list[str], other: list[str]) -> float:
-    return len(set(one) & set(other)) / len({*one, *other})

@@ -80,7 +80,8 @@ def spare_ends(reading: Reading) -> None:
         return
     spare = [column for column in _without_costs(reading) if _may_be_a_rival(reading, column)]
     pairs = combinations(sorted(spare + reading.nodes), 2)
-    rivals = [pair for pair in pairs if _fitness(*pair) > _fitness(*reading.nodes)]
+    to_beat = _fitness(*reading.nodes)
+    rivals = [pair for pair in pairs if _fitness(*pair) > to_beat]
     if rivals:
         raise unclear_nodes(reading, [*rivals, reading.nodes])
 
