@@ -100,7 +100,8 @@ class _Sweep:
             if theirs.duel and theirs.duel.holm_p < SIGNIFICANT:
                 side = losses if theirs.duel.ranks_favour_it else wins
                 side.append(family)
-        tried = {prices[family] for family in wins + losses or pairs}
+        named = wins + losses
+        tried = {prices[family] for family in named or pairs}
         when = "At equal prices"
         if tried != {1}:
             when = f"When buying now costs {span(tried, 'g')} times as much"
