@@ -64,8 +64,8 @@ def _published(name: str) -> GraphicMatroid:
 
     known = {spelling.lower(): spelling for spelling in real_networks()}
     if name.lower() not in known:
-        hint = str(unknown("network", name, known.values())).partition("choose from")[0]
-        raise InputError(f"{hint}`stochmatroid list networks` names them all")
+        advice = "`stochmatroid list networks` names them all"
+        raise unknown("network", name, known.values(), advice)
     data = topohub.get(known[name.lower()])
     number = {node["id"]: index for index, node in enumerate(data["nodes"])}
     places = [node["pos"] for node in data["nodes"]]

@@ -5,6 +5,7 @@ import tempfile
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from enum import Enum
 from pathlib import Path
 
 from generators.networks import correction_to
@@ -20,19 +21,33 @@ from harness.suites.blocks import LEAST_SETUP_LIMIT
 from harness.user_code import copies, loading, pickling, places
 from stochmatroid import InputError, Instance, InvalidSolution, Matroid, evaluate
 
-_NOT_REBUILT = "cannot be rebuilt"
+
+class Outcome(Enum):
+    """The result of checking one run. The value is the text that is printed."""
+
+    CONFIRMED = "confirmed"
+    REPRODUCED = "reproduced"
+    REUSED = "borrowed"
+    NO_SOLUTION = "without a solution"
+    NO_PUBLISHED_COST = "without a published cost"
+    NOT_RUN = "not run here"
+    NOT_REBUILT = "cannot be rebuilt"
+    NOT_REPEATABLE = "cannot be run again"
+    TIME_LIMITED = "changed by a time limit"
+    DIFFERENT = "different"
+    WRONG = "wrong"
 
 
 @dataclass(frozen=True)
 class Verdict:
     instance: str
     algorithm: str
-    outcome: str
+    outcome: Outcome
     remark: str = ""
 
     @property
     def failed(self) -> bool:
-        return self.outcome in ("wrong", "different")
+        return self.outcome in (Outcome.WRONG, Outcome.DIFFERENT)
 
 
 def reprice(store: Store) -> Iterator[Verdict]:
@@ -40,12 +55,12 @@ def reprice(store: Store) -> Iterator[Verdict]:
     by_instance = defaultdict(list)
     for record in store.records():
         if record.get("borrowed_from"):
-            yield _verdict(record, "borrowed")
+            yield _verdict(record, Outcome.REUSED)
         elif record["status"] in SOLVED:
             by_instance[record["instance"]].append(record)
         else:
             remark = record["reason"] if record["status"] == "pending" else record["status"]
-            yield _verdict(record, "without a solution", remark)
+            yield _verdict(record, Outcome.NO_SOLUTION, remark)
     roots: dict[str, tempfile.TemporaryDirectory] = {}
     for runs in by_instance.values():
         attachments = store.attachments(runs[0])
@@ -54,7 +69,7 @@ def reprice(store: Store) -> Iterator[Verdict]:
                 placed = _with_its_code(references, attachments, roots)
                 yield from pool.ask(str([references, placed.root]), _repriced, runs, placed)
             except InputError as error:
-                yield from (_verdict(run, _NOT_REBUILT, str(error)) for run in runs)
+                yield from (_verdict(run, Outcome.NOT_REBUILT, str(error)) for run in runs)
         else:
             yield from _repriced(runs, attachments)
 
@@ -80,7 +95,7 @@ def _with_its_code(
 
 def _repriced(runs: list[Record], attachments: Attachments) -> list[Verdict]:
     # A user's generator may read data that has changed since, which says nothing against a row.
-    failure = _NOT_REBUILT if places.references_in(runs[0]["recipe"]) else "wrong"
+    failure = Outcome.NOT_REBUILT if places.references_in(runs[0]["recipe"]) else Outcome.WRONG
     try:
         instance = building.build(runs[0]["recipe"], runs[0]["seed"], attachments)
     except Exception as error:  # A user's generator may raise anything.
@@ -95,9 +110,9 @@ def _repriced(runs: list[Record], attachments: Attachments) -> list[Verdict]:
                 verdicts.append(_verdict(run, failure, remark))
                 continue
             _check(run, instance, attachments)
-            verdicts.append(_verdict(run, "confirmed"))
+            verdicts.append(_verdict(run, Outcome.CONFIRMED))
         except InvalidSolution as error:
-            verdicts.append(_verdict(run, "wrong", str(error)))
+            verdicts.append(_verdict(run, Outcome.WRONG, str(error)))
     return verdicts
 
 
@@ -124,13 +139,13 @@ def compare_costs(
     for listed in published:
         here = fresh_runs.get((listed["instance"], listed["algorithm"], listed["repeat"]))
         if listed["cost"] is None:
-            yield _verdict(listed, "without a published cost", listed["status"])
+            yield _verdict(listed, Outcome.NO_PUBLISHED_COST, listed["status"])
         elif here is None or here["status"] == "pending":
-            yield _verdict(listed, "not run here")
+            yield _verdict(listed, Outcome.NOT_RUN)
         elif here.get("borrowed_from") and not listed["borrowed_from"]:
-            yield _verdict(listed, "borrowed")
+            yield _verdict(listed, Outcome.REUSED)
         elif here.get("cost") is not None and _same(here["cost"], listed["cost"]):
-            yield _verdict(listed, "reproduced")
+            yield _verdict(listed, Outcome.REPRODUCED)
         else:
             yield _difference(listed, here, environments)
 
@@ -140,10 +155,10 @@ def _difference(listed: Record, here: Record, environments: Sequence[Record]) ->
     remark = f"published {listed['cost']!r}, here {here.get('cost', here.get('reason'))!r}"
     if listed["instance_hash"] not in ("", here.get("instance_hash", "")):
         cause = _corrected(listed) or "".join(dict.fromkeys(map(_other_versions, environments)))
-        return _verdict(listed, "different", f"{remark}, on a different instance{cause}")
+        return _verdict(listed, Outcome.DIFFERENT, f"{remark}, on a different instance{cause}")
     if listed["time_limit_reached"] or here["time_limit_reached"]:
-        return _verdict(listed, "changed by a time limit", remark)
-    return _verdict(listed, "different", remark)
+        return _verdict(listed, Outcome.TIME_LIMITED, remark)
+    return _verdict(listed, Outcome.DIFFERENT, remark)
 
 
 def why_not_repeatable(row: Record) -> str:
@@ -196,7 +211,7 @@ def _other_versions(then: Record) -> str:
     return f" ({changes})" if changes else ""
 
 
-def _verdict(record: Record, outcome: str, remark: str = "") -> Verdict:
+def _verdict(record: Record, outcome: Outcome, remark: str = "") -> Verdict:
     return Verdict(record["instance"], record["algorithm"], outcome, remark)
 
 

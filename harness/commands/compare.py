@@ -45,7 +45,7 @@ def compare(
         plot(instance, cheapest["algorithm"], cheapest["solution"], image)
         if not as_json:
             print(f"Plot: {image}")
-    if any(run["reason"] == _INTERRUPTED for run in runs):
+    if any(run["interrupted"] for run in runs):
         return 130
     return int(best is None or any(run["status"] == "error" for run in runs))
 
@@ -94,7 +94,7 @@ def _runs(specs: list[AlgorithmSpec], instance: Instance, runner: Attempts) -> I
             run |= {"status": "timeout", "reason": str(error)}
         except (SolverError, InputError, InvalidSolution) as error:
             run |= {"status": "error", "reason": str(error)}
-        yield run
+        yield run | {"interrupted": interrupted}
 
 
 def _figures(instance: Instance, answer: Answer) -> Record:

@@ -10,6 +10,7 @@ from harness.jobs.specs import InstanceSpec
 from harness.running import building
 from harness.suites import instance_specs
 from stochmatroid import InputError, Instance
+from stochmatroid.errors import MissingCostsError
 from stochmatroid.formats.structures import is_matrix_file
 
 
@@ -41,7 +42,7 @@ class Request:
     def _instance_file(self) -> InstanceSpec:
         try:
             return instance_specs.from_file(self.shape, "", self.parameters, [self.seed], Path())[0]
+        except MissingCostsError:
+            raise
         except InputError as error:
-            if "--costs" in str(error):
-                raise
             raise InputError(f"{error}. If the file holds only a network, add --costs") from None

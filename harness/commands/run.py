@@ -29,7 +29,7 @@ from harness.suites.expansion import Suite, load_suite
 from harness.suites.inheritance import code_folders, outline_of
 from harness.user_code import places
 from harness.user_code.tracking import Tracker
-from harness.verification import compare_costs
+from harness.verification import Outcome, compare_costs
 from stochmatroid import InputError
 from stochmatroid.errors import unknown
 
@@ -248,11 +248,11 @@ def _published(source: str | Mapping[str, Any]) -> list[Record]:
 
 def _reproduced(published: list[Record], records: list[Record]) -> list[str]:
     counts = Counter(verdict.outcome for verdict in compare_costs(published, records))
-    kinds = {"changed by a time limit": "changed by a time limit", "different": "DIFFER"}
-    compared = counts["reproduced"] + sum(counts[kind] for kind in kinds)
+    kinds = {Outcome.TIME_LIMITED: Outcome.TIME_LIMITED.value, Outcome.DIFFERENT: "DIFFER"}
+    compared = counts[Outcome.REPRODUCED] + sum(counts[kind] for kind in kinds)
     rest = "".join(f"; {counts[kind]:,} {words}" for kind, words in kinds.items() if counts[kind])
     costs = counted(compared, "published cost", "was/were")
-    line = f"{counts['reproduced']:,} of {costs} reproduced{rest}.\n"
+    line = f"{counts[Outcome.REPRODUCED]:,} of {costs} reproduced{rest}.\n"
     return [line] if compared else []
 
 

@@ -12,6 +12,7 @@ from harness.results.published import RUNS, final_records, read_about, read_runs
 from harness.results.references import Record
 from harness.running import pool, runner
 from harness.verification import (
+    Outcome,
     Verdict,
     compare_costs,
     jobs_for,
@@ -40,7 +41,7 @@ def _verify_store(folder: Path, published: Path | None) -> int:
             return failed
         verdicts = list(compare_costs(rows, final_records(store), _environments(table)))
     failed |= _tell(str(table), verdicts)
-    has_none_in_common = not any(verdict.outcome == "reproduced" for verdict in verdicts)
+    has_none_in_common = not any(verdict.outcome == Outcome.REPRODUCED for verdict in verdicts)
     return 1 if published and has_none_in_common else failed
 
 
@@ -49,7 +50,7 @@ def _verify_table(table: Path, workers: int | None) -> int:
     lost = []
     for row in read_runs(table):
         if cause := why_not_repeatable(row):
-            lost.append(Verdict(row["instance"], row["algorithm"], "cannot be run again", cause))
+            lost.append(Verdict(row["instance"], row["algorithm"], Outcome.NOT_REPEATABLE, cause))
         else:
             rows.append(row)
     verdicts = compare_costs(rows, _run_again(rows, workers), _environments(table))
@@ -83,13 +84,14 @@ def _run_again(rows: list[Record], workers: int | None) -> list[Record]:
 
 
 def _tell(subject: str, verdicts: Iterable[Verdict]) -> int:
-    counts: Counter[str] = Counter()
+    counts: Counter[Outcome] = Counter()
     failed = False
     for verdict in verdicts:
         counts[verdict.outcome] += 1
         failed |= verdict.failed
-        if verdict.outcome not in ("confirmed", "reproduced", "borrowed"):
+        if verdict.outcome not in (Outcome.CONFIRMED, Outcome.REPRODUCED, Outcome.REUSED):
             run = f"{verdict.algorithm} on {verdict.instance}"
-            print(one_line(": ".join(filter(None, [verdict.outcome, run, verdict.remark]))))
-    print(f"{subject}: {', '.join(f'{count:,} {outcome}' for outcome, count in counts.items())}.")
+            print(one_line(": ".join(filter(None, [verdict.outcome.value, run, verdict.remark]))))
+    totals = ", ".join(f"{count:,} {outcome.value}" for outcome, count in counts.items())
+    print(f"{subject}: {totals}.")
     return int(failed)

@@ -1,12 +1,13 @@
 """A graph with what is bought now, and each scenario's damage and purchases."""
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 
 from harness.figures import canvas, saving, style, text
 from harness.figures.layout import label_directions, layout
@@ -16,13 +17,24 @@ from stochmatroid.evaluation import completion
 _MOST_SCENARIOS = 6
 _MOST_LABELS = 30
 _MOST_NODES = 20_000
-_LOOKS: dict[str, dict[str, Any]] = {
-    "bought now": {"color": "#0072B2", "linewidth": 2.0, "linestyle": "-"},
-    "bought in the scenario": {"color": "#D55E00", "linewidth": 1.4, "linestyle": (0, (2.5, 1))},
-    "not bought": {"color": "#AAAAAA", "linewidth": 0.5, "linestyle": "-"},
-    "closed": {"color": "#8C8C8C", "linewidth": 6.5, "linestyle": "-"},
-    "dearer than now": {"color": "#F6E3A1", "linewidth": 6.5, "linestyle": "-"},
-}
+
+
+class _Layer(NamedTuple):
+    """One class of edges, with its legend entry and its line style."""
+
+    label: str
+    color: str
+    linewidth: float
+    linestyle: Any = "-"
+    capstyle: Any = "round"
+
+
+_FIRST_STAGE = _Layer("bought now", "#0072B2", 2.0)
+_RECOURSE = _Layer("bought in the scenario", "#D55E00", 1.4, (0, (2.5, 1)), "butt")
+_UNUSED = _Layer("not bought", "#AAAAAA", 0.5)
+_CLOSED = _Layer("closed", "#8C8C8C", 6.5)
+_INFLATED = _Layer("more expensive than now", "#F6E3A1", 6.5)
+_LAYERS = (_FIRST_STAGE, _RECOURSE, _UNUSED, _CLOSED, _INFLATED)
 
 
 def drawable(instance: Instance, form: str) -> GraphicMatroid:
@@ -60,7 +72,7 @@ def plan_figure(instance: Instance, algorithm: str, solution: Solution) -> Figur
     result = f"expected cost {solution.cost:.8g} ({solution.status})"
     title = ", ".join(filter(None, [instance.name, algorithm, result]))
     figure.suptitle(text.shown(title, 45 * max(across, 2)))
-    keys = [canvas.key(label=name, **look) for name, look in _LOOKS.items() if name in used]
+    keys = [_legend_key(layer) for layer in _LAYERS if layer in used]
     rest = f"the {len(shown)} likeliest of {instance.scenarios} scenarios"
     figure.legend(
         handles=keys,
@@ -71,6 +83,12 @@ def plan_figure(instance: Instance, algorithm: str, solution: Solution) -> Figur
     )
     text.note_missing(text.missing_glyphs(figure))
     return figure
+
+
+def _legend_key(layer: _Layer) -> Line2D:
+    return canvas.key(
+        label=layer.label, color=layer.color, linewidth=layer.linewidth, linestyle=layer.linestyle
+    )
 
 
 def _empty_figure(places: np.ndarray, panels: int) -> tuple[Figure, int]:
@@ -88,31 +106,37 @@ def _empty_figure(places: np.ndarray, panels: int) -> tuple[Figure, int]:
 
 def _layers(
     instance: Instance, now: np.ndarray, later: np.ndarray, scenario: int
-) -> dict[str, np.ndarray]:
-    """Return the edges for each look, as indices or as a mask, from the top layer down."""
+) -> dict[_Layer, np.ndarray]:
+    """Return the edges of each layer, as indices or as a mask, from the top layer down."""
     costs = instance.second_stage[scenario]
     return {
-        "bought now": now,
-        "bought in the scenario": later[costs[later] < np.inf],
-        "not bought": np.arange(instance.elements),
-        "closed": np.isinf(costs),
-        "dearer than now": (costs > instance.first_stage) & (costs < np.inf),
+        _FIRST_STAGE: now,
+        _RECOURSE: later[costs[later] < np.inf],
+        _UNUSED: np.arange(instance.elements),
+        _CLOSED: np.isinf(costs),
+        _INFLATED: (costs > instance.first_stage) & (costs < np.inf),
     }
 
 
 def _edges(
-    axes: Axes, graph: GraphicMatroid, places: np.ndarray, layers: dict[str, np.ndarray]
-) -> set[str]:
-    """Draw the layers, and return the names of those that have an edge."""
+    axes: Axes, graph: GraphicMatroid, places: np.ndarray, layers: dict[_Layer, np.ndarray]
+) -> set[_Layer]:
+    """Draw the layers, and return those that have an edge."""
     used = set()
     thinning = min(1, 12 / math.sqrt(graph.nodes))
-    for depth, (name, edges) in enumerate(layers.items()):
+    for depth, (layer, edges) in enumerate(layers.items()):
         lines = list(places[graph.edges[edges]])
-        look = _LOOKS[name] | {"linewidth": _LOOKS[name]["linewidth"] * thinning}
-        cap = "butt" if name == "bought in the scenario" else "round"
-        axes.add_collection(LineCollection(lines, zorder=9 - depth, capstyle=cap, **look))
+        collection = LineCollection(
+            lines,
+            zorder=9 - depth,
+            color=layer.color,
+            linewidth=layer.linewidth * thinning,
+            linestyle=layer.linestyle,
+            capstyle=layer.capstyle,
+        )
+        axes.add_collection(collection)
         if lines:
-            used.add(name)
+            used.add(layer)
     return used
 
 

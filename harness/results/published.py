@@ -18,7 +18,7 @@ from harness.results.store import Store
 from harness.shipping import PUBLISHED
 from stochmatroid.atomic import write_atomically
 from stochmatroid.errors import InputError
-from stochmatroid.formats.text import decode, inside, read_bytes
+from stochmatroid.formats.text import at_position, decode, inside, read_bytes
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -128,7 +128,7 @@ def read_runs(path: Path) -> list[Record]:
         reader = _reader_of(decode(_mended(content), str(path)).lstrip())
         records = []
         for row in reader:
-            with inside(f"line {reader.line_num}"):
+            with at_position(f"line {reader.line_num}"):
                 if any(row.values()):
                     records.append({name: _read(name, row.get(name)) for name in COLUMNS})
         _check_version(max((record["format_version"] or VERSION for record in records), default=1))

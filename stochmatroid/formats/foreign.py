@@ -2,7 +2,7 @@
 
 import re
 
-from stochmatroid.errors import InputError
+from stochmatroid.errors import MissingCostsError
 
 _SNDLIB = (
     "this is an SNDlib file, which is not read. Ask for one of SNDlib's networks by name, as in "
@@ -27,4 +27,4 @@ _SIGNS = {
 def refuse_foreign(text: str) -> None:
     for sign, advice in _SIGNS.items():
         if re.search(sign, text[:10_000]):
-            raise InputError(advice)
+            raise MissingCostsError(advice)

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from stochmatroid.atomic import write_atomically
-from stochmatroid.errors import InputError, unknown
+from stochmatroid.errors import InputError, PositionedError, unknown
 from stochmatroid.formats.numbers import probabilities_from
 from stochmatroid.instance import Instance
 from stochmatroid.matroids.matroid import Matroid, readable_kinds
@@ -27,7 +27,7 @@ def parse_document(text: str, object_from: Callable[[Any], Any] = dict) -> Any:
     try:
         return json.loads(text, object_pairs_hook=object_from)
     except json.JSONDecodeError as error:
-        raise InputError(
+        raise PositionedError(
             f"line {error.lineno}: not valid JSON at column {error.colno} ({error.msg}); "
             "JSON allows no comments, trailing commas or decimal commas"
         ) from None

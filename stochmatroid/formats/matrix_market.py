@@ -6,8 +6,8 @@ from fractions import Fraction
 
 import numpy as np
 
-from stochmatroid.errors import InputError
-from stochmatroid.formats.text import inside
+from stochmatroid.errors import InputError, PositionedError
+from stochmatroid.formats.text import at_position
 from stochmatroid.limits import check_size
 from stochmatroid.notes import note
 
@@ -27,7 +27,7 @@ def parse_matrix(text: str) -> np.ndarray:
     lines = [line for line in split if line[1]]
     if not lines:
         raise InputError("the line with the matrix's size is missing")
-    with inside(f"line {lines[0][0]}"):
+    with at_position(f"line {lines[0][0]}"):
         rows, columns, *promised = _size(lines[0][1], layout, mirror)
     if layout == "array":
         listed = _by_column(lines[1:], rows, columns, mirror)
@@ -89,10 +89,10 @@ def _by_place(
     for line, words in lines:
         if len(words) != (2 if pattern else 3):
             value = "" if pattern else " and a value"
-            raise InputError(f"line {line}: expected a row, a column{value}, and nothing else")
+            raise PositionedError(f"line {line}: expected a row, a column{value}, and nothing else")
         for word, what, count in ((words[0], "row", rows), (words[1], "column", columns)):
             if not (word.isdecimal() and len(word) < 20 and 1 <= int(word) <= count):
-                raise InputError(
+                raise PositionedError(
                     f"line {line}: there is no {what} {word}; they run from 1 to {count}"
                 )
         yield int(words[0]) - 1, int(words[1]) - 1, 1 if pattern else _number(words[2], line)
@@ -128,7 +128,7 @@ def _number(word: str, line: int) -> Number:
     if re.fullmatch(r"[+-]?\d{1,1000}(/0*[1-9]\d{0,1000})?", word, re.ASCII):
         return Fraction(word) if "/" in word else int(word)
     if len(word) > 1000 or not (parts := _DECIMAL.fullmatch(word)):
-        raise InputError(f"line {line}: {word[:40]} is not a number")
+        raise PositionedError(f"line {line}: {word[:40]} is not a number")
     text = f"{parts[1]}e{parts[2] or parts[3] or 0}"
     # Seventeen digits stand for the float that was printed, which is often a short decimal.
     value = float(text)

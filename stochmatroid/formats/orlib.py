@@ -5,9 +5,9 @@ from itertools import dropwhile, islice
 
 import numpy as np
 
-from stochmatroid.errors import InputError
+from stochmatroid.errors import InputError, PositionedError
 from stochmatroid.formats.numbers import NumberStyle
-from stochmatroid.formats.text import inside
+from stochmatroid.formats.text import at_position
 from stochmatroid.instance import Instance
 from stochmatroid.limits import check_instance_size
 from stochmatroid.set_cover import set_cover_instance
@@ -45,7 +45,7 @@ def _parse_rows(text: str, name: str) -> Instance:
         line, word = take(what)
         if not (word.isdecimal() and len(word) < 100 and least <= int(word) <= most):
             span = f"from {least} to {most}" if most < np.inf else f"{least} or more"
-            raise InputError(f"line {line}: {what} is {word}; expected a whole number, {span}")
+            raise PositionedError(f"line {line}: {what} is {word}; expected a whole number, {span}")
         return int(word)
 
     items, sets = whole("the number of rows", 1), whole("the number of columns", 1)
@@ -53,14 +53,14 @@ def _parse_rows(text: str, name: str) -> Instance:
     style, weights = NumberStyle([]), []
     for column in range(1, sets + 1):
         line, word = take(f"the cost of column {column}")
-        with inside(f"line {line}"):
+        with at_position(f"line {line}"):
             weights.append(style.cost(word, f"the cost of column {column}"))
     covers = []
     for row in range(1, items + 1):
         count = whole(f"the length of row {row}", 0, sets)
         covers.append(sorted({whole(f"a column of row {row}", 1, sets) - 1 for _ in range(count)}))
     for line, word in words:
-        raise InputError(f"line {line}: {word} follows the last of the {items} rows")
+        raise PositionedError(f"line {line}: {word} follows the last of the {items} rows")
     return set_cover_instance(np.array(weights), covers, name)
 
 

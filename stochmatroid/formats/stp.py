@@ -5,9 +5,9 @@ from collections import defaultdict
 import numpy as np
 
 from stochmatroid.arrays import Floats
-from stochmatroid.errors import InputError
+from stochmatroid.errors import InputError, MissingCostsError, PositionedError
 from stochmatroid.formats.numbers import NumberStyle, summing_to_one
-from stochmatroid.formats.text import inside
+from stochmatroid.formats.text import at_position
 from stochmatroid.instance import Instance
 from stochmatroid.limits import check_instance_size, check_size
 from stochmatroid.matroids.graphic import GraphicMatroid
@@ -21,7 +21,7 @@ _KNOWN = ("nodes", "edges", "scenarios", "root", "terminals", "e", "se", "sp", "
 def parse_stp(text: str, name: str) -> Instance:
     lines = _by_keyword(text)
     if lines["e"] and not (lines["scenarios"] or lines["se"] or lines["sp"]):
-        raise InputError(
+        raise MissingCostsError(
             "this is a deterministic Steiner tree file, without "
             "scenarios; draw some with `stochmatroid generate FILE --costs storm`"
         )
@@ -95,7 +95,7 @@ def _checked_counts(lines: dict[str, Lines]) -> tuple[int, int, int]:
 def _second_stage(lines: Lines, scenarios: int, style: NumberStyle) -> list[list[float]]:
     by_edge = []
     for number, words in lines:
-        with inside(f"line {number}"):
+        with at_position(f"line {number}"):
             if len(words) != scenarios:
                 raise InputError(f"there are {len(words)} costs for {scenarios} scenarios")
             by_edge.append([style.cost(word, "a second-stage cost") for word in words])
@@ -105,7 +105,7 @@ def _second_stage(lines: Lines, scenarios: int, style: NumberStyle) -> list[list
 def probabilities_in(lines: Lines, style: NumberStyle) -> list[float]:
     probabilities = []
     for number, words in lines:
-        with inside(f"line {number}"):
+        with at_position(f"line {number}"):
             probabilities += [style.probability(word, "a probability") for word in words]
     if not probabilities:
         raise InputError("there is no SP line with the scenarios' probabilities")
@@ -129,7 +129,7 @@ def _edges(
 ) -> tuple[list[list[int]], list[float]]:
     pairs, costs = [], []
     for number, words in lines:
-        with inside(f"line {number}"):
+        with at_position(f"line {number}"):
             if len(words) != (3 if priced else 2):
                 raise InputError("expected E, two nodes and a cost")
             pairs.append([_node(word, nodes) for word in words[:2]])
@@ -146,7 +146,9 @@ def _by_keyword(text: str) -> dict[str, Lines]:
         if words[:1] in (["section"], ["end"]):
             section = " ".join(words[1:]) or None
         elif words and section is None and words[0] in ("e", "a", "se", "sp"):
-            raise InputError(f"line {number}: it stands outside any section; move it before END")
+            raise PositionedError(
+                f"line {number}: it stands outside any section; move it before END"
+            )
         elif words and section not in (None, "comment"):
             lines[words[0]].append((number, words[1:]))
     return lines
@@ -157,7 +159,9 @@ def _count(lines: dict[str, Lines], keyword: str) -> int:
         raise InputError(f"the Graph section has no {keyword.title()} line")
     number, words = lines[keyword][0]
     if len(words) != 1 or not words[0].isdecimal() or len(words[0]) > 100:
-        raise InputError(f"line {number}: {keyword.title()} must be followed by a whole number")
+        raise PositionedError(
+            f"line {number}: {keyword.title()} must be followed by a whole number"
+        )
     return int(words[0])
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from stochmatroid.errors import InputError
+from stochmatroid.errors import InputError, MissingCostsError, PositionedError
 from stochmatroid.formats.packed import unpacked
 from stochmatroid.notes import note
 
@@ -26,8 +26,18 @@ def inside(place: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        joint = ", " if str(error).startswith(("line ", "row ", "edge (")) else ": "
-        raise InputError(f"{place}{joint}{error}") from None
+        separator = ", " if isinstance(error, PositionedError) else ": "
+        kind = MissingCostsError if isinstance(error, MissingCostsError) else InputError
+        raise kind(f"{place}{separator}{error}") from None
+
+
+@contextmanager
+def at_position(position: str) -> Iterator[None]:
+    """Put a position in a file, such as "line 7", in front of any InputError."""
+    try:
+        yield
+    except InputError as error:
+        raise PositionedError(f"{position}: {error}") from None
 
 
 def read_bytes(path: Path) -> bytes:

@@ -5,10 +5,10 @@ from collections import defaultdict
 
 import numpy as np
 
-from stochmatroid.errors import InputError
+from stochmatroid.errors import InputError, PositionedError
 from stochmatroid.formats.numbers import NumberStyle, summing_to_one
 from stochmatroid.formats.stp import SKIPPED_TERMINALS, Lines, graph_of, probabilities_in
-from stochmatroid.formats.text import inside
+from stochmatroid.formats.text import at_position
 from stochmatroid.instance import Instance
 from stochmatroid.notes import note
 
@@ -29,7 +29,7 @@ def parse_vienna(text: str, name: str) -> Instance:
     if sections["general"]:
         number, (promised, *_) = sections["general"][0]
         if promised != str(len(probabilities)):
-            raise InputError(
+            raise PositionedError(
                 f"line {number}: {promised} scenarios have {len(probabilities)} probabilities"
             )
     pairs, costs = _links(sections["link"], len(probabilities), style)
@@ -51,7 +51,7 @@ def _links(
     pairs = []
     costs = []
     for number, words in lines:
-        with inside(f"line {number}"):
+        with at_position(f"line {number}"):
             ends = words[1:3]
             are_nodes = all(end.isdecimal() and len(end) < 18 for end in ends)
             if len(words) != 4 + scenarios or not are_nodes:

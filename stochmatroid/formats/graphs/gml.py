@@ -6,7 +6,7 @@ import unicodedata
 from collections.abc import Iterator
 from typing import Any
 
-from stochmatroid.errors import InputError
+from stochmatroid.errors import InputError, PositionedError
 from stochmatroid.formats.graphs.records import Attributes, Records, number_or_text
 
 _TOKEN = re.compile(r'"[^"]*"|#.*|[\[\]]|[^\s\[\]"]+|"')
@@ -64,7 +64,7 @@ def _value(token: str) -> Any:
 
 def _fault(token: re.Match[str], cause: str) -> InputError:
     line = token.string.count("\n", 0, token.start()) + 1
-    return InputError(f"line {line}: not valid GML ({cause})")
+    return PositionedError(f"line {line}: not valid GML ({cause})")
 
 
 def _records(pairs: Pairs, kind: str) -> list[Pairs]:

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from stochmatroid.errors import InputError
+from stochmatroid.errors import InputError, PositionedError
 from stochmatroid.formats.tables.choices import Choices, Names, split_names
 from stochmatroid.formats.tables.edges import instance_from_table
 from stochmatroid.formats.tables.table import SAMPLE_ROWS, Body, Row, Table
@@ -94,7 +94,7 @@ def _named_attributes(choices: Choices, present: list[str], edges: list[_Edge]) 
     for edge in edges:
         for title in named:
             if edge.attributes.get(title) is None:
-                raise InputError(f"edge {(edge.tail, edge.head)} has no attribute {title!r}")
+                raise PositionedError(f"edge {(edge.tail, edge.head)} has no attribute {title!r}")
     return named
 
 

@@ -1,6 +1,6 @@
 """The first line of an edge list without a header may count the nodes and edges."""
 
-from stochmatroid.errors import InputError
+from stochmatroid.errors import PositionedError
 from stochmatroid.formats.tables.table import Row
 
 
@@ -16,7 +16,7 @@ def is_line_of_counts(first: Row, rest: list[Row], place: str) -> bool:
         return False
     if _are_surely_counts(numbers, nodes, len(rest)):
         return True
-    raise InputError(
+    raise PositionedError(
         f"{place} may count the nodes and edges, or be an edge; delete it, or put the header "
         "from,to above it"
     )

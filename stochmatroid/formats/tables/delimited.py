@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable, Iterator
 from itertools import islice, pairwise
 
-from stochmatroid.errors import InputError
+from stochmatroid.errors import InputError, PositionedError
 from stochmatroid.formats.numbers import NumberStyle, is_number
 from stochmatroid.formats.tables.bulk import Layout, read_in_bulk
 from stochmatroid.formats.tables.columns import share_in_common
@@ -90,7 +90,7 @@ def _parsed(lines: Iterable[str], delimiter: str, first_line: int) -> Iterator[R
             yield Row(line, [cell.strip() for cell in cells])
             line = first_line + reader.line_num
     except csv.Error:
-        raise InputError(f"line {line}: a quotation mark is never closed") from None
+        raise PositionedError(f"line {line}: a quotation mark is never closed") from None
 
 
 def _delimiter(text: str, least_cells: int) -> str:

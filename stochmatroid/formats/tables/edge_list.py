@@ -7,7 +7,7 @@ from stochmatroid.formats.tables.counts import is_line_of_counts
 from stochmatroid.formats.tables.nodes import note_lookalikes, number_ends
 from stochmatroid.formats.tables.roles import NetworkRoles, decide_network
 from stochmatroid.formats.tables.table import Row, Table, Words
-from stochmatroid.formats.text import inside
+from stochmatroid.formats.text import at_position
 from stochmatroid.matroids.graphic import GraphicMatroid
 from stochmatroid.notes import note, tell
 
@@ -19,7 +19,7 @@ def graph_from_table(table: Table, source: str, length: str | None = None) -> Gr
     rows = _edge_rows(table, body.rows)
     lengths = []
     for row in rows:
-        with inside(table.place(row.position)):
+        with at_position(table.place(row.position)):
             _refuse_faulty_edge(row, table, roles)
             if roles.length is not None:
                 lengths.append(body.style.cost(row.cell(roles.length), "the length"))

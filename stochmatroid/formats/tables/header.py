@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from itertools import product
 
-from stochmatroid.errors import InputError
+from stochmatroid.errors import InputError, PositionedError
 from stochmatroid.formats.numbers import refuse_cell_error
 from stochmatroid.formats.tables.names import EXAMPLE_HEADER, states_probabilities
 from stochmatroid.formats.tables.rules import header as rules
@@ -56,7 +56,9 @@ def _table_header(sample: list[Row], place: str) -> Row:
         return header
     if data is None:
         raise InputError(f"no header was found; expected columns such as {EXAMPLE_HEADER}")
-    raise InputError(f"{place} {data.position}: the header is missing; add {EXAMPLE_HEADER} or so")
+    raise PositionedError(
+        f"{place} {data.position}: the header is missing; add {EXAMPLE_HEADER} or so"
+    )
 
 
 def _network_header(sample: list[Row]) -> Row:

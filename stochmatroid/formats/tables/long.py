@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 
 from stochmatroid.arrays import Floats, Indices, ascending
-from stochmatroid.errors import InputError
+from stochmatroid.errors import InputError, PositionedError
 from stochmatroid.formats.numbers import NumberStyle, summing_to_one
 from stochmatroid.formats.tables import names
 from stochmatroid.formats.tables.nodes import canonical, number_labels
 from stochmatroid.formats.tables.table import Cells, EdgeRows, Roles, Table
-from stochmatroid.formats.text import inside
+from stochmatroid.formats.text import at_position
 from stochmatroid.limits import check_instance_size
 
 
@@ -77,7 +77,7 @@ def _stages(table: Table, roles: Roles, cells: Cells) -> tuple[Indices, list[str
     stage_names = [canonical(label) for label in labels]
     if "" in stage_names:
         place = table.place(cells.positions[np.argmax(stage == stage_names.index(""))])
-        raise InputError(f"{place}: {roles.names[roles.scenario_column]} is empty")
+        raise PositionedError(f"{place}: {roles.names[roles.scenario_column]} is empty")
     if not all(name.isdecimal() for name in stage_names):
         return stage, stage_names
     order = ascending(np.array(stage_names, float))
@@ -114,7 +114,7 @@ def _edges(roles: Roles, rows: EdgeRows, stage: Indices) -> Indices:
 
 def _missing_row(table: Table, roles: Roles, cells: Cells, row: int, stage: str) -> InputError:
     pair = " - ".join(str(cells.texts[column][row]) for column in roles.nodes)
-    return InputError(
+    return PositionedError(
         f"{table.place(cells.positions[row])}: the edge {pair} has no row for {stage} with the "
         "same nodes, label and first-stage cost; every edge needs one for each scenario, with the "
         "cost inf where it cannot be bought"
@@ -145,7 +145,7 @@ def _probability(
     what = f"the probability of {scenario}"
     found = []
     for text, row in (stated or {"": int(rows[0])}).items():
-        with inside(table.place(cells.positions[row])):
+        with at_position(table.place(cells.positions[row])):
             found.append(NumberStyle([]).probability(text, what))
             if found[-1] != found[0]:
                 raise InputError(f"{what} is {text}, but {found[0]:g} further up")

@@ -5,14 +5,14 @@ import io
 import shlex
 from collections.abc import Iterable, Sequence
 
-from stochmatroid.errors import InputError
+from stochmatroid.errors import InputError, PositionedError
 from stochmatroid.formats.tables import names
 from stochmatroid.formats.tables.columns import Column
 from stochmatroid.formats.tables.reading import Reading
 
 
 def refusal(reading: Reading, message: str) -> InputError:
-    return InputError(f"{reading.table.header_place}: {message}")
+    return PositionedError(f"{reading.table.header_place}: {message}")
 
 
 def too_few(reading: Reading, cause: str = "") -> InputError:

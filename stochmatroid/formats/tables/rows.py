@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from stochmatroid.errors import InputError
+from stochmatroid.errors import InputError, PositionedError
 from stochmatroid.formats.numbers import (
     NumberStyle,
     cell_errors_in,
@@ -16,7 +16,7 @@ from stochmatroid.formats.tables import names
 from stochmatroid.formats.tables.nodes import note_lookalikes, number_ends
 from stochmatroid.formats.tables.table import Cells, EdgeRows, Roles, Row, Table, Words
 from stochmatroid.formats.tables.totals import is_summary, without_totals
-from stochmatroid.formats.text import inside
+from stochmatroid.formats.text import at_position
 from stochmatroid.matroids.graphic import GraphicMatroid
 from stochmatroid.notes import note
 
@@ -52,7 +52,7 @@ def _cells(table: Table, roles: Roles) -> tuple[Cells, list[float] | None]:
     # Faults are told in the order of the rows, and those read in bulk may have the first.
     first_gap = _first_without_node(body.plain, roles)
     for row in takewhile(lambda row: row.position < first_gap, body.rows):
-        with inside(table.place(row.position)):
+        with at_position(table.place(row.position)):
             _refuse_values_without_heading(row, roles, unnamed)
             if _states_probabilities(row, roles):
                 if probabilities is not None:
@@ -89,7 +89,7 @@ def _refuse_values_without_heading(row: Row, roles: Roles, unnamed: list[int]) -
 def _refuse_plain_values_without_heading(table: Table, plain: Cells, unnamed: list[int]) -> None:
     for column in unnamed:
         if filled := plain.first_among(column, set(plain.texts[column].tolist()) - {""}):
-            raise InputError(f"{table.place(filled[0])}: {_NO_HEADING}")
+            raise PositionedError(f"{table.place(filled[0])}: {_NO_HEADING}")
 
 
 def _refuse_empty_node(row: Row, roles: Roles) -> None:
@@ -110,7 +110,7 @@ def _refuse_cell_errors(table: Table, roles: Roles, cells: Cells) -> None:
     telling = (*roles.nodes, *roles.identifiers, roles.scenario_column)
     for column in (column for column in cells.texts if column in telling):
         if found := cells.first_among(column, cell_errors_in(cells.texts[column].values)):
-            with inside(table.place(found[0])):
+            with at_position(table.place(found[0])):
                 refuse_cell_error(found[1], roles.names[column])
 
 
@@ -170,7 +170,7 @@ def _refuse_missing_nodes(table: Table, roles: Roles, rows: EdgeRows) -> None:
     node = _missing_node(rows.node_labels)
     if node is not None:
         row, side = np.argwhere(rows.ends == node)[0]
-        raise InputError(
+        raise PositionedError(
             f"{table.place(rows.cells.positions[row])}: {roles.names[roles.nodes[side]]} is "
             f"{rows.node_labels[node] or 'empty'}; an edge needs two nodes"
         )

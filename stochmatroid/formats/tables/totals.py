@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from stochmatroid.errors import InputError
+from stochmatroid.errors import PositionedError
 from stochmatroid.formats.tables.names import TOTAL, is_blank, is_called
 from stochmatroid.formats.tables.table import Cells, Roles, Row, Table
 from stochmatroid.notes import note
@@ -50,7 +50,7 @@ def _is_total(roles: Roles, cells: Cells, row: int, is_titled: bool, place: str)
         return True
     least_rows = 3 if is_titled else 4
     if count >= least_rows and _stands_apart(ends, row):
-        raise InputError(
+        raise PositionedError(
             f"{place}: this looks like a row of totals, and its nodes occur nowhere else; "
             "delete it or, if it is an edge, move it among the others under another name"
         )
