@@ -217,6 +217,7 @@ def table(
     caption: Annotated[str | None, Option(help="A sentence.")] = None,
     digits: Annotated[int | None, Option(help="Decimals. Default: what suits the value.")] = None,
     markup: Markup = False,
+    notes: Annotated[bool, Option(help="Write a legend below the table.")] = True,
 ) -> None:
     """Make one table of your choice from a folder's runs."""
     from harness.commands.exhibits import pairs_of, where_of
@@ -238,6 +239,7 @@ def table(
         caption=caption,
         digits=digits,
         markup=markup,
+        notes=notes,
     )
     made, _ = make_table(folders, request, out, is_printed=True)
     print(made.markdown().rstrip() if out is None else f"Table: {out}")

@@ -171,7 +171,8 @@ def plot(
     """Draw one figure from a table of runs.
 
     At each point, the algorithms are compared on the instances that all of them answered. A hollow
-    mark rests on a lower bound, and a cross stands for timeouts or failures.
+    mark rests on a lower bound, and a cross stands for timeouts or failures. A warning names any
+    parameter that varies within a curve.
 
     Parameters
     ----------
@@ -284,6 +285,7 @@ def table(
     caption: str | None = None,
     digits: int | None = None,
     markup: bool = False,
+    notes: bool = True,
     out: Place | None = None,
 ) -> "DataFrame":
     """Make one table from a table of runs.
@@ -310,7 +312,8 @@ def table(
         The text to show in place of an algorithm, a value, a name in `rows` or one of its values.
         Keys that fit nothing are ignored.
     beside
-        With one value, columns to put before the algorithms, such as "best_known".
+        With one value, columns to put before the algorithms, such as "best_known". They cover
+        the same instances as their row.
     against
         The algorithm to test the others against. With one value, arrows mark the significant
         differences. With a list of values, wins and losses are counted too.
@@ -327,6 +330,8 @@ def table(
         The number of decimals in those forms. By default it suits the value.
     markup
         Whether `caption` and the texts in `labels` are LaTeX, which is passed on as it is.
+    notes
+        Whether the LaTeX and Markdown forms have a legend below the table. Marks stay either way.
     out
         A .tex, .md or .csv file to write. These also mark timeouts, failures and bounds.
 
@@ -363,6 +368,7 @@ def table(
         caption=caption,
         digits=digits,
         markup=markup,
+        notes=notes,
     )
     return make_table(runs, request, out)[1]
 

@@ -14,8 +14,8 @@ class Study:
 
 
 STUDIES = {
-    "core-price": Study("price:price", ("summary",)),
-    "summary": Study("summary:summary", ("summary", "overview")),
+    "core-price": Study("price:price", ("summary", "summary-variants")),
+    "summary": Study("summary:summary", ("summary",)),
     "tuning": Study("tuning:tuning", ("tuning",), of_all_runs=True),
     "core-rank": Study(
         "growth:by_rank",
@@ -32,6 +32,7 @@ STUDIES = {
     ),
     "core-space": Study("space:space", ("space",)),
     "records": Study("records:records", ("best-known", "quality-vs-time"), of_all_runs=True),
+    "overview": Study("summary:overview", ("overview",), of_all_runs=True),
     "worst": Study("worst:worst", ("worst", "staircase")),
     "instances": Study("further:INSTANCES", ("greedy-vs-drs",), of_all_runs=True),
     "rank": Study("further:RANK", ("rank", "ratio-vs-rank", "runtime-vs-rank")),

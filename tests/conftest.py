@@ -26,7 +26,17 @@ def no_pictures(monkeypatch):
     from harness.report import rendering
 
     def blank(plot):
-        return rendering.Picture(plot.name, plot.caption, plot.call, b"", b"", False, "")
+        return rendering.Picture(
+            name=plot.name,
+            caption=plot.caption,
+            call=plot.call,
+            png=b"",
+            pdf=b"",
+            is_wide=False,
+            missing_glyphs="",
+            content=plot.content,
+            is_further=plot.is_further,
+        )
 
     monkeypatch.setattr(rendering, "_picture", blank)
 

@@ -113,6 +113,8 @@ TEXTS = [
     (TABLE, "--where family=nothing", "nothing"),
     (TABLE, "--label greedy=Ours", "Ours"),
     (TABLE, "--caption Hello", "Hello"),
+    (TABLE, "--no-notes", "| Left out: "),
+    (f"{TABLE} --no-notes", "--notes", "in bold"),
     (TABLE, "--digits 1", "| 1.6‡ | **1.0‡** |"),
     (f"{TABLE} --caption $n$", "--markup", "$n$ |"),
     (TABLE, "--out t.tex", "Table: t.tex"),

@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from harness.analysis.experiment import Experiment
+from harness.analysis.experiment import SETTING, Experiment
 from harness.analysis.names import Names, variable
 from harness.spelling import as_list, readings_of, spelling_of, spelt
 from stochmatroid.errors import InputError, unknown
@@ -30,7 +30,7 @@ def chosen_runs(
         if runs.empty:
             continue
         values = variable(experiment, runs, full_name, swept)
-        if full_name == "column.setting":
+        if full_name == SETTING:
             # It depends on the runs that are left, and must stay as it was when it was chosen.
             runs = runs.assign(**{full_name: values})
         if full_name == "column.studies":

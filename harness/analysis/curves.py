@@ -14,6 +14,8 @@ _ABOUT_COSTS = {
     *("mean", "spread", "q", "dear", "centres", "shock", "struck", "damage", "calm", "closed"),
     *("field", "nonzeros", "max_weight", "eps", "later_high"),
 }
+# A named family may scale these together, as in "k = 2r".
+_SCALED_TOGETHER = {*SIZES, "nodes", "side", "items", "sets", "places", "petals"}
 # A size was varied on purpose if it grows by this factor.
 _ON_PURPOSE = 1.2
 
@@ -30,7 +32,7 @@ def settings(runs: pd.DataFrame, swept: str | None = None) -> pd.Series:
     for family, points in runs.drop_duplicates("point").groupby("family", sort=False):
         shown = varying(points) - {swept}
         if swept in SIZES and shown:
-            shown -= _drivers(runs[runs["family"] == family], str(swept))
+            shown -= size_parameters(runs[runs["family"] == family], str(swept))
         for point, parameters in zip(points["point"], points["parameters"], strict=True):
             names[point] = f"{family} {_written(parameters, shown)}".strip()
     return runs["point"].map(names)
@@ -54,29 +56,38 @@ def differing(choices: list[dict[str, Any]]) -> list[str]:
     return [name for name in names if len({str(choice.get(name)) for choice in choices}) > 1]
 
 
-def _drivers(family: pd.DataFrame, size: str) -> set[str]:
-    """Return the parameters that change a size by more than chance does, all else being equal."""
+def size_parameters(family: pd.DataFrame, size: str) -> set[str]:
+    """Return the parameter through which a family sweeps a size, if there is one.
+
+    Only a family that its suite has named can have several, which then change together.
+    """
     points = family.groupby("point").agg(
         parameters=("parameters", "first"),
         mean=(size, "mean"),
         low=(size, "min"),
         high=(size, "max"),
     )
+    recipe = family["recipe"].iloc[0]
     varied = varying(family)
-    suspects = varied
-    if "scenarios" not in (size, WORSENS_WITH.get(family["recipe"].iloc[0].get("shape"))):
-        suspects = varied - _ABOUT_COSTS
+    candidates = varied
+    if size in varied:
+        candidates = {size}
+    elif "scenarios" not in (size, WORSENS_WITH.get(recipe.get("shape"))):
+        candidates = varied - _ABOUT_COSTS
 
-    def changes_size(names: set[str]) -> bool:
+    def growth(names: set[str]) -> float:
+        """Return the factor by which they change the size beyond chance, all else being equal."""
         alike = points.groupby([_written(given, varied - names) for given in points["parameters"]])
         is_apart = alike["low"].max() > alike["high"].min()
-        return bool((is_apart & (alike["mean"].max() >= _ON_PURPOSE * alike["mean"].min())).any())
+        return max((alike["mean"].max() / alike["mean"].min())[is_apart], default=1.0)
 
-    drivers = {name for name in suspects if changes_size({name})}
-    if drivers or not suspects:
-        return drivers
-    # Blocks may change several parameters at once, such as rank and elements.
-    return next(filter(changes_size, (suspects, suspects | {"scenarios"})), set())
+    strongest = max(({name} for name in sorted(candidates)), key=growth, default=set())
+    if growth(strongest) >= _ON_PURPOSE:
+        return strongest
+    together = varied & _SCALED_TOGETHER
+    default_name = "/".join(filter(None, [recipe.get("shape"), recipe.get("costs")]))
+    is_named = family["family"].iloc[0] != default_name
+    return together if is_named and growth(together) >= _ON_PURPOSE else set()
 
 
 def _written(parameters: dict[str, Any], shown: set[str]) -> str:

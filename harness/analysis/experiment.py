@@ -8,6 +8,8 @@ from harness.analysis.labels import Label
 
 # It stands before the name of a column that a user has added, which so cannot meet one of ours.
 OWN = "column."
+# The column in which a filter on `setting` stores the settings that it chose from.
+SETTING = f"{OWN}setting"
 
 
 @dataclass(frozen=True)

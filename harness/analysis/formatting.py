@@ -28,15 +28,3 @@ def percent(value: float, decimals: int = 0) -> str:
     if 0 < value <= step / 2:
         return f"<{step:{form}}"
     return f">{1 - step:{form}}" if 1 - step / 2 <= value < 1 else number(value, form)
-
-
-def ratio(value: float) -> str:
-    if value >= 1000:
-        return number(value, ".3g")
-    return number(value, ".2f" if value >= 10 else ".4f")
-
-
-def seconds(value: float, at_least: bool = False) -> str:
-    form = ".3g" if value >= 1 else ".2g"
-    shown = number(value, ".0f" if value >= 100 else form)
-    return f"≥{shown}" if at_least and not math.isnan(value) else shown

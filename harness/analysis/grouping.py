@@ -19,38 +19,61 @@ def has_keys(runs: pd.DataFrame, keys: Sequence[Key]) -> pd.Series:
 
 
 def like_with_like(runs: pd.DataFrame, keys: Sequence[Key], matched: bool) -> pd.DataFrame:
-    """Number the groups of rivals, and mark the runs that count in them.
+    """Number the comparison groups, and mark the runs that count in each statistic.
 
-    Matched algorithms keep to the instances that all of them ran on, which are `kept`. They are
-    `compared` where all of them answered, or else failing on the hard instances would improve a
-    mean. One without any answer takes nothing from the others. They are `timed` unless one crashed.
+    Matched algorithms are restricted to the instances that all of them were given (`kept`).
+    Of those, an instance is:
 
-    Other algorithms keep all their instances, and have a mean only if they answered them all.
-    `is_matched` says whether those of a group ended up on the same instances.
+    - `measured`, unless a run on it is pending;
+    - `compared` in means if all algorithms answered, since otherwise failing on the hard
+      instances would improve a mean;
+    - `timed` if it is measured and no algorithm crashed.
+
+    An algorithm without any answer excludes no instance for the others.
+
+    Unmatched algorithms keep all their instances, and have a mean only if they answered them all.
+    `is_matched` says whether the algorithms of a group ended up on the same instances.
     """
     columns = [key.column for key in keys if key.is_of_instance]
     group = runs.groupby(columns).ngroup() if columns else pd.Series(0, runs.index)
-    algorithm = pd.Series(runs["algorithm"].factorize()[0], runs.index)
+    algorithm = runs.groupby(["algorithm", *_timing_columns(runs, keys)]).ngroup()
     on_instance = [group, runs["instance_id"]]
     of_algorithm = [group, algorithm]
 
-    rivals = algorithm.groupby(group).transform("nunique")
-    is_shared = algorithm.groupby(on_instance).transform("nunique") == rivals
+    algorithms = algorithm.groupby(group).transform("nunique")
+    is_shared = algorithm.groupby(on_instance).transform("nunique") == algorithms
     is_matching = is_shared.groupby(group).transform("any") & matched
     kept = is_shared | ~is_matching
 
+    def holds_on_instance(condition: pd.Series) -> pd.Series:
+        return condition.groupby(on_instance).transform("any")
+
     answered = runs["ratio"].notna()
+    is_pending = runs["pending"] > 0
     failed = ~answered & (answered & kept).groupby(of_algorithm).transform("any")
-    crashed = failed & (runs["status"] != "timeout")
-    all_answered = ~failed.groupby(on_instance).transform("any")
+    is_incomplete = holds_on_instance(failed & is_pending)
+    has_crash = holds_on_instance(failed & (runs["status"] != "timeout"))
     answered_all = answered.groupby(of_algorithm).transform("all")
     return runs.assign(
         group=group,
         kept=kept,
-        compared=all_answered.where(is_matching, answered_all) & answered,
-        timed=~(crashed.groupby(on_instance).transform("any") & is_matching),
-        is_matched=is_matching | is_shared.groupby(group).transform("all"),
+        measured=~is_pending & ~(is_incomplete & is_matching),
+        compared=(~holds_on_instance(failed)).where(is_matching, answered_all) & answered,
+        timed=~is_pending & (runs["status"] != "error") & ~(has_crash & is_matching),
+        is_matched=is_matching | (is_shared & ~is_incomplete).groupby(group).transform("all"),
     )
+
+
+def _timing_columns(runs: pd.DataFrame, keys: Sequence[Key]) -> list[str]:
+    """Return the user-defined keys that separate timings of one run. They are matched too."""
+    columns = [key.column for key in keys]
+
+    def separates(key: Key) -> bool:
+        others = [column for column in columns if column != key.column]
+        return bool(runs.duplicated(["instance_id", "algorithm", *others]).any())
+
+    own = [key for key in keys if key.full_name in runs and not key.is_of_instance]
+    return [key.column for key in own if separates(key)]
 
 
 def line_names(

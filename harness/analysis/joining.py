@@ -8,6 +8,7 @@ import math
 import numpy as np
 import pandas as pd
 
+from harness.analysis.experiment import OWN
 from harness.results.references import ratio
 from stochmatroid.errors import InputError
 from stochmatroid.notes import note
@@ -98,7 +99,10 @@ def _each_run_once(runs: pd.DataFrame) -> pd.DataFrame:
     by_worth = runs.assign(run_id=run_ids, is_lent=runs["borrowed_seconds"].notna())
     by_worth = by_worth.assign(is_outdated=is_outdated)
     by_worth = by_worth.sort_values(["is_outdated", "is_lent"], kind="stable")
-    is_spare = by_worth.duplicated(["run_id", "family"]) | by_worth["is_outdated"]
+    # Rows that a user-defined column distinguishes are separate timings of the run.
+    own = [name for name in runs if name.startswith(OWN)]
+    by_worth[own] = by_worth[own].map(repr)
+    is_spare = by_worth.duplicated(["run_id", "family", *own]) | by_worth["is_outdated"]
     return runs.assign(is_spare=is_spare, studies=_all_studies(runs, run_ids))
 
 

@@ -35,7 +35,7 @@ class Naming:
 
     def of_value(self, value: Value, default: str) -> str:
         """Return a value's text. It is found by its name, or by what its axis or column says."""
-        titles = value.title.replace("optimum", "reference"), value.against_optima().title
+        titles = filter(None, [value.title, value.title_with_optima])
         return self.of(value.name, *titles, value.heading, default=default)
 
     def of_group(self, key: Key, level: Any) -> str:

@@ -13,11 +13,12 @@ from harness.analysis.experiment import Experiment
 from harness.analysis.grouping import has_keys, like_with_like, line_names
 from harness.analysis.keys import Key, with_keys
 from harness.analysis.names import Names, bare_name, variable
-from harness.analysis.repeats import merged
+from harness.analysis.repeats import columns_of_merged_timings, merged
 from harness.analysis.summarising import Cell, mean_bands, qualities, timings
-from harness.analysis.values import Value, with_values
+from harness.analysis.values import RELATIVE_TO_REFERENCE, Value, with_values
 from harness.spelling import counted, listed
 from stochmatroid.errors import InputError, unknown
+from stochmatroid.notes import note
 
 _REPEATS = ("mean", "best")
 _REFERENCES = ("optimum", "best-known")
@@ -61,7 +62,13 @@ class Analysis:
     cells: list[Cell]
     # The chosen runs before they were merged, with the keys' columns.
     draws: pd.DataFrame
-    notes: list[str]
+    # Sentences that count the runs which were left out, and those on how the others count.
+    exclusions: list[str]
+    caveats: list[str]
+
+    @property
+    def notes(self) -> list[str]:
+        return [*self.exclusions, *self.caveats]
 
     @property
     def has_repeats(self) -> bool:
@@ -87,6 +94,7 @@ def analyse(experiment: Experiment, query: Query) -> Analysis:
         raise InputError(f"no run of {listed(labels)} has a value of {listed(query.by)}")
 
     averaged = [name for name in draws if name.startswith("value.")]
+    _warn_of_merged_timings(draws[is_placed], keys)
     runs = merged(draws[is_placed], query.repeats, [key.column for key in keys], averaged)
 
     runs = like_with_like(runs, keys, query.matched)
@@ -101,10 +109,8 @@ def analyse(experiment: Experiment, query: Query) -> Analysis:
     left_out = {
         "without a best known plan": without_record[without_record["algorithm"].isin(labels)],
         f"without a value of {listed(query.by)}": draws[~is_placed],
-        "on instances that not all rivals ran on": runs[~runs["kept"]],
+        "on instances that not all algorithms ran on": runs[~runs["kept"]],
     }
-    notes = [_left_out(part, why) for why, part in left_out.items() if len(part)]
-    notes += _caveats(experiment, query, keys, kept)
     shown = {cell.algorithm for cell in cells}
     algorithms = [name for name in dict.fromkeys(lines.values()) if name in shown]
     return Analysis(
@@ -114,17 +120,29 @@ def analyse(experiment: Experiment, query: Query) -> Analysis:
         algorithms=algorithms,
         cells=cells,
         draws=draws,
-        notes=notes,
+        exclusions=[_left_out(part, why) for why, part in left_out.items() if len(part)],
+        caveats=_caveats(experiment, query, keys, kept),
     )
+
+
+def _warn_of_merged_timings(draws: pd.DataFrame, keys: list[Key]) -> None:
+    if columns := columns_of_merged_timings(draws, [key.column for key in keys]):
+        note(
+            f"some runs were timed more than once, with different values of {listed(columns)}, "
+            f"and only the first timing is used; group or filter by {columns[0]} to see the others"
+        )
 
 
 def _with_context(
     experiment: Experiment, names: Names, draws: pd.DataFrame, query: Query
 ) -> pd.DataFrame:
     """Add what is shown beside the values, and whether a run helped to choose its own options."""
-    columns = {
-        f"beside.{name}": variable(experiment, draws, names.full(name)) for name in query.beside
-    }
+    columns = {}
+    for name in query.beside:
+        full_name = names.full(name)
+        columns[f"beside.{name}"] = variable(experiment, draws, full_name)
+        is_relative = full_name in RELATIVE_TO_REFERENCE
+        columns[f"is_bound.{name}"] = (draws["reference_kind"] == "bound") & is_relative
     tuned = [text for text, label in experiment.labels.items() if len(label.variants) > 1]
     is_tuning = draws["algorithm"].isin(tuned)
     if is_tuning.any():
@@ -207,6 +225,9 @@ def _caveats(
         if query.repeats == "best":
             how = "the best of its draws and the time of them all"
         notes.append(f"An instance that was run repeatedly counts once, with {how}.")
+    if pending := runs["instance_id"][runs["pending"] > 0].nunique():
+        instances = counted(pending, "instance", "has/have")
+        notes.append(f"{instances} a pending run, which is not compared with any other.")
     if not query.matched:
         notes.append("An algorithm has a mean only where it answered all its instances.")
     if query.reference == "best-known":

@@ -5,11 +5,13 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from harness.analysis.experiment import OWN, SETTING
 from stochmatroid.solution import OPTIMALITY_TOLERANCE
 
 # From the least to the most troubling. Draws are shown with the worst status among them.
 _STATUSES = ["optimal", "feasible", "infeasible", "timeout", "pending", "error"]
-_COUNTS = ["draws", "timeouts", "errors", "infeasible"]
+_COUNTS = ["draws", "timeouts", "errors", "pending", "infeasible"]
+_RUN = ["instance", "algorithm", "seed", "repeat"]
 _TIMES = ["seconds", "borrowed_seconds"]
 _RESULTS = ["ratio", "cost", "share_optimal", "test_cost", "bought"]
 
@@ -20,12 +22,10 @@ def merged(
     """Return one row for each instance, algorithm and combination of the columns `keys`.
 
     `repeats` is "mean" or "best", and `values` are further columns of results. A row counts its
-    `draws`, `timeouts`, `errors` and `infeasible` plans, and has the `worst_ratio` and the
-    `slowest` of its draws, and the `spread` of their ratios.
+    `draws`, `timeouts`, `errors` (which include the `pending` runs) and `infeasible` solutions. It
+    has the `worst_ratio` and the `slowest` of its repetitions, and the `spread` of their ratios.
     """
-    # A run that is in two families is in a group once.
-    runs = draws.drop_duplicates(["instance", "algorithm", "seed", "repeat", *keys])
-    runs = _as_single_draws(runs)
+    runs = _as_single_draws(_each_run_once(draws, keys))
     same_instance = ["instance_id", "algorithm", *keys]
     if not runs.duplicated(same_instance).any():
         return runs
@@ -34,6 +34,25 @@ def merged(
     runs = merge(runs, _groups(runs, ["instance", *same_instance]), values)
     # Copies of an instance, such as one file under several seeds, are further draws on it.
     return _mean(runs, _groups(runs, same_instance), values)
+
+
+def columns_of_merged_timings(draws: pd.DataFrame, keys: Sequence[str]) -> list[str]:
+    """Return the user-defined columns that distinguish timings of which `merged` keeps only one."""
+    own = [name for name in draws if name.startswith(OWN) and name != SETTING]
+    if not own:
+        return []
+    run_ids = _groups(draws, [*_RUN, *keys])
+    is_retimed = draws["seconds"].groupby(run_ids).transform("nunique", dropna=False) > 1
+    values = draws.loc[is_retimed, own].map(repr)
+    differs = (values.groupby(run_ids[is_retimed]).nunique() > 1).any()
+    return [name.removeprefix(OWN) for name in own if differs[name]]
+
+
+def _each_run_once(draws: pd.DataFrame, keys: Sequence[str]) -> pd.DataFrame:
+    """Keep one row of a run that has several, with a locally measured time if there is one."""
+    local_first = np.argsort(draws["borrowed_seconds"].notna().to_numpy(), kind="stable")
+    is_duplicate = draws.iloc[local_first].duplicated([*_RUN, *keys]).to_numpy()
+    return draws.iloc[np.sort(local_first[~is_duplicate])]
 
 
 def _groups(runs: pd.DataFrame, columns: list[str]) -> pd.Series:
@@ -45,6 +64,7 @@ def _as_single_draws(runs: pd.DataFrame) -> pd.DataFrame:
         draws=1,
         timeouts=runs["time_limit_reached"].astype(int),
         errors=runs["status"].isin(["error", "pending"]).astype(int),
+        pending=(runs["status"] == "pending").astype(int),
         infeasible=(runs["status"] == "infeasible").astype(int),
         share_optimal=(runs["ratio"] <= 1 + OPTIMALITY_TOLERANCE).astype(float),
         worst_ratio=runs["ratio"],
@@ -83,6 +103,9 @@ def _best(runs: pd.DataFrame, groups: pd.Series, values: Sequence[str]) -> pd.Da
     for name in _TIMES:
         rows[name] = runs[name].groupby(groups).transform("mean") * rows["draws"]
     rows["slowest"] = rows["seconds"]
+    # The best repetition is unknown until all have run.
+    for name in [*_RESULTS, *values]:
+        rows[name] = rows[name].where(rows["pending"] == 0)
     cheapest_first = rows.assign(group=groups).sort_values(["ratio", "cost"], kind="stable")
     return cheapest_first.drop_duplicates("group").drop(columns="group").sort_index()
 

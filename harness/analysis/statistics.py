@@ -33,6 +33,8 @@ class Duel:
     # The p that winning on every sample would give, or 1 if there can be no test.
     least_p: float
     holm_p: float = math.nan
+    # The number of independent samples, or 0 if no test applies.
+    samples: int = 0
 
 
 def reach_of_interval(standard_error: Any, count: Any) -> Any:
@@ -51,13 +53,13 @@ def interval(values: np.ndarray) -> tuple[float, float]:
 def duel(runs: pd.DataFrame, rival: pd.DataFrame, column: str = "cost") -> Duel:
     """Compare a column on the instances that both ran on. Each has one row for an instance.
 
-    In costs, no feasible answer loses to any. Instances of several families are no sample of one
-    population, and get no test. Nor do the costs of an exact method, which are known to win.
+    An instance with a pending run is not compared. In costs, a run without a feasible answer
+    loses to any run with one. Instances of several families are not a sample of one population,
+    and are not tested. Nor are the costs of an exact method, which are known to be the lowest.
     """
     matches = pd.Index(rival["instance_id"]).get_indexer(runs["instance_id"])
     met = np.flatnonzero(matches >= 0)
-    with np.errstate(invalid="ignore"):
-        differences = _scores(runs, column)[met] - _scores(rival, column)[matches[met]]
+    differences = _differences(runs, rival, column, met, matches[met])
     is_known = ~np.isnan(differences)
     met = met[is_known]
     differences = differences[is_known]
@@ -77,7 +79,24 @@ def duel(runs: pd.DataFrame, rival: pd.DataFrame, column: str = "cost") -> Duel:
         wilcoxon_p=wilcoxon(tested) if is_testable and len(tested) > 1 else math.nan,
         ranks_favour_it=bool((np.sign(tested) * _doubled_ranks(tested)).sum() < 0),
         least_p=min(1.0, 2 * 0.5 ** len(samples)) if is_testable else 1.0,
+        samples=len(samples) if is_testable else 0,
     )
+
+
+def _differences(
+    runs: pd.DataFrame, other: pd.DataFrame, column: str, rows: np.ndarray, other_rows: np.ndarray
+) -> np.ndarray:
+    """Return the paired differences of the scores, and NaN where one was not measured."""
+    with np.errstate(invalid="ignore"):
+        differences = _scores(runs, column)[rows] - _scores(other, column)[other_rows]
+    if column == "seconds":
+        # The time of a stopped run is a lower bound, so it can only show that the run is slower.
+        is_stopped = runs["time_limit_reached"].to_numpy()[rows]
+        is_other_stopped = other["time_limit_reached"].to_numpy()[other_rows]
+        differences = np.where(is_stopped, differences.clip(min=0), differences)
+        differences = np.where(is_other_stopped, differences.clip(max=0), differences)
+    is_pending = runs["pending"].to_numpy()[rows] + other["pending"].to_numpy()[other_rows] > 0
+    return np.where(is_pending, np.nan, differences)
 
 
 def _by_sample(values: np.ndarray, samples: np.ndarray) -> np.ndarray:
@@ -91,8 +110,15 @@ def _scores(runs: pd.DataFrame, column: str) -> np.ndarray:
     if column == "cost":
         return np.log(_costs(runs))
     if column == "seconds":
-        return np.log(runs["seconds"].where(runs["status"] != "error").clip(lower=1e-9)).to_numpy()
+        return np.log(_seconds(runs).clip(lower=1e-9)).to_numpy()
     return runs[column].to_numpy()
+
+
+def _seconds(runs: pd.DataFrame) -> pd.Series:
+    """Return the local times. A stopped run needs at least its limit, and a crash has no time."""
+    limits = runs["time_limit"].where(runs["timeouts"] == runs["draws"])
+    seconds = runs["seconds"].mask(limits > runs["seconds"], limits)
+    return seconds.where(runs["status"] != "error")
 
 
 def _costs(runs: pd.DataFrame) -> np.ndarray:
@@ -147,3 +173,9 @@ def with_holm(duels: Sequence[Duel]) -> list[Duel]:
         least = len(tests) * duels[index].least_p
         corrected[index] = replace(duels[index], holm_p=largest, least_p=min(least, largest))
     return corrected
+
+
+def count_underpowered(duels: Sequence[Duel]) -> tuple[int, int]:
+    """Return how many tests have too few samples to be significant, and how many there are."""
+    tests = [duel for duel in duels if duel.samples]
+    return sum(test.least_p >= SIGNIFICANT for test in tests), len(tests)

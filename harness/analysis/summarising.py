@@ -51,6 +51,8 @@ class Quality(NamedTuple):
     draws: int
     # The instances on which anything can be saved.
     saving: int
+    # The instances without a pending run, which all statistics are limited to.
+    measured: int
 
 
 class Timing(NamedTuple):
@@ -97,23 +99,25 @@ def qualities(runs: pd.DataFrame) -> list[Quality]:
     saved = _means(runs, _share_saved(runs))
     # No ratio is below 1, unless it is to a record that was beaten.
     least = np.minimum(0, logarithms["middle"])
+    measured = runs["measured"]
     columns = {
         "runs": _sums(runs, np.ones(len(runs))).astype(int),
         "timeouts": _counts(runs, runs["timeouts"]),
         "infeasible": _counts(runs, runs["infeasible"]),
         "errors": _counts(runs, runs["errors"]),
-        "answers": _counts(runs, runs["ratio"].notna()),
+        "answers": _counts(runs, runs["ratio"].notna() & measured),
         "compared": logarithms["instances"],
         "mean_ratio": np.exp(logarithms["middle"]),
         "ci_low": np.exp(np.maximum(logarithms["low"], least)),
         "ci_high": np.exp(np.minimum(logarithms["high"], _LARGEST_LOGARITHM)),
-        "worst_ratio": runs.groupby("cell")["worst_ratio"].max(),
-        "share_optimal": runs.groupby("cell")["share_optimal"].mean(),
+        "worst_ratio": runs["worst_ratio"].where(measured).groupby(runs["cell"]).max(),
+        "share_optimal": runs["share_optimal"].where(measured).groupby(runs["cell"]).mean(),
         "share_saved": saved["middle"],
-        "unproven": _counts(runs, runs["reference_kind"] != "optimum"),
+        "unproven": _counts(runs, runs["reference_kind"] == "bound"),
         "widest_gap": runs.groupby("cell")["gap"].max(),
         "draws": _counts(runs, runs["draws"]),
         "saving": saved["instances"],
+        "measured": _counts(runs, measured),
     }
     return _records(Quality, columns)
 
@@ -126,12 +130,13 @@ def timings(runs: pd.DataFrame) -> list[Timing]:
     """
     cells = runs["cell"]
     has_borrowed = runs["borrowed_seconds"].notna().groupby(cells).transform("any")
-    is_timed = runs["timed"] & (runs["status"] != "error") & ~has_borrowed
+    is_timed = runs["timed"] & ~has_borrowed
     seconds = runs["seconds"].where(is_timed)
     by_cell = seconds.groupby(cells)
     upper_middle = by_cell.quantile(0.5, interpolation="higher").to_numpy()[cells]
     # The runs that could not be lent are the slow ones, so they must count too.
-    borrowed = runs["borrowed_seconds"].fillna(runs["seconds"]).where(has_borrowed)
+    borrowed = runs["borrowed_seconds"].fillna(runs["seconds"])
+    borrowed = borrowed.where(has_borrowed & runs["measured"])
     borrowed_medians = borrowed.groupby(cells).median()
     columns = {
         "seconds_q1": by_cell.quantile(0.25),

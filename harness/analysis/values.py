@@ -1,7 +1,7 @@
 """What a figure or table can show of a cell."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import pandas as pd
 
@@ -34,14 +34,14 @@ class Value:
     of_runs: Callable[[pd.DataFrame], pd.Series] | None = None
     # The column whose paired test says if it differs, if there is one.
     tested: str | None = None
+    # The boolean column that marks the instances which the statistic covers.
+    covers: str = "compared"
+    # The title of an axis on which every reference is a proven optimum, if that differs.
+    title_with_optima: str = ""
 
     @property
     def is_time(self) -> bool:
         return self.unit == "time"
-
-    def against_optima(self) -> "Value":
-        """Return it with the title of an axis on which every reference is a proven optimum."""
-        return replace(self, title=self.title.replace("reference", "optimum"))
 
 
 def _ratio(cell: Cell) -> Band:
@@ -64,6 +64,7 @@ _STATISTICS = [
         name="ratio",
         heading="Mean",
         title="cost / reference",
+        title_with_optima="cost / optimum",
         legend="the geometric mean of cost over reference",
         band=_ratio,
         unit="ratio",
@@ -75,6 +76,7 @@ _STATISTICS = [
         name="excess",
         heading="Excess",
         title="% above reference",
+        title_with_optima="% above optimum",
         legend="how far the geometric mean of the costs is above the reference",
         band=_excess,
         unit="percent",
@@ -86,6 +88,8 @@ _STATISTICS = [
         name="worst",
         heading="Worst",
         title="worst cost / reference",
+        title_with_optima="worst cost / optimum",
+        covers="measured",
         legend="the highest ratio",
         band=lambda cell: Band(cell.quality.worst_ratio, cell.quality.answers),
         unit="ratio",
@@ -97,7 +101,8 @@ _STATISTICS = [
         heading="Opt.",
         title="share optimal",
         legend="the share of runs that reach the reference",
-        band=lambda cell: Band(cell.quality.share_optimal, cell.quality.runs),
+        band=lambda cell: Band(cell.quality.share_optimal, cell.quality.measured),
+        covers="measured",
         unit="share",
         better=1,
         is_relative=True,
@@ -133,6 +138,7 @@ _STATISTICS = [
         legend="the median time in seconds",
         band=_seconds,
         unit="time",
+        covers="timed",
         of_runs=lambda runs: runs["seconds"],
         tested="seconds",
     ),
@@ -143,6 +149,7 @@ _STATISTICS = [
         legend="the longest time in seconds",
         band=lambda cell: Band(cell.timing.seconds_max, cell.timing.timed),
         unit="time",
+        covers="timed",
         legend_of_draws="the longest time of a single draw, in seconds",
     ),
 ]
@@ -157,6 +164,8 @@ _WORDS = {
     "column.test_cost": ("Out", "test cost"),
     "column.test_error": ("SE", "standard error of one test cost"),
 }
+# These columns change with the reference, and so are marked where it is only a lower bound.
+RELATIVE_TO_REFERENCE = ("column.reference", "column.ratio", "column.sampled_ratio")
 _LOWER_IS_BETTER = ("column.cost", "column.test_cost", "column.seen", "column.unseen")
 
 
@@ -206,7 +215,7 @@ def _mean_of(name: str, full_name: str) -> Value:
         band=lambda cell: cell.means[column],
         unit="cost" if full_name == "column.cost" else "number",
         better=-1 if full_name in _LOWER_IS_BETTER else 0,
-        is_relative=full_name == "column.sampled_ratio",
+        is_relative=full_name in RELATIVE_TO_REFERENCE,
         of_runs=lambda runs: runs[column],
         tested="cost" if full_name == "column.cost" else column,
     )

@@ -12,9 +12,9 @@ from harness.figures.plotting import Drawing, figure_for
 from harness.figures.request import PlotRequest
 from harness.figures.saving import rendered
 from harness.figures.text import missing_glyphs, note_missing
-from harness.spelling import as_list, is_number
+from harness.spelling import as_list, is_number, listed
 from stochmatroid.atomic import write_atomically
-from stochmatroid.notes import tell
+from stochmatroid.notes import note, tell
 
 
 def make_figure(
@@ -29,6 +29,11 @@ def make_figure(
             write_atomically(Path(out), rendered(drawing.figure, form))
     for sentence in drawing.notes:
         tell(sentence)
+    if drawing.pooled:
+        note(
+            f"a curve pools different values of {listed(drawing.pooled)}; "
+            'fix them with `where`, or separate them with panels="setting"'
+        )
     note_missing(missing_glyphs(drawing.figure))
     _note_idle_arguments(request, drawing)
     if ax is not None:

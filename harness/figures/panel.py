@@ -52,7 +52,10 @@ class Panel:
 
     @property
     def value_title(self) -> str:
-        return self.naming.of_value(self.value, default=self.value.title)
+        has_bounds = any(cell.quality.unproven for cell in self.analysis.cells)
+        has_optima = self.analysis.query.reference == "optimum" and not has_bounds
+        title = (has_optima and self.value.title_with_optima) or self.value.title
+        return self.naming.of_value(self.value, default=title)
 
     @property
     def x_title(self) -> str:

@@ -1,7 +1,7 @@
 """Lays cells out as a figure: a panel for each value and each part of the runs."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 from matplotlib.axes import Axes
@@ -10,6 +10,7 @@ from matplotlib.lines import Line2D
 
 from harness.analysis.experiment import Experiment
 from harness.analysis.pipeline import Analysis, analyse
+from harness.analysis.pooling import pooled_parameters
 from harness.analysis.summarising import Cell
 from harness.analysis.values import Value
 from harness.escaping import joined, printed_length
@@ -45,11 +46,13 @@ class Drawing:
     analysis: Analysis
     # Sentences on what it leaves out, and on how it counts.
     notes: list[str]
+    # The parameters that vary within a curve.
+    pooled: list[str]
 
 
 def figure_for(experiment: Experiment, request: PlotRequest, ax: Axes | None = None) -> Drawing:
     """Draw a request, as a new figure or into `ax`. Call it inside `style.drawing`."""
-    analysis = _with_titles_of_optima(analyse(experiment, request.query()))
+    analysis = analyse(experiment, request.query())
     width, *height = as_list(request.size) or [canvas.width()]
     grid = _grid(analysis, request, width)
     _check_room(len(grid.contents), ax)
@@ -89,15 +92,8 @@ def figure_for(experiment: Experiment, request: PlotRequest, ax: Axes | None = N
         figure.set_figheight(height[0])
     for panel in panels:
         _keep_marks_inside(panel)
-    return Drawing(figure, panels, analysis, [*analysis.notes, *_absences(analysis)])
-
-
-def _with_titles_of_optima(analysis: Analysis) -> Analysis:
-    """Say "optimum" for "reference" on the axes, if every reference is one."""
-    is_unproven = any(cell.quality.unproven for cell in analysis.cells)
-    if is_unproven or analysis.query.reference != "optimum":
-        return analysis
-    return replace(analysis, values=[value.against_optima() for value in analysis.values])
+    notes = [*analysis.notes, *_absences(analysis)]
+    return Drawing(figure, panels, analysis, notes, pooled_parameters(analysis))
 
 
 def _grid(analysis: Analysis, request: PlotRequest, width: float) -> _Grid:

@@ -43,6 +43,8 @@ class PlotRequest:
     markup: bool = False
 
     def __post_init__(self) -> None:
+        if not isinstance(self.x, str | None):
+            raise InputError(f"x is {self.x!r}; give one name, and use `panels` for another")
         self._check_kind()
         for scale in filter(None, (self.xscale, self.yscale)):
             if scale not in _SCALES:

@@ -21,6 +21,9 @@ COLUMN_WIDTH = 3.4
 # A name, a file or a dict of settings, as `matplotlib.style.use` takes them.
 Style: TypeAlias = str | os.PathLike[str] | Mapping[str, Any]
 _GENERIC_FAMILIES = ("serif", "sans-serif", "monospace", "cursive", "fantasy")
+# The fonts that have a mathtext font set of their own. Other serif fonts get STIX, as Times does.
+_MATH_FONTS = {"DejaVu Serif": "dejavuserif", "cmr10": "cm", "STIXGeneral": "stix"}
+_SERIF_WORDS = {"serif", "roman", "times", "termes", "garamond", "georgia", "cambria", "libertine"}
 _LINES: dict[str, Any] = {
     "lines.linewidth": 1.0,
     "lines.markersize": 3.4,
@@ -109,6 +112,7 @@ def drawing(
         # The style "default" puts back matplotlib's size, which fits no column.
         _fill_in({"figure.figsize": _FRAME["figure.figsize"]})
         settings.update(_settings_of(look))
+        _fill_in({"mathtext.fontset": _matching_math_font()})
         settings["font.family"] = _named_families()
         settings.update(fonts)
         # One note names all the missing glyphs instead.
@@ -136,6 +140,19 @@ def _settings_of(look: Look) -> dict[str, Any]:
     if matplotlib.rcParams["savefig.facecolor"] != "auto":
         chosen["figure.facecolor"] = matplotlib.rcParams["savefig.facecolor"]
     return {name: value for name, value in chosen.items() if value}
+
+
+def _matching_math_font() -> str:
+    """Return the mathtext font set that is closest to the text font."""
+    settings: Any = matplotlib.rcParams
+    family = settings["font.family"][0]
+    path = font_manager.findfont(font_manager.FontProperties(family=[family]))
+    name = font_manager.get_font(path).family_name
+    if name in _MATH_FONTS:
+        return _MATH_FONTS[name]
+    words = set(name.lower().split())
+    is_serif = family == "serif" or name in settings["font.serif"] or bool(words & _SERIF_WORDS)
+    return "stix" if is_serif and "sans" not in words else "dejavusans"
 
 
 def _named_families() -> list[str]:

@@ -7,8 +7,7 @@ from harness.figures import style
 from harness.figures.text import note_missing
 from harness.report import pages
 from harness.report.rendering import rendered_studies
-from harness.report.studies.checks import alarm
-from harness.report.studies.core import has_core
+from harness.report.studies.checks import alarm, census
 from harness.results.published import read_about
 from harness.spelling import counted
 from harness.study_list import OUTPUTS
@@ -29,8 +28,8 @@ def write_report(
         about=read_about(folder),
         subject=results.subject,
         alarm=alarm(results.all_draws),
+        census=census(results.all_draws),
         has_rounding="drs" in results.methods.values(),
-        has_two_pages=has_core(results),
         studies=rendered,
     )
     files: dict[str, str | bytes] = {"findings.md": pages.findings(report), **pages.html(report)}

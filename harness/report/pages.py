@@ -1,8 +1,10 @@
 """A report's sections as HTML, as Markdown, and as text for the terminal."""
 
 import base64
+import textwrap
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
@@ -15,18 +17,19 @@ from harness.tables.table import Table
 
 FIRST = "report.html"
 FURTHER = "further-studies.html"
+_LEAST_WIDTH = 10
 _METHOD = [
-    "A ratio is a cost over the proven optimum or, where marked, over a lower bound, which "
-    "overstates it. Means of ratios are geometric, and their bands and bars are 95% intervals.",
+    "A ratio is a cost divided by the proven optimum or, where marked, by a lower bound, which "
+    "overstates it. Mean ratios are geometric, and their bands and bars are 95% confidence "
+    "intervals.",
     "Times are medians, and their bands and bars are quartiles. A stopped run counts with the time "
     "that it was given.",
-    "At each point, algorithms are compared on the same instances. One beats another if a paired "
-    "test finds a difference at 5%. A figure may show only some of the algorithms in its table.",
+    "At each point, algorithms are compared on the same instances. A figure may show only some of "
+    "the algorithms in its table.",
 ]
 _ROUNDING = (
-    "DRS rounding is defined for graphs only. It is the variant in the manual, which was not "
-    "checked against its paper. Rounding the base LP is our addition, and fits any matroid. Unless "
-    "a sentence says which, rounding is DRS on graphs and that of the base LP on matrices."
+    "DRS rounding is defined for graphic matroids only. It is the variant in the manual, which was "
+    "not checked against its paper. Base-LP rounding is our addition, and applies to any matroid."
 )
 
 
@@ -36,8 +39,9 @@ class Report:
     subject: str
     # What must be said before anything else, which is usually nothing.
     alarm: str
+    # The numbers of runs, proofs and failures.
+    census: str
     has_rounding: bool
-    has_two_pages: bool
     studies: list[Rendered]
 
     @property
@@ -45,10 +49,24 @@ class Report:
         """The caveats that hold for all sections, and so stand once."""
         return [*_METHOD, _ROUNDING] if self.has_rounding else _METHOD
 
+    @property
+    def first_table(self) -> Table:
+        return self.studies[0][0].tables[0]
+
     def on_page(self, name: str) -> list[Rendered]:
-        if not self.has_two_pages:
-            return self.studies if name == FIRST else []
-        return [study for study in self.studies if study[0].is_further == (name == FURTHER)]
+        """Return the sections that have something on a page, each reduced to that part."""
+        parts = [self._part(study, is_second=name == FURTHER) for study in self.studies]
+        return [(part, shown) for part, shown in parts if shown or part.tables or part.counts]
+
+    def _part(self, study: Rendered, is_second: bool) -> Rendered:
+        section, pictures = study
+        shown = [x for x in pictures if (section.is_further or x.is_further) == is_second]
+        is_with_counts = bool(section.counts) and not section.is_further
+        tables = [
+            x for x in section.tables if (x is self.first_table or is_with_counts) != is_second
+        ]
+        counts = section.counts if section.is_further == is_second else []
+        return replace(section, tables=tables, counts=counts), shown
 
 
 def html(report: Report) -> dict[str, str]:
@@ -79,21 +97,17 @@ def _shared_definitions(studies: list[Rendered]) -> list[str]:
 
 
 def findings(report: Report) -> str:
-    """Return the sentences with their first figures, and links to everything else."""
-    parts = [f"# Findings: {markdown(report.about['name'])}", markdown(report.alarm)]
-    for study in report.studies:
-        section, pictures = study
-        if section.is_further:
-            continue
-        parts += [f"## {markdown(section.title)}", markdown(" ".join(section.sentences))]
-        for picture in pictures[: section.shown_plots]:
+    """Return the first page as Markdown, with links to the contents of the second."""
+    parts = [f"# Results: {markdown(report.about['name'])}", markdown(report.alarm)]
+    for section, pictures in report.on_page(FIRST):
+        parts += [f"## {markdown(section.title)}", markdown(" ".join(section.counts))]
+        for table in section.tables:
+            is_shown = table is report.first_table
+            parts.append(table.markdown().strip() if is_shown else f"See the {_link(table)}.")
+        for picture in pictures:
             parts += [f"![{picture.name}](figures/{picture.name}.png)", markdown(picture.caption)]
-        if study is report.studies[0]:
-            parts.append(section.tables[0].markdown().strip())
-        parts.append(_links(study))
-    for study in report.studies:
-        if study[0].is_further:
-            parts += [f"### {markdown(study[0].title)}", _links(study)]
+    further = [f"- {markdown(x[0].title)}: {_links(x)}" for x in report.on_page(FURTHER)]
+    parts += ["## Further figures and tables", "\n".join(further)]
     parts += ["## Method", "\n".join(f"- {markdown(sentence)}" for sentence in report.method)]
     parts.append("This page is generated from [runs.csv](runs.csv) by `stochmatroid report`.")
     return "\n\n".join(filter(None, parts)) + "\n"
@@ -102,30 +116,33 @@ def findings(report: Report) -> str:
 def _links(study: Rendered) -> str:
     section, pictures = study
     links = [f"[{picture.name}](figures/{picture.name}.png)" for picture in pictures]
-    links += [f"[{table.name} table](tables/{table.name}.md)" for table in section.tables]
-    return f"See {', '.join(links)}." if links else ""
+    links += map(_link, section.tables)
+    return ", ".join(links)
+
+
+def _link(table: Table) -> str:
+    return f"[{table.name} table](tables/{table.name}.md)"
 
 
 def opening(report: Report) -> str:
-    """Return the first table and its sentences, with what went wrong and any records."""
-    first = report.studies[0][0]
-    sentences = [report.alarm, *first.sentences]
-    for section, _ in report.studies:
-        # How near the best known plans are is what a run on them was made for.
-        if any(table.name == "best-known" for table in section.tables):
-            sentences += section.sentences[:1]
-    census = report.studies[-1][0].sentences[0]
-    lines = [*_aligned(first.tables[0]), "", *filter(None, sentences), census]
+    """Return the first table with its marks, and the counts of runs, for the terminal."""
+    table = report.first_table
+    sentences = [*(mark.value for mark in table.marks), report.alarm, report.census]
+    lines = [table.caption, *_aligned(table), "", *filter(None, sentences)]
     return "\n".join(map(one_line, lines))
 
 
 def _aligned(table: Table) -> list[str]:
-    """Return a table's lines for a terminal. A heading of two words takes two lines."""
-    tops, _, bottoms = zip(*(heading.rpartition(" ") for heading in table.headings), strict=True)
-    header = [list(row) for row in (tops, bottoms) if any(row)]
+    """Return a table's lines for a terminal. A heading is wrapped to the width of its column."""
     groups = [(title, [[x.text for x in line] for line in lines]) for title, lines in table.groups]
-    rows = [*header, *(row for _, lines in groups for row in lines)]
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    rows = [row for _, lines in groups for row in lines]
+    widths = [max(_LEAST_WIDTH, *map(len, column)) for column in zip(*rows, strict=True)]
+    wrapped = [
+        textwrap.wrap(heading, width, break_long_words=False, break_on_hyphens=False)[::-1]
+        for heading, width in zip(table.headings, widths, strict=True)
+    ]
+    header = [list(row) for row in zip_longest(*wrapped, fillvalue="")][::-1]
+    widths = [max(map(len, column)) for column in zip(*header, *rows, strict=True)]
 
     def aligned(row: list[str]) -> str:
         others = map(str.rjust, row[1:], widths[1:])

@@ -3,6 +3,7 @@
 import io
 import uuid
 import warnings
+from collections.abc import Hashable
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from pathlib import Path
@@ -23,7 +24,7 @@ from harness.study_list import STUDIES
 _MOST_PROCESSES = 4
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Picture:
     name: str
     caption: str
@@ -33,6 +34,8 @@ class Picture:
     is_wide: bool
     # The characters that its font lacks.
     missing_glyphs: str
+    content: frozenset[Hashable]
+    is_further: bool
 
 
 Rendered = tuple[Section, list[Picture]]
@@ -62,7 +65,21 @@ def rendered_studies(
         if study is not None:
             studies.append(study)
     _results.cache_clear()
-    return results, studies
+    return results, _without_duplicates(studies)
+
+
+def _without_duplicates(studies: list[Rendered]) -> list[Rendered]:
+    """Drop each figure that shows nothing beyond what one earlier figure shows."""
+    shown: list[frozenset[Hashable]] = []
+    distinct = []
+    for section, pictures in studies:
+        kept = []
+        for picture in pictures:
+            if not (picture.content and any(picture.content <= other for other in shown)):
+                kept.append(picture)
+                shown.append(picture.content)
+        distinct.append((section, kept))
+    return distinct
 
 
 @lru_cache(maxsize=1)
@@ -94,6 +111,8 @@ def _picture(plot: Plot) -> Picture:
         pdf=rendered(plot.figure, "pdf"),
         is_wide=plot.figure.get_figwidth() > 1.5 * style.COLUMN_WIDTH,
         missing_glyphs=missing_glyphs(plot.figure),
+        content=plot.content,
+        is_further=plot.is_further,
     )
 
 

@@ -2,6 +2,7 @@
 
 import json
 import math
+from collections.abc import Hashable
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -21,7 +22,7 @@ from harness.figures.request import PlotRequest
 from harness.jobs.methods import BUILT_IN, EXACT
 from harness.jobs.subject import stem_of
 from harness.report.section import Plot
-from harness.spelling import as_list
+from harness.spelling import as_list, listed
 from harness.tables.making import table_of
 from harness.tables.request import TableRequest
 from harness.tables.table import Table
@@ -120,16 +121,35 @@ class Results:
         inexact = [label for label in labels if label == self.subject or not self.is_exact(label)]
         return labels if exact else inexact or labels
 
+    def own_labels(self, runs: pd.DataFrame) -> list[str]:
+        """Return the subject and one variant of each user's algorithm, if these runs have them."""
+        by_stem: dict[str, str] = {}
+        for label in self.labels(runs):
+            if label == self.subject or self.methods[label] not in BUILT_IN:
+                by_stem.setdefault(stem_of(label), label)
+        return list(by_stem.values())
+
     def cells(self, **arguments: Any) -> list[Cell]:
         """Return the cells of the table that these arguments of `harness.table` make."""
         return analyse(self.experiment, TableRequest(**self._for_a_table(arguments)).query()).cells
 
-    def table(self, name: str, caption: str, **arguments: Any) -> Table:
+    def table(
+        self, name: str, caption: str, csv_labels: dict[str, str] | None = None, **arguments: Any
+    ) -> Table:
         """Return what `harness.table` makes of these arguments."""
-        return self.stacked_table(name, caption, {"": arguments})
+        return self.stacked_table(name, caption, {"": arguments}, csv_labels)
 
-    def stacked_table(self, name: str, caption: str, parts: dict[str, dict[str, Any]]) -> Table:
-        """Return one table of several calls. A call without rows is headed by its title."""
+    def stacked_table(
+        self,
+        name: str,
+        caption: str,
+        parts: dict[str, dict[str, Any]],
+        csv_labels: dict[str, str] | None = None,
+    ) -> Table:
+        """Return one table of several calls. A call without rows is headed by its title.
+
+        `csv_labels` overrides `labels` in the CSV file, whose column names must not change.
+        """
         parts = {title: self._for_a_table(arguments) for title, arguments in parts.items()}
         requests = {title: TableRequest(caption=caption, **given) for title, given in parts.items()}
         analyses = {title: analyse(self.experiment, r.query()) for title, r in requests.items()}
@@ -138,14 +158,21 @@ class Results:
         whole = _stacked(analyses, first)
         labels = {k: v for given in parts.values() for k, v in given.get("labels", {}).items()}
         table, _ = table_of(name, replace(requests[first], labels=labels), whole)
+        if csv_labels:
+            stored, _ = table_of(name, replace(requests[first], labels=labels | csv_labels), whole)
+            table = replace(table, numbers=stored.numbers)
         return replace(table, calls=[call("table", given) for given in parts.values()])
 
     def plot(self, name: str, caption: str, **arguments: Any) -> Plot:
         """Return what `harness.plot` draws, with its notes in the caption."""
         arguments = self._exactly(arguments)
-        drawing = figure_for(self.experiment, PlotRequest(**arguments))
-        caption = " ".join([caption, *drawing.notes])
-        return Plot(name, caption, drawing.figure, call("plot", arguments))
+        request = PlotRequest(**arguments)
+        drawing = figure_for(self.experiment, request)
+        sentences = [caption, *drawing.notes]
+        if drawing.pooled:
+            sentences.append(f"A curve pools different values of {listed(drawing.pooled)}.")
+        content = _content(request.kind, drawing.analysis)
+        return Plot(name, " ".join(sentences), drawing.figure, call("plot", arguments), content)
 
     def pages(self, name: str, caption: str, **arguments: Any) -> list[Plot]:
         """Return as many figures as the panels or lanes need, up to a limit."""
@@ -157,9 +184,13 @@ class Results:
         runs = runs.assign(part=self.variable(runs, by, arguments.get("x")))
         runs = runs[runs["algorithm"].isin(arguments["algorithms"]) & runs["part"].notna()]
         parts = ordered(runs["part"].tolist(), [])
-        shown = parts[: _MOST_PER_FIGURE * _MOST_FIGURES]
-        if len(shown) < len(parts):
-            caption += f" Only {len(shown)} of {len(parts)} are drawn; the table has them all."
+        shown = parts
+        if arguments.get("kind", "sweep") == "sweep":
+            points = runs.groupby("part")["point"].nunique()
+            shown = [part for part in parts if points[part] > 1]
+        if len(shown) > (most := _MOST_PER_FIGURE * _MOST_FIGURES):
+            caption += f" Only {most} of {len(shown)} are plotted; the table has them all."
+            shown = shown[:most]
         plots = []
         for number, page in enumerate(_evenly(shown), 1):
             present = set(runs["algorithm"][runs["part"].isin(page)])
@@ -168,22 +199,42 @@ class Results:
                 "algorithms": [label for label in arguments["algorithms"] if label in present],
             }
             title = f"{name}-{number}" if number > 1 else name
-            plots.append(self.plot(title, caption, **arguments | changed))
+            plot = self.plot(title, caption, **arguments | changed)
+            plots.append(replace(plot, is_further=number > 1))
         return plots
+
+
+def _content(kind: str, analysis: Analysis) -> frozenset[Hashable]:
+    """Return the curves or dots of a figure, each as a value of an algorithm on some instances."""
+    if kind not in ("sweep", "dots"):
+        return frozenset()
+    curves: dict[tuple, list[frozenset[int]]] = {}
+    for cell in analysis.cells:
+        place = cell.key[:-1] if kind == "sweep" else cell.key
+        curves.setdefault((cell.algorithm, place), []).append(frozenset(cell.runs["instance_id"]))
+    return frozenset(
+        (value.name, algorithm, frozenset(points))
+        for value in analysis.values
+        for (algorithm, _), points in curves.items()
+    )
 
 
 def _stacked(analyses: dict[str, Analysis], first: str) -> Analysis:
     """Return the analysis of that title, with the cells and notes of all of them."""
     cells: list[Cell] = []
-    notes: list[str] = []
+    exclusions: list[str] = []
+    caveats: list[str] = []
     algorithms: list[str] = []
     for title, analysis in analyses.items():
         cells += [replace(cell, key=cell.key or (title,)) for cell in analysis.cells]
         algorithms += [label for label in analysis.algorithms if label not in algorithms]
         # A title says which instances a part is on.
-        is_titled = bool(title) and not analysis.keys
-        notes += [x for x in analysis.notes if not (is_titled and x.startswith("Left out"))]
-    return replace(analyses[first], cells=cells, notes=notes, algorithms=algorithms)
+        if analysis.keys or not title:
+            exclusions += analysis.exclusions
+        caveats += analysis.caveats
+    return replace(
+        analyses[first], cells=cells, exclusions=exclusions, caveats=caveats, algorithms=algorithms
+    )
 
 
 def _bare(name: str | None) -> str | None:

@@ -9,6 +9,8 @@ from stochmatroid.solution import proves, refutes
 Record = dict[str, Any]
 # An infeasible plan is an answer too. Its cost and ratio are infinite, and so is any mean of them.
 SOLVED = ("optimal", "feasible", "infeasible")
+# The source of the bound that every instance has.
+WAIT_AND_SEE = "wait-and-see"
 _FACTS = ("matroid", "rank", "elements", "scenarios", "wait_and_see", "simple_cost")
 _DIFFERENT_INSTANCES = (
     "runs under this name saw different instances; a generator must draw from its rng or seed "
@@ -53,7 +55,7 @@ def _refer(runs: list[Record]) -> None:
         return
 
     best = min((run["cost"] for run in solved), default=math.inf)
-    bounds = [Bound(built[0]["wait_and_see"], "wait-and-see"), *_unrefuted_bounds(solved, best)]
+    bounds = [Bound(built[0]["wait_and_see"], WAIT_AND_SEE), *_unrefuted_bounds(solved, best)]
     if lent := runs[0].get("borrowed"):
         _mark_refutations(solved, lent["value"])
         if not refutes(best, lent["value"]):

@@ -4,6 +4,7 @@ import math
 import re
 import textwrap
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import groupby
 from typing import NamedTuple
 
@@ -17,6 +18,7 @@ _PAGE = 480
 # Longer text, and longer headings, are broken into lines.
 _LONG_TEXT = 30
 _LONG_HEADING = 11
+_NARROW_HEADING = 8
 # A document that defines this command sets the font of all its tables.
 _FONT = r"\stochmatroidfont"
 Line = tuple[str, list[Entry]]
@@ -37,6 +39,7 @@ _SIZES = (
     _Size(r"\footnotesize", narrow_letter=4.3, wide_letter=5.0, padding=3.0, line_height=11),
     _Size(r"\scriptsize", narrow_letter=3.9, wide_letter=4.1, padding=2.0, line_height=8),
 )
+_TINY = _Size(r"\tiny", narrow_letter=3.0, wide_letter=3.4, padding=1.5, line_height=6)
 
 
 def floats_of(table: Table) -> str:
@@ -44,44 +47,75 @@ def floats_of(table: Table) -> str:
     label = "tab:" + re.sub(r"[^A-Za-z0-9-]", "-", table.name)
     # Only the first part has a caption, so that the others take no number of their own.
     caption = rf"\caption{{{latex(table.caption)}}}\label{{{label}}}"
-    letters = [_letters(table, column) for column in range(len(table.headings))]
+    if table.is_one_float and not _fits(_all_letters(table), _SIZES[-1]):
+        table = _with_stacked_numbers(table)
+    letters = _all_letters(table)
+    legend = [rf"\par\smallskip\parbox{{\linewidth}}{{{latex(table.legend)}}}"]
+    every_column = list(range(len(letters)))
     floats = []
-    for columns in _sets_of_columns(letters, table.keys):
-        kind, size = _fitting([letters[column] for column in columns])
+    for columns in [every_column] if table.is_one_float else _sets_of_columns(letters, table.keys):
+        kind, size = _fitting([letters[column] for column in columns], table.is_one_float)
         legend_lines = len(table.legend) * size.wide_letter / _LINE
-        for lines in _pages(table, _PAGE / size.line_height - legend_lines):
+        room = math.inf if table.is_one_float else _PAGE / size.line_height - legend_lines
+        # A document with wider line spacing would otherwise push it off the page.
+        spacing = r"\linespread{1}\selectfont" if table.is_one_float else ""
+        for lines in _pages(table, room):
             floats += [
                 rf"\begin{{{kind}}}[tp]\centering",
                 caption,
                 rf"\providecommand{{{_FONT}}}{{{size.command}}}",
-                rf"\smallskip{_FONT}\setlength{{\tabcolsep}}{{{size.padding}pt}}",
+                rf"\smallskip{spacing}{_FONT}\setlength{{\tabcolsep}}{{{size.padding}pt}}",
                 *_tabular(table, columns, lines),
-                rf"\par\smallskip\parbox{{\linewidth}}{{{latex(table.legend)}}}",
+                *(legend if table.legend else []),
                 rf"\end{{{kind}}}",
             ]
             caption = rf"{{\small Table~\ref{{{label}}}, continued.\par}}"
     return "\n".join(floats) + "\n"
 
 
-def _fitting(letters: list[int]) -> tuple[str, _Size]:
+def _fitting(letters: list[int], may_be_tiny: bool) -> tuple[str, _Size]:
     """Return the kind of float and the font size. One column of a page is worth the smaller."""
     for size in _SIZES:
         if _width(letters, size.narrow_letter, size.padding) <= _COLUMN:
             return "table", size
-    fitting = (s for s in _SIZES if _width(letters, s.wide_letter, s.padding) <= _LINE)
-    return "table*", next(fitting, _SIZES[-1])
+    fitting = (size for size in _SIZES if _fits(letters, size))
+    return "table*", next(fitting, _TINY if may_be_tiny else _SIZES[-1])
 
 
-def _heading_lines(heading: str) -> list[str]:
+def _fits(letters: list[int], size: _Size) -> bool:
+    return _width(letters, size.wide_letter, size.padding) <= _LINE
+
+
+def _with_stacked_numbers(table: Table) -> Table:
+    """Move what follows a number, such as its count of timeouts, to lines below it."""
+
+    def stacked(line: list[Entry]) -> list[Entry]:
+        return [
+            entry._replace(text=entry.text.replace(" (", "\n(")) if is_numeric else entry
+            for entry, is_numeric in zip(line, table.is_numeric, strict=True)
+        ]
+
+    return replace(table, groups=[(title, list(map(stacked, x))) for title, x in table.groups])
+
+
+def _heading_lines(table: Table, column: int) -> list[str]:
+    heading = table.headings[column]
     if isinstance(heading, Markup):
         return [heading]
-    return textwrap.wrap(heading, _LONG_HEADING) or [""]
+    is_narrow = table.is_one_float and table.is_numeric[column]
+    return textwrap.wrap(heading, _NARROW_HEADING if is_narrow else _LONG_HEADING) or [""]
+
+
+def _all_letters(table: Table) -> list[int]:
+    return [_letters(table, column) for column in range(len(table.headings))]
 
 
 def _letters(table: Table, column: int) -> int:
     texts = [entries[column].text for _, lines in table.groups for entries in lines]
+    if table.is_one_float and table.is_numeric[column]:
+        texts = [line for text in texts for line in text.split("\n")]
     longest = max(min(printed_length(text), _LONG_TEXT) for text in texts)
-    return max(longest, *map(printed_length, _heading_lines(table.headings[column])))
+    return max(longest, *map(printed_length, _heading_lines(table, column)))
 
 
 def _width(letters: list[int], letter: float, padding: float) -> float:
@@ -90,12 +124,10 @@ def _width(letters: list[int], letter: float, padding: float) -> float:
 
 def _sets_of_columns(letters: list[int], keys: int) -> list[list[int]]:
     """Split the columns into sets that fit a line. Each set repeats the first `keys` columns."""
-    smallest = _SIZES[-1]
     sets = [list(range(keys))]
     for column in range(keys, len(letters)):
         widened = [letters[other] for other in (*sets[-1], column)]
-        is_full = _width(widened, smallest.wide_letter, smallest.padding) > _LINE
-        if is_full and len(sets[-1]) > keys:
+        if not _fits(widened, _SIZES[-1]) and len(sets[-1]) > keys:
             sets.append(list(range(keys)))
         sets[-1].append(column)
     return sets
@@ -128,7 +160,9 @@ def _height(entries: list[Entry]) -> int:
 
 def _tabular(table: Table, columns: list[int], lines: list[Line]) -> Iterator[str]:
     sides = ["r" if table.is_numeric[column] else "l" for column in columns]
-    stacked = [_heading(table.headings[c], side) for c, side in zip(columns, sides, strict=True)]
+    stacked = [
+        _heading(_heading_lines(table, c), side) for c, side in zip(columns, sides, strict=True)
+    ]
     yield rf"\begin{{tabular}}{{@{{}}{''.join(sides)}@{{}}}}"
     yield r"\toprule"
     yield " & ".join(stacked) + r" \\"
@@ -138,17 +172,20 @@ def _tabular(table: Table, columns: list[int], lines: list[Line]) -> Iterator[st
             words = _paragraph(title, r"0.6\linewidth")
             yield rf"\multicolumn{{{len(columns)}}}{{@{{}}l}}{{\itshape\rlap{{{words}}}}} \\"
         for _, entries in members:
-            yield " & ".join(_entry(entries[column]) for column in columns) + r" \\"
+            yield " & ".join(_entry(table, column, entries[column]) for column in columns) + r" \\"
     yield r"\bottomrule"
     yield r"\end{tabular}"
 
 
-def _heading(heading: str, side: str) -> str:
-    text = r"\\".join(map(latex, _heading_lines(heading)))
+def _heading(lines: list[str], side: str) -> str:
+    text = r"\\".join(map(latex, lines))
     return rf"\shortstack[{side}]{{{text}}}" if r"\\" in text else text
 
 
-def _entry(entry: Entry) -> str:
+def _entry(table: Table, column: int, entry: Entry) -> str:
+    if table.is_one_float and table.is_numeric[column] and "\n" in entry.text:
+        lines = r"\\".join(f"{{{latex(line)}}}" for line in entry.text.split("\n"))
+        return rf"\begin{{tabular}}[t]{{@{{}}r@{{}}}}{lines}\end{{tabular}}"
     if printed_length(entry.text) > _LONG_TEXT:
         return _paragraph(entry.text, f"{_LONG_TEXT // 2}em")
     return rf"\textbf{{{latex(entry.text)}}}" if entry.is_bold else latex(entry.text)
@@ -157,5 +194,5 @@ def _entry(entry: Entry) -> str:
 def _paragraph(text: str, width: str) -> str:
     breakable = latex(text)
     if not isinstance(text, Markup):
-        breakable = breakable.replace("/", r"/\allowbreak{}")
+        breakable = re.sub(r"/|\\_", r"\g<0>\\allowbreak{}", breakable)
     return rf"\parbox[t]{{{width}}}{{\raggedright {breakable}\strut}}"

@@ -14,10 +14,10 @@ from harness.analysis.summarising import Cell
 from harness.analysis.values import Value
 from harness.escaping import joined
 from harness.spelling import MISSING, briefly, spelt
-from harness.tables.notation import Notation, notation_of, written
+from harness.tables.notation import Notation, notation_of, rests_on_bound, written
 from harness.tables.request import TableRequest
-from harness.tables.shared import ALL, TEST, by_what, legend_of, stored_level
-from harness.tables.table import Column, Table, laid_out
+from harness.tables.shared import ALL, TEST, by_what, legend_of, notes_on_tests, stored_level
+from harness.tables.table import Column, Entry, Mark, Table, laid_out
 
 
 def long_table(name: str, request: TableRequest, analysis: Analysis) -> tuple[Table, pd.DataFrame]:
@@ -38,8 +38,9 @@ def long_table(name: str, request: TableRequest, analysis: Analysis) -> tuple[Ta
     numbers = pd.DataFrame([_numbers(cell, analysis, naming) for cell in analysis.cells])
     scope = joined("by ", by_what(analysis, naming)) if analysis.keys else f"on {ALL}"
     caption = request.given_caption() or joined("Each algorithm's results ", scope, ".")
+    notes = [*notes_on_tests(cell.duel for cell in analysis.cells), *analysis.notes]
     keys = max(1, len(analysis.keys))
-    table = laid_out(name, caption, columns, rows, numbers, notes=analysis.notes, keys=keys)
+    table = laid_out(name, caption, columns, rows, numbers, notes=notes, keys=keys)
     return table, numbers
 
 
@@ -55,8 +56,8 @@ def _key_text(naming: Naming, place: int, cell: Cell) -> str:
 
 
 def _count_columns(analysis: Analysis) -> list[Column[Cell]]:
-    def instances(cell: Cell) -> str:
-        return f"{_instances(cell, analysis):,}" + ("" if cell.is_matched else "§")
+    def instances(cell: Cell) -> Entry:
+        return Entry(f"{_instances(cell, analysis):,}").marked(Mark.UNMATCHED, not cell.is_matched)
 
     columns = [Column("n", instances, "n: the instances that a line's numbers rest on.")]
     if any(_instances(cell, analysis) != cell.quality.runs for cell in analysis.cells):
@@ -76,27 +77,30 @@ def _value_columns(
     notation = notation_of(value, analysis.cells, digits)
     heading = naming.of_value(value, default=value.heading)
 
-    def entry(cell: Cell) -> str:
-        text = written(value, cell, notation)
+    def entry(cell: Cell) -> Entry:
+        number = written(value, cell, notation, analysis.query.reference)
         count = value.band(cell).instances
-        has_own_count = text != MISSING and count not in (
+        has_own_count = number.text != MISSING and count not in (
             _instances(cell, analysis),
             cell.quality.runs,
         )
-        return f"{text} (n = {count:,})" if has_own_count else text
+        return number.followed_by(f" (n = {count:,})") if has_own_count else number
 
     columns = [Column(heading, entry, joined(heading, f": {legend_of(value, analysis)}."))]
-    band = partial(_range, value, notation)
+    band = partial(_range, value, notation, analysis.query.reference)
     if value.name in ("ratio", "unseen"):
-        columns.append(Column("95% CI", band, "CI: Student's 95% interval.", is_optional=True))
+        columns.append(
+            Column("95% CI", band, "CI: Student's 95% confidence interval.", is_optional=True)
+        )
     if value.name == "seconds" and "slowest" in analysis.query.values:
         columns.append(Column("Quartiles (s)", band))
     return columns
 
 
-def _range(value: Value, notation: Notation, cell: Cell) -> str:
+def _range(value: Value, notation: Notation, reference: str, cell: Cell) -> Entry:
     band = value.band(cell)
-    return MISSING if math.isnan(band.low) else f"{notation(band.low)}–{notation(band.high)}"
+    text = MISSING if math.isnan(band.low) else f"{notation(band.low)}–{notation(band.high)}"
+    return Entry(text).marked(Mark.BOUND, rests_on_bound(value, cell, reference))
 
 
 def _numbers(cell: Cell, analysis: Analysis, naming: Naming) -> dict[str, Any]:
@@ -137,7 +141,7 @@ def _duel_columns(rival: str) -> list[Column[Cell]]:
         return written_p(cell.duel.holm_p if cell.duel else math.nan)
 
     opening = "W/T/L: wins, ties and losses in cost against "
-    records = joined(opening, rival, ", by instance. No answer is a loss.")
+    records = joined(opening, rival, ", by instance. A run that ends without an answer loses.")
     return [
         Column("W/T/L", record, records, is_optional=True),
         Column("p", chance, f"p: {TEST}", is_optional=True),
@@ -154,7 +158,7 @@ def _count(heading: str, name: str, meaning: str) -> Column[Cell]:
 
 
 _TROUBLE = [
-    _count("Unpr.", "unproven", "instances without a proven optimum, where a bound may stand in"),
+    _count("Unpr.", "unproven", "instances whose reference is only a lower bound"),
     _count("T/O", "timeouts", "runs that reached the time limit"),
     _count("Err.", "errors", "runs that failed or are pending"),
 ]

@@ -1,6 +1,7 @@
 """Makes the table that a user asks for, from Python or from the command line."""
 
 import math
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
@@ -11,6 +12,7 @@ from harness.analysis.pipeline import Analysis, analyse
 from harness.tables.latex import floats_of
 from harness.tables.long import long_table
 from harness.tables.request import TableRequest
+from harness.tables.shared import notes_on_tests
 from harness.tables.table import Table
 from harness.tables.wide import wide_table
 from stochmatroid.atomic import write_atomically
@@ -32,12 +34,16 @@ def make_table(
     form = form_of(out, list(_WRITERS)) if out else ""
     analysis = analyse(loaded(source), request.query())
     table, frame = table_of(Path(out).stem if out else "results", request, analysis)
+    if not request.notes:
+        table = replace(table, notes=[], definitions=[])
     if out:
         write_atomically(Path(out), _WRITERS[form](table))
     has_text = form in ("tex", "md") or (is_printed and not out)
     _note_idle_arguments(request, analysis, has_text)
     if not has_text:
         _tell_what_numbers_hide(analysis, is_wide_frame=request.is_wide and not out)
+    elif not request.notes:
+        _tell_notes(analysis)
     return table, frame
 
 
@@ -67,9 +73,13 @@ def _note_idle_rival(analysis: Analysis, has_text: bool) -> None:
         tell("The marks of `against` are in .tex and .md files, and its p-values in a .csv file.")
 
 
-def _tell_what_numbers_hide(analysis: Analysis, is_wide_frame: bool) -> None:
-    for sentence in analysis.notes:
+def _tell_notes(analysis: Analysis) -> None:
+    for sentence in [*notes_on_tests(cell.duel for cell in analysis.cells), *analysis.notes]:
         tell(sentence)
+
+
+def _tell_what_numbers_hide(analysis: Analysis, is_wide_frame: bool) -> None:
+    _tell_notes(analysis)
     marked = {
         f"{cell.algorithm} {kind}": None
         for cell in analysis.cells

@@ -5,9 +5,11 @@ from collections.abc import Callable, Iterable
 from functools import partial
 
 from harness.analysis import formatting
+from harness.analysis.statistics import SIGNIFICANT
 from harness.analysis.summarising import Cell
 from harness.analysis.values import Value
 from harness.spelling import MISSING
+from harness.tables.table import Entry, Mark
 
 Notation = Callable[[float], str]
 # Beyond these, all numbers of a column are written with an exponent.
@@ -38,28 +40,49 @@ def notation_for(numbers: list[float], unit: str, digits: int | None) -> Notatio
     return partial(formatting.number, form=f"z.{decimals}f")
 
 
-def written(value: Value, cell: Cell, notation: Notation) -> str:
-    """Write a cell's value with its marks, which the table's legend explains."""
+def written(value: Value, cell: Cell, notation: Notation, reference: str = "optimum") -> Entry:
+    """Write a cell's value with its marks. `reference` is the kind that ratios are against."""
     number = _shown_number(value, cell)
-    text = notation(number)
-    if text == MISSING:
-        return text
     quality = cell.quality
+    if math.isnan(number):
+        return Entry(MISSING)
+    if quality.infeasible and number == math.inf:
+        return Entry(f"{quality.infeasible:,} infeasible")
+    entry = Entry(notation(number), marks=(Mark.INFINITE,) if math.isinf(number) else ())
     if value.is_time:
-        text = _with_marks_of_time(text, value, cell)
-    elif quality.infeasible and number == math.inf:
-        return f"{quality.infeasible:,} infeasible"
+        entry = _with_marks_of_time(entry, value, cell)
     is_partial = value.band(cell).instances <= quality.compared < quality.runs
-    return f"{text}†" if is_partial else text
+    entry = entry.marked(Mark.PARTIAL, is_partial)
+    return entry.marked(Mark.BOUND, rests_on_bound(value, cell, reference))
 
 
-def _with_marks_of_time(text: str, value: Value, cell: Cell) -> str:
+def rests_on_bound(value: Value, cell: Cell, reference: str) -> bool:
+    return value.is_relative and reference == "optimum" and cell.quality.unproven > 0
+
+
+def with_failures(entry: Entry, cell: Cell) -> Entry:
+    """Return an entry with the cell's numbers of timeouts and errors, if there are any."""
+    if cell.quality.timeouts:
+        entry = entry.followed_by(f" ({cell.quality.timeouts:,} T/O)", Mark.TIMEOUTS)
+    if cell.quality.errors:
+        entry = entry.followed_by(f" ({cell.quality.errors:,} err.)", Mark.ERRORS)
+    return entry
+
+
+def significance_arrow(cell: Cell) -> str:
+    if cell.duel and cell.duel.holm_p < SIGNIFICANT:
+        return "↓" if cell.duel.ranks_favour_it else "↑"
+    return ""
+
+
+def _with_marks_of_time(entry: Entry, value: Value, cell: Cell) -> Entry:
     timing = cell.timing
     if timing.borrowed_seconds is not None:
-        return f"[{text}]"
-    is_cut_short = timing.median_censored if value.name == "seconds" else cell.quality.timeouts > 0
-    text = f"≥{text.removeprefix('<')}" if is_cut_short else text
-    return f"{text}*" if timing.interpreted else text
+        return Entry(f"[{entry.text}]", marks=(Mark.REUSED,))
+    is_censored = timing.median_censored if value.name == "seconds" else cell.quality.timeouts > 0
+    if is_censored:
+        entry = Entry(f"≥{entry.text.removeprefix('<')}", marks=(Mark.CENSORED,))
+    return entry.marked(Mark.INTERPRETED, timing.interpreted)
 
 
 def _shown_number(value: Value, cell: Cell) -> float:
@@ -67,6 +90,12 @@ def _shown_number(value: Value, cell: Cell) -> float:
     if value.name == "seconds" and cell.timing.borrowed_seconds is not None:
         return cell.timing.borrowed_seconds
     return value.band(cell).middle
+
+
+def significant_seconds(seconds: float) -> str:
+    """Write a time with two significant digits, for a column that spans orders of magnitude."""
+    decimals = max(0, _decimals_for(float(f"{seconds:.2g}"), 2)) if seconds > 0 else 0
+    return formatting.number(seconds, f".{decimals}f")
 
 
 def _time(decimals: int, seconds: float) -> str:

@@ -32,6 +32,7 @@ class TableRequest:
     caption: str | None = None
     digits: int | None = None
     markup: bool = False
+    notes: bool = True
 
     def __post_init__(self) -> None:
         is_count = isinstance(self.digits, Integral) and 0 <= self.digits <= _MOST_DIGITS

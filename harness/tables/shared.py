@@ -1,9 +1,11 @@
 """The words and keys that both forms of a table have."""
 
+from collections.abc import Iterable
 from typing import Any
 
 from harness.analysis.naming import Naming
 from harness.analysis.pipeline import Analysis
+from harness.analysis.statistics import SIGNIFICANT, Duel, count_underpowered
 from harness.analysis.values import Value
 from harness.escaping import joined
 from harness.spelling import spelt
@@ -19,6 +21,15 @@ def legend_of(value: Value, analysis: Analysis) -> str:
     """Say what a value is. Where draws were merged into their mean, some are about the draws."""
     is_of_draws = value.legend_of_draws and analysis.query.repeats == "mean"
     return value.legend_of_draws if is_of_draws and analysis.has_repeats else value.legend
+
+
+def notes_on_tests(duels: Iterable[Duel | None]) -> list[str]:
+    """Return a note if some tests have too few instances to be significant, whatever the data."""
+    underpowered, tests = count_underpowered([duel for duel in duels if duel])
+    if not underpowered:
+        return []
+    scope = "any test" if underpowered == tests else f"{underpowered:,} of the {tests:,} tests"
+    return [f"There are too few instances for {scope} to reach the {SIGNIFICANT:.0%} level."]
 
 
 def by_what(analysis: Analysis, naming: Naming) -> str:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from enum import Enum
 from itertools import groupby
 from typing import Any, Generic, NamedTuple, TypeVar
 
@@ -11,25 +12,41 @@ import pandas as pd
 from harness.analysis.formatting import number
 from harness.escaping import joined, markdown
 from harness.results.spreadsheets import to_csv
-from harness.spelling import spelt
+from harness.spelling import MISSING, spelt
 
 Row = TypeVar("Row")
-_MARKS = {
-    "†": "†: over the instances that all algorithms in the group answered.",
-    "‡": "‡: some references are only lower bounds, which overstates ratios.",
-    "§": "§: the algorithms of this group ran on different instances, and cannot be ranked.",
-    "≥": "≥: a stopped run counts with the time it was given, so the true time is longer.",
-    "*": "*: the interpreter ran it, so this is no measure of compiled code.",
-    "[": "[ ]: a borrowed time, from another run, which cannot be compared with the others.",
-    "∞": "∞: the reference is 0 and a cost is not, or a plan is infeasible.",
-    "T/O)": "T/O: runs that reached the time limit.",
-    "err.)": "err.: runs that failed or are pending.",
-}
+
+
+class Mark(Enum):
+    """A sign on a number, with the explanation that the legend gives."""
+
+    PARTIAL = "†: over the instances that all algorithms in the group answered."
+    BOUND = "‡: some references are only lower bounds, which overstates ratios."
+    UNMATCHED = "§: the algorithms of this group ran on different instances, and cannot be ranked."
+    CENSORED = "≥: a stopped run counts with the time it was given, so the true time is longer."
+    INTERPRETED = "*: the interpreter ran it, so this is no measure of compiled code."
+    REUSED = "[ ]: a time reused from another run, which cannot be compared with the others."
+    INFINITE = "∞: the reference is 0 and a cost is not, or a solution is infeasible."
+    TIMEOUTS = "T/O: runs that reached the time limit."
+    ERRORS = "err.: runs that failed or are pending."
+
+
+_SUFFIXES = {Mark.PARTIAL: "†", Mark.BOUND: "‡", Mark.UNMATCHED: "§", Mark.INTERPRETED: "*"}
 
 
 class Entry(NamedTuple):
     text: str
     is_bold: bool = False
+    marks: tuple[Mark, ...] = ()
+
+    def marked(self, mark: Mark, applies: bool = True) -> "Entry":
+        """Return the entry with the sign of a mark appended, if it `applies` and is a number."""
+        if not applies or self.text == MISSING:
+            return self
+        return self.followed_by(_SUFFIXES[mark], mark)
+
+    def followed_by(self, suffix: str, *marks: Mark) -> "Entry":
+        return self._replace(text=self.text + suffix, marks=(*self.marks, *marks))
 
 
 @dataclass(frozen=True)
@@ -69,6 +86,14 @@ class Table:
     keys: int = 1
     # The Python that makes it.
     calls: list[str] = field(default_factory=list)
+    # In LaTeX, it is set in a smaller font if that avoids splitting it.
+    is_one_float: bool = False
+
+    @property
+    def marks(self) -> list[Mark]:
+        """The marks that occur among its numbers."""
+        used = {m for _, lines in self.groups for line in lines for x in line for m in x.marks}
+        return [mark for mark in Mark if mark in used]
 
     @property
     def legend(self) -> str:
@@ -90,7 +115,7 @@ class Table:
         ]
         for title, members in self.groups:
             for index, entries in enumerate(members):
-                texts = [f"**{markdown(t)}**" if bold else markdown(t) for t, bold in entries]
+                texts = [f"**{markdown(t)}**" if bold else markdown(t) for t, bold, _ in entries]
                 lines.append(["" if index else markdown(title), *texts])
         body = "\n".join(f"| {' | '.join(line if has_titles else line[1:])} |" for line in lines)
         return (
@@ -130,7 +155,7 @@ def _entries(column: Column[Row], rows: Sequence[tuple[str, Row]]) -> list[Entry
 
 
 def _is_needed(column: Column[Row], entries: list[Entry]) -> bool:
-    return not column.is_optional or any(entry.text not in ("0", "–") for entry in entries)
+    return not column.is_optional or any(entry.text not in ("0", MISSING) for entry in entries)
 
 
 def _grouped(titles: list[str], lines: list[list[Entry]]) -> list[tuple[str, list[list[Entry]]]]:
@@ -141,9 +166,9 @@ def _grouped(titles: list[str], lines: list[list[Entry]]) -> list[tuple[str, lis
 
 def _definitions(shown: list[tuple[Column[Row], list[Entry]]]) -> list[str]:
     """Return what the headings mean, and the marks that occur among the numbers."""
-    figures = "".join(e.text for column, entries in shown if column.is_numeric for e in entries)
+    used = {mark for _, entries in shown for entry in entries for mark in entry.marks}
     legends = [column.legend for column, _ in shown if column.legend]
-    legends += [meaning for mark, meaning in _MARKS.items() if mark in figures]
+    legends += [mark.value for mark in Mark if mark in used]
     return list(dict.fromkeys(legends))
 
 

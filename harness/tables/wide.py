@@ -12,15 +12,21 @@ from harness.analysis.naming import Naming
 from harness.analysis.pipeline import Analysis
 from harness.analysis.statistics import SIGNIFICANT
 from harness.analysis.summarising import Cell
+from harness.analysis.values import Value
 from harness.escaping import joined
 from harness.spelling import is_number, spelt
-from harness.tables.notation import Notation, notation_for, notation_of, written
+from harness.tables.notation import (
+    Notation,
+    notation_for,
+    notation_of,
+    significance_arrow,
+    with_failures,
+    written,
+)
 from harness.tables.request import TableRequest
-from harness.tables.shared import ALL, TEST, by_what, legend_of, stored_level
-from harness.tables.table import Column, Entry, Table, laid_out
+from harness.tables.shared import ALL, TEST, by_what, legend_of, notes_on_tests, stored_level
+from harness.tables.table import Column, Entry, Mark, Table, laid_out
 from stochmatroid.errors import InputError
-
-_TROUBLE = {"timeouts": "T/O", "errors": "err."}
 
 
 class _Line:
@@ -37,6 +43,20 @@ class _Line:
         is_ranked = value.better and len(numbers) > 1 and math.isfinite(best)
         # Those that look the same as the best are as good, for all that a reader can tell.
         self.best_text = notation(best) if is_ranked else None
+        self.rows = _covered_rows(cells, value)
+
+
+def _covered_rows(cells: list[Cell], value: Value) -> np.ndarray:
+    """Return the positions of the runs on the n instances of a row, or of all if n is 0."""
+    runs = max(cells, key=lambda cell: value.band(cell).instances).runs
+    is_covered = runs[value.covers]
+    if value.of_runs is not None and not value.is_time:
+        is_covered = is_covered & value.of_runs(runs).notna()
+    rows = np.r_[tuple(cell.rows for cell in cells)]
+    if not is_covered.any():
+        return rows
+    instances = cells[0].table["instance_id"].to_numpy()[rows]
+    return rows[np.isin(instances, runs["instance_id"][is_covered])]
 
 
 def wide_table(name: str, request: TableRequest, analysis: Analysis) -> tuple[Table, pd.DataFrame]:
@@ -103,7 +123,7 @@ def _legends(analysis: Analysis, naming: Naming, lines: list[_Line]) -> list[str
         rival = naming.of(analysis.query.against)
         test = f", at {SIGNIFICANT:.0%} in the {TEST}{exact}"
         legends.append(joined("↓, ↑: significantly lower or higher than ", rival, test))
-    return [*legends, *analysis.notes]
+    return [*legends, *notes_on_tests(cell.duel for cell in analysis.cells), *analysis.notes]
 
 
 def _leading_columns(titles: list[str], analysis: Analysis, naming: Naming) -> list[Column[_Line]]:
@@ -129,34 +149,16 @@ def _entry(analysis: Analysis, notation: Notation, label: str, line: _Line) -> E
     value = analysis.values[0]
     cell = line.cells[label]
     band = line.bands[label]
-    text = written(value, cell, notation)
+    entry = written(value, cell, notation, analysis.query.reference)
     # The worst of an algorithm that failed somewhere may be among its failures.
-    is_understated = text.startswith("≥") or (
-        value.name == "worst" and cell.quality.answers < cell.quality.runs
+    is_understated = Mark.CENSORED in entry.marks or (
+        value.name == "worst" and cell.quality.answers < cell.quality.measured
     )
     is_best = notation(band.middle) == line.best_text and cell.is_matched and not is_understated
-    text += _marks(cell, analysis)
+    entry = entry.marked(Mark.UNMATCHED, not cell.is_matched).followed_by(significance_arrow(cell))
     if 0 < band.instances < line.instances:
-        text += f" (n = {band.instances:,})"
-    for kind, word in _TROUBLE.items():
-        if count := getattr(cell.quality, kind):
-            text += f" ({count:,} {word})"
-    return Entry(text, is_best)
-
-
-def _marks(cell: Cell, analysis: Analysis) -> str:
-    """Return the signs for a bound as the reference, for other instances, and for a test."""
-    marks = ""
-    is_against_the_optimum = (
-        analysis.values[0].is_relative and analysis.query.reference == "optimum"
-    )
-    if cell.quality.unproven and is_against_the_optimum:
-        marks += "‡"
-    if not cell.is_matched:
-        marks += "§"
-    if cell.duel and cell.duel.holm_p < SIGNIFICANT:
-        marks += "↓" if cell.duel.ranks_favour_it else "↑"
-    return marks
+        entry = entry.followed_by(f" (n = {band.instances:,})")
+    return with_failures(entry, cell)._replace(is_bold=is_best)
 
 
 def _further(lines: list[_Line], analysis: Analysis, naming: Naming) -> pd.DataFrame:
@@ -175,7 +177,7 @@ def _further_of(label: str, lines: list[_Line]) -> Iterator[tuple[str, list[Any]
     if any(0 < count < line.instances for count, line in zip(own, lines, strict=True)):
         yield "instances", own
     cells = [line.cells.get(label) for line in lines]
-    for kind in (*_TROUBLE, "unproven"):
+    for kind in ("timeouts", "errors", "unproven"):
         counts = [getattr(cell.quality, kind) if cell else 0 for cell in cells]
         if any(counts):
             yield kind, counts
@@ -187,37 +189,39 @@ def _further_of(label: str, lines: list[_Line]) -> Iterator[tuple[str, list[Any]
 def _beside(
     variable: str, lines: list[_Line], naming: Naming, digits: int | None
 ) -> tuple[Column[_Line], list[Any]]:
-    """Return the column of a fact about the instances, and its values."""
+    """Return the column of a property of the instances, and its values."""
     runs = next(iter(lines[0].cells.values())).table
     instances = runs["instance_id"].to_numpy()
     facts = runs[f"beside.{variable}"].to_numpy(object)
-    found = {}
-    for line in lines:
-        rows = np.r_[tuple(cell.rows for cell in line.cells.values())]
-        found[line] = _fact_of(variable, instances[rows].tolist(), facts[rows].tolist())
+    is_bound = runs[f"is_bound.{variable}"].to_numpy()
+    found = {
+        line: _fact_of(variable, instances[line.rows].tolist(), facts[line.rows].tolist())
+        for line in lines
+    }
     numbers = [fact for fact in found.values() if is_number(fact)]
     notation = notation_for(numbers, "cost", digits)
     heading = naming.of(variable, default=variable.replace("_", " "))
     is_mean = bool(numbers) and any(line.instances > 1 for line in lines)
-    legend = joined(heading, ": its mean over the row's instances.") if is_mean else ""
+    meaning = ": its mean over the row's n instances, if all of them have it."
+    legend = joined(heading, meaning) if is_mean else ""
 
-    def text(line: _Line) -> str:
-        return notation(found[line]) if is_number(found[line]) else naming.of(found[line])
+    def entry(line: _Line) -> Entry:
+        text = notation(found[line]) if is_number(found[line]) else naming.of(found[line])
+        return Entry(text).marked(Mark.BOUND, is_bound[line.rows].any())
 
-    return Column(heading, text, legend), list(found.values())
+    return Column(heading, entry, legend), list(found.values())
 
 
 def _fact_of(variable: str, instances: list[int], facts: list[Any]) -> Any:
-    """Return the mean of a variable over some instances, or its values if they are no numbers."""
+    """Return the mean of a variable over some instances, or its values if they are not numbers."""
     known = dict.fromkeys(pair for pair in zip(instances, facts, strict=True) if pd.notna(pair[1]))
     values = [fact for _, fact in known]
-    if not values:
-        return math.nan
     if not all(map(is_number, values)):
         return ", ".join(dict.fromkeys(map(spelt, values)))
-    if len({instance for instance, _ in known}) < len(known):
+    covered = {instance for instance, _ in known}
+    if len(covered) < len(known):
         raise InputError(
             f"{variable} differs between the runs on one instance, so it cannot stand beside "
             "them; show it as the value"
         )
-    return sum(values) / len(values)
+    return sum(values) / len(values) if covered == set(instances) else math.nan

@@ -5,13 +5,18 @@ import math
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import harness
 from stochmatroid import InputError
 from stochmatroid.notes import InputNote
-from tests.support.literal_tables import drawn_folders, literal_table
+from tests.support.literal_tables import (
+    drawn_folders,
+    literal_beside,
+    literal_records,
+    literal_table,
+)
 from tests.support.runs import made_up_runs, run, saved
 
 RUNS = made_up_runs()
@@ -37,6 +42,28 @@ def test_every_number_equals_a_literal_computation(seed, by, repeats, only_repea
     assert set(found.index) == set(expected)
     for place, numbers in expected.items():
         assert found.loc[place, list(numbers)].to_dict() == pytest.approx(numbers, nan_ok=True)
+
+
+@pytest.mark.filterwarnings("ignore::stochmatroid.notes.InputNote")
+@settings(max_examples=25)
+@given(seed=st.integers(0, 10**6), statistic=st.sampled_from(["ratio", "seconds", "optimal"]))
+def test_beside_equals_a_literal_mean_over_the_instances_of_its_row(seed, statistic):
+    folders = drawn_folders(seed)
+    found = harness.table(folders, "family", statistic, beside="elements")["elements"]
+    expected = literal_beside(folders, statistic)
+    assert found[list(expected)].to_dict() == pytest.approx(expected)
+
+
+@pytest.mark.filterwarnings("ignore::stochmatroid.notes.InputNote")
+@settings(max_examples=25)
+@given(seed=st.integers(0, 10**6))
+def test_wins_ties_and_losses_equal_a_literal_count(seed):
+    folders = drawn_folders(seed)
+    assume("greedy" in set(pd.concat(folders)["algorithm"]))
+    table = harness.table(folders, "family", ["ratio"], against="greedy")
+    table = table.set_index(["series", "algorithm"])
+    for place, record in literal_records(folders, "greedy").items():
+        assert tuple(table.loc[place, ["wins", "ties", "losses"]]) == record
 
 
 def draws(*costs, **columns):

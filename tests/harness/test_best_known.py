@@ -59,7 +59,7 @@ def test_a_users_run_is_set_beside_ours(write, tmp_path):
     assert set(runs["reference_kind"]) == {"bound"}
     gap = runs["cost"]["idle"] / named(GRID)["cost"] - 1
     assert f"| idle | 1 | {gap:.2%} |" in (tmp_path / "tables/best-known.md").read_text()
-    assert "No plan beats the best known" in (tmp_path / "findings.md").read_text()
+    assert "and 0 runs cost less than it" in (tmp_path / "findings.md").read_text()
 
 
 @pytest.mark.slow

@@ -85,9 +85,9 @@ def test_from_init_to_a_report_about_ones_own_algorithm(installed, tmp_path):
     assert "left as it is" in installed("stochmatroid", "init", "demo", code=2)
     suite = tmp_path / "demo/suite.toml"
     suite.write_text(suite.read_text().replace("seeds = 10", "seeds = 2"))
-    assert "for “bargains”" in installed("stochmatroid", "run", "demo/suite.toml")
+    assert "\nbargains " in installed("stochmatroid", "run", "demo/suite.toml")
     findings = (tmp_path / "results/suite/findings.md").read_text()
-    assert "## Where does bargains lose?" in findings
+    assert "| bargains |" in findings
 
 
 def test_an_added_algorithm_with_published_references(installed, write, tmp_path):
@@ -105,7 +105,7 @@ def test_an_added_algorithm_with_published_references(installed, write, tmp_path
     assert [row["instance"] for row in solved] == ["grid/uniform side=2 seed=0"]
     assert {row["reference_kind"] for row in rows} == {"optimum"}
     page = (out / "report.html").read_text()
-    assert "For 9 instances the reference was taken" in page
+    assert "For 9 instances the reference is reused" in page
     assert "greedy" not in "".join(table.read_text() for table in out.glob("tables/*"))
 
     value = rows[0]["reference"]

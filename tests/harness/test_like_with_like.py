@@ -40,9 +40,7 @@ def make(rank: int, rng):
         assert mine == waiting
     everything = pd.read_csv(tmp_path / "tables/ratios.csv")
     assert everything["mean_ratio"].isna().tolist() == [True, False]
-    findings = (tmp_path / "findings.md").read_text()
-    assert "without an answer" in findings
-    assert " falls" not in findings
+    assert pd.read_csv(tmp_path / "tables/summary.csv")["errors"][0] == everything["errors"][0] > 0
 
 
 @pytest.mark.usefixtures("no_pictures")

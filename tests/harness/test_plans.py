@@ -85,8 +85,8 @@ def test_a_suite_tests_out_of_sample(write, tmp_path):
     )
     assert all(float(row["test_cost"]) >= optimum.cost - 1e-9 for row in rows[8:16])
     assert {row["test_cost"] for row in rows[16:]} == {""}
-    page = (tmp_path / "out/report.html").read_text()
-    assert "How many scenarios are enough?" in page
+    page = (tmp_path / "out/further-studies.html").read_text()
+    assert "tables/sampling.tex" in page
     assert "SNDlib" in page
     (tmp_path / "net.txt").unlink()
     assert "24 confirmed" in cli("verify", tmp_path / "out").stdout

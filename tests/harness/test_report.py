@@ -67,12 +67,10 @@ def test_the_published_report_follows_from_the_runs_and_no_text_overlaps_at_ten_
         sections = sections_of(results_in(PUBLISHED, None))
         plots = [plot for section in sections.values() for plot in section.plots]
         assert [plot.name for plot in plots if overlapping_texts(plot.figure)] == []
-    assert sections.keys() == STUDIES.keys() - {"tuning", "records", "sweeps"}
+    assert sections.keys() == STUDIES.keys() - {"summary", "tuning", "records", "sweeps"}
     findings = (PUBLISHED / "findings.md").read_text()
     for name, section in sections.items():
-        assert all(markdown(sentence) in findings for sentence in section.sentences)
-        if section.plots:
-            assert len(section.sentences) <= (0 if section.is_further else 3)
+        assert all(markdown(sentence) in findings for sentence in section.counts)
         for table in section.tables:
             assert table.markdown() == (PUBLISHED / f"tables/{table.name}.md").read_text()
         for output in (*section.plots, *section.tables):
@@ -117,7 +115,7 @@ def test_a_report_about_another_algorithm_under_other_labels(suite, tmp_path):
     cli("run", path, "--out", tmp_path, "--no-report")
     sections = studied(tmp_path, "wait")
     worst = max(float(row["ratio"]) for row in rows_in(tmp_path) if row["algorithm"] == "wait")
-    assert f"is {worst:.2f}, on grid/inflated" in sections["worst"].sentences[0]
+    assert sections["families"].tables[0].numbers["worst"][0] == worst
     reach = sections["scaling"].tables[0].numbers.set_index("algorithm")
     assert reach["proven_to"]["cbc"] == 12
     assert "against theirs" in sections["ablation"].tables[0].legend
@@ -134,11 +132,10 @@ def test_an_option_is_chosen_on_half_of_the_seeds_and_reported_on_the_rest(suite
     means = np.exp(np.log(runs["ratio"]).groupby([runs["seed"] % 2, runs["algorithm"]]).mean())
     chosen, sections = means[0].idxmin(), studied(tmp_path)
     assert chosen == "t(alpha=0.3)"
-    choice, check, _ = sections["tuning"].sentences
-    assert choice.startswith(chosen)
-    assert re.match(f"On 4 held-out instances .* is {means[1][chosen]:.4f} for", check)
-    assert sections["families"].title == f"Where does {chosen} lose?"
-    assert f"{means[1][chosen]:.4f} for “{chosen}”" in sections["summary"].sentences[0]
+    assert chosen in sections["tuning"].plots[0].caption
+    first = sections["summary"].tables[0].numbers.iloc[0]
+    assert (first["algorithm"], first["runs"]) == (chosen, 4)
+    assert first["ratio"] == pytest.approx(means[1][chosen])
     line = sections["tuning"].plots[0].figure.axes[0].get_lines()[0]
     assert line.get_xdata().tolist() == [0, 0.3, 9]
     assert "t(alpha=9" in studied(tmp_path, runs["algorithm"].iloc[0])["families"].title
@@ -158,8 +155,7 @@ def test_a_default_among_the_values_is_tuned_like_any_other(label, best, suite, 
     sections = studied(tmp_path)
     line = sections["tuning"].plots[0].figure.axes[0].get_lines()[0]
     assert line.get_xdata().tolist() == [0, 1, 2]
-    assert f"{best} does best" in sections["tuning"].sentences[0]
-    assert sections["families"].title == f"Where does {best} lose?"
+    assert sections["summary"].tables[0].numbers["algorithm"][0] == best
 
 
 @pytest.mark.slow
@@ -179,6 +175,7 @@ def test_a_study_needs_a_variable_that_was_varied_on_purpose(write, tmp_path):
     cli("run", write("a.toml", text + "scenarios = [2, 3, 4, 5, 6, 8]"), "--out", tmp_path)
     assert {path.stem for path in tmp_path.glob("tables/*.csv")} == {
         "summary",
+        "overview",
         "ratios",
         "runtimes",
         "scenarios",
@@ -207,9 +204,9 @@ def test_every_study_copes_with_infeasible_plans(suite, tmp_path):
     """
     cli("run", suite('"wait", "drs"', "seeds = 2", blocks), "--out", tmp_path, "--no-report")
     sections = list(studied(tmp_path, "wait").values())
-    assert "mean ratio is infinity" in sections[0].sentences[0]
-    sentences = [text for section in sections for text in section.sentences]
-    assert not [text for text in sentences if re.search(r"\bnan\b", text)]
+    assert sections[0].tables[0].numbers["ratio"][0] == np.inf
+    texts = [table.markdown() for section in sections for table in section.tables]
+    assert not [text for text in texts if re.search(r"\bnan\b", text)]
     assert "infeasible" in sections[0].tables[0].markdown()
 
 
@@ -278,8 +275,8 @@ def test_the_report_of_one_seed_with_failures_is_clean(tmp_path):
     runs.loc[failed, ["status", "cost", "ratio", "test_cost"]] = "error", np.nan, np.nan, np.nan
     assert_clean_output(runs, tmp_path)
     first, second = ((tmp_path / name).read_text() for name in ("report.html", FURTHER))
-    assert "How many scenarios are enough?" in second
-    assert "How many scenarios are enough?" not in first
+    assert "Out-of-sample cost against the sample size" in second
+    assert "Out-of-sample cost against the sample size" not in first
     assert first.count("checked against its paper") == 1
 
 

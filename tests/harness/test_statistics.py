@@ -20,7 +20,7 @@ def runs(ratios, **columns):
         own = {name: x[place] if isinstance(x, list) else x for name, x in columns.items()}
         stopped = {"status": "timeout", "time_limit_reached": True} if math.isnan(ratio) else {}
         usual = {"cost": ratio, "reference": 1.0, "is_random": True}
-        usual |= {"instance_id": place, "sample_id": place}
+        usual |= {"instance_id": place, "sample_id": place, "pending": 0}
         rows.append(run("greedy", str(place), ratio, **usual | stopped | own))
     return pd.DataFrame(rows)
 

@@ -1,5 +1,6 @@
 """`harness.table`, and its forms as LaTeX, Markdown and CSV."""
 
+import itertools
 import math
 import re
 import shutil
@@ -10,10 +11,12 @@ import pandas as pd
 import pytest
 
 import harness
+from harness.figures.style import Look
+from harness.report.build import write_report
 from harness.results.best_known import read_best_known
 from harness.shipping import PUBLISHED
 from stochmatroid import InputError
-from tests.support.runs import made_up_runs, run
+from tests.support.runs import made_up_runs, run, saved
 
 RUNS = made_up_runs()
 ODD_LABELS = ["<b>$x_1$ & 50%", "=1+1", "../x", "_{a}^\\frac|[日本]"]
@@ -124,13 +127,13 @@ def test_a_narrow_table_takes_one_column_and_its_legend_comes_last(tmp_path):
     assert text.index("in bold") > text.index(r"\end{tabular}")
 
 
-def compiled(tables, folder, kind):
+def compiled(tables, folder, kind, options=""):
     """Return the numbers that LaTeX gave the tables. Nothing may stick out of a page."""
     for needed in (f"{kind}.cls", "ptmr7t.tfm"):
         if not shutil.which("pdflatex") or subprocess.run(["kpsewhich", needed]).returncode:
             pytest.skip(f"pdflatex or {needed} is not installed")
     body = "".join(table.read_text() + "\\clearpage\n" for table in tables)
-    preamble = rf"\documentclass{{{kind}}}\usepackage{{booktabs}}"
+    preamble = rf"\documentclass[{options}]{{{kind}}}\usepackage{{booktabs}}"
     (folder / "all.tex").write_text(f"{preamble}\\begin{{document}}\n{body}\\end{{document}}")
     command = ["pdflatex", "-halt-on-error", "-draftmode", "all.tex"]
     log = subprocess.run(command, cwd=folder, capture_output=True, stdin=subprocess.DEVNULL)
@@ -150,6 +153,26 @@ def test_tables_fit_the_page_and_take_one_number_each(kind, tmp_path):
     )
     tables = [*tmp_path.glob("*.tex"), *PUBLISHED.glob("*/tables/*.tex")]
     assert len(compiled(tables, tmp_path, kind)) == len(tables)
+
+
+@pytest.mark.slow
+@pytest.mark.usefixtures("no_pictures")
+@pytest.mark.parametrize(("kind", "options"), [("llncs", ""), ("elsarticle", "review,12pt")])
+def test_the_first_table_of_a_report_is_one_float(kind, options, tmp_path):
+    own = [f"my_algorithms.py:variant_number_{number}" for number in range(4)]
+    stopped = {"time_limit_reached": True, "reference_kind": "bound", "seconds": 12.3456}
+    rows = []
+    for count, label in enumerate([*own, "greedy", "drs", "milp-plain"]):
+        for seed, scale in itertools.product(range(20 - count), (1.0, 4.0)):
+            facts = stopped | {"parameters": {"first_stage_scale": scale}, "seed": seed}
+            rows.append(run(label, f"{seed} {scale}", 1.5 + seed, **facts))
+    tables = list(PUBLISHED.glob("*/tables/summary.tex"))
+    for studies in ("", "core-price"):
+        folder = saved([row | {"studies": studies} for row in rows], tmp_path / f"out{studies}")
+        write_report(folder, Look())
+        tables.append(folder / "tables/summary.tex")
+    assert [table.read_text().count(r"\begin{table") for table in tables] == [1] * len(tables)
+    assert len(compiled(tables, tmp_path, kind, options)) == len(tables)
 
 
 def test_bold_is_explained_only_where_there_is_a_best(tmp_path):

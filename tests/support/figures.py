@@ -10,9 +10,12 @@ def overlapping_texts(figure):
     texts = [text for legend in figure.legends for text in legend.get_texts()]
     for axes in figure.axes:
         texts += [axes.title, axes.xaxis.label, axes.yaxis.label]
+        texts += axes.get_legend().get_texts() if axes.get_legend() else []
         for axis in (axes.xaxis, axes.yaxis):
             low, high = sorted(axis.get_view_interval())
-            texts += [t.label1 for t in axis.get_major_ticks() if low <= t.get_loc() <= high]
+            ticks = [*axis.get_major_ticks(), *axis.get_minor_ticks()]
+            texts += [tick.label1 for tick in ticks if low <= tick.get_loc() <= high]
+            texts.append(axis.get_offset_text())
     shown = [text for text in texts if isinstance(text, Text) and text.get_visible()]
     boxes = [(text.get_text(), text.get_window_extent()) for text in shown if text.get_text()]
     page = figure.bbox.padded(1)

@@ -23,9 +23,12 @@ def draw(panel: Panel) -> None:
     number_axis(panel.axes.yaxis, panel.request.yscale or "linear")
     across = panel.naming.of("time / fastest") if is_time else panel.value_title
     panel.name_axes(across, panel.naming.of("share of instances"))
+    cells = [cell for cell in cells if cell.quality.measured]
     if not cells:
         return
     factors = _time_factors(cells) if is_time else [_values(panel, cell) for cell in cells]
+    if not len(factors[0]):
+        return
     start, end = _range(panel, factors)
     for cell, values in zip(cells, factors, strict=True):
         x = np.unique([start, *values[np.isfinite(values)], end])
@@ -38,14 +41,16 @@ def draw(panel: Panel) -> None:
 
 
 def _values(panel: Panel, cell: Cell) -> np.ndarray:
-    return panel.single_values(cell).fillna(np.inf).to_numpy()  # type: ignore[no-any-return]
+    values = panel.single_values(cell)[cell.runs["measured"]]
+    return values.fillna(np.inf).to_numpy()  # type: ignore[no-any-return]
 
 
 def _time_factors(cells: list[Cell]) -> list[np.ndarray]:
     """Divide each time by the fastest on its instance. A stopped run takes infinitely long."""
     if not all(cell.is_matched for cell in cells):
         raise InputError("a profile of times needs algorithms that ran on the same instances")
-    times = pd.concat([_times_to_finish(cell.runs) for cell in cells], axis=1, ignore_index=True)
+    finished = [_times_to_finish(cell.runs[cell.runs["measured"]]) for cell in cells]
+    times = pd.concat(finished, axis=1, ignore_index=True, join="inner")
     factors = times.div(times.min(axis=1), axis=0).fillna(np.inf)
     return [factors[column].to_numpy() for column in factors]
 

@@ -22,4 +22,12 @@ def draw(panel: Panel) -> None:
         panel.draw_steps(cell.algorithm, x, y)
         panel.mark_cells(cell.algorithm, x[-1:], y[-1:], [cell])
         if cell.timing.borrowed_seconds is not None:
-            panel.remark(f"timed on another machine: {cell.algorithm}")
+            _mark_reused_times(panel, cell.algorithm)
+
+
+def _mark_reused_times(panel: Panel, label: str) -> None:
+    """Dash a line whose times were measured elsewhere, unless the user has chosen its style."""
+    chosen = (panel.request.lines or {}).get(label, {})
+    if chosen.keys().isdisjoint({"linestyle", "ls", "dashes"}):
+        panel.lines[label].set_linestyle("--")
+    panel.remark(f"timed on another machine: {label}")

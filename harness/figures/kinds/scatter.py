@@ -30,7 +30,9 @@ def draw(panel: Panel) -> None:
 def _points(panel: Panel, first: Cell, rival: Cell) -> int:
     """Draw the instances that both ran on, and return how many there are."""
     matches = pd.Index(first.runs["instance_id"]).get_indexer(rival.runs["instance_id"])
-    met = np.flatnonzero(matches >= 0)
+    is_pending = (first.runs["pending"].to_numpy()[matches] + rival.runs["pending"]) > 0
+    met = np.flatnonzero((matches >= 0) & ~is_pending)
+    shared = int((matches >= 0).sum())
     matches = matches[met]
     x = panel.single_values(first).to_numpy()[matches]
     y = panel.single_values(rival).to_numpy()[met]
@@ -38,7 +40,7 @@ def _points(panel: Panel, first: Cell, rival: Cell) -> int:
     is_hollow = panel.is_doubtful(first.runs)[matches] | panel.is_doubtful(rival.runs)[met]
     is_crossed = is_troubled(first.runs)[matches] | is_troubled(rival.runs)[met]
     panel.mark(rival.algorithm, x, y, is_hollow, is_crossed)
-    return len(met)
+    return shared
 
 
 def _diagonal(panel: Panel) -> None:

@@ -9,16 +9,17 @@ from stochmatroid.solution import OPTIMALITY_TOLERANCE
 
 
 def draw(panel: Panel) -> None:
-    total = max(cell.quality.runs for cell in panel.cells)
+    total = max(cell.quality.measured for cell in panel.cells)
     number_axis(panel.axes.xaxis, panel.request.xscale or "log")
     number_axis(panel.axes.yaxis, panel.request.yscale or "linear", range(total + 1))
     panel.name_axes(panel.value_title, panel.naming.of("solved", default=_title(panel, total)))
     cells = [cell for cell in panel.cells if cell.timing.borrowed_seconds is None]
+    cells = [cell for cell in cells if cell.quality.measured]
     if not cells:
         return
     seconds = pd.concat([cell.runs["seconds"] for cell in cells])
     for cell in cells:
-        runs = cell.runs
+        runs = cell.runs[cell.runs["measured"]]
         is_solved = (runs["ratio"] <= 1 + OPTIMALITY_TOLERANCE) & ~runs["time_limit_reached"]
         times = np.sort(runs["seconds"][is_solved].dropna())
         x = [seconds.min(), *times, seconds.max()]

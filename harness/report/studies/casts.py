@@ -9,6 +9,8 @@ from harness.report.results import Results
 
 MOST_LINES = 6
 MOST_DOTS = 4
+_FEW = 4
+_MOST_OWN = 3
 _POLICIES = ("mean-value", "buy-now", "wait")
 _BEYOND_THE_GREEDY = ("ratio-rule", "lagrangian", "greedy-ls")
 
@@ -19,6 +21,32 @@ def everyone(results: Results, runs: pd.DataFrame) -> list[str]:
 
 def heuristics(results: Results, runs: pd.DataFrame) -> list[str]:
     return results.labels(runs, exact=False)
+
+
+def leading(results: Results, runs: pd.DataFrame) -> list[str]:
+    """Return the subject, users' algorithms, the greedy, LP rounding and one exact method.
+
+    If there are only a few algorithms, return them all.
+    """
+    labels = results.labels(runs)
+    if len(labels) <= _FEW:
+        return labels
+    own = results.own_labels(runs)[:_MOST_OWN]
+    named = [results.plainest("greedy", runs), *plain_roundings(results, runs)]
+    chosen = [*own, *named, most_run_exact(results, runs)]
+    return [label for label in dict.fromkeys(chosen) if label is not None and label in labels]
+
+
+def leading_heuristics(results: Results, runs: pd.DataFrame) -> list[str]:
+    labels = leading(results, runs)
+    return results.labels(runs[runs["algorithm"].isin(labels)], exact=False)
+
+
+def most_run_exact(results: Results, runs: pd.DataFrame) -> str | None:
+    """Return the exact method with the most runs. In a tie, the textbook MILP comes first."""
+    counts = runs["algorithm"].value_counts()
+    labels = filter(None, (results.plainest(method, runs) for method in EXACT))
+    return max(labels, key=counts.__getitem__, default=None)
 
 
 def widely_run(results: Results, runs: pd.DataFrame) -> list[str]:

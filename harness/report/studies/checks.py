@@ -10,9 +10,10 @@ from harness.jobs.methods import EXACT
 from harness.report.results import Results
 from harness.report.section import Section
 from harness.report.wording import limits_of
+from harness.results.references import WAIT_AND_SEE
 from harness.spelling import counted, listed
 from harness.tables.table import Column, listing
-from stochmatroid.solution import OPTIMALITY_TOLERANCE
+from stochmatroid.solution import OPTIMALITY_TOLERANCE, refutes
 
 
 class Failure(NamedTuple):
@@ -27,7 +28,7 @@ def alarm(runs: pd.DataFrame) -> str:
     if len(refuting := runs[runs["refuted"].notna()]):
         first = refuting.iloc[0]
         return (
-            f"REFUTED: {counted(refuting['instance'].nunique(), 'borrowed reference')} cannot be "
+            f"REFUTED: {counted(refuting['instance'].nunique(), 'reused reference')} cannot be "
             f"right and went unused; {first['algorithm']} costs {first['cost']:.10g} on "
             f"{first['instance']}, below {first['refuted']:.10g}."
         )
@@ -39,19 +40,21 @@ def alarm(runs: pd.DataFrame) -> str:
 def census(runs: pd.DataFrame) -> str:
     """Count the runs, the proven optima, and what did not end well."""
     instances = runs.drop_duplicates("instance_id")
-    unproven = instances[instances["reference_kind"] != "optimum"]
+    kinds = instances["reference_kind"]
     text = (
         f"The report has {counted(len(runs), 'run')} on {counted(len(instances), 'instance')}. The "
-        f"optimum is proven for {len(instances) - len(unproven):,}"
+        f"optimum is proven for {(kinds == 'optimum').sum():,}"
     )
-    if len(unproven):
-        text += f". That leaves {len(unproven):,} measured against a lower bound"
-    if pd.notna(gap := unproven["gap"].max()):
-        text += f", where the widest gap is {formatting.percent(gap, 2)}"
+    if bounds := int((kinds == "bound").sum()):
+        text += f", and {counted(bounds, '', 'has/have')} only a lower bound"
+    if pd.notna(gap := instances["gap"][kinds == "bound"].max()):
+        text += f" (largest gap {formatting.percent(gap, 2)})"
+    if unknown := int(instances["reference"].isna().sum()):
+        text += f"; {counted(unknown, '', 'has/have')} no reference"
     stopped = runs["time_limit_reached"]
     events = {
         f"reached {limits_of(runs[stopped])}": stopped.sum(),
-        "gave an infeasible plan": (runs["status"] == "infeasible").sum(),
+        "gave an infeasible solution": (runs["status"] == "infeasible").sum(),
         "failed": (runs["status"] == "error").sum(),
         "did not run yet": (runs["status"] == "pending").sum(),
     }
@@ -74,8 +77,8 @@ def checks(results: Results) -> Section:
     ]
     caption = "Runs that were stopped, failed, are infeasible or pending."
     tables = [listing("failures", caption, columns, rows)] if rows else []
-    sentences = [census(runs), _agreement(runs), *_borrowed(runs)]
-    return Section("Timeouts, errors and checks", [], tables, sentences)
+    counts = list(filter(None, [census(runs), _agreement(runs), *_reuse(results)]))
+    return Section("Runs, proofs and failures", [], tables, counts)
 
 
 def _proofs(runs: pd.DataFrame) -> pd.DataFrame:
@@ -87,8 +90,10 @@ def _proofs(runs: pd.DataFrame) -> pd.DataFrame:
 def _disagreements(runs: pd.DataFrame) -> int:
     costs = _proofs(runs).groupby("instance")["cost"].agg(["min", "max"])
     # Where two proofs contradict each other, one of them has become an error.
-    refuted = runs["method"].isin(EXACT) & runs["reason"].str.contains("below the lower bound")
-    return int((costs["max"] > costs["min"] * (1 + OPTIMALITY_TOLERANCE)).sum() + refuted.sum())
+    failed = runs[runs["method"].isin(EXACT) & (runs["status"] == "error")]
+    cheapest = failed["instance"].map(runs.groupby("instance")["cost"].min())
+    refuted = sum(map(refutes, cheapest, failed["lower_bound"]))
+    return int((costs["max"] > costs["min"] * (1 + OPTIMALITY_TOLERANCE)).sum() + refuted)
 
 
 def _agreement(runs: pd.DataFrame) -> str:
@@ -103,25 +108,25 @@ def _agreement(runs: pd.DataFrame) -> str:
     return " ".join(part for part, count in ((text, apart), (rest, shared)) if count)
 
 
-def _borrowed(runs: pd.DataFrame) -> tuple[str, str]:
-    instances = runs.drop_duplicates("instance")
-    lent = instances["reference_source"].str.extract(r"^(.*?): ")[0].dropna()
-    sources = ["the published runs" if name == "published" else name for name in lent.unique()]
-    references = rivals = ""
-    if sources:
-        references = (
-            f"For {counted(len(lent), 'instance')} the reference was taken, by instance hash, "
-            f"from {listed(sources)}. In runs.csv, reference_source says whose bound each is."
+def _reuse(results: Results) -> list[str]:
+    """Count the references and the results that were taken from another table."""
+    runs = results.all_draws
+    sources = runs.drop_duplicates("instance")["reference_source"]
+    sentences = []
+    if references := int((~sources.isin(["", WAIT_AND_SEE, *results.methods])).sum()):
+        sentences.append(
+            f"For {counted(references, 'instance')} the reference is reused from another table, "
+            "which the column reference_source of runs.csv names."
         )
-    if count := int((runs["borrowed_from"] != "").sum()):
-        rivals = (
-            f"Rivals have {counted(count, 'borrowed run')}. Such times stand in brackets, and "
-            "rank no local time; --rerun-rivals measures them here."
+    if reused := int((runs["borrowed_from"] != "").sum()):
+        sentences.append(
+            f"{counted(reused, 'result', 'is/are')} reused. Their times are in brackets, and are "
+            "not compared with local times; --rerun-rivals measures them here."
         )
-    return references, rivals
+    return sentences
 
 
 def _reason(run: Any) -> str:
     if run.status == "infeasible":
-        return "its plan needs a closed element"
-    return f"returned its best at the {run.time_limit:g} s limit"
+        return "its solution needs a closed element"
+    return f"returned its incumbent at the {run.time_limit:g} s limit"

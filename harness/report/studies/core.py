@@ -18,42 +18,40 @@ _USUAL_FONT = 7
 
 @dataclass(frozen=True)
 class Form:
-    """One form of a method: what figures call it, and what sentences do."""
+    """A method with some options, and its name in figures and tables."""
 
     method: str
     options: dict[str, Any]
     name: str
-    noun: str
+    # Its column in the CSV files, if that differs. Released column names do not change.
+    csv_name: str = ""
 
 
-GREEDY = Form("greedy", {}, "Greedy", "the greedy")
-DRS = Form("drs", {}, "DRS rounding", "DRS rounding")
-BASE_LP = Form("drs", {"lp": "base"}, "Base-LP rounding", "base-LP rounding")
-MILP = Form("milp-plain", {}, "MILP", "the MILP")
-PRUNED = Form("greedy", {"prune": True}, "Greedy, pruned", "the pruned greedy")
-FINER = Form("greedy", {"grid_steps": 8}, "Finer greedy", "the finer greedy")
+GREEDY = Form("greedy", {}, "Greedy")
+DRS = Form("drs", {}, "DRS", "DRS rounding")
+BASE_LP = Form("drs", {"lp": "base"}, "Base LP", "Base-LP rounding")
+MILP = Form("milp-plain", {}, "MILP")
+PRUNED = Form("greedy", {"prune": True}, "Greedy, pruned")
+FINER = Form("greedy", {"grid_steps": 8}, "Greedy, finer grid", "Finer greedy")
 FINER_PRUNED = Form(
-    "greedy", {"grid_steps": 8, "prune": True}, "Finer, pruned", "the finer, pruned greedy"
+    "greedy", {"grid_steps": 8, "prune": True}, "Greedy, finer grid, pruned", "Finer, pruned"
 )
-DRS_PRUNED = Form("drs", {"prune": True}, "DRS, pruned", "pruned DRS rounding")
-BASE_LP_PRUNED = Form(
-    "drs", {"lp": "base", "prune": True}, "Base LP, pruned", "pruned base-LP rounding"
-)
-SEARCH = Form("branch-bound", {}, "Branch and bound", "branch and bound")
+DRS_PRUNED = Form("drs", {"prune": True}, "DRS, pruned")
+BASE_LP_PRUNED = Form("drs", {"lp": "base", "prune": True}, "Base LP, pruned")
+SEARCH = Form("branch-bound", {}, "Branch and bound")
 TABULATED = (GREEDY, DRS, BASE_LP, PRUNED, DRS_PRUNED, BASE_LP_PRUNED, FINER, FINER_PRUNED)
-DRAWN = (GREEDY, DRS, BASE_LP, FINER, DRS_PRUNED, BASE_LP_PRUNED)
+DRAWN = (GREEDY, DRS, BASE_LP)
 GREEDIES = (GREEDY, PRUNED, FINER)
 TIMED = (GREEDY, DRS, BASE_LP, MILP, SEARCH)
 _FORMS = (*TABULATED, MILP, SEARCH)
-# What figures call each family, and what sentences do.
 _FAMILIES = {
-    "erdos-renyi/uniform": ("Graphs, uniform", "uniform graphs"),
-    "erdos-renyi/outage": ("Graphs, outage", "outage graphs"),
-    "sparse-matrix/uniform": ("Matrices, uniform", "uniform matrices"),
-    "sparse-matrix/outage": ("Matrices, outage", "outage matrices"),
-    "set-cover": ("Set covers", "set covers"),
-    "mixed graphs": ("Graphs", "small graphs"),
-    "mixed matrices": ("Matrices", "small matrices"),
+    "erdos-renyi/uniform": "Graphic, uniform",
+    "erdos-renyi/outage": "Graphic, outage",
+    "sparse-matrix/uniform": "Linear, uniform",
+    "sparse-matrix/outage": "Linear, outage",
+    "set-cover": "Graphic, set cover",
+    "mixed graphs": "Graphic matroids",
+    "mixed matrices": "Linear matroids",
 }
 
 
@@ -90,23 +88,14 @@ def labels_of(results: Results, runs: pd.DataFrame, forms: tuple[Form, ...]) -> 
     return list(dict.fromkeys([*own, *filter(None, (label_of(runs, form) for form in forms))]))
 
 
-def rival_in(results: Results, runs: pd.DataFrame) -> str | None:
-    """Return what the subject is set against: rounding for the greedy, and else the greedy."""
-    if results.subject == label_of(runs, GREEDY):
-        return label_of(runs, DRS, BASE_LP)
-    return label_of(runs, GREEDY)
-
-
-def noun_of(runs: pd.DataFrame, label: str) -> str:
-    return next((form.noun for form in _FORMS if label_of(runs, form) == label), label)
-
-
 def family_name(family: str) -> str:
-    return _FAMILIES.get(family, (family, family))[0]
+    return _FAMILIES.get(family, family)
 
 
-def family_noun(family: str) -> str:
-    return _FAMILIES.get(family, (family, family))[1]
+def csv_names(runs: pd.DataFrame, shown: list[str]) -> dict[str, str]:
+    """Return the column names in CSV files, for the labels where they differ from `plain_names`."""
+    names = {label_of(runs, form): form.csv_name for form in _FORMS if form.csv_name}
+    return {label: names[label] for label in shown if label in names and names[label] not in shown}
 
 
 def plain_names(runs: pd.DataFrame, shown: list[str]) -> dict[str, str]:

@@ -9,7 +9,7 @@ from harness.analysis.statistics import duel, with_holm
 from harness.report.results import Results
 from harness.report.section import Section
 from harness.tables.long import written_p
-from harness.tables.shared import TEST
+from harness.tables.shared import TEST, notes_on_tests
 from harness.tables.table import Column, Table, attribute, listing
 
 
@@ -25,6 +25,7 @@ class Pair(NamedTuple):
     ranks_favour_it: bool
     least_p: float
     holm_p: float
+    samples: int
 
 
 def everything(results: Results) -> Section:
@@ -46,19 +47,21 @@ def everything(results: Results) -> Section:
         )
     ]
     tables += _all_pairs(ordinary, results.labels(ordinary))
-    return Section("What did every algorithm do on every family?", [], tables, is_further=True)
+    return Section("Every algorithm on every family", [], tables, is_further=True)
 
 
 def _all_pairs(runs: pd.DataFrame, labels: list[str]) -> list[Table]:
     parts = dict(list(runs.drop_duplicates(["instance_id", "algorithm"]).groupby("algorithm")))
     rows = []
+    tests = []
     for place, label in enumerate(labels, 1):
         duels = with_holm([duel(parts[label], parts[rival]) for rival in labels[place:]])
+        tests += duels
         met = zip(labels[place:], duels, strict=True)
         rows += [Pair(label, rival, *astuple(result)) for rival, result in met if result.met]
     cost = (
-        "Cost: the geometric mean of the cost of the algorithm in the heading over its rival's, "
-        "where both have a feasible plan."
+        "Cost: the geometric mean of the cost of the algorithm in the heading over that of the "
+        "other, where both have a feasible solution."
     )
     columns = [
         Column("Against", lambda row: row.algorithm, is_numeric=False),
@@ -69,4 +72,4 @@ def _all_pairs(runs: pd.DataFrame, labels: list[str]) -> list[Table]:
         Column("p", lambda row: written_p(row.holm_p), f"p: {TEST}"),
     ]
     caption = "Every algorithm against every other, without the worst cases."
-    return [listing("pairs", caption, columns, rows)] if rows else []
+    return [listing("pairs", caption, columns, rows, *notes_on_tests(tests))] if rows else []

@@ -18,19 +18,20 @@ _RELATIVE = (
 def _growth(size: str, noun: str, remark: str = "") -> Question:
     shown = {"x": size, "panels": "setting"}
     return Question(
-        text=f"How does the ratio of {{subject}} change with {noun}?",
+        text=f"Ratio and time against {noun}",
         scope=partial(scopes.size_sweep, study=size, size=size),
         figures=[
             Exhibit(
                 name=f"ratio-vs-{size}",
                 caption=f"Ratio against {noun}. {remark}".strip(),
                 arguments=shown,
-                cast=casts.heuristics,
+                cast=casts.leading_heuristics,
             ),
             Exhibit(
                 name=f"runtime-vs-{size}",
                 caption=f"Time against {noun}.",
                 arguments=shown | {"y": "seconds"},
+                cast=casts.leading,
             ),
         ],
         table=Exhibit(
@@ -38,13 +39,14 @@ def _growth(size: str, noun: str, remark: str = "") -> Question:
             caption=f"Ratio and time against {noun}.",
             arguments={"rows": ["setting", size], "value": QUALITY},
         ),
+        is_sweep=True,
     )
 
 
 RANK = _growth("rank", "the rank")
 SCENARIOS = _growth("scenarios", "the number of scenarios", _SHOCK)
 INSTANCES = Question(
-    text="How do {subject} and rounding compare, instance by instance?",
+    text="{subject} and LP rounding, instance by instance",
     scope=scopes.the_core,
     figures=[
         Exhibit(
@@ -56,14 +58,14 @@ INSTANCES = Question(
     ],
     table=Exhibit(
         name="greedy-vs-drs",
-        caption="Wins and losses in the core experiment, by family and price.",
+        caption="Paired comparison in the core experiment, by family and first-stage cost scale.",
         arguments={"rows": ["family", "first_stage_scale"], "value": ["ratio", "worst"]},
         cast=casts.plain_roundings,
         has_tests=True,
     ),
 )
 ROUNDING = Question(
-    text="How does {subject} compare with LP rounding?",
+    text="{subject} and the variants of LP rounding",
     scope=scopes.beside_rounding,
     figures=[
         Exhibit(
@@ -82,7 +84,7 @@ ROUNDING = Question(
     ),
 )
 FAMILIES = Question(
-    text="Where does {subject} lose?",
+    text="{subject} by family",
     scope=partial(scopes.with_the_subject, study="families"),
     figures=[
         Exhibit(
@@ -102,7 +104,7 @@ FAMILIES = Question(
     own_tables=[hardness.tables],
 )
 ABLATION = Question(
-    text="What do the greedy's parts earn?",
+    text="Variants of the greedy",
     scope=scopes.variants_of_the_greedy,
     figures=[
         Exhibit(
@@ -122,7 +124,7 @@ ABLATION = Question(
     ),
 )
 PLANNING = Question(
-    text="When does planning matter?",
+    text="Ratio against the inflation of second-stage costs",
     scope=scopes.inflation_sweep,
     figures=[
         Exhibit(
@@ -147,7 +149,7 @@ PLANNING = Question(
     ),
 )
 SAMPLING = Question(
-    text="How many scenarios are enough?",
+    text="Out-of-sample cost against the sample size",
     scope=scopes.with_test_costs,
     figures=[
         Exhibit(
@@ -169,7 +171,7 @@ SAMPLING = Question(
     own_tables=[random_graphs.tables],
 )
 SCALING = Question(
-    text="How does runtime grow?",
+    text="Running time against the number of elements",
     scope=partial(scopes.size_sweep, study="scaling", size="elements"),
     figures=[
         Exhibit(
@@ -179,7 +181,7 @@ SCALING = Question(
         ),
         Exhibit(
             name="gap-vs-time",
-            caption="The best plan after a given time, on the largest instances.",
+            caption="The cost of the incumbent after a given time, on the largest instances.",
             arguments={"y": "excess", "kind": "progress", "panels": "family"},
             cast=casts.anytime,
             scope=scopes.largest_with_histories,
@@ -207,7 +209,7 @@ def networks(results: Results) -> Section | None:
     is_public = any(name.lower().startswith(("sndlib/", "topozoo/")) for name in names)
     caption = "Ratios on each network."
     question = Question(
-        text="What happens on real networks?",
+        text="Real networks",
         scope=lambda _: where,
         figures=[
             Exhibit(

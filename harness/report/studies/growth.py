@@ -1,6 +1,5 @@
-"""How do ratio and time grow with the rank, and with the number of scenarios?"""
+"""Ratio and time against the rank, and against the number of scenarios."""
 
-import math
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -8,20 +7,18 @@ import pandas as pd
 
 from harness.analysis.choosing import Where
 from harness.analysis.summarising import Cell
-from harness.analysis.trends import trend
+from harness.analysis.trends import growth_per_doubling
 from harness.report.results import Results
 from harness.report.section import Section
 from harness.report.studies import core
 from harness.report.studies.scopes import sweeps_of
-from harness.report.wording import capitalised, span
-from harness.spelling import listed
-from harness.tables.table import Column, attribute, listing
+from harness.report.wording import span
+from harness.tables.table import Column, Entry, Mark, attribute, listing
 
 _NOUNS = {"rank": "the rank", "scenarios": "the number of scenarios"}
 _LEGEND = (
     "Slope: the percentage by which the ratio grows when the size doubles, by least squares on "
-    "the logarithms. A curve bends if a parabola fits it significantly better, and levels off if "
-    "its slope over the three largest sizes is significantly lower, and may be 0."
+    "the logarithms."
 )
 
 
@@ -34,7 +31,11 @@ class Growth(NamedTuple):
     slope: float
     slope_low: float
     slope_high: float
+    # Always empty. The CSV files keep every released column.
     shape: str
+    unproven: int
+    timeouts: int
+    errors: int
 
 
 def by_rank(results: Results) -> Section | None:
@@ -57,14 +58,13 @@ def _growth(results: Results, size: str) -> Section | None:
     drawn = core.look_of(runs, core.labels_of(results, runs, core.DRAWN), panels)
     timed = core.look_of(runs, core.labels_of(results, runs, core.TIMED), panels)
     ratios = results.plot(name, f"Cost against {_NOUNS[size]}.", y="excess", **shared, **drawn)
-    times = results.plot(f"{name}-time", "", y="seconds", **shared, **timed)
-    # That says why runs are left out, which the figure's own note only counts.
-    caption = f"Time against {_NOUNS[size]}. Where the MILP ran, all are timed on its instances."
-    plots = [ratios, replace(times, caption=caption)]
+    caption = f"Time against {_NOUNS[size]}."
+    plots = [ratios, results.plot(f"{name}-time", caption, y="seconds", **shared, **timed)]
     if core.label_of(runs, core.GREEDY):
         near = core.look_of(runs, core.labels_of(results, runs, core.GREEDIES), panels)
-        caption = f"The forms of the greedy alone, against {_NOUNS[size]}."
-        plots.append(results.plot(f"{name}-greedy", caption, y="excess", **shared, **near))
+        caption = f"The variants of the greedy against {_NOUNS[size]}."
+        variants = results.plot(f"{name}-greedy", caption, y="excess", **shared, **near)
+        plots.append(replace(variants, is_further=True))
     labels = core.labels_of(results, runs, core.TABULATED)
     rows = _slopes(results, swept, size, labels)
     names = core.plain_names(runs, labels)
@@ -73,14 +73,9 @@ def _growth(results: Results, size: str) -> Section | None:
     tables = [listing(f"growth-{size}", caption, _columns(names), titled)] if rows else []
     points = {"rows": ["setting", size], "value": "excess", "where": swept, "digits": 1}
     caption = f"Mean cost above the reference, by {_NOUNS[size]}."
-    tables.append(results.table(name, caption, algorithms=labels, labels=names, **points))
-    own = [row for row in rows if row.algorithm == results.subject]
-    sentences = [
-        *_on_the_shapes(own, core.noun_of(runs, results.subject)),
-        _on_the_times(results, runs, swept, size),
-    ]
-    title = f"What happens as {_NOUNS[size]} grows?"
-    return Section(title, plots, tables, sentences, shown_plots=2)
+    stored = core.csv_names(runs, labels)
+    tables.append(results.table(name, caption, stored, algorithms=labels, labels=names, **points))
+    return Section(f"Ratio and time against {_NOUNS[size]}", plots, tables)
 
 
 def _slopes(results: Results, where: Where, size: str, labels: list[str]) -> list[Growth]:
@@ -90,74 +85,42 @@ def _slopes(results: Results, where: Where, size: str, labels: list[str]) -> lis
     rows = []
     for (setting, label), cells in curves.items():
         runs = pd.concat([cell.runs.assign(size=cell.key[1]) for cell in cells])
-        runs = runs[runs["compared"] & runs["is_random"]]
-        found = trend(runs["size"].to_numpy(), runs["ratio"].to_numpy())
-        if found and not math.isnan(found.slope.low):
-            ends = runs["size"].min(), runs["size"].max()
-            rows.append(Growth(setting, label, len(runs), *ends, *found.slope, found.shape))
+        fitted = runs[runs["compared"] & runs["is_random"]]
+        slope = growth_per_doubling(fitted["size"].to_numpy(), fitted["ratio"].to_numpy())
+        if slope is None:
+            continue
+        row = Growth(
+            series=setting,
+            algorithm=label,
+            instances=len(fitted),
+            smallest=fitted["size"].min(),
+            largest=fitted["size"].max(),
+            slope=slope.value,
+            slope_low=slope.low,
+            slope_high=slope.high,
+            shape="",
+            unproven=int((fitted["reference_kind"] == "bound").sum()),
+            timeouts=int(runs["timeouts"].sum()),
+            errors=int(runs["errors"].sum()),
+        )
+        rows.append(row)
     return rows
 
 
-def _on_the_shapes(rows: list[Growth], subject: str) -> list[str]:
-    """Say how the subject's curves run, and give the slope of the steepest."""
-    if not rows:
-        return []
-    by_shape: dict[str, list[str]] = {}
-    for row in rows:
-        by_shape.setdefault(row.shape, []).append(core.family_noun(row.series))
-    shapes = "; ".join(f"on {listed(names)} it {shape}" for shape, names in by_shape.items())
-    sentences = [capitalised(shapes.replace(" it ", f" the ratio of {subject} ", 1)) + "."]
-    steepest = max(rows, key=lambda row: row.slope_low)
-    if steepest.slope_low > 0 and steepest.shape.startswith("rises"):
-        sentences.append(
-            f"The clearest growth, on {core.family_noun(steepest.series)}, is "
-            f"{steepest.slope:.2f}% for each doubling from {steepest.smallest:,.0f} to "
-            f"{steepest.largest:,.0f} (95% interval {steepest.slope_low:.2f} to "
-            f"{steepest.slope_high:.2f})."
-        )
-    return sentences
-
-
-def _on_the_times(results: Results, runs: pd.DataFrame, where: Where, size: str) -> str:
-    """Set the MILP's time against the subject's, at the largest size that it has in each family."""
-    milp = core.label_of(runs, core.MILP)
-    if milp is None or milp == results.subject:
-        return ""
-    cells = results.cells(rows=["setting", size], algorithms=[results.subject, milp], where=where)
-    factors = _time_factors(cells, results.subject, milp)
-    if not factors or any(map(math.isnan, factors)):
-        return ""
-    rounded = [float(f"{factor:.2g}") for factor in factors]
-    return (
-        f"At the largest sizes that it ran on, the MILP takes {span(rounded, ',g')} times as long "
-        f"as {core.noun_of(runs, results.subject)}."
-    )
-
-
 def _columns(names: dict[str, str]) -> list[Column[Growth]]:
+    def slope(row: Growth) -> Entry:
+        return Entry(f"{row.slope:z.2f}").marked(Mark.BOUND, row.unproven > 0)
+
+    def interval(row: Growth) -> Entry:
+        text = f"{row.slope_low:z.2f} to {row.slope_high:z.2f}"
+        return Entry(text).marked(Mark.BOUND, row.unproven > 0)
+
     return [
         Column("Algorithm", lambda row: names.get(row.algorithm, row.algorithm), is_numeric=False),
         attribute("n", "instances"),
         Column("Sizes", lambda row: span([row.smallest, row.largest])),
-        Column("Slope (%)", lambda row: f"{row.slope:z.2f}", _LEGEND),
-        Column("95% CI", lambda row: f"{row.slope_low:z.2f} to {row.slope_high:z.2f}"),
-        Column("The curve", lambda row: row.shape, is_numeric=False),
+        Column("Slope (%)", slope, _LEGEND),
+        Column("95% CI", interval),
+        attribute("T/O", "timeouts", ",", "T/O: runs that reached the time limit."),
+        attribute("Err.", "errors", ",", "Err.: runs that failed or are pending."),
     ]
-
-
-def _time_factors(cells: list[Cell], subject: str, rival: str) -> list[float]:
-    """Return the rival's median time over the subject's, at its largest size in each setting.
-
-    Return none if a time limit decides one of those medians.
-    """
-    own_at = {cell.key: cell for cell in cells if cell.algorithm == subject}
-    # The cells of a setting come in rising order of size, so the last one stays.
-    largest = {cell.key[0]: cell for cell in cells if cell.algorithm == rival}
-    factors = []
-    for theirs in largest.values():
-        own = own_at.get(theirs.key)
-        if theirs.timing.median_censored or (own and own.timing.median_censored):
-            return []
-        if own and own.timing.seconds_median > 0 and own.is_matched:
-            factors.append(theirs.timing.seconds_median / own.timing.seconds_median)
-    return factors

@@ -47,7 +47,7 @@ def _hardness(family: str, runs: pd.DataFrame) -> Hardness:
         fixing=stages.count("fixing"),
         lagrangian=stages.count("lagrangian"),
         search=stages.count("search"),
-        open=int((~is_proven).sum()),
+        open=int((instances["reference_kind"] == "bound").sum()),
         free=int((is_proven & (instances["reference"] == 0)).sum()),
         seconds=proofs.groupby("instance_id")["seconds"].min().median(),
     )
@@ -60,7 +60,7 @@ _COLUMNS: list[Column[Hardness]] = [
     attribute("Fixing", "fixing", ",", "Fixing: proven by wait-and-see and the fixing rules."),
     attribute("Bound", "lagrangian", ",", "Bound: proven by the Lagrangian bound."),
     attribute("Search", "search", ",", "Search: proven only by an LP or a tree."),
-    attribute("Open", "open", ",", "Open: not proven."),
+    attribute("Open", "open", ",", "Open: only a lower bound is known."),
     attribute("Zero", "free", ",", "Zero: the optimum is 0."),
     attribute("Time (s)", "seconds", ".3f", "Time: the median of the fastest proof."),
 ]

@@ -9,6 +9,7 @@ import pandas as pd
 from harness.report.results import Results
 from harness.report.section import Plot, Section
 from harness.report.studies import casts
+from harness.report.studies.core import has_core
 from harness.report.studies.scopes import Scope
 from harness.tables.table import Table
 
@@ -38,6 +39,8 @@ class Question:
     table: Exhibit | None = None
     # Tables that `harness.table` cannot make, from the `where` of the question.
     own_tables: Sequence[Callable[[Results, dict[str, Any]], list[Table]]] = ()
+    # Its figures are on the first page, unless the core experiment fills that.
+    is_sweep: bool = False
 
     def __call__(self, results: Results) -> Section | None:
         where = self.scope(results)
@@ -51,7 +54,7 @@ class Question:
         if not plots and not tables:
             return None
         title = self.text.replace("{subject}", results.subject)
-        return Section(title, plots, tables, is_further=True)
+        return Section(title, plots, tables, is_further=not self.is_sweep or has_core(results))
 
 
 def _plots(results: Results, figure: Exhibit, where: Scope) -> list[Plot]:
@@ -67,7 +70,7 @@ def _plots(results: Results, figure: Exhibit, where: Scope) -> list[Plot]:
 
 def _table(results: Results, table: Exhibit, where: dict[str, Any]) -> Table:
     labels = table.cast(results, results.chosen(where, table.arguments["rows"][-1]))
-    tests = {"against": labels[0]} if table.has_tests else {}
+    tests: dict[str, Any] = {"against": labels[0]} if table.has_tests else {}
     return results.table(
         table.name, table.caption, **table.arguments, algorithms=labels, where=where, **tests
     )

@@ -1,15 +1,17 @@
 """The optimum on the complete graph with U(0, 1) costs, between the two known limits."""
 
 import math
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import pandas as pd
 
-from harness.analysis.formatting import between
+from harness.analysis.derived import entries
+from harness.analysis.formatting import between, number
 from harness.analysis.statistics import interval
 from harness.jobs.methods import EXACT
 from harness.report.results import Results
-from harness.tables.table import Column, Table, attribute, listing
+from harness.tables.table import Column, Entry, Mark, Table, attribute, listing
 
 _ZETA_3 = 1.2020569031595942
 
@@ -27,46 +29,49 @@ class Estimate(NamedTuple):
     over_low: float
     over_high: float
     threshold: float
+    first_stage_scale: float
+    unproven: int
 
 
 def tables(results: Results, where: dict[str, Any]) -> list[Table]:
     """Return the table, if an exact method was tested on such graphs of two sizes."""
     runs = results.chosen(where, "scenarios")
-    plain = [
-        (recipe.get("shape"), recipe.get("costs"), given.get("low"), given.get("high"))
-        == ("complete", "uniform", 0, 1)
-        for recipe, given in zip(runs["recipe"], runs["parameters"], strict=True)
-    ]
-    runs = runs.loc[plain].dropna(subset="test_cost")
-    exact = runs[runs["method"].isin(EXACT)].drop_duplicates("instance")
-    exact = exact[exact["scenarios"] == exact.groupby("rank")["scenarios"].transform("max")]
-    if exact["rank"].nunique() < 2:
+    is_plain = list(map(_has_unit_uniform_costs, runs["recipe"], runs["parameters"]))
+    runs = runs.loc[is_plain].dropna(subset="test_cost")
+    scales = entries(runs["parameters"], "first_stage_scale").astype(float)
+    rows = [row for scale, part in runs.groupby(scales) for row in _rows(part, float(scale))]
+    if not rows:
         return []
-    rows = [_row(part, runs) for _, part in exact.groupby("rank")]
     legend = (
         "W: wait-and-see. In: a sample's optimum, which is too low on average. Out: its plan's "
         "test cost, which is too high. The interval runs from the lower 95% limit of the one "
         "to the upper limit of the other. Over W: the same for the difference from wait-and-see "
         "on the same instance, which varies far less. 1/n: the test cost of the threshold rule. "
-        f"As n grows, W tends to {_ZETA_3 / 2:.3f} and the best threshold rule to "
-        f"{_ZETA_3 - 0.5:.3f} (Flaxman, Frieze and Krivelevich)."
+        f"At first_stage_scale = 1 and as n grows, W tends to {_ZETA_3 / 2:.3f} and the best "
+        f"threshold rule to {_ZETA_3 - 0.5:.3f} (Flaxman, Frieze and Krivelevich)."
     )
-    shown: list[Column[Estimate]] = [
-        attribute("n", "nodes"),
-        attribute("k", "k", ",.0f"),
-        attribute("Seeds", "seeds"),
-        attribute("W", "hindsight", ".3f"),
-        attribute("In", "seen", ".3f"),
-        attribute("Out", "unseen", ".3f"),
-        Column("Interval", lambda row: between(row.low, row.high, ".3f")),
-        Column("Over W", lambda row: between(row.over_low, row.over_high, ".3f")),
-        attribute("1/n", "threshold", ".3f"),
-    ]
     caption = "The true optimum on n nodes with U(0, 1) costs."
-    return [listing("random-graphs", caption, shown, rows, legend)]
+    return [listing("random-graphs", caption, _COLUMNS, rows, legend)]
 
 
-def _row(exact: pd.DataFrame, runs: pd.DataFrame) -> Estimate:
+def _has_unit_uniform_costs(recipe: dict[str, Any], parameters: dict[str, Any]) -> bool:
+    """Return whether it is a complete graph with U(0, 1) costs and equally likely scenarios."""
+    generator = recipe.get("shape"), recipe.get("costs")
+    costs = parameters.get("low"), parameters.get("high")
+    is_equal = parameters.get("probabilities", "equal") == "equal"
+    return generator == ("complete", "uniform") and costs == (0, 1) and is_equal
+
+
+def _rows(runs: pd.DataFrame, scale: float) -> list[Estimate]:
+    """Return a row for each size at one first-stage cost scale, if there are at least two."""
+    exact = runs[runs["method"].isin(EXACT)].drop_duplicates("instance")
+    exact = exact[exact["scenarios"] == exact.groupby("rank")["scenarios"].transform("max")]
+    if exact["rank"].nunique() < 2:
+        return []
+    return [_row(part, runs, scale) for _, part in exact.groupby("rank")]
+
+
+def _row(exact: pd.DataFrame, runs: pd.DataFrame, scale: float) -> Estimate:
     nodes = int(exact["rank"].iloc[0]) + 1
     hindsight = exact["wait_and_see"]
     rule = runs[runs["instance"].isin(exact["instance"]) & (runs["method"] == "threshold")]
@@ -77,7 +82,7 @@ def _row(exact: pd.DataFrame, runs: pd.DataFrame) -> Estimate:
         ]
     ]
     return Estimate(
-        series="complete/uniform",
+        series="complete/uniform" + ("" if scale == 1 else f" first_stage_scale={scale:g}"),
         nodes=nodes,
         k=exact["scenarios"].iloc[0],
         seeds=len(exact),
@@ -89,4 +94,24 @@ def _row(exact: pd.DataFrame, runs: pd.DataFrame) -> Estimate:
         over_low=interval((exact["reference"] - hindsight).to_numpy())[0],
         over_high=interval((exact["test_cost"] - hindsight).to_numpy())[1],
         threshold=rule["test_cost"].mean(),
+        first_stage_scale=scale,
+        unproven=int((exact["reference_kind"] == "bound").sum()),
     )
+
+
+def _in_sample(heading: str, text: Callable[[Estimate], str]) -> Column[Estimate]:
+    """Return a column that depends on the samples' optima, which may be only lower bounds."""
+    return Column(heading, lambda row: Entry(text(row)).marked(Mark.BOUND, row.unproven > 0))
+
+
+_COLUMNS: list[Column[Estimate]] = [
+    attribute("n", "nodes"),
+    attribute("k", "k", ",.0f"),
+    attribute("Seeds", "seeds"),
+    attribute("W", "hindsight", ".3f"),
+    _in_sample("In", lambda row: number(row.seen, ".3f")),
+    attribute("Out", "unseen", ".3f"),
+    _in_sample("Interval", lambda row: between(row.low, row.high, ".3f")),
+    _in_sample("Over W", lambda row: between(row.over_low, row.over_high, ".3f")),
+    attribute("1/n", "threshold", ".3f"),
+]

@@ -10,7 +10,9 @@ from harness.analysis.values import VALUES
 from harness.report.results import Results
 from harness.report.wording import span
 from harness.tables.notation import Notation, notation_of, written
-from harness.tables.table import Column, Table, attribute, listing
+from harness.tables.table import Column, Entry, Table, attribute, listing
+
+_SECONDS = VALUES["seconds"]
 
 
 class Reach(NamedTuple):
@@ -34,9 +36,10 @@ def tables(results: Results, where: dict[str, Any]) -> list[Table]:
     sweeps: dict[tuple[str, str], list[Cell]] = {}
     for cell in cells:
         sweeps.setdefault((cell.key[0], cell.algorithm), []).append(cell)
-    notation = notation_of(VALUES["seconds"], [sweep[-1] for sweep in sweeps.values()], None)
+    notation = notation_of(_SECONDS, [sweep[-1] for sweep in sweeps.values()], None)
     rows = [_reach(sweep, notation) for sweep in sweeps.values()]
-    return [listing("scaling", "How far each algorithm reaches.", _COLUMNS, rows)]
+    times = {key: written(_SECONDS, sweep[-1], notation) for key, sweep in sweeps.items()}
+    return [listing("scaling", "The largest sizes of each algorithm.", _columns(times), rows)]
 
 
 def _reach(cells: list[Cell], notation: Notation) -> Reach:
@@ -55,21 +58,26 @@ def _reach(cells: list[Cell], notation: Notation) -> Reach:
         proven_to=proven_to,
         largest=last.key[1],
         seconds_median=last.timing.seconds_median,
-        time=written(VALUES["seconds"], last, notation),
+        time=written(_SECONDS, last, notation).text,
         timeouts=sum(cell.quality.timeouts for cell in cells),
         errors=sum(cell.quality.errors for cell in cells),
     )
 
 
-_COLUMNS: list[Column[Reach]] = [
-    Column("Algorithm", lambda row: row.algorithm, is_numeric=False),
-    attribute("Runs", "runs"),
-    Column("Limit (s)", lambda row: row.limit),
-    attribute(
-        "Proven to", "proven_to", ",.0f", "Proven to: the size up to which every run proved."
-    ),
-    attribute("Largest", "largest", ",.0f"),
-    Column("Time (s)", lambda row: row.time, "Time: the median at the largest size."),
-    attribute("T/O", "timeouts", ",", "T/O: runs that reached the time limit."),
-    attribute("Err.", "errors", ",", "Err.: runs that failed or are pending."),
-]
+def _columns(times: dict[tuple[str, str], Entry]) -> list[Column[Reach]]:
+    """Return the columns. `times` has the marked time of each setting and algorithm."""
+    proven = "Proven to: the size up to which every run proved optimality."
+    return [
+        Column("Algorithm", lambda row: row.algorithm, is_numeric=False),
+        attribute("Runs", "runs"),
+        Column("Limit (s)", lambda row: row.limit),
+        attribute("Proven to", "proven_to", ",.0f", proven),
+        attribute("Largest", "largest", ",.0f"),
+        Column(
+            "Time (s)",
+            lambda row: times[row.series, row.algorithm],
+            "Time: the median at the largest size.",
+        ),
+        attribute("T/O", "timeouts", ",", "T/O: runs that reached the time limit."),
+        attribute("Err.", "errors", ",", "Err.: runs that failed or are pending."),
+    ]

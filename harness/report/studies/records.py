@@ -1,16 +1,15 @@
-"""How near does each algorithm come to the best known plans, and how soon?"""
+"""The cost of each algorithm relative to the best-known solutions, and against time."""
 
 from typing import Any
 
 import pandas as pd
 
-from harness.analysis import formatting
 from harness.jobs.methods import BUILT_IN
 from harness.report.results import Results
 from harness.report.section import Plot, Section
 from harness.report.wording import limits_of
 from harness.results.best_known import new_records
-from harness.spelling import counted, listed
+from harness.spelling import counted
 
 _OVER_RECORDS = {"excess": "% above best known"}
 
@@ -23,23 +22,15 @@ def records(results: Results) -> Section | None:
         return _histories(results)
     shown = {"value": ["excess", "worst", "optimal", "seconds"], "algorithms": results.labels(runs)}
     shown |= {"reference": "best-known", "matched": False}  # type: ignore[dict-item]
-    caption = f"Cost above the best known plan, with {limits_of(runs)}."
+    caption = f"Cost above the best-known solution, with {limits_of(runs)}."
     table = results.stacked_table(
         "best-known", caption, {"all families": shown | {"rows": None}, "": shown}
     )
-    count = runs["instance_id"].nunique()
-    means = [
-        f"{formatting.percent(cell.quality.mean_ratio - 1, 2)} for “{cell.algorithm}”"
-        for cell in results.cells(rows=None, **shown)
-        if cell.quality.compared == count
-    ]
-    sentences = [
-        f"On {counted(count, 'instance')}, with {limits_of(runs)}, the mean cost above the "
-        f"best known plan is {listed(means or ['unknown, since no algorithm answered them all'])}.",
-        " ".join(beaten) or "No plan beats the best known.",
-    ]
+    count = counted(runs["instance_id"].nunique(), "instance", "has/have")
+    improved = counted(len(beaten), "run", "costs/cost")
+    counts = [f"{count} a best-known solution, and {improved} less than it.", *beaten]
     plot = _progress(results, runs, reference="best-known", yscale="log", labels=_OVER_RECORDS)
-    return Section("How near are the best known plans?", [plot], [table], sentences)
+    return Section("Distance to the best-known solutions", [plot], [table], counts)
 
 
 def _histories(results: Results) -> Section | None:
@@ -51,7 +42,7 @@ def _histories(results: Results) -> Section | None:
         return None
     where = {"instance": list(runs["instance"].unique())} if len(runs) < len(results.runs) else {}
     plot = _progress(results, runs, where=where)
-    return Section("How soon are the plans good?", [plot], [], is_further=True)
+    return Section("Solution quality against time", [plot], [], is_further=True)
 
 
 def _progress(results: Results, runs: pd.DataFrame, **arguments: Any) -> Plot:
@@ -59,6 +50,6 @@ def _progress(results: Results, runs: pd.DataFrame, **arguments: Any) -> Plot:
     answers = runs.groupby("algorithm")["ratio"].count()
     enough = answers.get(results.subject, answers.max())
     labels = [label for label in results.labels(runs) if answers[label] >= enough]
-    caption = "The best plan after a given time. A line starts once every instance has a plan."
+    caption = "The incumbent after a given time. A line starts once every instance has one."
     shown = {"y": "excess", "kind": "progress", "algorithms": labels}
     return results.plot("quality-vs-time", caption, **shown, **arguments)

@@ -3,7 +3,8 @@
 from typing import Any
 
 from harness.analysis.choosing import Where
-from harness.analysis.curves import settings, settings_that_sweep, varying
+from harness.analysis.curves import settings, settings_that_sweep
+from harness.analysis.derived import entries
 from harness.report.results import Results
 from harness.study_list import CORE
 
@@ -24,6 +25,18 @@ def sweeps_of(results: Results, where: Where, size: str) -> Scope:
     if len(swept) < settings(runs, size).nunique():
         return {**where, "setting": swept}
     return dict(where)
+
+
+def parameter_sweep(results: Results, where: Where, name: str) -> Scope:
+    """Keep the settings in which a parameter has several values while the others are fixed."""
+    runs = results.chosen(where)
+    if runs.empty:
+        return None
+    values = entries(runs["parameters"], name).groupby(settings(runs, name), sort=False).nunique()
+    swept = list(values.index[values > 1])
+    if not swept:
+        return None
+    return dict(where) if len(swept) == len(values) else {**where, "setting": swept}
 
 
 def size_sweep(results: Results, study: str, size: str) -> Scope:
@@ -59,7 +72,7 @@ def variants_of_the_greedy(results: Results) -> Scope:
 
 def inflation_sweep(results: Results) -> Scope:
     where = with_the_subject(results, "planning", costs="inflated")
-    return where if where and "mean" in varying(results.chosen(where)) else None
+    return where and parameter_sweep(results, where, "mean")
 
 
 def with_test_costs(results: Results, must_sweep: bool = False) -> Scope:

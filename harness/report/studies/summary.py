@@ -1,107 +1,119 @@
-"""Every algorithm beside the subject, on the same instances."""
+"""The algorithms side by side, on the same instances."""
 
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 
 from harness.report.results import QUALITY, Results
-from harness.report.section import Section
-from harness.report.studies import core
-from harness.report.studies.price import price_runs
-from harness.report.wording import comparison, limits_of, sizes_of
-from harness.spelling import listed
-from stochmatroid.solution import OPTIMALITY_TOLERANCE
+from harness.report.section import Plot, Section
+from harness.report.studies import casts
+from harness.report.studies.price import scale_sweep
+from harness.report.wording import limits_of, sizes_of
+from harness.tables.table import Table
 
-_MOST_GROUPS = 4
+_MOST_GROUPS = 6
 _MOST_LANES = 14
-_MOST_IN_A_SENTENCE = 4
+_ALL = "all"
+Calls = dict[str, dict[str, Any]]
 
 
 def summary(results: Results) -> Section | None:
-    """Compare all algorithms.
-
-    It opens the report, unless the sweep of the price does. It is then called `overview`.
-    """
-    opens = price_runs(results)[0].empty
-    where = _scope(results, opens)
-    if where is None:
+    """Compare the leading algorithms. This opens the report, unless the core experiment does."""
+    if scale_sweep(results) is not None:
         return None
+    where = _scope(results)
     runs = results.chosen(where)
-    groups = _groups(results, runs, where)
-    labels = next(iter(groups.values()))["algorithms"]
-    name = "summary" if opens else "overview"
-    caption = f"Quality and time at {sizes_of(runs)}, with {limits_of(runs)}."
-    table = results.stacked_table(name, caption, groups)
-    drawn = {"y": ["ratio", "seconds"], "algorithms": labels[:_MOST_LANES], "where": where}
-    plot = results.plot(name, "Each algorithm's ratio and time.", kind="dots", **drawn)
-    if not opens:
-        return Section("How do all the algorithms compare?", [plot], [table], is_further=True)
-    named = [x for x in results.labels(runs, exact=False) if x in labels][:_MOST_IN_A_SENTENCE]
-    sentences = [comparison(results, where, named), _on_the_leaders(results, where, named)]
-    # DRS is for graphs only, so among other matroids it needs a sentence of its own.
-    rounding = core.label_of(runs, core.DRS)
-    if rounding and rounding not in labels:
-        sentences.append(comparison(results, where, [results.subject, rounding]))
-    return Section("Summary", [plot], [table], sentences)
+    groups = _groups(results, runs, where, casts.leading(results, runs))
+    plot = _plot(results, "summary", groups)
+    return Section("Summary", [plot], [_first_table(results, runs, groups)])
 
 
-def _scope(results: Results, opens: bool) -> dict[str, Any] | None:
-    runs, where = results.of("summary")
-    if results.subject not in set(runs["algorithm"]):
-        if not opens:
-            return None
-        # Every report has a summary, even if no block with the subject was assigned to it.
-        where = dict(results.scope)
-        runs = results.chosen(where)
+def overview(results: Results) -> Section | None:
+    """Compare all algorithms."""
+    if not _has_assigned_runs(results) and scale_sweep(results) is not None:
+        return None
+    where = _scope(results)
+    runs = results.chosen(where)
+    groups = _with_lp_gaps(results, runs, _groups(results, runs, where, results.labels(runs)))
+    table = results.stacked_table("overview", _caption(results, runs), _with_tests(results, groups))
+    plot = _plot(results, "overview", groups)
+    return Section("All algorithms", [plot], [table], is_further=True)
+
+
+def _first_table(results: Results, runs: pd.DataFrame, groups: Calls) -> Table:
+    """Return a table of ratio and time alone. Its CSV file has the other statistics too."""
+    caption = _caption(results, runs)
+    labels = {"ratio": "Ratio", _ALL: "all instances"}
+    brief = {"value": ["ratio", "seconds"], "labels": labels}
+    shown = {title: call | brief for title, call in groups.items()}
+    numbers = results.stacked_table("summary", caption, _with_tests(results, groups)).numbers
+    table = results.stacked_table("summary", caption, shown)
+    return replace(table, numbers=numbers, is_one_float=True)
+
+
+def _caption(results: Results, runs: pd.DataFrame) -> str:
+    seeds = " on the held-out seeds" if results.scope else ""
+    return f"Ratio and time{seeds} at {sizes_of(runs)}, with {limits_of(runs)}."
+
+
+def _plot(results: Results, name: str, groups: Calls) -> Plot:
+    """Plot the first group, which has the algorithms that ran on all the subject's instances."""
+    call = next(iter(groups.values()))
+    return results.plot(
+        name,
+        "Each algorithm's ratio and time.",
+        kind="dots",
+        y=["ratio", "seconds"],
+        algorithms=call["algorithms"][:_MOST_LANES],
+        where=call["where"],
+    )
+
+
+def _has_assigned_runs(results: Results) -> bool:
+    return results.subject in set(results.of("summary")[0]["algorithm"])
+
+
+def _scope(results: Results) -> dict[str, Any]:
+    """Return the runs that the suite assigns to the summary, or all if the subject has none."""
+    where = results.of("summary")[1] if _has_assigned_runs(results) else dict(results.scope)
+    runs = results.chosen(where)
     # Instances that were built to be bad would swamp the others, and have a section of their own.
     if runs["worst_case"][runs["algorithm"] == results.subject].nunique() > 1:
         where["worst_case"] = False
     return where
 
 
-def _groups(results: Results, runs: pd.DataFrame, where: dict[str, Any]) -> dict[str, Any]:
-    """Return the table's calls: all instances, their halves by LP gap, and then further parts."""
+def _groups(
+    results: Results, runs: pd.DataFrame, where: dict[str, Any], labels: list[str]
+) -> Calls:
+    """Return a table's calls: one for all instances, and one for each subset that some ran on."""
     ran_on = runs.groupby("algorithm")["instance_id"].agg(frozenset)
-    shared = ran_on.map(ran_on[results.subject].intersection)[results.labels(runs)]
+    shared = ran_on.map(ran_on[results.subject].intersection)[labels]
     parts = sorted(filter(None, dict.fromkeys(shared)), key=len, reverse=True)[:_MOST_GROUPS]
-    calls = [
-        {
+    groups: Calls = {}
+    for part in parts:
+        first = next(label for label in labels if shared[label] == part)
+        groups[f"where {first} ran" if groups else _ALL] = {
             "rows": None,
             "value": QUALITY,
-            "algorithms": [label for label in shared.index if shared[label] >= part],
+            "algorithms": [label for label in labels if shared[label] >= part],
             "where": where,
-            "against": results.subject,
         }
-        for part in parts
-    ]
-    groups = {"all": calls[0]}
-    halves = results.variable(runs, "lp_gap")[runs["algorithm"] == results.subject]
-    if halves.notna().all() and halves.nunique() == 2:
-        for half in ("LP tight", "LP gap"):
-            groups[half] = calls[0] | {"where": where | {"lp_gap": half}}
-    for part, call in zip(parts[1:], calls[1:], strict=True):
-        label = next(label for label in shared.index if shared[label] == part)
-        groups[f"where {label} ran"] = call
     return groups
 
 
-def _on_the_leaders(results: Results, where: dict[str, Any], labels: list[str]) -> str:
-    """Say so if the pooled means hide that different algorithms lead in different families."""
-    cells = results.cells(rows="family", algorithms=labels, where=where)
-    means = pd.Series(
-        {
-            (cell.key[0], cell.algorithm): cell.quality.mean_ratio
-            for cell in cells
-            if cell.is_matched
-        },
-        dtype=float,
-    ).dropna()
-    if means.empty:
-        return ""
-    least = means.groupby(level=0).transform("min")
-    leads = (means <= least * (1 + OPTIMALITY_TOLERANCE)).groupby(level=1, sort=False).sum()
-    families = means.index.get_level_values(0).nunique()
-    if leads.max() == families:
-        return ""
-    counts = [f"“{label}” leads on {count:,}" for label, count in leads.items() if count]
-    return f"The winner differs between the {families:,} families in that mean: {listed(counts)}."
+def _with_tests(results: Results, groups: Calls) -> Calls:
+    return {title: call | {"against": results.subject} for title, call in groups.items()}
+
+
+def _with_lp_gaps(results: Results, runs: pd.DataFrame, groups: Calls) -> Calls:
+    """Add the instances with and without an LP gap as groups, if that is known for all."""
+    gaps = results.variable(runs, "lp_gap")[runs["algorithm"] == results.subject]
+    if gaps.isna().any() or gaps.nunique() < 2:
+        return groups
+    title, call = next(iter(groups.items()))
+    halves = {
+        gap: call | {"where": call["where"] | {"lp_gap": gap}} for gap in ("LP tight", "LP gap")
+    }
+    return {title: call} | halves | groups

@@ -1,4 +1,4 @@
-"""Which value of an option is best? It is chosen on half of the seeds, and judged on the rest."""
+"""Selects the value of an option on half of the seeds, and evaluates it on the rest."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -10,8 +10,6 @@ from harness.analysis.derived import CHOOSING, HELD_OUT
 from harness.jobs.subject import stem_of, variants_of
 from harness.report.results import QUALITY, Results
 from harness.report.section import Section
-from harness.report.wording import comparison
-from harness.spelling import counted
 
 _HELD_OUT: dict[str, Any] = {"half": HELD_OUT, "worst_case": False, "is_random": True}
 
@@ -27,11 +25,10 @@ def tuning(results: Results) -> Section | None:
     where: dict[str, Any] = {"half": CHOOSING, "algorithm": labels}
     if is_confirmed:
         where = {**where, **_HELD_OUT, "half": [CHOOSING, HELD_OUT]}
-    caption = "The ratio of each variant."
+    caption = _caption(results, chosen, is_confirmed)
     plot = results.plot("tuning", caption, x=_axis(results, labels), panels="half", where=where)
     table = results.table("tuning", caption, rows="half", value=QUALITY, where=where)
-    sentences = _sentences(results, labels, chosen, is_confirmed)
-    return Section(f"Which options suit {stem_of(labels[0])}?", [plot], [table], sentences)
+    return Section(f"Tuning the options of {stem_of(labels[0])}", [plot], [table])
 
 
 def _axis(results: Results, labels: list[str]) -> str:
@@ -42,19 +39,17 @@ def _axis(results: Results, labels: list[str]) -> str:
     return f"options.{names[0]}" if names else "algorithm"
 
 
-def _sentences(results: Results, labels: list[str], chosen: str, is_confirmed: bool) -> list[str]:
-    seen = results.chosen({"half": CHOOSING, "algorithm": chosen})
-    name = chosen if "(" in chosen else f"With its defaults, {chosen}"
-    sentences = [f"{name} does best on the {counted(len(seen), 'instance')} for choosing."]
-    if is_confirmed:
-        present = results.labels(results.chosen(_HELD_OUT), exact=False)
-        rivals = [label for label in present if label not in labels]
-        sentences.append(comparison(results, _HELD_OUT, [chosen, *rivals[:1]], "held-out instance"))
-    else:
-        sentences.append("No seeds are left to confirm that, so its ratios may flatter.")
+def _caption(results: Results, chosen: str, is_confirmed: bool) -> str:
+    """Say what is shown, and which variant the rest of the report is about."""
+    sentences = ["The ratio of each variant."]
+    if not is_confirmed:
+        sentences.append("No seeds are left for a held-out evaluation.")
     if results.scope:
-        sentences.append(f"The other studies are about {chosen}, on the held-out seeds only.")
-    return sentences
+        sentences.append(
+            f"The rest of the report is about {chosen}, which was selected on the tuning seeds, "
+            "and uses only the held-out seeds."
+        )
+    return " ".join(sentences)
 
 
 def best_of(results: Results, labels: Sequence[str]) -> str | None:
@@ -65,8 +60,9 @@ def best_of(results: Results, labels: Sequence[str]) -> str | None:
         return None
     scores = {}
     for cell in results.cells(rows=None, where={"half": CHOOSING}, algorithms=labels):
-        ratios = cell.runs["ratio"]
+        runs = cell.runs[cell.runs["measured"]]
+        ratios = runs["ratio"]
         is_finite = np.isfinite(ratios)
-        total = np.log(ratios[is_finite & cell.runs["compared"]]).sum()
-        scores[cell.algorithm] = (~is_finite).sum(), total
+        total = np.log(ratios[is_finite & runs["compared"]]).sum()
+        scores[cell.algorithm] = runs.empty, (~is_finite).sum(), total
     return min(labels, key=scores.__getitem__)

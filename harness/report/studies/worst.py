@@ -1,4 +1,4 @@
-"""How bad can it get? Instances that were built, or searched for, to be bad."""
+"""The instances that were constructed, or found by search, as worst cases."""
 
 from typing import Any
 
@@ -9,8 +9,6 @@ from harness.analysis.keys import ordered
 from harness.report.results import Results
 from harness.report.section import Plot, Section
 from harness.report.studies.casts import MOST_DOTS
-from harness.report.wording import ratio_in_words
-from harness.spelling import counted
 from harness.study_list import WORSENS_WITH
 from stochmatroid.greedy import harmonic_number
 
@@ -36,43 +34,7 @@ def worst(results: Results) -> Section | None:
         algorithms=results.labels(runs),
         where=where,
     )
-    sentences = [_on_the_worst_run(results), _on_the_staircase(results)]
-    return Section("How bad can it get?", plots, [table], sentences)
-
-
-def _on_the_worst_run(results: Results) -> str:
-    """Name the subject's worst draw of all, which may well be on an ordinary instance."""
-    runs = results.all_draws[results.all_draws["algorithm"] == results.subject]
-    if runs["ratio"].isna().all():
-        return f"{results.subject} gave no answer."
-    run = runs.loc[runs["ratio"].idxmax()]
-    bound = " against a bound" if run["reference_kind"] == "bound" else ""
-    sentence = (
-        f"The worst ratio of {results.subject} in this report is {ratio_in_words(run['ratio'])}"
-        f"{bound}, on {run['recipe'].get('file', run['family'])} (rank {run['rank']:,.0f}, "
-        f"k = {run['scenarios']:,.0f})."
-    )
-    if missing := int(runs["ratio"].isna().sum()):
-        sentence += f" It gave no answer in {counted(missing, 'run')}."
-    return sentence
-
-
-def _on_the_staircase(results: Results) -> str:
-    """Say what the staircase shows of the paper's analysis, if the greedy is the subject."""
-    stairs = {"structure": "staircase", "algorithm": results.subject, "reference_kind": "optimum"}
-    runs = results.chosen(stairs).dropna(subset="ratio").sort_values(["rank", "ratio"])
-    if results.methods[results.subject] != "greedy" or runs["rank"].nunique() < 2:
-        return ""
-    first = runs.iloc[0]
-    last = runs.iloc[-1]
-    harmonic = harmonic_number(int(last["scenarios"]))
-    if last["ratio"] <= max(first["ratio"], harmonic):
-        return ""
-    return (
-        f"The log r in its guarantee is needed: on the staircase its ratio grows from "
-        f"{first['ratio']:.2f} at rank {first['rank']:,.0f} to {last['ratio']:.2f} at rank "
-        f"{last['rank']:,.0f}, where H(k) is only {harmonic:.2f}."
-    )
+    return Section("Worst-case instances", plots, [table], is_further=True)
 
 
 def _plot(results: Results, name: str, where: dict[str, Any]) -> list[Plot]:

@@ -1,0 +1,57 @@
+"""Finds the parameters that a curve does not hold fixed."""
+
+import pandas as pd
+
+from harness.analysis.curves import SIZES, differing, size_parameters, varying
+from harness.analysis.keys import Key
+from harness.analysis.pipeline import Analysis
+from harness.analysis.summarising import Cell
+from harness.spelling import is_number
+
+
+def pooled_parameters(analysis: Analysis) -> list[str]:
+    """Return what varies within a curve besides its x, which is the last key and must be numeric.
+
+    The names are those of generator parameters, or "family", "structure" and "costs".
+    """
+    x = analysis.keys[-1]
+    if not all(is_number(level) for level in x.levels if level is not None):
+        return []
+    curves: dict[tuple, list[Cell]] = {}
+    for cell in analysis.cells:
+        curves.setdefault((*cell.key[:-1], cell.algorithm), []).append(cell)
+    names = [name for cells in curves.values() for name in _pooled_in_curve(cells, x)]
+    return list(dict.fromkeys(names))
+
+
+def _pooled_in_curve(cells: list[Cell], x: Key) -> list[str]:
+    runs = pd.concat([cell.runs for cell in cells])
+    names = {name for cell in cells for name in varying(cell.runs)}
+    # Any other x, such as a user-defined column, may be a function of the parameters.
+    if x.name in SIZES or x.full_name.startswith("parameters."):
+        names |= varying(runs) - _parameters_behind(x, runs)
+        return _names_of_differences(runs, names - {x.name})
+    return [name for cell in cells for name in _names_of_differences(cell.runs, names)]
+
+
+def _parameters_behind(x: Key, runs: pd.DataFrame) -> set[str]:
+    """Return the parameter that sets x, if x is a size."""
+    if x.name not in SIZES:
+        return set()
+    found = [size_parameters(family, x.name) for _, family in runs.groupby("family")]
+    return {name for names in found if len(names) == 1 for name in names}
+
+
+def _names_of_differences(runs: pd.DataFrame, parameters: set[str]) -> list[str]:
+    """Return how the generators of these runs differ, and then those `parameters` that apply."""
+    points = runs.drop_duplicates("point")
+    generators = [
+        {"structure": recipe.get("shape"), "costs": recipe.get("costs")}
+        for recipe in points["recipe"]
+    ]
+    names = differing(generators)
+    if not names:
+        return sorted(parameters)
+    # Different generators have different parameters, so only the common ones are worth naming.
+    common = parameters.intersection(*points["parameters"])
+    return [*(["family"] if points["family"].nunique() > 1 else names), *sorted(common)]

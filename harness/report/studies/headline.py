@@ -1,0 +1,112 @@
+"""The first table of the core experiment: ratio and time of the three named methods."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import partial
+
+import pandas as pd
+
+from harness.analysis.choosing import Where
+from harness.analysis.summarising import Cell
+from harness.analysis.values import VALUES
+from harness.report.results import Results
+from harness.report.studies import casts, core
+from harness.report.wording import limits_of
+from harness.tables.notation import notation_for, significant_seconds, with_failures, written
+from harness.tables.table import Column, Entry, Mark, Table, laid_out
+
+SCALE = "first_stage_scale"
+_RATIO = VALUES["ratio"]
+_SECONDS = VALUES["seconds"]
+_THREE_DECIMALS = notation_for([], "ratio", digits=3)
+
+
+@dataclass(frozen=True)
+class _Row:
+    setting: str
+    scale: float
+    # By column heading.
+    cells: dict[str, Cell]
+
+    @property
+    def instances(self) -> int:
+        return max((cell.quality.runs for cell in self.cells.values()), default=0)
+
+
+def headline_table(results: Results, settings: list[Where]) -> Table:
+    """Return a row for each λ of each filter in `settings`, with two columns for each method."""
+    runs = pd.concat([results.chosen(where, SCALE) for where in settings])
+    methods = _methods(results, runs)
+    rows = [row for where in settings for row in _rows(results, where, methods)]
+    columns: list[Column[_Row]] = [
+        Column("Family", lambda row: core.family_name(row.setting), is_numeric=False),
+        Column("λ", lambda row: f"{row.scale:g}", "λ: the first-stage cost scale."),
+        Column("n", lambda row: f"{row.instances:,}", "n: the number of instances."),
+    ]
+    numbers = {}
+    for name in methods:
+        columns.append(Column(f"{name} ratio", partial(_ratio, name)))
+        columns.append(Column(f"{name} time", partial(_time, name)))
+        for value in (_RATIO, _SECONDS):
+            numbers[f"{name} {value.name}"] = [
+                value.band(row.cells[name]).middle if name in row.cells else math.nan
+                for row in rows
+            ]
+    caption = f"Mean approximation ratio and median time in seconds, with {limits_of(runs)}."
+    notes = []
+    if len(methods.get(core.DRS.name, [])) > 1:
+        notes.append("On linear matroids, base-LP rounding stands in for DRS.")
+    lines = [("", row) for row in rows]
+    table = laid_out("summary", caption, columns, lines, pd.DataFrame(numbers), notes, keys=2)
+    return replace(table, is_one_float=True)
+
+
+def _methods(results: Results, runs: pd.DataFrame) -> dict[str, list[str]]:
+    """Return the labels behind each heading. A row takes the first of them that it has.
+
+    A page has room for the three named methods and one more, which is the subject or a user's.
+    """
+    roundings = [core.label_of(runs, core.DRS), core.label_of(runs, core.BASE_LP)]
+    exact = core.label_of(runs, core.MILP) or casts.most_run_exact(results, runs)
+    named = [[core.label_of(runs, core.GREEDY)], roundings, [exact]]
+    groups = [labels for group in named if (labels := list(filter(None, group)))]
+    own = [[x] for x in results.own_labels(runs) if not any(x in group for group in groups)]
+    groups = [*own[:1], *groups]
+    names = core.plain_names(runs, [group[0] for group in groups])
+    return {names.get(group[0], group[0]): group for group in groups}
+
+
+def _rows(results: Results, where: Where, methods: dict[str, list[str]]) -> Iterator[_Row]:
+    for scale in where[SCALE]:
+        point = {**where, SCALE: scale}
+        present = set(results.chosen(point, SCALE)["algorithm"])
+        names: dict[str, str] = {}
+        for name, labels in methods.items():
+            if label := next((label for label in labels if label in present), None):
+                names[label] = name
+        # An exact method that is stopped, or runs on fewer seeds, must not change the other means.
+        exact = [label for label in names if results.is_exact(label)]
+        heuristics = [label for label in names if label not in exact]
+        cells = [
+            cell
+            for labels in filter(None, [heuristics, exact])
+            for cell in results.cells(rows=["setting", SCALE], algorithms=labels, where=point)
+        ]
+        yield _Row(where["setting"], scale, {names[cell.algorithm]: cell for cell in cells})
+
+
+def _ratio(name: str, row: _Row) -> Entry:
+    if name not in row.cells:
+        return Entry("")
+    cell = row.cells[name]
+    entry = written(_RATIO, cell, _THREE_DECIMALS).marked(Mark.UNMATCHED, not cell.is_matched)
+    if 0 < cell.quality.compared < row.instances:
+        return entry.followed_by(f" (n = {cell.quality.compared:,})")
+    return entry
+
+
+def _time(name: str, row: _Row) -> Entry:
+    if name not in row.cells:
+        return Entry("")
+    return with_failures(written(_SECONDS, row.cells[name], significant_seconds), row.cells[name])
