@@ -17,11 +17,11 @@ from tests.support.reference import Problem, forest_test, literal_greedy
 
 
 def lines() -> Iterator[Line]:
-    for costs, limit in (("integer", 25), ("uniform", 50)):
+    for costs in ("integer", "uniform"):
         for side in (60, 316):
             instance = _grid(side, 20, costs)
             work = f"{side}×{side} grid, {costs} costs, over scipy"
-            yield at_most(work, median_seconds(greedy, instance), spanning_trees(instance), limit)
+            yield at_most(work, median_seconds(greedy, instance), spanning_trees(instance), 4)
             for rule in (wolsey, ratio_rule) if side == 316 else ():
                 name = rule.__name__.replace("_", "-")
                 seconds = median_seconds(rule, instance)

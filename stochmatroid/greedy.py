@@ -15,13 +15,15 @@ from stochmatroid.errors import InputError
 from stochmatroid.evaluation import evaluate, safe_plan, wait_and_see, weighted
 from stochmatroid.instance import Instance
 from stochmatroid.limits import CLOSED
-from stochmatroid.plan import Plan
+from stochmatroid.pruning import pruned
 from stochmatroid.ratio_rule import RatioRule
 from stochmatroid.recourse import Recourse, gains
 from stochmatroid.solution import Solution
 
 # Quantities this close are equal on paper and differ by rounding.
 _TIE = 1e-12
+# A bound must pass the best cost by this factor before it rules anything out.
+_SAFETY = 1e-9
 _NOTHING = np.empty(0, np.int64)
 
 
@@ -68,8 +70,10 @@ def greedy(
         "preprocessed": best.preprocessed,
         "gain_evaluations": search.evaluations,
     }
-    plan = Plan(instance, best.first_stage).prune() if prune else best.first_stage
-    return evaluate(instance, plan, lower_bound=search.wait_and_see, details=details)
+    bought = best.first_stage
+    if prune:
+        bought = pruned(search.recourse, instance.first_stage, bought)
+    return evaluate(instance, bought, lower_bound=search.wait_and_see, details=details)
 
 
 def _preprocess(search: "_Search", recourse_budget: float) -> Indices | None:
@@ -123,6 +127,8 @@ def _try_all_guesses(search: "_Search", preprocess: bool, grid_steps: int) -> "_
     price_caps = _distinct_price_caps(search, price_caps)
 
     for alike in _preprocessed_alike(search, budgets) if preprocess else [budgets]:
+        if _least_cost_from(search, alike[0]) > search.best.cost * (1 + _SAFETY):
+            break
         bought = _preprocess(search, alike[0]) if preprocess else _NOTHING
         if bought is not None:
             for cap in price_caps:
@@ -130,7 +136,7 @@ def _try_all_guesses(search: "_Search", preprocess: bool, grid_steps: int) -> "_
                 plausible = [b for b in alike if (cap + b) * (1 + _TIE) >= search.wait_and_see]
                 if plausible:
                     _buy_by_ratio(search, bought, cap, plausible)
-        elif _least_preprocessing_cost(search, alike[0]) > search.best.cost * (1 + 1e-9):
+        elif _least_preprocessing_cost(search, alike[0]) > search.best.cost * (1 + _SAFETY):
             break
     return search.best
 
@@ -180,6 +186,9 @@ class _Search:
         self.recourse = Recourse(instance)
         self.prices = self.recourse.prices
         self.cheapest_base = instance.matroid.minimum_base(self.prices)
+        self.cost_of_buying = float(self.prices[self.cheapest_base].sum())
+        self.cost_of_waiting = float(self.recourse.weights.sum())
+        self.least_later_costs = instance.second_stage.min(axis=0)
         self.first_gains = gains(self.recourse.after(_NOTHING), np.arange(instance.elements))
         self.evaluations = instance.elements
         self.best = _Result(math.inf, _NOTHING)
@@ -190,8 +199,8 @@ class _Search:
 
 def _simple_plan(search: _Search) -> _Result:
     """Return the cheaper of waiting and buying a base now. Its cost is U, the largest guess."""
-    waiting = float(search.recourse.weights.sum())
-    buying = float(search.prices[search.cheapest_base].sum())
+    waiting = search.cost_of_waiting
+    buying = search.cost_of_buying
     if min(waiting, buying) >= CLOSED:
         # Closed elements rule out both.
         safe = safe_plan(search.instance)
@@ -228,6 +237,29 @@ def _preprocessed_alike(search: _Search, budgets: list[float]) -> list[list[floa
         return int(np.count_nonzero(search.recourse.weights > budget * (1 + _TIE)))
 
     return [list(alike) for _, alike in groupby(budgets, too_dear)]
+
+
+def _least_cost_from(search: _Search, recourse_budget: float) -> float:
+    """Return a lower bound on the results for this b and all smaller ones.
+
+    If every plausible a affords all elements, the loop ends with a recourse g(F) of at most
+    ε = b + (g(∅) - b) / (rk), which falls with b. Let c_min be each element's least second-stage
+    cost. F and its cheapest completion under c_min form a base, so for any μ ≥ 1,
+
+        c0(F) + g(F)  ≥  c0(F) + μ g(F) - (μ - 1) ε
+                      ≥  (minimum base under min(c0, μ c_min)) - (μ - 1) ε.
+    """
+    instance = search.instance
+    saving = search.cost_of_buying - search.best.cost
+    if search.wait_and_see / (1 + _TIE) - recourse_budget < search.prices.max() or saving <= 0:
+        return 0.0
+    waiting = search.cost_of_waiting
+    rank_times_scenarios = instance.rank * instance.scenarios
+    enough = recourse_budget + (waiting - recourse_budget) / rank_times_scenarios + _TIE * waiting
+    # The last term of the bound then takes half of what the best result saves over buying a base.
+    weight = 1 + saving / (2 * enough)
+    costs = np.minimum(search.prices, weight * search.least_later_costs)
+    return float(costs[instance.matroid.minimum_base(costs)].sum()) - (weight - 1) * enough
 
 
 def _least_preprocessing_cost(search: _Search, recourse_budget: float) -> float:

@@ -11,16 +11,26 @@ from stochmatroid.kernels.compiled import generic
 from stochmatroid.kernels.protocol import Scanner, Tracer
 
 
+def still_needed(
+    scanner: Scanner, bought: Indices, bases: np.ndarray, starts: Indices | None = None
+) -> Flags:
+    """Return, by scenario and position in its base, whether an element is still bought later.
+
+    If each scenario has a minor of its own, `bought` is relative to the `starts` of the minors.
+    """
+    starts = np.zeros(len(bases), np.int64) if starts is None else starts
+    return _still_needed(scanner, bought, bases, starts)
+
+
 @generic
-def still_needed(scanner: Scanner, bought: Indices, bases: np.ndarray) -> Flags:
-    """Return, by scenario and position in its base, whether an element is still bought later."""
+def _still_needed(scanner: Scanner, bought: Indices, bases: np.ndarray, starts: Indices) -> Flags:
     count, rank = len(bought), bases.shape[1]
     order, kept = np.empty(count + rank, np.uint32), np.empty(rank + 1, np.uint32)
     needed = np.zeros(bases.shape, np.bool_)
-    for index in range(count):
-        order[index] = bought[index]
     for scenario in range(len(bases)):
         base, later = bases[scenario], needed[scenario]
+        for index in range(count):
+            order[index] = starts[scenario] + bought[index]
         for position in range(rank):
             order[count + position] = base[position]
         calls.scan(scanner, order, rank, kept)

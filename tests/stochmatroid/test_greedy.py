@@ -1,3 +1,4 @@
+import sys
 from fractions import Fraction
 
 import numpy as np
@@ -121,3 +122,43 @@ def test_the_transcription_falls_into_the_trap_too(rank, scenarios):
     assert greedy(instance).cost == pytest.approx(float(literal_greedy(problem)))
     assert greedy(instance).cost == pytest.approx(1.998 * (1 + (rank - 3) / (rank - 1 / scenarios)))
     assert 3.99 < greedy(generate("trap", rank=2000, scenarios=scenarios)).cost < 4
+
+
+def with_special_costs(instance, change, rng):
+    """Return the instance with some costs made zero or unavailable."""
+    now, later = instance.first_stage.copy(), instance.second_stage.copy()
+    if change == "free":
+        now[rng.random(now.shape) < 0.05] = 0
+        later[rng.random(later.shape) < 0.05] = 0
+    if change == "closed later":
+        later[rng.random(later.shape) < 0.05] = np.inf
+    if change == "closed now":
+        now[0] = np.inf
+    return Instance(instance.matroid, now, later)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("options", [{}, {"preprocess": False}])
+@pytest.mark.parametrize("change", ["ties", "free", "closed later", "closed now"])
+def test_the_bound_on_small_budgets_changes_no_result(change, options, monkeypatch):
+    module = sys.modules["stochmatroid.greedy"]
+    bound_from = module._least_cost_from
+    cutoffs = 0
+    for seed in range(6):
+        grid = generate("grid", "integer", side=4, scenarios=3, high=4, seed=seed)
+        instance = with_special_costs(grid, change, np.random.default_rng(seed))
+        problem = exact_problem(instance)
+        bounds = []
+
+        def recorded(search, budget, bounds=bounds):
+            bounds.append((budget, bound_from(search, budget), search.best.cost))
+            return bounds[-1][1]
+
+        monkeypatch.setattr(module, "_least_cost_from", recorded)
+        solution = greedy(instance, **options)
+        assert solution.cost == pytest.approx(float(literal_greedy(problem, **options)))
+        cutoffs += any(bound > best for _, bound, best in bounds)
+        monkeypatch.setattr(module, "_least_cost_from", lambda *_: 0.0)
+        assert greedy(instance, **options).first_stage == solution.first_stage
+    # The bound needs every element to be affordable, and one group of budgets before it.
+    assert (cutoffs > 0) == (change != "closed now" and not options)
