@@ -10,7 +10,6 @@ from typing import Any
 import numba
 from numba.core import event
 from numba.core.typing.templates import infer_global
-from numba.extending import register_jitable
 
 from stochmatroid import clock
 from stochmatroid.compiling.cache import KernelCache
@@ -114,13 +113,10 @@ def _register(helpers: list[Any]) -> None:
     from stochmatroid.compiling.lowering import NO_ALLOCATION
 
     for function in (function for function in helpers if function not in _helpers):
-        if function.compiled_as == "inlined":
-            _helpers[function] = register_jitable(inline="always", **NO_ALLOCATION)(function)
-        else:
-            # `register_jitable` would compile it again for callers with other options.
-            bare = numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **NO_ALLOCATION)
-            _helpers[function] = bare(function)
-            infer_global(function, numba.types.Dispatcher(_helpers[function]))
+        # `register_jitable` would compile it again for callers with other options.
+        bare = numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **NO_ALLOCATION)
+        _helpers[function] = bare(function)
+        infer_global(function, numba.types.Dispatcher(_helpers[function]))
 
 
 class _StopsTheClock(event.Listener):

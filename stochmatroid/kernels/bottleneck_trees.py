@@ -11,7 +11,7 @@ import numpy as np
 
 from stochmatroid.arrays import Floats, Indices
 from stochmatroid.compiling.instructions import prefetch
-from stochmatroid.kernels.compiled import helper, inlined, kernel
+from stochmatroid.kernels.compiled import helper, kernel
 from stochmatroid.kernels.union_find import find, link, priority
 
 
@@ -20,18 +20,26 @@ class BottleneckTrees(NamedTuple):
     # Indexed [node, scenario]: a query starts from the same two nodes in every scenario.
     parents: np.ndarray
     weights: Floats
+    # Scratch space of `_path_maxima`, with an entry for each scenario.
+    walks: np.ndarray
+    maxima: Floats
+
+    @classmethod
+    def of(cls, edges: np.ndarray, parents: np.ndarray, weights: Floats) -> "BottleneckTrees":
+        scenarios = parents.shape[1]
+        return cls(
+            edges, parents, weights, np.empty((scenarios, 3), np.uint32), np.empty(scenarios)
+        )
 
     def gain(self, element: int) -> float:
-        _prefetch_ancestors(self, element)
+        _path_maxima(self, element, self.maxima)
         total = 0.0
-        for scenario in range(self.parents.shape[1]):
-            total += _path_maximum(self, element, scenario)
+        for maximum in self.maxima:
+            total += maximum
         return total
 
     def save(self, element: int, savings: Floats) -> None:
-        _prefetch_ancestors(self, element)
-        for scenario in range(len(savings)):
-            savings[scenario] = _path_maximum(self, element, scenario)
+        _path_maxima(self, element, savings)
 
     def buy(self, element: int) -> None:
         parents, weights = self.parents, self.weights
@@ -56,36 +64,34 @@ class BottleneckTrees(NamedTuple):
                 prefetch(self.weights, self.edges[element, side], scenario)
 
     def restart(self, weights: Floats) -> "BottleneckTrees":
-        return BottleneckTrees(self.edges, self.parents.copy(), weights)
-
-
-@inlined
-def _path_maximum(trees: BottleneckTrees, element: int, scenario: int) -> float:
-    low, high = trees.edges[element, 0], trees.edges[element, 1]
-    heaviest = 0.0
-    while low != high:
-        if priority(low) > priority(high):
-            low, high = high, low
-        heaviest = max(heaviest, trees.weights[low, scenario])
-        low = _climb(trees.parents, trees.weights, low, scenario)
-    return heaviest
+        return BottleneckTrees.of(self.edges, self.parents.copy(), weights)
 
 
 @helper
-def _prefetch_ancestors(trees: BottleneckTrees, element: int) -> None:
-    """Ask the processor to load what an element's gain will need.
+def _path_maxima(trees: BottleneckTrees, element: int, maxima: Floats) -> None:
+    """Write each scenario's heaviest weight between the ends of an edge.
 
-    Walks wait for one cache miss after another; asked for at once, the misses overlap.
+    All scenarios take one step at a time, without a branch. Their cache misses then overlap, and
+    the end of a walk is not mispredicted.
     """
-    parents, weights = trees.parents, trees.weights
-    for generations in range(1, 3):
-        for side in range(2):
-            end = trees.edges[element, side]
-            for scenario in range(parents.shape[1]):
-                node = parents[end, scenario]
-                node = parents[node, scenario] if generations == 2 else node
-                prefetch(parents, node, scenario)
-                prefetch(weights, node, scenario)
+    walks = trees.walks
+    tail, head = trees.edges[element, 0], trees.edges[element, 1]
+    for scenario in range(len(maxima)):
+        maxima[scenario] = 0.0
+        walks[scenario, 0], walks[scenario, 1], walks[scenario, 2] = scenario, tail, head
+    active = len(maxima) if tail != head else 0
+    while active > 0:
+        unfinished = 0
+        for walk in range(active):
+            column, one, other = walks[walk, 0], walks[walk, 1], walks[walk, 2]
+            is_lower = priority(one) < priority(other)
+            low = one if is_lower else other
+            high = other if is_lower else one
+            maxima[column] = max(maxima[column], trees.weights[low, column])
+            above = trees.parents[low, column]
+            walks[unfinished, 0], walks[unfinished, 1], walks[unfinished, 2] = column, above, high
+            unfinished += above != high
+        active = unfinished
 
 
 @helper
@@ -101,13 +107,19 @@ def _climb(parents: np.ndarray, weights: Floats, node: int, scenario: int) -> in
 @kernel
 def plant(trees: BottleneckTrees, scenario: int, base: np.ndarray, weights: Floats) -> None:
     """Fill one scenario from its minimum spanning forest, lightest edge first."""
-    component = np.arange(len(trees.parents)).astype(np.int32)
+    component = np.arange(len(trees.parents)).astype(np.uint32)
     # Built apart and then copied: scattered writes into the large tables would miss the cache.
     parents, link_weights = component.copy(), np.zeros(len(component))
+    linked = np.empty(len(base), np.uint32)
     for position in range(len(base)):
         ends = trees.edges[base[position]]
         node = link(component, find(component, ends[0]), find(component, ends[1]))
         parents[node], link_weights[node] = component[node], weights[position]
+        linked[position] = node
+    # Links of equal weight are skipped, from the top down, which shortens the walks under ties.
+    for node in linked[::-1]:
+        if link_weights[parents[node]] == link_weights[node]:
+            parents[node] = parents[parents[node]]
     for node in range(len(component)):
         trees.parents[node, scenario] = parents[node]
         trees.weights[node, scenario] = link_weights[node]

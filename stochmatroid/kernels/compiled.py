@@ -42,9 +42,3 @@ def helper(function: F) -> F:
     """
     vars(function)["compiled_as"] = "helper"
     return function
-
-
-def inlined(function: F) -> F:
-    """Mark a helper that is pasted into its caller. That is slow to compile, so keep it small."""
-    vars(function)["compiled_as"] = "inlined"
-    return function

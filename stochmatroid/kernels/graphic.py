@@ -9,7 +9,7 @@ from stochmatroid.arrays import Floats, Indices, offsets
 from stochmatroid.kernels.bottleneck_trees import BottleneckTrees, plant
 from stochmatroid.kernels.compiled import kernel
 from stochmatroid.kernels.protocol import Kernels, Minor
-from stochmatroid.kernels.union_find import find, link
+from stochmatroid.kernels.union_find import find, link, unite
 from stochmatroid.threads import per_scenario
 
 _FEW_NODES = 64
@@ -39,11 +39,8 @@ class ForestScanner(NamedTuple):
         for edge in order:
             if count == limit:
                 break
-            tail, head = find(parent, edges[edge, 0]), find(parent, edges[edge, 1])
-            if tail != head:
-                link(parent, tail, head)
-                kept[count] = edge
-                count += 1
+            kept[count] = edge
+            count += unite(parent, edges[edge, 0], edges[edge, 1])
         # Undoing only what was touched keeps a small scan cheap in a large graph.
         for edge in kept[:count]:
             parent[edges[edge, 0]] = edges[edge, 0]
@@ -109,7 +106,8 @@ class GraphicKernels(Kernels):
 
     def completions(self, bases: np.ndarray, weights: Floats) -> BottleneckTrees:
         shape = (self.nodes, len(bases))
-        trees = BottleneckTrees(self.edges, np.empty(shape, np.int32), np.zeros(shape))
+        edges = self.edges.view(np.uint32)
+        trees = BottleneckTrees.of(edges, np.empty(shape, np.uint32), np.zeros(shape))
         per_scenario(lambda i: plant(trees, i, bases[i], weights[i]), len(bases), self.compiled)
         return trees
 

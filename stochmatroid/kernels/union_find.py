@@ -28,3 +28,21 @@ def link(parent: Indices, root: int, other_root: int) -> int:
         root, other_root = other_root, root
     parent[root] = other_root
     return root
+
+
+@helper
+def unite(parent: Indices, one: int, other: int) -> bool:
+    """Join the sets of two items, and return whether they differed.
+
+    This is Rem's algorithm with splicing, which climbs both paths at once and stops where they
+    meet. It keeps each parent at least as large as its child, so it cannot be mixed with `link`.
+    """
+    while parent[one] != parent[other]:
+        is_lower = parent[one] < parent[other]
+        low = one if is_lower else other
+        other = other if is_lower else one
+        one = parent[low]
+        parent[low] = parent[other]
+        if one == low:
+            return True
+    return False
