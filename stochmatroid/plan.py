@@ -8,20 +8,19 @@ from typing import Any
 
 import numpy as np
 
-from stochmatroid.arrays import Flags, Floats, Indices, ascending
+from stochmatroid.arrays import Flags, Floats, Indices
 from stochmatroid.errors import InvalidSolution
 from stochmatroid.evaluation import checked_first_stage
 from stochmatroid.instance import Instance
 from stochmatroid.kernels.protocol import Completions
 from stochmatroid.limits import CLOSED
+from stochmatroid.pruning import pruned
 from stochmatroid.recourse import Recourse, buy_one, cost_of, gain_of, gains
 from stochmatroid.removal import all_losses, still_needed
 from stochmatroid.solution import brief
 
 # Finding all losses at once takes about as long as finding this many singly.
 _SINGLE_LOSSES = 4
-# An element stays if its price equals its loss on paper, whatever rounding makes of it.
-_TIE = 1 + 1e-12
 
 
 class Plan:
@@ -183,12 +182,10 @@ class Plan:
         Plan
             This plan.
         """
-        bought = self._known.bought
-        prices = self.instance.first_stage
-        may_not_pay = bought[prices[bought] > self._known.losses * _TIE]
-        for element in may_not_pay[ascending(-prices[may_not_pay])].tolist():
-            if prices[element] > self.loss(element) * _TIE:
-                self.remove(element)
+        kept = pruned(self._recourse, self.instance.first_stage, self._known.bought)
+        self._bought[np.setdiff1d(self._known.bought, kept)] = False
+        self._completions = None
+        self._known = _Snapshot(self)
         return self
 
     def copy(self) -> "Plan":

@@ -125,9 +125,8 @@ class LinearKernels(Kernels):
     def minors(self, minors: Sequence[Minor]) -> "LinearKernels":
         parts = []
         for contract, keep in minors:
-            contracted = self.scan(contract)
-            base = self.scan(np.concatenate([contracted, keep]))
-            parts.append(self._coordinates(base, keep)[:, len(contracted) :])
+            base = self.scan(np.concatenate([contract, keep]))
+            parts.append(self._coordinates(base, keep)[:, np.isin(base, contract).sum() :])
         height = max(part.shape[1] for part in parts)
         padded = [np.pad(part, [(0, 0), (0, height - part.shape[1])]) for part in parts]
         return LinearKernels(np.concatenate(padded), self.field.prime)
