@@ -14,7 +14,8 @@ plan meets the bound, from which the solver's tolerances have been subtracted, o
 would not suffice to write the model. Where costs tie it needs many rounds.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterator
+from itertools import pairwise, repeat
 from typing import Any, Literal
 
 import numpy as np
@@ -123,9 +124,11 @@ class _Model:
         self.deadline.limit_reached |= self.deadline.remaining() < self.seconds_to_write
         return self.deadline.passed()
 
-    def total(self, scenario: int, elements: Iterable[int]) -> Any:
+    def total(self, scenario: int, elements: Collection[int]) -> Any:
         """Return the expression (x + y_i)(S)."""
-        return linear_sum((self.variables[row][e], 1) for e in elements for row in (0, scenario))
+        stages = self.variables[0], self.variables[scenario]
+        variables = [stage[element] for stage in stages for element in elements]
+        return linear_sum(zip(variables, repeat(1)))
 
     def make_integer(self) -> None:
         """Make x binary. The LP finds most rows far sooner, so x starts out fractional."""
@@ -176,25 +179,29 @@ class _Model:
         if (scenario, flat) not in self.known_flats and not self.is_out_of_time():
             start = now()
             self.known_flats.add((scenario, flat))
-            self.problem += self.total(scenario, sorted(flat)) <= rank
+            self.problem += self.total(scenario, flat) <= rank
             self.seconds_to_write += _WRITING * (now() - start)
 
     def flats_along(self, order: np.ndarray) -> Iterator[tuple[frozenset[int], int]]:
         """Yield the connected flats that form as the elements are scanned, each with its rank."""
-        base = self.matroid.minimum_base(np.argsort(order)).tolist()
-        place = {element: index for index, element in enumerate(base)}
-        closed_at: dict[int, list[list[int]]] = {}
-        for element in sorted(set(order.tolist()) - set(base)):
+        base = self.matroid.minimum_base(np.argsort(order))
+        closed_at: dict[int, set[int]] = {}
+        for batch in self.matroid.kernels.circuits(base, np.setdiff1d(order, base)):
             if self.deadline.passed():
                 return
-            circuit = self.matroid.fundamental_circuit(element, base)
-            closed_at.setdefault(max(place.get(e, -1) for e in circuit), []).append(circuit)
+            positions = batch.positions.tolist()
+            members = base[batch.positions].tolist()
+            for element, (start, end) in zip(
+                batch.elements.tolist(), pairwise(batch.starts.tolist()), strict=True
+            ):
+                moment = max(positions[start:end], default=-1)
+                closed_at.setdefault(moment, set()).update([element], members[start:end])
+        in_base = set(base.tolist())
         component: dict[int, frozenset[int]] = {}
-        for moment in sorted(closed_at):
-            members = {element for circuit in closed_at[moment] for element in circuit}
-            flat = frozenset(members).union(*{component[e] for e in members if e in component})
+        for _, closed in sorted(closed_at.items()):
+            flat = frozenset(closed).union(*{component[e] for e in closed if e in component})
             component |= dict.fromkeys(flat, flat)
-            yield flat, len(flat & place.keys())
+            yield flat, len(flat & in_base)
 
 
 def _plan(instance: Instance, wanted: np.ndarray) -> Solution:
