@@ -1,5 +1,7 @@
 """The cut LP: in every scenario, one unit of first or second stage crosses every cut."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from baselines.buy_now import buy_now
@@ -26,30 +28,26 @@ def solve_cut_lp(instance: Instance, deadline: Deadline) -> Fractional:
             f"the cut LP of drs is for graphs only, and this matroid is {instance.matroid.kind}; "
             "set the option lp=base"
         )
-    graph = instance.matroid.kernels
     upper = _scale_of(instance)
     size = instance.elements
-    later_costs = weighted(instance.probabilities[:, None], instance.second_stage)
+    scenarios = _contracted_scenarios(instance, instance.matroid.kernels)
+    later_costs = np.concatenate([scenario.costs for scenario in scenarios])
     unit = upper / 1e4 if upper > 0 else 1.0
     # The cap keeps prohibitive costs within HiGHS's range, and can only lower the bound.
     costs = np.append(instance.first_stage, later_costs)
     costs = np.where(costs < np.inf, np.minimum(costs, 1e6 * (upper or 1e-6)) / unit, np.inf)
     program = LinearProgram(costs, [])
-    components = _components(graph)
 
     def complete(now: Flags, later: Flags) -> bool:
-        return all(
-            len(graph.scan(np.flatnonzero(now | bought_later))) == instance.rank
-            for bought_later in later
-        )
+        bought = np.append(now, later)
+        return all(scenario.is_connected_by(bought) for scenario in scenarios)
 
     known: set[bytes] = set()
     point: Floats | None = np.zeros(len(costs))
     rounds = 0
     while point is not None and not deadline.passed():
-        now = point[:size].clip(0, 1)
-        later = point[size:].reshape(later_costs.shape).clip(0, 1)
-        rows = _new_cuts(components, now + later, known)
+        point = point.clip(0, 1)
+        rows = _new_cuts(scenarios, point, known)
         if not rows:
             value = program.value * unit
             everything = np.arange(size)
@@ -61,8 +59,8 @@ def solve_cut_lp(instance: Instance, deadline: Deadline) -> Fractional:
                 certain=everything[:0],
                 certain_cost=0.0,
                 elements=everything,
-                now=now,
-                later=later,
+                now=point[:size],
+                later=point[size:],
                 later_costs=later_costs,
                 complete=complete,
             )
@@ -74,23 +72,51 @@ def solve_cut_lp(instance: Instance, deadline: Deadline) -> Fractional:
     raise SolverError("HiGHS could not solve the cut LP")
 
 
-def _new_cuts(
-    components: list[tuple[Indices, Indices]], bought: Floats, known: set[bytes]
-) -> list[Row]:
-    """Return the rows of the violated cuts that are not `known` yet, and add them to those.
+class _Scenario:
+    """A scenario's graph after contracting the edges that are free in it.
 
-    `bought` has, for each scenario, how much of each element is bought now and later together.
+    Some optimum buys those edges, which satisfies every cut that they cross.
     """
-    size = bought.shape[1]
+
+    def __init__(self, graph: GraphicKernels, costs: Floats, first_column: int) -> None:
+        ends = graph.components(np.flatnonzero(costs == 0))[graph.edges]
+        # For each edge that is left, the columns of its first- and second-stage variables.
+        self.now = np.flatnonzero(ends[:, 0] != ends[:, 1])
+        self.later = first_column + np.arange(len(self.now))
+        self.costs = costs[self.now]
+        self._graph = GraphicKernels(ends[self.now])
+        self._components = _components(self._graph)
+
+    def is_connected_by(self, bought: Flags) -> bool:
+        forest = self._graph.scan(np.flatnonzero(bought[self.now] | bought[self.later]))
+        return len(forest) == self._graph.nodes - len(self._components)
+
+    def violated_cuts(self, point: Floats) -> Iterator[Indices]:
+        """Yield the columns of some cuts that the point violates, if there are any."""
+        capacities = point[self.now] + point[self.later]
+        for edges, ends in self._components:
+            for side in light_cuts(ends, capacities[edges], int(ends.max()) + 1):
+                crossing = edges[side[ends[:, 0]] != side[ends[:, 1]]]
+                yield np.append(self.now[crossing], self.later[crossing])
+
+
+def _contracted_scenarios(instance: Instance, graph: GraphicKernels) -> list[_Scenario]:
+    scenarios = []
+    columns = instance.elements
+    for probability, costs in zip(instance.probabilities, instance.second_stage, strict=True):
+        scenarios.append(_Scenario(graph, weighted(probability, costs), columns))
+        columns += len(scenarios[-1].later)
+    return scenarios
+
+
+def _new_cuts(scenarios: list[_Scenario], point: Floats, known: set[bytes]) -> list[Row]:
+    """Return the rows of the violated cuts that are not `known` yet, and add them to those."""
     rows = []
-    for scenario, capacities in enumerate(bought):
-        for elements, ends in components:
-            for side in light_cuts(ends, capacities[elements], int(ends.max()) + 1):
-                crossing = elements[side[ends[:, 0]] != side[ends[:, 1]]]
-                columns = np.append(crossing, crossing + size * (scenario + 1))
-                if columns.tobytes() not in known:
-                    known.add(columns.tobytes())
-                    rows.append(Row.summing(columns, lower=1))
+    for scenario in scenarios:
+        for columns in scenario.violated_cuts(point):
+            if columns.tobytes() not in known:
+                known.add(columns.tobytes())
+                rows.append(Row.summing(columns, lower=1))
     return rows
 
 
