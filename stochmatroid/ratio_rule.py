@@ -70,16 +70,16 @@ class RatioRule:
         return finished
 
 
-def cheapest_prefix(recourse: Recourse, candidates: Indices | None = None) -> Indices:
+def cheapest_prefix(recourse: Recourse) -> Indices:
     """Return the rule's purchases while they pay.
 
     Ratios only rise, so no other prefix is cheaper.
     """
     prices, state = recourse.prices, recourse.after(np.empty(0, np.int64))
-    candidates = np.arange(len(prices)) if candidates is None else candidates
+    candidates = np.arange(len(prices))
     first_gains = gains(state, candidates)
     # Gains only fall, so an element that does not pay now never will.
-    paying_gains = np.where(first_gains > prices[candidates], first_gains, 0.0)
+    paying_gains = np.where(first_gains > prices, first_gains, 0.0)
     rule = RatioRule(state, prices, candidates, paying_gains)
     rule.run(until=-math.inf, give_up_above=math.inf, dearest=1.0)
     return rule.bought
@@ -146,8 +146,10 @@ def _replace_top(ratios: Floats, heap: Indices, size: int, ratio: float, element
     """
     place, child = 0, 1
     while child < size:
-        if child + 1 < size and (ratios[child + 1], heap[child + 1]) < (ratios[child], heap[child]):
-            child += 1
+        if child + 1 < size:
+            # Either child is as likely to win, so a branch here would often be mispredicted.
+            is_tie = ratios[child + 1] == ratios[child]
+            child += (ratios[child + 1] < ratios[child]) | is_tie & (heap[child + 1] < heap[child])
         if (ratio, element) <= (ratios[child], heap[child]):
             break
         ratios[place], heap[place] = ratios[child], heap[child]

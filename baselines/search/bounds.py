@@ -8,11 +8,13 @@ from typing import Any
 import numpy as np
 
 from baselines.search.settings import PRESOLVE
-from stochmatroid.arrays import Floats
+from stochmatroid.arrays import Floats, Indices
 from stochmatroid.clock import Deadline
 from stochmatroid.evaluation import evaluate, independent_part, safe_plan, wait_and_see
 from stochmatroid.instance import Instance
 from stochmatroid.progress import History
+from stochmatroid.pruning import pruned
+from stochmatroid.ratio_rule import cheapest_prefix
 from stochmatroid.recourse import Recourse, cost_of
 from stochmatroid.solution import OPTIMALITY_TOLERANCE, Solution
 
@@ -31,6 +33,9 @@ class Bounds:
         self.recourse = Recourse(instance)
         self.best = np.empty(0, np.int64)
         self.upper = float(self.recourse.weights.sum())
+        # No result may be worse than that of pruned `ratio-rule`. So it is computed even if time is
+        # up, and before any cost is capped.
+        first = self.best if self.closed else _pruned_ratio_rule(instance, self.recourse)
         if max(self.upper, self.recourse.prices.max(initial=0)) > PRESOLVE.wide_range * self.lower:
             # No good plan pays more than a known plan costs. Lowering dearer costs to twice that
             # keeps the optimum, and keeps them from swallowing the others in sums.
@@ -41,6 +46,7 @@ class Bounds:
             self.offer([])
         everything = instance.matroid.minimum_base(instance.first_stage)
         self.offer(everything, float(self.recourse.prices[everything].sum()))
+        self.offer(first)
         self._unit = _common_unit(self.recourse.prices, self.recourse.weights, self.upper)
         self.raise_lower(self.lower)
         self._history.record(self.upper, self.lower, self.best)
@@ -85,6 +91,10 @@ class Bounds:
         first_stage = independent_part(self.instance, self.best)
         found = evaluate(self.instance, first_stage, lower_bound=self.lower, details=details)
         return self._history.attached_to(found)
+
+
+def _pruned_ratio_rule(instance: Instance, recourse: Recourse) -> Indices:
+    return pruned(recourse, instance.first_stage, cheapest_prefix(recourse))
 
 
 def _common_unit(prices: Floats, weights: Floats, scale: float) -> float:

@@ -10,20 +10,15 @@ from baselines.search.heuristics.covers import CoverSearch
 from baselines.search.reduction.fixing import fix_elements
 from baselines.search.reduction.problem import ReducedProblem
 from baselines.search.reduction.shrinking import shrink, window
-from baselines.search.root_ascent import ascend_briefly, ascend_further, is_expensive
+from baselines.search.root_ascent import ascend_briefly, ascend_further
 from baselines.search.settings import COVER, PRESOLVE
 from stochmatroid.arrays import Indices
-from stochmatroid.ratio_rule import cheapest_prefix
 
 Improver = Callable[[Bounds, ReducedProblem], None]
 
 
 def reduce(bounds: Bounds) -> ReducedProblem | None:
     """Return what is left to decide, or None if the search is over."""
-    if bounds.finished():
-        return None
-    # Cheap, and hard to beat where time allows little else.
-    bounds.offer(cheapest_prefix(bounds.recourse, _affordable(bounds)))
     if bounds.finished():
         return None
     fixed, candidates = fix_elements(bounds.recourse, _affordable(bounds), bounds.deadline)
@@ -42,9 +37,9 @@ def fix_by_reduced_costs(
 
     When fixing stalls, `improve` may find a better plan, which fixes more.
     """
-    # Where steps are slow, their target should be a good plan from the start.
+    # The cover search finds a good solution far sooner than the ascent, whose target that is.
     covers = CoverSearch(bounds, problem, np.random.default_rng(0))
-    if covers.is_mostly_light and is_expensive(problem):
+    if covers.is_mostly_light:
         covers.until_fruitless(1, COVER.short_round)
     dual = Dual(problem)
     ascend_briefly(bounds, dual)

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from baselines import branch_bound, milp
+from baselines import branch_bound, milp, ratio_rule
 from baselines.search import presolve, tree
 from baselines.search.bounds import Bounds
 from baselines.search.dual import Dual
@@ -31,7 +31,7 @@ def tree_alone(patch, most_steps=3):
     """Small instances would end before the first node."""
     patch.setattr(branch_and_bound, "fix_by_reduced_costs", lambda _, reduced, __: Dual(reduced))
     patch.setattr(branch_and_bound, "WORK_BETWEEN_CLOCK_CHECKS", 0)
-    patch.setattr(presolve, "cheapest_prefix", lambda *_: [])
+    patch.setattr("baselines.search.bounds._pruned_ratio_rule", lambda *_: [])
     # A good plan would hide wrong pruning, so plans come from the leaves alone.
     settings = TreeSettings(most_steps=most_steps, round_every=0, work_for_plans=0.0)
     patch.setattr(branch_and_bound, "TREE_FOR_PROOFS", settings)
@@ -153,9 +153,18 @@ def test_a_window_prices_plans_as_the_evaluator_does(family):
 
 
 @pytest.mark.parametrize("style", HARD_STYLES)
+@pytest.mark.parametrize("kind", ["graphic", "gf5"])
+def test_no_time_limit_makes_it_worse_than_the_pruned_ratio_rule(kind, style):
+    for seed in range(30):
+        instance, _ = random_case(kind, seed, style)
+        limit = ratio_rule(instance, prune=True).cost * (1 + 1e-9)
+        assert branch_bound(instance, time_limit=0).cost <= limit
+
+
+@pytest.mark.parametrize("style", HARD_STYLES)
 @pytest.mark.parametrize("kind", ["graphic", "gf5", "partition"])
 def test_fixing_keeps_an_optimum_without_a_good_plan(kind, style, monkeypatch):
-    monkeypatch.setattr(presolve, "cheapest_prefix", lambda *_: [])
+    monkeypatch.setattr("baselines.search.bounds._pruned_ratio_rule", lambda *_: [])
     monkeypatch.setattr(presolve, "fix_elements", lambda _, offered, __: (offered[:0], offered))
     for seed in range(40):
         instance, definition = random_case(kind, seed, style)
