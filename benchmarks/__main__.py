@@ -9,6 +9,7 @@ from benchmarks import (
     hard,
     heuristics,
     large,
+    methods,
     plans,
     reading,
     sampling,
@@ -22,6 +23,7 @@ from stochmatroid.notes import InputNote
 
 GROUPS = {
     "speed": speed,
+    "methods": methods,
     "plans": plans,
     "reading": reading,
     "tables": tables,

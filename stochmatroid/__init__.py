@@ -20,7 +20,7 @@ from stochmatroid.plan import Plan
 from stochmatroid.solution import Solution
 from stochmatroid.threads import scenario_threads
 
-__version__ = "1.5.0"
+__version__ = "1.6.0"
 
 __all__ = [
     "CographicMatroid",
