@@ -22,6 +22,7 @@ from stochmatroid.clock import Deadline
 # Not the seeds of any suite, nor those on which the methods were tuned.
 _FRESH_SEEDS = range(7000, 7005)
 _NEAR = 1.01
+_PATIENCE = 250
 _CORE_SIZES: list[dict[str, Any]] = [
     {"shape": "erdos-renyi", "nodes": 8},
     {"shape": "erdos-renyi", "nodes": 32},
@@ -161,12 +162,11 @@ def _early_solutions_on_the_library() -> Line:
     for record in read_best_known().values():
         instance = generate(**record["generate"])
         seconds = median_seconds(greedy, instance)
-        solution = branch_bound(instance, time_limit=min(250 * seconds, 10))
+        solution = branch_bound(instance, time_limit=min(_PATIENCE * seconds, 10))
         factors[record["instance"]] = _seconds_to_reach(solution, _NEAR * record["cost"]) / seconds
-    worst = max(factors, key=factors.__getitem__)
+    within = {most: sum(factor <= most for factor in factors.values()) for most in (30, _PATIENCE)}
     measured = (
-        f"median {statistics.median(factors.values()):.1f}×; within 30× on "
-        f"{sum(factor <= 30 for factor in factors.values())} of {len(factors)}; "
-        f"worst {factors[worst]:.0f}×, on {worst.partition(' ')[0]}"
+        f"median {statistics.median(factors.values()):.0f}×; of {len(factors)} instances, "
+        f"{within[30]} within 30× and {within[_PATIENCE]} within {_PATIENCE}×"
     )
     return Line("`branch-bound` within 1% of the best known on `hard`, over `greedy`", measured)

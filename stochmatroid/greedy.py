@@ -134,7 +134,7 @@ def _try_all_guesses(search: "_Search", preprocess: bool, grid_steps: int) -> "_
             for cap in price_caps:
                 # The right guesses add up to the optimum at least, and so to any lower bound.
                 plausible = [b for b in alike if (cap + b) * (1 + _TIE) >= search.wait_and_see]
-                if plausible:
+                if plausible and (cap == price_caps[0] or _depends_on_cap(search, plausible)):
                     _buy_by_ratio(search, bought, cap, plausible)
         elif _least_preprocessing_cost(search, alike[0]) > search.best.cost * (1 + _SAFETY):
             break
@@ -224,6 +224,11 @@ def _least_positive(costs: Floats) -> float:
 # longer beat the best result.
 
 
+def _depends_on_cap(search: _Search, budgets: list[float]) -> bool:
+    """Return whether a matters for some of these b. The loop buys nothing if b ≥ g(∅)."""
+    return budgets[-1] < search.cost_of_waiting
+
+
 def _distinct_price_caps(search: _Search, price_caps: list[float]) -> list[float]:
     """Keep the largest a for each affordable set."""
     groups = groupby(price_caps, lambda cap: search.affordable(cap).sum())
@@ -233,7 +238,11 @@ def _distinct_price_caps(search: _Search, price_caps: list[float]) -> list[float
 def _preprocessed_alike(search: _Search, budgets: list[float]) -> list[list[float]]:
     """Group the values of b for which the same elements are too dear."""
 
+    heaviest = search.recourse.weights[:, -1].max()
+
     def too_dear(budget: float) -> int:
+        if heaviest <= budget:
+            return 0
         return int(np.count_nonzero(search.recourse.weights > budget * (1 + _TIE)))
 
     return [list(alike) for _, alike in groupby(budgets, too_dear)]

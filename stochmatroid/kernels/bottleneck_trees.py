@@ -89,6 +89,8 @@ def _path_maxima(trees: BottleneckTrees, element: int, maxima: Floats) -> None:
             high = other if is_lower else one
             maxima[column] = max(maxima[column], trees.weights[low, column])
             above = trees.parents[low, column]
+            prefetch(trees.parents, above, column)
+            prefetch(trees.weights, above, column)
             walks[unfinished, 0], walks[unfinished, 1], walks[unfinished, 2] = column, above, high
             unfinished += above != high
         active = unfinished
