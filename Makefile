@@ -6,7 +6,7 @@ BIN := .venv/bin
 READY := .venv/.ready
 PYTEST := $(BIN)/python -m pytest -n auto --maxprocesses 4 --dist worksteal
 
-.PHONY: experiments core quick full hard literature public publish best-known check test test-other-cbc test-oldest test-newest constraints lint bench reference gallery install
+.PHONY: experiments core quick full large hard literature public publish best-known check test test-other-cbc test-oldest test-newest constraints lint bench reference gallery install
 
 experiments: $(READY)
 	$(BIN)/stochmatroid compile graphic linear
@@ -16,7 +16,7 @@ core: $(READY)
 	$(BIN)/stochmatroid compile graphic linear
 	$(BIN)/stochmatroid run core --out results/core
 
-quick full hard literature: $(READY)
+quick full large hard literature: $(READY)
 	$(BIN)/stochmatroid run $@ --out results/$@
 
 public: $(READY)
