@@ -40,9 +40,11 @@ Values = Annotated[list[str] | None, Option(help="ratio (default), excess, secon
 Labels = Annotated[list[str] | None, Option(help="A label, once for each. Default: all.")]
 Where = Annotated[list[str] | None, Option(help="Keep the runs with NAME=VALUE.")]
 Renamed = Annotated[list[str] | None, Option(help="Show a name as other text: NAME=TEXT.")]
-Scale = Annotated[str | None, Option(help="linear or log.")]
+Scale = Annotated[str | None, Option(help="linear, log, or ratio (stretched near 1).")]
 Repeats = Annotated[str, Option(help="Of repeated runs, take the mean or the best.")]
-Reference = Annotated[str, Option(help="optimum, or best-known for the library's records.")]
+Reference = Annotated[
+    str, Option(help="optimum, best-found (by any run), or best-known (for the suite hard).")
+]
 Force = Annotated[bool, Option("--force", help="Replace the file if it exists.")]
 Seed = Annotated[int, Option(min=0, help="Seed for whatever is random.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON object.")]

@@ -203,13 +203,17 @@ def plot(
     colors
         Any matplotlib colour, by an algorithm's label.
     xscale, yscale
-        "linear" or "log". By default times are logarithmic, and so is an x that grows fivefold.
+        "linear", "log" or "ratio". The last plots the square root of the distance from 1, which
+        separates ratios near 1. By default times are logarithmic, and so is an x that grows
+        fivefold.
     size
         The width in inches, or the width and the height. By default it is one column, 3.4 inches.
     repeats
         "mean" or "best": what stands for the repeats of a run.
     reference
-        "optimum", or "best-known" to measure against the records of the suite `hard`.
+        What costs are divided by. "optimum" is the proven optimum, or else a lower bound.
+        "best-found" is the best solution that any run found, and "best-known" is the best-known
+        solution of an instance of the suite `hard`.
     font
         A font family, such as "serif".
     font_size
@@ -320,7 +324,9 @@ def table(
     repeats
         "mean" or "best": what stands for the repeats of a run. The best takes the time of all.
     reference
-        "optimum", or "best-known" to measure against the records of the suite `hard`.
+        What costs are divided by. "optimum" is the proven optimum, or else a lower bound.
+        "best-found" is the best solution that any run found, and "best-known" is the best-known
+        solution of an instance of the suite `hard`.
     matched
         Whether a row keeps to the instances that all its algorithms ran on and answered. If not,
         each has all its own instances, and a mean only if it answered them all.

@@ -15,6 +15,13 @@ class Study:
 
 STUDIES = {
     "core-price": Study("price:price", ("summary", "summary-variants")),
+    "large": Study(
+        "large:large",
+        (
+            *("summary", "large-summary", "large", "largest"),
+            *("large-time", "large-bound", "large-variants", "large-variants-time"),
+        ),
+    ),
     "summary": Study("summary:summary", ("summary",)),
     "tuning": Study("tuning:tuning", ("tuning",), of_all_runs=True),
     "core-rank": Study(

@@ -3,8 +3,10 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
+from harness.analysis.derived import derived
 from harness.analysis.experiment import SETTING, Experiment
 from harness.analysis.names import Names, variable
 from harness.spelling import as_list, readings_of, spelling_of, spelt
@@ -79,12 +81,17 @@ def chosen_labels(experiment: Experiment, runs: pd.DataFrame, wanted: Sequence[s
     return list(dict.fromkeys(labels))
 
 
-def against_reference(runs: pd.DataFrame, reference: str) -> pd.DataFrame:
+def against_reference(experiment: Experiment, runs: pd.DataFrame, reference: str) -> pd.DataFrame:
     """Return the runs that have this kind of reference, which is their `divisor`."""
     if reference == "optimum":
         return runs.assign(divisor=runs["reference"])
-    runs = runs[runs["best_known"].notna()]
-    if runs.empty:
-        raise InputError("none of these instances has a best known plan")
+    if reference == "best-found":
+        divisors = derived(experiment, "best_found")[runs.index]
+    else:
+        runs = runs[runs["best_known"].notna()]
+        if runs.empty:
+            raise InputError("none of these instances has a best known plan")
+        divisors = runs["best_known"]
     costs = runs["cost"].where(runs["ratio"].notna())
-    return runs.assign(ratio=costs / runs["best_known"], divisor=runs["best_known"])
+    ratios = (costs / divisors).mask((costs == 0) & (divisors == 0), 1.0)
+    return runs.assign(ratio=ratios.mask(np.isinf(costs), np.inf), divisor=divisors)

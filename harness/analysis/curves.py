@@ -15,7 +15,7 @@ _ABOUT_COSTS = {
     *("field", "nonzeros", "max_weight", "eps", "later_high"),
 }
 # A named family may scale these together, as in "k = 2r".
-_SCALED_TOGETHER = {*SIZES, "nodes", "side", "items", "sets", "places", "petals"}
+_SCALED_TOGETHER = {*SIZES, "nodes", "side", "items", "sets", "places", "petals", "density"}
 # A size was varied on purpose if it grows by this factor.
 _ON_PURPOSE = 1.2
 

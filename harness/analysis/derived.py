@@ -104,6 +104,24 @@ def _optimum_pays_now(experiment: Experiment) -> pd.Series:
     return pd.cut(derived(experiment, "optimum_now"), edges, labels=list(SHARES_NOW))
 
 
+def _best_found(experiment: Experiment) -> pd.Series:
+    """Return the least known cost of a solution of each run's instance."""
+    runs = experiment.runs
+    costs = runs["cost"].where(runs["ratio"].notna())
+    # The gap belongs to the best solution, even if its run has been filtered out.
+    from_gap = runs["reference"] * (1 + runs["gap"])
+    least = pd.concat([costs, from_gap, runs["best_known"]], axis=1).min(axis=1)
+    return least.groupby(runs["instance_id"]).transform("min")
+
+
+def _base_lp_beside_drs(experiment: Experiment) -> pd.Series:
+    """Mark the runs of base-LP rounding on the instances on which DRS itself ran."""
+    runs = experiment.runs
+    is_rounding = runs["method"] == "drs"
+    is_base_lp = is_rounding & (entries(runs["options"], "lp") == "base")
+    return is_base_lp & (is_rounding & ~is_base_lp).groupby(runs["instance_id"]).transform("any")
+
+
 def _sampled_ratio(experiment: Experiment) -> pd.Series:
     runs = experiment.runs
     drawn = entries(runs["details"], "sampled_cost").where(runs["method"] == "drs")
@@ -141,6 +159,8 @@ DERIVED: dict[str, Callable[[Experiment], pd.Series]] = {
     "costs": lambda experiment: entries(experiment.runs["recipe"], "costs"),
     "half": _half,
     "lp_gap": _lp_gap,
+    "best_found": _best_found,
+    "base_lp_beside_drs": _base_lp_beside_drs,
     "optimum_now": _optimum_now,
     "optimum_pays_now": _optimum_pays_now,
     "share_now": lambda experiment: experiment.runs["bought"] / experiment.runs["rank"],

@@ -21,7 +21,7 @@ from stochmatroid.errors import InputError, unknown
 from stochmatroid.notes import note
 
 _REPEATS = ("mean", "best")
-_REFERENCES = ("optimum", "best-known")
+_REFERENCES = ("optimum", "best-found", "best-known")
 
 
 @dataclass(frozen=True)
@@ -81,7 +81,7 @@ def analyse(experiment: Experiment, query: Query) -> Analysis:
     by = [names.full(name) for name in query.by]
 
     chosen = chosen_runs(experiment, names, query.where, bare_name(by[-1]) if by else None)
-    draws = against_reference(chosen, query.reference)
+    draws = against_reference(experiment, chosen, query.reference)
     without_record = chosen.drop(draws.index)
     labels = chosen_labels(experiment, draws, query.algorithms)
     if query.against is not None and query.against not in labels:
@@ -230,6 +230,8 @@ def _caveats(
         notes.append(f"{instances} a pending run, which is not compared with any other.")
     if not query.matched:
         notes.append("An algorithm has a mean only where it answered all its instances.")
+    if query.reference == "best-found":
+        notes.append("The reference is the best solution that any algorithm found.")
     if query.reference == "best-known":
         notes.append("The reference is the best known plan.")
     for key in keys:

@@ -23,6 +23,7 @@ from stochmatroid.errors import InputError
 
 _CROSS: Properties = {"marker": "x", "color": "#B00020", "markersize": 7, "linestyle": ""}
 _TROUBLE = "timeouts or failures"
+_UNPROVEN = {"optimum": "some against a bound", "best-found": "some optima not proven"}
 _TITLES = {"column.scenarios": "scenarios k", "column.rank": "rank r"}
 _LETTERS_IN_A_TITLE = 24
 # The arrow at each edge, by the axis and whether it is the upper end.
@@ -147,7 +148,7 @@ class Panel:
         """Tell which values are no exact measure, and so are drawn hollow."""
         if self.value.is_time:
             return runs["interpreted"].to_numpy()
-        is_relative = self.value.is_relative and self.analysis.query.reference == "optimum"
+        is_relative = self.value.is_relative and self.analysis.query.reference != "best-known"
         return (runs["reference_kind"] == "bound").to_numpy() & is_relative
 
     def _hollow(self, label: str, points: np.ndarray) -> None:
@@ -162,7 +163,8 @@ class Panel:
             markersize=line.get_markersize(),
             **inside,
         )
-        meaning = "in the interpreter" if self.value.is_time else "some against a bound"
+        reference = self.analysis.query.reference
+        meaning = "in the interpreter" if self.value.is_time else _UNPROVEN[reference]
         self.remark(meaning, marker="o", **inside)
 
     def _at_the_edge(self, label: str, point: Any, is_off: list[bool], look: Properties) -> None:

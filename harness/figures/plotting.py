@@ -107,7 +107,8 @@ def _grid(analysis: Analysis, request: PlotRequest, width: float) -> _Grid:
         fitting = 1
     if len(parts) > 1 and (len(parts) <= fitting or len(values) == 1):
         contents = [(value, cells) for value in values for cells in parts.values()]
-        return _Grid(contents, min(len(parts), fitting), is_by_value=True)
+        rows = math.ceil(len(parts) / fitting)
+        return _Grid(contents, math.ceil(len(parts) / rows), is_by_value=True)
     contents = [(value, cells) for cells in parts.values() for value in values]
     return _Grid(contents, min(len(values), fitting, canvas.columns_that_fit(width)), False)
 

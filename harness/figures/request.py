@@ -10,7 +10,7 @@ from harness.analysis.pipeline import Query
 from harness.spelling import as_list, is_number
 from stochmatroid.errors import InputError, unknown
 
-_SCALES = ("linear", "log")
+_SCALES = ("linear", "log", "ratio")
 _WITH_AN_X = ("sweep", "dots", "box")
 # The kinds that have an x of their own, each with the values that it can show, if not all.
 _OWN_X: dict[str, tuple[str, ...]] = {

@@ -14,12 +14,25 @@ _STEPS = [1, 2, 5, 10]
 
 def number_axis(axis: Axis, scale: str, values: Sequence[float] = ()) -> None:
     """Give an axis its scale and ticks, which are at the `values` themselves if those are few."""
-    axis.axes.set(**{"xscale" if isinstance(axis, XAxis) else "yscale": scale})
+    set_scale = axis.axes.set_xscale if isinstance(axis, XAxis) else axis.axes.set_yscale
+    if scale == "ratio":
+        set_scale("function", functions=(_root_of_excess, _ratio_of_root))
+    else:
+        set_scale(scale)
     distinct = sorted(set(values))
     axis.set_major_locator(_SpacedTicks(distinct if len(distinct) <= _MOST_OWN_TICKS else []))
-    axis.set_major_formatter(FuncFormatter(_short) if scale == "log" else _plain_numbers())
+    axis.set_major_formatter(_plain_numbers() if scale == "linear" else FuncFormatter(_short))
     if scale == "log":
         axis.set_minor_locator(NullLocator())
+
+
+def _root_of_excess(ratios: np.ndarray) -> np.ndarray:
+    """Map ratios to the "ratio" scale. Unlike a logarithm of the excess, it has a place for 1."""
+    return np.asarray(np.sign(ratios - 1) * np.sqrt(np.abs(ratios - 1)))
+
+
+def _ratio_of_root(roots: np.ndarray) -> np.ndarray:
+    return np.asarray(1 + roots * np.abs(roots))
 
 
 def _plain_numbers() -> ScalarFormatter:
@@ -54,7 +67,9 @@ class _SpacedTicks(MaxNLocator):
             inside = [tick for tick in candidates if low <= tick <= high]
             if len(inside) > 1:
                 ticks = self._thinned(inside)
-                if len(ticks) == len(inside):
+                # On the "ratio" scale, only the ticks next to 1 are crowded.
+                is_ratio = self.axis.get_scale() == "function"
+                if len(ticks) == len(inside) or (is_ratio and len(ticks) > 2):
                     break
         return ticks
 
@@ -76,6 +91,10 @@ class _SpacedTicks(MaxNLocator):
                 yield np.outer(powers, steps).ravel()
             for stride in range(1, len(powers)):
                 yield powers[::stride]
+        if self.axis.get_scale() == "function" and high > 1:
+            powers = 10.0 ** (math.floor(math.log10(high - 1)) + np.array([-1, 0]))
+            for steps in ([1, 2, 5], [1, 3], [1]):
+                yield [1, *(1 + np.outer(powers, steps).ravel())]
         for bins in (6, 4, 3, 2):
             yield MaxNLocator(bins, steps=_STEPS).tick_values(low, high)
 

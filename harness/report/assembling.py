@@ -3,6 +3,7 @@
 from importlib import import_module
 from pathlib import Path
 
+from harness.analysis.choosing import studies_of
 from harness.analysis.derived import HELD_OUT
 from harness.analysis.loading import loaded
 from harness.jobs.subject import subject_among, variants_of
@@ -10,7 +11,10 @@ from harness.report.results import Results
 from harness.report.section import Section
 from harness.report.studies.tuning import best_of
 from harness.results.published import read_about
-from harness.study_list import STUDIES
+from harness.study_list import CORE, STUDIES
+
+# These suites belong to the study, though they assign no block to a part of it.
+_LIBRARY_SUITES = ("hard", "literature", "public")
 
 
 def results_in(folder: Path, named: str | None) -> Results:
@@ -19,14 +23,16 @@ def results_in(folder: Path, named: str | None) -> Results:
     methods = experiment.methods
     about = read_about(folder)
     stored = about["subject"] if about["subject"] in methods else None
-    results = Results(experiment, subject_among(methods, named or stored), {})
+    studies = set(studies_of(experiment.runs))
+    is_study = about["name"] in _LIBRARY_SUITES or not studies.isdisjoint([*CORE, "large"])
+    results = Results(experiment, subject_among(methods, named or stored), {}, is_study)
     variants = variants_of(results.subject, methods)
     is_tuned = results.subject != named and (named or about["subject_variants"])
     if not (is_tuned and len(variants) > 1 and (chosen := best_of(results, variants))):
         return results
     # On the seeds that chose it, a tuned subject would look better than it is.
     held_out = results.chosen({"half": HELD_OUT, "algorithm": chosen, "is_random": True})
-    return Results(experiment, chosen, {"half": HELD_OUT} if len(held_out) else {})
+    return Results(experiment, chosen, {"half": HELD_OUT} if len(held_out) else {}, is_study)
 
 
 def sections_of(results: Results) -> dict[str, Section]:

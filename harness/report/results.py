@@ -21,6 +21,7 @@ from harness.figures.plotting import figure_for
 from harness.figures.request import PlotRequest
 from harness.jobs.methods import BUILT_IN, EXACT
 from harness.jobs.subject import stem_of
+from harness.report.forms import algorithm_names, setting_name
 from harness.report.section import Plot
 from harness.spelling import as_list, listed
 from harness.tables.making import table_of
@@ -36,10 +37,11 @@ class Results:
     """A report's runs, with one row for each instance and algorithm.
 
     `methods` has each label's method. `scope` is the part of the runs that the subject's studies
-    may use, which is the held-out seeds if it was tuned.
+    may use, which is the held-out seeds if it was tuned. With `is_study`, figures use the study's
+    display names. A user's own suite keeps the labels that it gave.
     """
 
-    def __init__(self, experiment: Experiment, subject: str, scope: Where) -> None:
+    def __init__(self, experiment: Experiment, subject: str, scope: Where, is_study: bool) -> None:
         self.experiment = experiment
         self.all_draws = experiment.runs.drop_duplicates(["instance", "algorithm", "repeat"])
         self.runs = merged(experiment.runs, keys=["family"])
@@ -47,6 +49,7 @@ class Results:
         self.subject = subject
         self.scope = scope
         self._names = Names(experiment)
+        self._is_study = is_study
 
     def of(self, study: str, **more: Any) -> tuple[pd.DataFrame, dict[str, Any]]:
         """Return a study's runs and the `where` that chooses them. There may be none.
@@ -165,14 +168,28 @@ class Results:
 
     def plot(self, name: str, caption: str, **arguments: Any) -> Plot:
         """Return what `harness.plot` draws, with its notes in the caption."""
-        arguments = self._exactly(arguments)
+        arguments = self._exactly(self._with_display_names(arguments))
         request = PlotRequest(**arguments)
         drawing = figure_for(self.experiment, request)
         sentences = [caption, *drawing.notes]
+        if request.yscale == "ratio":
+            sentences.append("The axis of ratios is stretched near 1, by a square root.")
         if drawing.pooled:
             sentences.append(f"A curve pools different values of {listed(drawing.pooled)}.")
         content = _content(request.kind, drawing.analysis)
         return Plot(name, " ".join(sentences), drawing.figure, call("plot", arguments), content)
+
+    def _with_display_names(self, arguments: dict[str, Any]) -> dict[str, Any]:
+        if not self._is_study:
+            return arguments
+        shown = arguments["algorithms"]
+        names = {x: name for x, name in algorithm_names(self.runs).items() if x in shown}
+        if arguments.get("kind") == "scatter":
+            names |= {family: setting_name(family) for family in self.runs["family"].unique()}
+            names = {label: name for label, name in names.items() if name != label}
+        if "ratio" in as_list(arguments.get("y", "ratio")):
+            names["ratio"] = "approximation ratio"
+        return arguments | {"labels": names | arguments.get("labels", {})}
 
     def pages(self, name: str, caption: str, **arguments: Any) -> list[Plot]:
         """Return as many figures as the panels or lanes need, up to a limit."""
@@ -213,7 +230,7 @@ def _content(kind: str, analysis: Analysis) -> frozenset[Hashable]:
         place = cell.key[:-1] if kind == "sweep" else cell.key
         curves.setdefault((cell.algorithm, place), []).append(frozenset(cell.runs["instance_id"]))
     return frozenset(
-        (value.name, algorithm, frozenset(points))
+        (value.name, analysis.query.reference, algorithm, frozenset(points))
         for value in analysis.values
         for (algorithm, _), points in curves.items()
     )

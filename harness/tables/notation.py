@@ -53,6 +53,8 @@ def written(value: Value, cell: Cell, notation: Notation, reference: str = "opti
         entry = _with_marks_of_time(entry, value, cell)
     is_partial = value.band(cell).instances <= quality.compared < quality.runs
     entry = entry.marked(Mark.PARTIAL, is_partial)
+    is_unproven = value.is_relative and quality.unproven > 0
+    entry = entry.marked(Mark.BEST_FOUND, is_unproven and reference == "best-found")
     return entry.marked(Mark.BOUND, rests_on_bound(value, cell, reference))
 
 

@@ -22,6 +22,7 @@ class Mark(Enum):
 
     PARTIAL = "†: over the instances that all algorithms in the group answered."
     BOUND = "‡: some references are only lower bounds, which overstates ratios."
+    BEST_FOUND = "¶: some references are not proven optimal, which may understate ratios."
     UNMATCHED = "§: the algorithms of this group ran on different instances, and cannot be ranked."
     CENSORED = "≥: a stopped run counts with the time it was given, so the true time is longer."
     INTERPRETED = "*: the interpreter ran it, so this is no measure of compiled code."
@@ -31,7 +32,13 @@ class Mark(Enum):
     ERRORS = "err.: runs that failed or are pending."
 
 
-_SUFFIXES = {Mark.PARTIAL: "†", Mark.BOUND: "‡", Mark.UNMATCHED: "§", Mark.INTERPRETED: "*"}
+_SUFFIXES = {
+    Mark.PARTIAL: "†",
+    Mark.BOUND: "‡",
+    Mark.BEST_FOUND: "¶",
+    Mark.UNMATCHED: "§",
+    Mark.INTERPRETED: "*",
+}
 
 
 class Entry(NamedTuple):

@@ -11,6 +11,9 @@ from harness.figures.ticks import number_axis
 from stochmatroid.errors import InputError
 
 _POINTS_OF_THE_DIAGONAL = 200
+# A panel with more points than this has small markers.
+_FEW_POINTS = 50
+_SMALL_MARKER = 2.2
 
 
 def draw(panel: Panel) -> None:
@@ -19,6 +22,8 @@ def draw(panel: Panel) -> None:
     number_axis(panel.axes.yaxis, panel.value_scale)
     if not sum(_points(panel, first, rival) for rival in rivals):
         raise InputError("a scatter plot needs two algorithms that ran on the same instances")
+    if panel.request.sharey:
+        _equalise_axes(panel)
     _diagonal(panel)
     across = panel.naming.of(first.algorithm)
     up = panel.naming.of(rivals[0].algorithm if len(rivals) == 1 else "rival")
@@ -36,15 +41,25 @@ def _points(panel: Panel, first: Cell, rival: Cell) -> int:
     matches = matches[met]
     x = panel.single_values(first).to_numpy()[matches]
     y = panel.single_values(rival).to_numpy()[met]
-    panel.draw(rival.algorithm, x, y, is_joined=False, alpha=0.7)
+    size = {"markersize": _SMALL_MARKER} if len(x) > _FEW_POINTS else {}
+    panel.draw(rival.algorithm, x, y, is_joined=False, alpha=0.7, **size)
     is_hollow = panel.is_doubtful(first.runs)[matches] | panel.is_doubtful(rival.runs)[met]
     is_crossed = is_troubled(first.runs)[matches] | is_troubled(rival.runs)[met]
     panel.mark(rival.algorithm, x, y, is_hollow, is_crossed)
     return shared
 
 
+def _equalise_axes(panel: Panel) -> None:
+    """Extend both axes to the range of the values in all panels."""
+    values = pd.concat(map(panel.single_values, panel.analysis.cells))
+    values = values[np.isfinite(values) & ((values > 0) | (panel.value_scale != "log"))]
+    if len(values):
+        panel.axes.update_datalim([(end, end) for end in (values.min(), values.max())])
+        panel.axes.autoscale_view()
+
+
 def _diagonal(panel: Panel) -> None:
-    """Draw where both are equal. Each axis fits its own data, so this may be steep or flat."""
+    """Draw where both are equal. Unless the axes are equal, this may be steep or flat."""
     axes = panel.axes
     ends = [*axes.get_xlim(), *axes.get_ylim()]
     low = min(ends)

@@ -20,7 +20,9 @@ def draw(panel: Panel) -> None:
         return
     finite = [value for value in values if math.isfinite(value)]
     is_wide = bool(finite) and 0 < 5 * min(finite) <= max(finite)
-    number_axis(panel.axes.xaxis, panel.request.xscale or ("log" if is_wide else "linear"), finite)
+    scale = panel.request.xscale or ("log" if is_wide else "linear")
+    # A mean size, such as 1,565 edges, would be an arbitrary place for a tick.
+    number_axis(panel.axes.xaxis, scale, [] if panel.analysis.keys[-1].is_nominal else finite)
     number_axis(panel.axes.yaxis, panel.value_scale)
     for label, cells in panel.by_algorithm():
         swept = sorted((cell for cell in cells if cell.key[-1] is not None), key=_x_of)

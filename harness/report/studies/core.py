@@ -1,58 +1,35 @@
-"""What the sections of the core experiment share: its runs, its methods and their plain names."""
+"""What the sections of the study share: their runs, their algorithms and their figures' style."""
 
-from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
 
+from harness.analysis.choosing import Where
+from harness.analysis.curves import settings
 from harness.figures import canvas, style
 from harness.jobs.methods import BUILT_IN
+from harness.report import forms
+from harness.report.forms import Form, label_of
 from harness.report.results import Results
+from harness.report.section import Plot
 from harness.study_list import CORE
 
 # In inches.
-_ACROSS_A_PAGE = [7.0, 2.4]
+_PAGE_WIDTH = 7.0
+_HEIGHT_OF_ONE_ROW = 2.4
 _MOST_IN_A_ROW = 5
 _USUAL_FONT = 7
 
-
-@dataclass(frozen=True)
-class Form:
-    """A method with some options, and its name in figures and tables."""
-
-    method: str
-    options: dict[str, Any]
-    name: str
-    # Its column in the CSV files, if that differs. Released column names do not change.
-    csv_name: str = ""
-
-
-GREEDY = Form("greedy", {}, "Greedy")
-DRS = Form("drs", {}, "DRS", "DRS rounding")
-BASE_LP = Form("drs", {"lp": "base"}, "Base LP", "Base-LP rounding")
-MILP = Form("milp-plain", {}, "MILP")
-PRUNED = Form("greedy", {"prune": True}, "Greedy, pruned")
-FINER = Form("greedy", {"grid_steps": 8}, "Greedy, finer grid", "Finer greedy")
-FINER_PRUNED = Form(
-    "greedy", {"grid_steps": 8, "prune": True}, "Greedy, finer grid, pruned", "Finer, pruned"
+# A figure has one of each pair of roundings in a panel, and so at most four of these curves.
+NAMED = (forms.GREEDY, forms.DRS, forms.BASE_LP)
+TIMED = (*NAMED, forms.MILP, forms.SEARCH)
+VARIANTS = (forms.GREEDY, forms.FINER, forms.DRS_PRUNED, forms.BASE_LP_PRUNED, forms.RULE_PRUNED)
+GREEDIES = (forms.GREEDY, forms.PRUNED, forms.FINER, forms.RULE_PRUNED)
+TABULATED = (
+    *NAMED,
+    *(forms.PRUNED, forms.DRS_PRUNED, forms.BASE_LP_PRUNED),
+    *(forms.FINER, forms.FINER_PRUNED, forms.RULE_PRUNED),
 )
-DRS_PRUNED = Form("drs", {"prune": True}, "DRS, pruned")
-BASE_LP_PRUNED = Form("drs", {"lp": "base", "prune": True}, "Base LP, pruned")
-SEARCH = Form("branch-bound", {}, "Branch and bound")
-TABULATED = (GREEDY, DRS, BASE_LP, PRUNED, DRS_PRUNED, BASE_LP_PRUNED, FINER, FINER_PRUNED)
-DRAWN = (GREEDY, DRS, BASE_LP)
-GREEDIES = (GREEDY, PRUNED, FINER)
-TIMED = (GREEDY, DRS, BASE_LP, MILP, SEARCH)
-_FORMS = (*TABULATED, MILP, SEARCH)
-_FAMILIES = {
-    "erdos-renyi/uniform": "Graphic, uniform",
-    "erdos-renyi/outage": "Graphic, outage",
-    "sparse-matrix/uniform": "Linear, uniform",
-    "sparse-matrix/outage": "Linear, outage",
-    "set-cover": "Graphic, set cover",
-    "mixed graphs": "Graphic matroids",
-    "mixed matrices": "Linear matroids",
-}
 
 
 def has_core(results: Results) -> bool:
@@ -68,53 +45,63 @@ def part_of_the_core(results: Results, study: str) -> tuple[pd.DataFrame, dict[s
     return (runs if has_subject else runs[:0]), where
 
 
-def label_of(runs: pd.DataFrame, *forms: Form) -> str | None:
-    """Return the label of the first of these forms that the runs have."""
-    firsts = runs[["algorithm", "method", "options"]].drop_duplicates("algorithm")
-    for form in forms:
-        for run in firsts.itertuples():
-            if (run.method, run.options) == (form.method, form.options):
-                return str(run.algorithm)
-    return None
-
-
-def labels_of(results: Results, runs: pd.DataFrame, forms: tuple[Form, ...]) -> list[str]:
+def labels_of(results: Results, runs: pd.DataFrame, wanted: tuple[Form, ...]) -> list[str]:
     """Return the subject, users' algorithms, and these forms, as far as the runs have them."""
     own = [
         label
         for label in results.labels(runs)
         if label == results.subject or results.methods[label] not in BUILT_IN
     ]
-    return list(dict.fromkeys([*own, *filter(None, (label_of(runs, form) for form in forms))]))
+    return list(dict.fromkeys([*own, *filter(None, (label_of(runs, form) for form in wanted))]))
 
 
-def family_name(family: str) -> str:
-    return _FAMILIES.get(family, family)
+def display_names(runs: pd.DataFrame, shown: list[str], swept: str | None = None) -> dict[str, str]:
+    """Return the `labels` of a figure or table of these algorithms, by family or setting."""
+    algorithms = {x: name for x, name in forms.algorithm_names(runs).items() if x in shown}
+    groups = settings(runs, swept) if swept else runs["family"]
+    names = {group: forms.setting_name(group) for group in groups.unique()}
+    return algorithms | {group: name for group, name in names.items() if name != group}
 
 
-def csv_names(runs: pd.DataFrame, shown: list[str]) -> dict[str, str]:
-    """Return the column names in CSV files, for the labels where they differ from `plain_names`."""
-    names = {label_of(runs, form): form.csv_name for form in _FORMS if form.csv_name}
-    return {label: names[label] for label in shown if label in names and names[label] not in shown}
+def with_one_rounding(results: Results, where: Where) -> dict[str, Any]:
+    """Restrict base-LP rounding to the instances on which it stands in for DRS."""
+    beside_drs = results.chosen({**where, "base_lp_beside_drs": True})
+    if beside_drs.empty or results.subject in set(beside_drs["algorithm"]):
+        return dict(where)
+    return {**where, "base_lp_beside_drs": False}
 
 
-def plain_names(runs: pd.DataFrame, shown: list[str]) -> dict[str, str]:
-    """Return the `labels` of a figure or table of these algorithms."""
-    names = {label: form.name for form in _FORMS if (label := label_of(runs, form)) in shown}
-    families = [family for family in runs["family"].unique() if family in _FAMILIES]
-    # A user's algorithm may be called as one of ours is here.
-    free = {str(label): name for label, name in names.items() if name not in shown}
-    return free | {family: family_name(family) for family in families}
+def sweep_plot(
+    results: Results,
+    name: str,
+    caption: str,
+    wanted: tuple[Form, ...],
+    *,
+    x: str,
+    where: Where,
+    y: str = "ratio",
+    panels: str = "setting",
+    **arguments: Any,
+) -> Plot:
+    """Plot some forms against `x`, in panels that share a scale and fill the width of a page.
+
+    Further `arguments` go to `harness.plot`.
+    """
+    where = with_one_rounding(results, where)
+    runs = results.chosen(where, x)
+    shown = labels_of(results, runs, wanted)
+    labels = display_names(runs, shown, x if panels == "setting" else None)
+    arguments["labels"] = labels | arguments.get("labels", {})
+    if y == "ratio":
+        arguments["yscale"] = "ratio"
+    arguments |= _size(results.variable(runs, panels, x).nunique())
+    shared = {"x": x, "y": y, "panels": panels, "algorithms": shown, "where": where}
+    return results.plot(name, caption, **shared, sharey=True, **arguments)
 
 
-def look_of(runs: pd.DataFrame, shown: list[str], panels: int) -> dict[str, Any]:
-    """Return the arguments that put panels side by side on one scale, with pruned forms dashed."""
-    look: dict[str, Any] = {"algorithms": shown, "labels": plain_names(runs, shown), "sharey": True}
-    pruned = (label_of(runs, form) for form in (DRS_PRUNED, BASE_LP_PRUNED))
-    look["lines"] = {label: {"linestyle": "--"} for label in pruned if label in shown}
-    is_usual_look = (
-        canvas.width() == style.COLUMN_WIDTH and style.points("font.size") <= _USUAL_FONT
-    )
-    if panels > 1 and is_usual_look:
-        look["size"] = _ACROSS_A_PAGE if panels <= _MOST_IN_A_ROW else _ACROSS_A_PAGE[0]
-    return look
+def _size(panels: int) -> dict[str, Any]:
+    """Return the argument `size`, unless the user has chosen a width or a larger font."""
+    is_default = canvas.width() == style.COLUMN_WIDTH and style.points("font.size") <= _USUAL_FONT
+    if panels == 1 or not is_default:
+        return {}
+    return {"size": [_PAGE_WIDTH, _HEIGHT_OF_ONE_ROW] if panels <= _MOST_IN_A_ROW else _PAGE_WIDTH}

@@ -4,7 +4,7 @@ from functools import partial
 
 from harness.report.results import QUALITY, Results
 from harness.report.section import Section
-from harness.report.studies import casts, hardness, random_graphs, reach, scopes
+from harness.report.studies import casts, core, hardness, random_graphs, reach, scopes
 from harness.report.studies.question import Exhibit, Question
 from stochmatroid import credits
 
@@ -43,6 +43,16 @@ def _growth(size: str, noun: str, remark: str = "") -> Question:
     )
 
 
+def _for_the_scatter(results: Results) -> scopes.Scope:
+    """Take the sweep of λ if there is one, as the whole core experiment would be overplotted."""
+    where = scopes.the_core(results)
+    if where is None:
+        return None
+    swept = where | {"studies": "core-price"}
+    has_rounding = len(casts.plain_roundings(results, results.chosen(swept))) > 1
+    return core.with_one_rounding(results, swept if has_rounding else where)
+
+
 RANK = _growth("rank", "the rank")
 SCENARIOS = _growth("scenarios", "the number of scenarios", _SHOCK)
 INSTANCES = Question(
@@ -51,9 +61,16 @@ INSTANCES = Question(
     figures=[
         Exhibit(
             name="greedy-vs-drs",
-            caption="Each point is an instance of the core experiment.",
-            arguments={"kind": "scatter", "panels": "matroid", "size": 7.0},
+            caption="Each point is an instance. Above the diagonal, rounding costs more.",
+            arguments={
+                "kind": "scatter",
+                "panels": "family",
+                "yscale": "ratio",
+                "sharey": True,
+                "size": 7.0,
+            },
             cast=casts.plain_roundings,
+            scope=_for_the_scatter,
         )
     ],
     table=Exhibit(

@@ -1,15 +1,17 @@
 """Ratio and time against the rank, and against the number of scenarios."""
 
 from dataclasses import replace
-from typing import Any, NamedTuple
+from functools import partial
+from typing import NamedTuple
 
 import pandas as pd
 
 from harness.analysis.choosing import Where
 from harness.analysis.summarising import Cell
 from harness.analysis.trends import growth_per_doubling
+from harness.report import forms
 from harness.report.results import Results
-from harness.report.section import Section
+from harness.report.section import Plot, Section
 from harness.report.studies import core
 from harness.report.studies.scopes import sweeps_of
 from harness.report.wording import span
@@ -53,29 +55,31 @@ def _growth(results: Results, size: str) -> Section | None:
         return None
     runs = results.chosen(swept, size)
     name = f"summary-{size}"
-    shared: dict[str, Any] = {"x": size, "panels": "setting", "where": swept}
-    panels = results.variable(runs, "setting", size).nunique()
-    drawn = core.look_of(runs, core.labels_of(results, runs, core.DRAWN), panels)
-    timed = core.look_of(runs, core.labels_of(results, runs, core.TIMED), panels)
-    ratios = results.plot(name, f"Cost against {_NOUNS[size]}.", y="excess", **shared, **drawn)
-    caption = f"Time against {_NOUNS[size]}."
-    plots = [ratios, results.plot(f"{name}-time", caption, y="seconds", **shared, **timed)]
-    if core.label_of(runs, core.GREEDY):
-        near = core.look_of(runs, core.labels_of(results, runs, core.GREEDIES), panels)
-        caption = f"The variants of the greedy against {_NOUNS[size]}."
-        variants = results.plot(f"{name}-greedy", caption, y="excess", **shared, **near)
-        plots.append(replace(variants, is_further=True))
+    plots = _plots(results, swept, size)
     labels = core.labels_of(results, runs, core.TABULATED)
     rows = _slopes(results, swept, size, labels)
-    names = core.plain_names(runs, labels)
-    titled = [row._replace(series=core.family_name(row.series)) for row in rows]
+    names = core.display_names(runs, labels, size)
+    titled = [row._replace(series=forms.setting_name(row.series)) for row in rows]
     caption = f"Growth of the ratio with {_NOUNS[size]}."
     tables = [listing(f"growth-{size}", caption, _columns(names), titled)] if rows else []
     points = {"rows": ["setting", size], "value": "excess", "where": swept, "digits": 1}
     caption = f"Mean cost above the reference, by {_NOUNS[size]}."
-    stored = core.csv_names(runs, labels)
+    stored = forms.csv_names(runs, labels)
     tables.append(results.table(name, caption, stored, algorithms=labels, labels=names, **points))
     return Section(f"Ratio and time against {_NOUNS[size]}", plots, tables)
+
+
+def _plots(results: Results, where: Where, size: str) -> list[Plot]:
+    plot = partial(core.sweep_plot, results, x=size, where=where)
+    name = f"summary-{size}"
+    plots = [
+        plot(name, f"Approximation ratio against {_NOUNS[size]}.", core.NAMED),
+        plot(f"{name}-time", f"Time against {_NOUNS[size]}.", core.TIMED, y="seconds"),
+    ]
+    if forms.label_of(results.chosen(where, size), forms.GREEDY):
+        caption = f"The variants of the greedy against {_NOUNS[size]}."
+        plots.append(replace(plot(f"{name}-greedy", caption, core.GREEDIES), is_further=True))
+    return plots
 
 
 def _slopes(results: Results, where: Where, size: str, labels: list[str]) -> list[Growth]:

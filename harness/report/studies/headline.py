@@ -10,8 +10,9 @@ import pandas as pd
 from harness.analysis.choosing import Where
 from harness.analysis.summarising import Cell
 from harness.analysis.values import VALUES
+from harness.report import forms
 from harness.report.results import Results
-from harness.report.studies import casts, core
+from harness.report.studies import casts
 from harness.report.wording import limits_of
 from harness.tables.notation import notation_for, significant_seconds, with_failures, written
 from harness.tables.table import Column, Entry, Mark, Table, laid_out
@@ -19,7 +20,7 @@ from harness.tables.table import Column, Entry, Mark, Table, laid_out
 SCALE = "first_stage_scale"
 _RATIO = VALUES["ratio"]
 _SECONDS = VALUES["seconds"]
-_THREE_DECIMALS = notation_for([], "ratio", digits=3)
+THREE_DECIMALS = notation_for([], "ratio", digits=3)
 
 
 @dataclass(frozen=True)
@@ -37,10 +38,10 @@ class _Row:
 def headline_table(results: Results, settings: list[Where]) -> Table:
     """Return a row for each λ of each filter in `settings`, with two columns for each method."""
     runs = pd.concat([results.chosen(where, SCALE) for where in settings])
-    methods = _methods(results, runs)
+    methods = headline_methods(results, runs)
     rows = [row for where in settings for row in _rows(results, where, methods)]
     columns: list[Column[_Row]] = [
-        Column("Family", lambda row: core.family_name(row.setting), is_numeric=False),
+        Column("Family", lambda row: forms.setting_name(row.setting), is_numeric=False),
         Column("λ", lambda row: f"{row.scale:g}", "λ: the first-stage cost scale."),
         Column("n", lambda row: f"{row.instances:,}", "n: the number of instances."),
     ]
@@ -54,27 +55,31 @@ def headline_table(results: Results, settings: list[Where]) -> Table:
                 for row in rows
             ]
     caption = f"Mean approximation ratio and median time in seconds, with {limits_of(runs)}."
-    notes = []
-    if len(methods.get(core.DRS.name, [])) > 1:
-        notes.append("On linear matroids, base-LP rounding stands in for DRS.")
+    notes = notes_on(methods)
     lines = [("", row) for row in rows]
     table = laid_out("summary", caption, columns, lines, pd.DataFrame(numbers), notes, keys=2)
     return replace(table, is_one_float=True)
 
 
-def _methods(results: Results, runs: pd.DataFrame) -> dict[str, list[str]]:
+def headline_methods(results: Results, runs: pd.DataFrame) -> dict[str, list[str]]:
     """Return the labels behind each heading. A row takes the first of them that it has.
 
     A page has room for the three named methods and one more, which is the subject or a user's.
     """
-    roundings = [core.label_of(runs, core.DRS), core.label_of(runs, core.BASE_LP)]
-    exact = core.label_of(runs, core.MILP) or casts.most_run_exact(results, runs)
-    named = [[core.label_of(runs, core.GREEDY)], roundings, [exact]]
+    roundings = [forms.label_of(runs, forms.DRS), forms.label_of(runs, forms.BASE_LP)]
+    exact = forms.label_of(runs, forms.MILP) or casts.most_run_exact(results, runs)
+    named = [[forms.label_of(runs, forms.GREEDY)], roundings, [exact]]
     groups = [labels for group in named if (labels := list(filter(None, group)))]
     own = [[x] for x in results.own_labels(runs) if not any(x in group for group in groups)]
     groups = [*own[:1], *groups]
-    names = core.plain_names(runs, [group[0] for group in groups])
+    names = forms.algorithm_names(runs)
     return {names.get(group[0], group[0]): group for group in groups}
+
+
+def notes_on(methods: dict[str, list[str]]) -> list[str]:
+    """Return the notes that a table of `headline_methods` needs."""
+    has_two_roundings = len(methods.get(forms.DRS.name, [])) > 1
+    return ["On linear matroids, base-LP rounding stands in for DRS."] if has_two_roundings else []
 
 
 def _rows(results: Results, where: Where, methods: dict[str, list[str]]) -> Iterator[_Row]:
@@ -100,7 +105,7 @@ def _ratio(name: str, row: _Row) -> Entry:
     if name not in row.cells:
         return Entry("")
     cell = row.cells[name]
-    entry = written(_RATIO, cell, _THREE_DECIMALS).marked(Mark.UNMATCHED, not cell.is_matched)
+    entry = written(_RATIO, cell, THREE_DECIMALS).marked(Mark.UNMATCHED, not cell.is_matched)
     if 0 < cell.quality.compared < row.instances:
         return entry.followed_by(f" (n = {cell.quality.compared:,})")
     return entry

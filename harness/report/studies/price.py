@@ -2,13 +2,15 @@
 
 import math
 from dataclasses import replace
+from functools import partial
 
 import pandas as pd
 
 from harness.analysis.choosing import Where
 from harness.analysis.curves import settings
+from harness.report import forms
 from harness.report.results import Results
-from harness.report.section import Section
+from harness.report.section import Plot, Section
 from harness.report.studies import core, scopes
 from harness.report.studies.headline import SCALE, headline_table
 from harness.report.wording import limits_of, sizes_of
@@ -28,21 +30,27 @@ def price(results: Results) -> Section | None:
     swept = scale_sweep(results)
     if swept is None:
         return None
-    runs = results.chosen(swept, SCALE)
-    panels = results.variable(runs, "setting", SCALE).nunique()
-    look = core.look_of(runs, core.labels_of(results, runs, core.DRAWN), panels)
-    look["labels"][SCALE] = "first-stage cost scale λ"
-    caption = f"Cost against the first-stage cost scale ({sizes_of(runs)})."
-    plot = results.plot(
-        "summary", caption, x=SCALE, y="excess", panels="setting", where=swept, xscale="log", **look
-    )
+    plots = _plots(results, swept)
     rows = _tabulated_rows(results)
     variants = _variants_table(results, rows)
     headline = headline_table(results, rows)
     # summary.csv keeps its released columns, which are those of the variants.
     numbers = pd.concat([variants.numbers, headline.numbers], axis=1)
     tables = [replace(headline, numbers=numbers), variants]
-    return Section("Ratio and time by family and first-stage cost scale", [plot], tables)
+    return Section("Ratio and time by family and first-stage cost scale", plots, tables)
+
+
+def _plots(results: Results, where: Where) -> list[Plot]:
+    """Return a figure of the named methods, and one of the variants if any ran."""
+    runs = results.chosen(where, SCALE)
+    labels = {SCALE: "first-stage cost scale λ"}
+    plot = partial(core.sweep_plot, results, x=SCALE, where=where, xscale="log", labels=labels)
+    caption = f"Approximation ratio against the first-stage cost scale ({sizes_of(runs)})."
+    plots = [plot("summary", caption, core.NAMED)]
+    if forms.label_of(runs, *core.VARIANTS[1:]):
+        caption = "The greedy beside our variants, on the same instances."
+        plots.append(plot("summary-variants", caption, core.VARIANTS))
+    return plots
 
 
 def _tabulated_rows(results: Results) -> list[Where]:
@@ -66,13 +74,13 @@ def _variants_table(results: Results, rows: list[Where]) -> Table:
     csv_labels = {SCALE: "Price"}
     for where, runs in zip(rows, runs_by_row, strict=True):
         shown = core.labels_of(results, runs, core.TABULATED) or results.labels(runs)
-        csv_labels |= core.csv_names(runs, shown)
+        csv_labels |= forms.csv_names(runs, shown)
         parts[where["setting"]] = {
             "rows": ["setting", SCALE],
             "value": "excess",
             "algorithms": shown,
             "where": where,
-            "labels": core.plain_names(runs, shown) | {"setting": "Family", SCALE: "λ"},
+            "labels": core.display_names(runs, shown) | {"setting": "Family", SCALE: "λ"},
             "against": shown[0],
             "digits": 1,
         }

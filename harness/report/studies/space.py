@@ -13,12 +13,15 @@ def space(results: Results) -> Section | None:
     runs = runs.assign(share=results.variable(runs, _SHARE))
     if runs["share"][runs["algorithm"] == results.subject].isna().all():
         return None
-    look = core.look_of(runs, core.labels_of(results, runs, core.DRAWN), runs["family"].nunique())
-    look["labels"][_SHARE] = "first-stage share of the optimal cost"
-    del look["lines"]
-    caption = f"Small instances of every kind ({sizes_of(runs)})."
-    plot = results.plot(
-        "space", caption, x=_SHARE, y="excess", panels="family", where=where, **look
+    plot = core.sweep_plot(
+        results,
+        "space",
+        f"Small instances of every kind ({sizes_of(runs)}).",
+        core.NAMED,
+        x=_SHARE,
+        panels="family",
+        where=where,
+        labels={_SHARE: "first-stage share of the optimal cost"},
     )
     labels = core.labels_of(results, runs, core.TABULATED)
     table = results.table(
@@ -29,7 +32,7 @@ def space(results: Results) -> Section | None:
         value=["excess", "worst"],
         algorithms=labels,
         where=where,
-        labels=core.plain_names(runs, labels) | {_SHARE: "First-stage share"},
+        labels=core.display_names(runs, labels) | {_SHARE: "First-stage share"},
         against=results.subject,
     )
     return Section("Small instances of every family", [plot], [table], is_further=True)

@@ -8,6 +8,7 @@ import pandas as pd
 from harness.report.results import QUALITY, Results
 from harness.report.section import Plot, Section
 from harness.report.studies import casts
+from harness.report.studies.large import element_sweep
 from harness.report.studies.price import scale_sweep
 from harness.report.wording import limits_of, sizes_of
 from harness.tables.table import Table
@@ -19,26 +20,30 @@ Calls = dict[str, dict[str, Any]]
 
 
 def summary(results: Results) -> Section | None:
-    """Compare the leading algorithms. This opens the report, unless the core experiment does."""
-    if scale_sweep(results) is not None:
+    """Compare the leading algorithms. This opens the report, unless a part of the study does."""
+    if _is_opened_by_the_study(results):
         return None
     where = _scope(results)
     runs = results.chosen(where)
     groups = _groups(results, runs, where, casts.leading(results, runs))
-    plot = _plot(results, "summary", groups)
+    plot = _plot(results, "summary", casts.leading(results, runs), where)
     return Section("Summary", [plot], [_first_table(results, runs, groups)])
 
 
 def overview(results: Results) -> Section | None:
     """Compare all algorithms."""
-    if not _has_assigned_runs(results) and scale_sweep(results) is not None:
+    if not _has_assigned_runs(results) and _is_opened_by_the_study(results):
         return None
     where = _scope(results)
     runs = results.chosen(where)
     groups = _with_lp_gaps(results, runs, _groups(results, runs, where, results.labels(runs)))
     table = results.stacked_table("overview", _caption(results, runs), _with_tests(results, groups))
-    plot = _plot(results, "overview", groups)
+    plot = _plot(results, "overview", results.labels(runs), where)
     return Section("All algorithms", [plot], [table], is_further=True)
+
+
+def _is_opened_by_the_study(results: Results) -> bool:
+    return scale_sweep(results) is not None or element_sweep(results) is not None
 
 
 def _first_table(results: Results, runs: pd.DataFrame, groups: Calls) -> Table:
@@ -57,17 +62,33 @@ def _caption(results: Results, runs: pd.DataFrame) -> str:
     return f"Ratio and time{seeds} at {sizes_of(runs)}, with {limits_of(runs)}."
 
 
-def _plot(results: Results, name: str, groups: Calls) -> Plot:
-    """Plot the first group, which has the algorithms that ran on all the subject's instances."""
-    call = next(iter(groups.values()))
+def _plot(results: Results, name: str, labels: list[str], where: dict[str, Any]) -> Plot:
+    """Plot the algorithms that ran on all the subject's instances, or on all of one matroid kind.
+
+    The kinds get panels of their own if that admits another algorithm, as it does DRS.
+    """
+    runs = results.chosen(where)
+    everywhere = _complete(results, runs, labels)
+    by_kind = [_complete(results, part, labels) for _, part in runs.groupby("matroid")]
+    somewhere = [x for x in labels if any(x in complete for complete in by_kind)]
+    panels = {"panels": "matroid"} if len(somewhere) > len(everywhere) else {}
     return results.plot(
         name,
         "Each algorithm's ratio and time.",
         kind="dots",
         y=["ratio", "seconds"],
-        algorithms=call["algorithms"][:_MOST_LANES],
-        where=call["where"],
+        algorithms=(somewhere if panels else everywhere)[:_MOST_LANES],
+        where=where,
+        **panels,
     )
+
+
+def _complete(results: Results, runs: pd.DataFrame, labels: list[str]) -> list[str]:
+    """Return the labels that ran on all the subject's instances, if the subject ran on any."""
+    ran_on = runs.groupby("algorithm")["instance_id"].agg(frozenset)
+    if results.subject not in ran_on:
+        return []
+    return [x for x in labels if ran_on.get(x, frozenset()) >= ran_on[results.subject]]
 
 
 def _has_assigned_runs(results: Results) -> bool:

@@ -13,6 +13,9 @@ from harness.study_list import WORSENS_WITH
 from stochmatroid.greedy import harmonic_number
 
 _FIGURES = {"staircase": "staircase", "trap": "worst", "harmonic": "worst"}
+# Marker sizes in points. The first curve is drawn on top, so none hides a later one.
+_NESTED = (3, 6.5, 8.5, 12.5)
+_GREY = "#444444"
 
 
 def worst(results: Results) -> Section | None:
@@ -46,20 +49,41 @@ def _plot(results: Results, name: str, where: dict[str, Any]) -> list[Plot]:
         return []
     runs = runs.assign(setting=settings(runs, size))
     runs = runs[runs["setting"].isin(swept)]
+    labels = results.labels(runs, exact=False)[:MOST_DOTS]
     plot = results.plot(
         name,
-        "Instances built to be bad for the greedy. The dotted line, added to the call's figure, is "
-        "H(k) = 1 + 1/2 + … + 1/k.",
+        "Instances built to be bad for the greedy. Coinciding curves have nested markers. Added to "
+        "the call's figure are the dotted line H(k) = 1 + 1/2 + … + 1/k, and k where it varies.",
         x=size,
-        algorithms=results.labels(runs, exact=False)[:MOST_DOTS],
+        algorithms=labels,
         panels="setting",
         where=where | {"setting": swept},
+        labels={setting: _title(where["structure"], setting) for setting in swept},
+        lines={x: {"markersize": points} for x, points in zip(labels, _NESTED, strict=False)},
     )
     for axes, setting in zip(plot.figure.axes, ordered(swept, []), strict=False):
-        _draw_harmonic_numbers(axes, runs[runs["setting"] == setting], size)
+        _show_scenarios(axes, runs[runs["setting"] == setting], size)
     return [plot]
 
 
-def _draw_harmonic_numbers(axes: Any, runs: pd.DataFrame, size: str) -> None:
+def _title(structure: str, setting: str) -> str:
+    """Return a panel's title, such as "Trap instances, k = 1" for "trap scenarios=1"."""
+    family, *parameters = setting.split(" ")
+    if family != structure:
+        return setting
+    equations = [x.replace("scenarios=", "k=").replace("=", " = ") for x in parameters]
+    return ", ".join([f"{structure.capitalize()} instances", *equations])
+
+
+def _show_scenarios(axes: Any, runs: pd.DataFrame, size: str) -> None:
+    """Add the curve H(k), and add k to the tick labels if it grows with the rank."""
     scenarios = runs["scenarios"].groupby(nominal_size(runs, size)).max().astype(int)
-    axes.plot(scenarios.index, scenarios.map(harmonic_number), ":", color="#444444", zorder=3.5)
+    harmonic = scenarios.map(harmonic_number)
+    axes.plot(scenarios.index, harmonic, ":", color=_GREY, zorder=3.5)
+    middle = len(harmonic) // 2
+    place = harmonic.index[middle], harmonic.iloc[middle]
+    offset = (-10, 8) if scenarios.nunique() == 1 else (8, -12)
+    axes.annotate("H(k)", place, offset, textcoords="offset points", color=_GREY)
+    if size == "rank" and scenarios.nunique() > 1:
+        axes.set_xticks(scenarios.index, [f"{r:,.0f}\n({k})" for r, k in scenarios.items()])
+        axes.set_xlabel("rank r (scenarios k)")
