@@ -109,7 +109,7 @@ def _climb(parents: np.ndarray, weights: Floats, node: int, scenario: int) -> in
 @kernel
 def plant(trees: BottleneckTrees, scenario: int, base: np.ndarray, weights: Floats) -> None:
     """Fill one scenario from its minimum spanning forest, lightest edge first."""
-    component = np.arange(len(trees.parents)).astype(np.uint32)
+    component: np.ndarray = np.arange(len(trees.parents)).astype(np.uint32)
     # Built apart and then copied: scattered writes into the large tables would miss the cache.
     parents, link_weights = component.copy(), np.zeros(len(component))
     linked = np.empty(len(base), np.uint32)
