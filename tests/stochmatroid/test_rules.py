@@ -97,6 +97,7 @@ EXAMPLES = {
     "spare_ends": (wide("both kind lfd=row a=tail b=head now calm storm"), "--nodes a,b"),
     "row_numbers": (wide("lfd=row from to now calm storm"), USUAL),
     "identifiers": (wide("from to now calm storm id=kept"), "labels: id"),
+    "named_indices": (wide("from to now calm storm sheet_index=kept"), USUAL),
     "named_long_form": (long("from,to,now,scenario,later", "4,calm"), "by scenario, from later"),
     "words": (wide("from to now calm kind storm"), "skipped: kind"),
     "listed_first_stage": (long("from,to,stage,value", "now", "calm"), "first stage: now"),

@@ -70,6 +70,7 @@ OTHER_ROLES = Step(
     [
         other_roles.row_numbers,
         other_roles.identifiers,
+        other_roles.named_indices,
         other_roles.named_long_form,
         other_roles.words,
         other_roles.listed_first_stage,

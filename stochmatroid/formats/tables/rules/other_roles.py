@@ -17,6 +17,13 @@ def identifiers(reading: Reading) -> None:
     reading.identifiers = reading.take(c for c in found if not reading.has_probability(c))
 
 
+def named_indices(reading: Reading) -> None:
+    """Distinct integers under a name with `index` are skipped, unless they have a probability."""
+    named = [column for column in reading.free if "index" in column.key]
+    indices = [column for column in named if column.is_whole and column.is_distinct]
+    reading.remarks += reading.take(c for c in indices if not reading.has_probability(c))
+
+
 def named_long_form(reading: Reading) -> None:
     """Columns called `scenario` and `probability` are those of a long table."""
     reading.probability = reading.take_first(reading.called(names.PROBABILITY))
