@@ -1,6 +1,5 @@
 """Sample average approximation, with Mak, Morton and Wood's bound on the plan's gap."""
 
-import inspect
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -15,6 +14,7 @@ from stochmatroid.errors import InputError
 from stochmatroid.evaluation import evaluate
 from stochmatroid.instance import Instance
 from stochmatroid.notes import note
+from stochmatroid.signatures import parameters_of
 from stochmatroid.solution import Solution
 
 _FALSE_ALARMS = 1e-3
@@ -205,7 +205,7 @@ def _plan(
     algorithm: Callable[..., Any], sample: Instance, time_limit: float | None, seed: int
 ) -> tuple[int, ...]:
     offers = {"time_limit": time_limit, "seed": seed, "rng": np.random.default_rng(seed)}
-    asked = inspect.signature(algorithm).parameters
+    asked = parameters_of(algorithm)
     answer = algorithm(sample, **{k: v for k, v in offers.items() if k in asked and v is not None})
     return evaluate(
         sample, answer.first_stage if isinstance(answer, Solution) else answer

@@ -9,6 +9,7 @@ from typing import Annotated, Any
 from annotated_types import Interval
 
 from stochmatroid.errors import InputError, unknown
+from stochmatroid.signatures import parameters_of
 
 Count = Annotated[int, Interval(ge=1)]
 Amount = Annotated[float, Interval(ge=0, le=1e100)]
@@ -42,8 +43,8 @@ def _parameters(function: Callable[..., Any]) -> dict[str, inspect.Parameter]:
     A wrapper has its own, and also those of the wrapped function if it passes keywords on.
     """
     if not (inspect.isfunction(function) and hasattr(function, "__wrapped__")):
-        return dict(inspect.signature(function).parameters)
-    declared = dict(inspect.signature(function, follow_wrapped=False).parameters)
+        return parameters_of(function)
+    declared = parameters_of(function, follow_wrapped=False)
     if all(p.kind != p.VAR_KEYWORD for p in declared.values()):
         return declared
     named = {
