@@ -10,6 +10,7 @@ from harness.commands.live import live_bounds
 from harness.jobs.methods import BUILT_IN
 from harness.jobs.specs import AlgorithmSpec, Attempt
 from harness.running import algorithms
+from harness.running.failures import FirstErrors, reason_for
 from stochmatroid import InputError, Instance, InvalidSolution, Solution, evaluate, scenario_threads
 from stochmatroid.clock import now
 from stochmatroid.compiling.kernel import JIT_DISABLED, Allowance, interpreting_for
@@ -49,12 +50,21 @@ def sparing_compilation(instance: Instance) -> AbstractContextManager[Allowance]
 class Attempts:
     """Under a time limit or on a large instance, algorithms run in a process that can be killed.
 
-    A user's algorithm always has such a process to itself.
+    A user's algorithm has such a process to itself, except in `run_debuggable`.
     """
 
     def __init__(self, time_limit: float | None, seed: int, threads: int | None) -> None:
         self._limit, self._seed, self._threads = time_limit, seed, threads
         self._sandbox: Sandbox | None = None
+        self._errors = FirstErrors()
+
+    def run_debuggable(self, spec: AlgorithmSpec, instance: Instance) -> Answer:
+        """Run an algorithm like `run`, but a user's function without a limit in this process."""
+        if self._limit is not None or spec.method in BUILT_IN:
+            return self.run(spec, instance)
+        from harness.commands.in_process import run_in_process
+
+        return self._answer(spec, run_in_process(self._attempt(spec, instance)))
 
     def run(self, spec: AlgorithmSpec, instance: Instance) -> Answer:
         """Run an algorithm, and show its bounds as they move.
@@ -80,10 +90,7 @@ class Attempts:
         is_users = spec.method not in BUILT_IN
         is_watched = is_users or self._limit is not None or _may_ignore_ctrl_c(spec, instance)
         if os.name == "posix" and is_watched:
-            threads = self._threads or _threads_for(instance)
-            return self._watched(
-                Attempt(spec, instance, self._limit, self._seed, threads, patience)
-            )
+            return self._watched(self._attempt(spec, instance))
         with interpreting_for(patience) as allowance:
             return Answer(*self.run_here(spec, instance), allowance.used > 0 or JIT_DISABLED)
 
@@ -94,13 +101,18 @@ class Attempts:
             except (InputError, InvalidSolution, SolverError, TimeoutError, MemoryError):
                 raise
             except Exception as error:
-                raise SolverError(algorithms.reason_for(error)) from None
+                raise SolverError(reason_for(error)) from None
             trusted = spec.method in BUILT_IN
             return answer if trusted else algorithms.audited(instance, answer), seconds
 
     def close(self) -> None:
         if self._sandbox is not None:
             self._sandbox.close()
+
+    def _attempt(self, spec: AlgorithmSpec, instance: Instance) -> Attempt:
+        threads = self._threads or _threads_for(instance)
+        patience = _interpreter_seconds(instance, self._limit)
+        return Attempt(spec, instance, self._limit, self._seed, threads, patience)
 
     def _watched(self, attempt: Attempt) -> Answer:
         from harness.jobs.sources import installed_code
@@ -114,6 +126,11 @@ class Attempts:
         outcome: dict[str, Any] = self._sandbox.run(attempt, installed_code())
         if is_users:
             self.close()
+        return self._answer(attempt.algorithm, outcome)
+
+    def _answer(self, spec: AlgorithmSpec, outcome: dict[str, Any]) -> Answer:
+        """Return the answer in an outcome, or print its traceback and raise its error."""
+        self._errors.report(outcome, spec.method)
         if outcome["status"] == "timeout":
             raise TimeoutError(outcome["reason"])
         if outcome["status"] == "error":

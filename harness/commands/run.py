@@ -12,7 +12,12 @@ from typing import TYPE_CHECKING, Any
 from joblib import cpu_count
 
 from harness.commands.dry_run import NOT_RUN, BlockPlan, dry_run, reasons_to_compute
-from harness.commands.parts import most_seeds, whole_suite, with_finished_rest
+from harness.commands.parts import (
+    most_seeds,
+    warn_of_omitted_results,
+    whole_suite,
+    with_finished_rest,
+)
 from harness.commands.run_options import RunOptions
 from harness.escaping import one_line
 from harness.jobs.specs import Job, Row
@@ -56,7 +61,7 @@ def _prepared(source: str | Mapping[str, Any], options: RunOptions) -> _Prepared
     if options.rerun_rivals and not options.references:
         raise InputError("--rerun-rivals goes with --references; without it, everything runs here")
     outline = outline_of(source)
-    tracker = Tracker(options.out, outline.untracked, options.keep_rows)
+    tracker = Tracker(options.out, outline.untracked, options.keep_rows, options.output_streams)
     # Checking a suite imports its code, which may write already. That is part of the run.
     tracker.list_folders(places.outermost(code_folders(outline, options.added)))
     suite = load_suite(
@@ -112,6 +117,8 @@ def run_suite(
             print("Interrupted. Finished runs are stored; run it again to resume.", file=sys.stderr)
             return 130, []
         records = [record for record in publish(store) if _row_of(record) in asked]
+        if not records:
+            raise InputError("no algorithm of the suite applies to its instances")
         failed = _tell_errors(records)
         _tell_outcome(source, options, look, records)
     return int(failed), list(asked)
@@ -143,6 +150,7 @@ def _plan_and_compute(
     asked = {job.row for job in suite.jobs}
     jobs = [job for job in whole if job.row in asked]
     planned = with_finished_rest(store, whole, asked)
+    warn_of_omitted_results(store, whole)
     store.plan(suite.name, suite.description, planned)
     store.remember("omit", suite.omit)
     store.remember("seeds", prepared.most_seeds)
@@ -221,18 +229,23 @@ def _tell_errors(records: list[Record]) -> bool:
         for record in records
         if record.get("refuted")
     ]
+    errors = [record for record in records if record["status"] == "error"]
+    # The runner has printed the others. These arise only when the runs are compared.
     lines += [
         f"error: {record['algorithm']} on {record['instance']}: {record['reason']}"
-        for record in records
-        if record["status"] == "error"
+        for record in errors
+        if "cost" in record
     ]
     for line in lines[:_ERRORS_SHOWN]:
         print(one_line(line), file=sys.stderr)
     if len(lines) > _ERRORS_SHOWN:
         more = counted(len(lines) - _ERRORS_SHOWN, "more error", "is/are")
         print(f"{more} in {RUNS}.", file=sys.stderr)
-    # A note has said why rows are pending.
-    return bool(lines) or any(record["status"] == "pending" for record in records)
+    for label, count in Counter(record["algorithm"] for record in errors).items():
+        failed = f"{counted(count, 'run')} of {label} failed; see the column reason of {RUNS}."
+        print(one_line(failed), file=sys.stderr)
+    # A warning has said why rows are pending.
+    return bool(lines or errors) or any(record["status"] == "pending" for record in records)
 
 
 def _published(source: str | Mapping[str, Any]) -> list[Record]:

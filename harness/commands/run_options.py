@@ -1,9 +1,20 @@
 """What `run` is asked to do, apart from the suite."""
 
+import os
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, field
 from pathlib import Path
+
+
+def _output_streams() -> list[os.stat_result]:
+    """Return the status of standard output and standard error, which identifies their files."""
+    streams = []
+    for descriptor in (1, 2):
+        with suppress(OSError):  # It may be closed.
+            streams.append(os.fstat(descriptor))
+    return streams
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -21,6 +32,8 @@ class RunOptions:
     dry_run: bool = False
     keep_rows: bool = False
     rerun: Sequence[str] = ()
+    # Found in the calling process, since `run_suite` passes these options to a child process.
+    output_streams: Sequence[os.stat_result] = field(default_factory=_output_streams)
 
 
 def default_out(suite: str, added: Sequence[str]) -> Path:

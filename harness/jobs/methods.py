@@ -52,6 +52,10 @@ BUILT_IN = {
 }
 EXACT = tuple(name for name, method in BUILT_IN.items() if method.exact)
 
+# The stored status of a run whose method does not apply to the matroid that a user's generator
+# built. Such a run has no row in runs.csv.
+SKIPPED = "skipped"
+
 
 def in_leading_order(methods: Mapping[str, str]) -> dict[str, str]:
     """Sort labels, each with its method, so that those of the three leading methods come first."""
@@ -71,3 +75,10 @@ def options_needed(method: str, matroid_kind: str | None) -> Mapping[str, Any]:
 
 def applies(method: str, matroid_kind: str | None, options: Mapping[str, Any] = {}) -> bool:
     return options_needed(method, matroid_kind).items() <= options.items()
+
+
+def why_skipped(label: str) -> str:
+    """Return the warning for an algorithm that does not apply to an instance."""
+    return (
+        f'{label} works on graphs only, and is not run on other matroids unless it has lp = "base"'
+    )

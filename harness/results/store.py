@@ -13,6 +13,7 @@ from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
+from harness.jobs.methods import SKIPPED
 from harness.jobs.specs import Attachments, Job, Row, Sources, digest
 from harness.results.locks import exclusively, no_locks, require_record_locks
 from harness.shipping import EXPERIMENTS
@@ -95,7 +96,7 @@ class Store:
         One that was timed without compiling is no real run.
         """
         query = """SELECT key, outcome FROM runs
-                   WHERE status IN ('optimal', 'feasible', 'infeasible')
+                   WHERE status IN ('optimal', 'feasible', 'infeasible', 'skipped')
                    AND instr(outcome, '"kernels": "interpreted"') = 0"""
         return {
             key: json.loads(stored_outcome).get("sources", {})
@@ -158,7 +159,8 @@ class Store:
                 if version in edited:
                     outcome = _pending(f"{edited[version]} changed during the run")
             outcome = outcome or _pending("not run yet")
-            records.append(description | {"files": json.loads(files)} | outcome)
+            if outcome["status"] != SKIPPED:
+                records.append(description | {"files": json.loads(files)} | outcome)
         return records
 
     def folder_versions(self) -> list[versions.Version]:

@@ -2,7 +2,6 @@
 
 import importlib
 import math
-import traceback
 from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
 from functools import cache
@@ -17,7 +16,6 @@ from harness.jobs.specs import AlgorithmSpec
 from harness.user_code import loading, programs
 from stochmatroid import Instance, InvalidSolution, Solution, evaluate
 from stochmatroid.clock import now
-from stochmatroid.errors import InputError, SolverError
 from stochmatroid.evaluation import listed_first_stage
 
 _CLAIM_TOLERANCE = 1e-6
@@ -80,14 +78,6 @@ def audited(instance: Instance, answer: Any) -> Solution:
             f"but this first stage costs {solution.cost:.10g}"
         )
     return solution
-
-
-def reason_for(error: BaseException) -> str:
-    if isinstance(error, InputError | InvalidSolution | SolverError):
-        return str(error)
-    frame = traceback.extract_tb(error.__traceback__)[-1]
-    place = f"{Path(frame.filename).name}, line {frame.lineno}"
-    return f"{type(error).__name__}: {error} ({place})"
 
 
 def is_given_a_seed(algorithm: AlgorithmSpec) -> bool:

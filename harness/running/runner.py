@@ -7,15 +7,15 @@ from itertools import takewhile
 from typing import TYPE_CHECKING, Any
 
 from joblib import Parallel, cpu_count, delayed
-from rich.console import Console
-from rich.progress import MofNCompleteColumn, Progress, TimeElapsedColumn
 
-from harness.jobs.methods import BUILT_IN
+from harness.jobs.methods import BUILT_IN, SKIPPED, why_skipped
 from harness.jobs.sources import installed_code
 from harness.jobs.specs import Job
 from harness.results.store import Store, StoreFull
 from harness.running import pool
 from harness.running.compiling import compile_for_searching
+from harness.running.failures import FirstErrors
+from harness.running.progress import showing_progress
 from harness.user_code import digests
 from stochmatroid.errors import InputError
 from stochmatroid.notes import note
@@ -62,16 +62,16 @@ def compute(
         compile_for_searching(kinds, workers or cpu_count())
     run = uuid.uuid4().hex
     wanted = takewhile(lambda _: not store.full, sorted(jobs, key=pool.owner_of))
-    columns = (*Progress.get_default_columns()[:2], MofNCompleteColumn(), TimeElapsedColumn())
     where = cluster or Threads(workers or cpu_count())
-    with Progress(*columns, console=Console(stderr=True)) as bar:
-        task = bar.add_task("Running", total=len(jobs))
+    errors = FirstErrors()
+    with showing_progress(len(jobs)) as advance:
         try:
             for job, outcome in where.outcomes(wanted, run, installed_code()):
                 if outcome is not None:
                     _stop_if_edited(job, outcome)
+                    _announce(job, outcome, errors)
                     store.save(job, outcome)
-                    bar.advance(task)
+                    advance()
                 if store.full:
                     # Keep reading: runs that have already finished still fit into the reserve.
                     where.end_run(run)
@@ -79,6 +79,14 @@ def compute(
             where.end_run(run)
     if store.full:
         raise StoreFull(store.folder)
+
+
+def _announce(job: Job, outcome: pool.Outcome, errors: FirstErrors) -> None:
+    """Print a new error at once, and warn of a run that was skipped."""
+    algorithm = job.algorithm
+    errors.report(outcome, algorithm.method, f"{algorithm.label} on {job.instance.name}")
+    if outcome["status"] == SKIPPED:
+        note(why_skipped(algorithm.label))
 
 
 def changed_sources(job: Job, loaded: dict[str, Any]) -> list[str]:

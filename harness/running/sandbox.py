@@ -53,7 +53,7 @@ class _Watch:
 
 
 class Sandbox:
-    """Runs one job at a time. After a failure it is closed: the process cannot be trusted."""
+    """Runs one job at a time. It survives an ordinary exception, but no timeout or crash."""
 
     def __init__(
         self,
@@ -100,6 +100,7 @@ class Sandbox:
             outcome = {"status": "error", "reason": self._cause_of_death(watch.phase)}
         if "cost" not in outcome and "answer" not in outcome:
             outcome["seconds"] = watch.elapsed() if watch.phase == "solving" else None
+        if outcome.pop("needs_new_worker", False) or self._busy:
             self.close()
         return facts | outcome
 

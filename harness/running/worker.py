@@ -15,10 +15,11 @@ from multiprocessing.connection import Connection
 from typing import Any
 
 from harness.jobs import instances
-from harness.jobs.methods import BUILT_IN
+from harness.jobs.methods import BUILT_IN, SKIPPED, applies
 from harness.jobs.sources import installed_code
 from harness.jobs.specs import Attempt, InstanceSpec, Job, Question
 from harness.running import algorithms, building
+from harness.running.failures import failure_outcome
 from harness.user_code import loading, places
 from stochmatroid import (
     InputError,
@@ -54,21 +55,30 @@ def serve(channel: Connection) -> None:
             job, runners_code = channel.recv()
         except EOFError:
             return
-        try:
-            if runners_code != installed_code():
-                raise InputError("this worker has another version of stochmatroid than the runner")
+        if runners_code == installed_code():
             with announcing_compilation(lambda: send("compiles", None)):
-                if isinstance(job, Question):
-                    send("phase", "importing your code")
-                    outcome = {"answer": job.call()}
-                else:
-                    outcome = _run(job, send) if isinstance(job, Job) else _attempt(job, send)
-        except TimeoutError as error:
-            outcome = {"status": "timeout", "reason": str(error) or "the algorithm gave up"}
-        except (Exception, SystemExit) as error:
-            outcome = {"status": "error", "reason": algorithms.reason_for(error)}
-            outcome |= {"bad_input": True} if isinstance(error, InputError) else {}
+                outcome = perform(job, send)
+        else:
+            mismatch = InputError("this worker has another version of stochmatroid than the runner")
+            outcome = failure_outcome(mismatch) | {"needs_new_worker": True}
         send("done", outcome)
+
+
+def perform(job: Job | Attempt | Question, send: Send) -> dict[str, Any]:
+    """Carry out a job, and return its outcome. An exception becomes an error outcome."""
+    try:
+        if isinstance(job, Question):
+            send("phase", "importing your code")
+            return {"answer": job.call()}
+        return _run(job, send) if isinstance(job, Job) else _attempt(job, send)
+    except TimeoutError as error:
+        reason = str(error) or "the algorithm gave up"
+        return {"status": "timeout", "reason": reason, "needs_new_worker": True}
+    except (Exception, SystemExit) as error:
+        # The failed run may have modified the cached instance.
+        _last_built.clear()
+        is_fatal = isinstance(error, MemoryError | SystemExit)
+        return failure_outcome(error) | {"needs_new_worker": is_fatal}
 
 
 def _run(job: Job, send: Send) -> dict[str, Any]:
@@ -89,12 +99,26 @@ def _run(job: Job, send: Send) -> dict[str, Any]:
     send("facts", facts)
     if has_users_code:
         _last_built.clear()
+    outcome: dict[str, Any] = {"status": SKIPPED}
+    if applies(job.algorithm.method, facts["matroid"], job.algorithm.options):
+        outcome = _solve_and_test(job, instance, send)
+    if has_users_code:
+        attached = job.attached().items()
+        outcome["sources"] = {
+            part: loading.loaded(references[part], files) for part, files in attached
+        }
+    return outcome
+
+
+def _solve_and_test(job: Job, instance: Instance, send: Send) -> dict[str, Any]:
+    spec = job.instance
+    references = places.references_of(job)
     attempt = Attempt(job.algorithm, instance, job.limits.seconds, job.algorithm_seed, 1)
     with ExitStack() as stack:
         # Ours wait in an oracle's namespace, so that they pay no more for a question than a user's.
         if (
             references["instance"]
-            and facts["matroid"] == "oracle"
+            and instance.matroid.kind == "oracle"
             and attempt.algorithm.method in BUILT_IN
         ):
             algorithms.built_in(attempt.algorithm.method)
@@ -106,11 +130,6 @@ def _run(job: Job, send: Send) -> dict[str, Any]:
         spec.recipe, spec.seed, spec.attachments, outcome["first_stage"]
     ):
         outcome |= {"test_cost": test.cost, "test_error": test.standard_error}
-    if has_users_code:
-        attached = job.attached().items()
-        outcome["sources"] = {
-            part: loading.loaded(references[part], files) for part, files in attached
-        }
     return outcome
 
 

@@ -7,7 +7,7 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
-from harness.jobs.methods import applies
+from harness.jobs.methods import applies, why_skipped
 from harness.jobs.specs import AlgorithmSpec, InstanceSpec, Job, Limits
 from harness.study_list import ASSIGNABLE
 from harness.suites import instance_specs
@@ -68,10 +68,7 @@ class Expansion:
         if _is_beyond(variant.entry, instance):
             return
         if not applies(algorithm.method, instance.matroid, algorithm.options):
-            note(
-                f"{algorithm.label} works on graphs only, and is not run on other matroids "
-                'unless it has lp = "base"'
-            )
+            note(why_skipped(algorithm.label))
             return
         for repeat in range(variant.repeats):
             homes = {instance.family: tuple(self._studies)}

@@ -1,4 +1,4 @@
-"""Finds the files in a user's folder, and skips what tools, documents and results put there."""
+"""Finds the files in a user's folder, and skips those that tools and runs write."""
 
 import os
 import re
@@ -13,8 +13,11 @@ from harness.user_code.digests import digest_of
 from harness.user_code.untracked import is_untracked
 
 MOST_FILES = 5000
-# What a run writes into its output folder, apart from documents and the store.
-RESULTS = ("runs.csv", "run.json", "tables", "figures")
+# What a run writes into its output folder, apart from the store.
+RESULTS = (
+    *("runs.csv", "run.json", "tables", "figures"),
+    *("report.html", "further-studies.html", "findings.md"),
+)
 # A folder that holds one of these is an environment or a cache.
 _MARKERS = {"pyvenv.cfg", "conda-meta", "CACHEDIR.TAG"}
 _WRITTEN_BY_TOOLS = re.compile(
@@ -96,11 +99,14 @@ def _own_entries(place: Path, is_top: bool, found: Found) -> list[Path]:
     return [place / name for name in sorted(names) if not _WRITTEN_BY_TOOLS.fullmatch(name)]
 
 
-def is_document(folder: Path, name: str) -> bool:
-    """Return whether a file in the folder is a document, a picture, a log or a suite."""
-    if name.endswith(".toml"):
-        return _is_suite(folder / name, digest_of(folder / name))
+def is_document(name: str) -> bool:
+    """Return whether a file is a document, an image or a log, judged by its name."""
     return bool(_DOCUMENTS_AND_LOGS.search(name))
+
+
+def is_suite(path: Path) -> bool:
+    """Return whether a file is a suite."""
+    return path.suffix == ".toml" and _is_suite(path, digest_of(path))
 
 
 @lru_cache

@@ -14,7 +14,7 @@ _LARGEST_DIGESTED = 2**20
 
 @dataclass(frozen=True)
 class Listing:
-    """A folder's files by their names in it, without documents and untracked files."""
+    """A folder's files by their names in it, without suites and untracked files."""
 
     place: Path
     # These are equal for equal contents, also in a copy of the folder.
@@ -30,11 +30,21 @@ class Listing:
         gone = {name for name in then.keys() - now if not os.path.isfile(self.place / name)}
         return changed | gone
 
+    def names_of(self, files: Sequence[os.stat_result]) -> list[str]:
+        """Return the names under which these open files are listed."""
+        inodes = tuple(f"{file.st_ino} " for file in files)
+        candidates = [name for name, stamp in self.stamps.items() if stamp.startswith(inodes)]
+        return [name for name in candidates if _is_one_of(self.place / name, files)]
+
     def as_if_nothing_moved(self, earlier: "Listing") -> "Listing":
         """Return the files of an earlier listing, with the edits to those that are still there."""
         contents = {name: self.contents.get(name, old) for name, old in earlier.contents.items()}
         stamps = {name: self.stamps.get(name, old) for name, old in earlier.stamps.items()}
         return replace(self, contents=contents, stamps=stamps)
+
+
+def _is_one_of(path: Path, files: Sequence[os.stat_result]) -> bool:
+    return path.is_file() and any(os.path.samestat(path.stat(), file) for file in files)
 
 
 def list_folder(place: Path, untracked: Sequence[str]) -> Listing:
@@ -43,7 +53,7 @@ def list_folder(place: Path, untracked: Sequence[str]) -> Listing:
     stamps = {}
     for path in found.files:
         name = path.relative_to(place).as_posix()
-        if folders.is_document(place, name):
+        if folders.is_suite(path):
             continue
         try:
             status = path.stat()

@@ -8,6 +8,7 @@ import json
 import os
 import sys
 import tempfile
+import traceback
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from importlib.util import module_from_spec, spec_from_file_location
@@ -147,9 +148,18 @@ def _imported(path: Path, name: str) -> ModuleType:
         spec: Any = spec_from_file_location(path.stem, path)
         sys.modules[path.stem] = module = module_from_spec(spec)
         digests.first_digest(path)
-        spec.loader.exec_module(module)
+        try:
+            spec.loader.exec_module(module)
+        except BaseException:
+            # As with `import`, a partly initialised module must not be found by the next run.
+            sys.modules.pop(path.stem, None)
+            raise
         return module
     except SyntaxError as error:
         raise InputError(f"{name}: not valid Python: {error}") from None
     except (Exception, SystemExit) as error:
-        raise InputError(f"{name} failed on import: {type(error).__name__}: {error}") from None
+        frames = traceback.extract_tb(error.__traceback__)
+        lines = [frame.lineno for frame in frames if frame.filename == str(path)]
+        location = f" (line {lines[-1]})" if lines else ""
+        cause = f"{type(error).__name__}: {error}{location}"
+        raise InputError(f"{name} failed on import: {cause}") from None

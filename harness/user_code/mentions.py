@@ -1,73 +1,159 @@
-"""The Python files that some code names, and so may run where we do not see it.
+"""Extracts what a piece of code says about files: names, patterns, imports and directory listings.
 
-A module that only a child process imports is never among a worker's loaded modules. Nor is a script
-that is run through `runpy` or as a program.
+The analysis is static and conservative. A string that could be part of a file name counts as one.
 """
 
 import ast
+import pickletools
 import re
 import warnings
 from collections.abc import Iterable, Iterator
-from pathlib import Path
+from dataclasses import dataclass, field
+from fnmatch import fnmatchcase
+from itertools import combinations
+from pathlib import Path, PurePosixPath
+from typing import Any
 
-from harness.user_code.listings import Listing
-
-_FILE_NAME = re.compile(r"([\w-]+)\.py\b")
-_AS_A_MODULE = re.compile(r"-m\s+([\w.]+)")
-# A larger file is a compiled program, and no script.
-_LARGEST_SCRIPT = 2**20
-
-
-def python_files_named(code: Iterable[Path], command: str, listing: Listing) -> set[str]:
-    """Return the listed Python files that the code or a command line names, directly or not.
-
-    Files are matched by their last names alone, which errs on the safe side.
-    """
-    unnamed = {name for name in listing.contents if name.endswith(".py")}
-    # An import that starts with none of these is of an installed package. A relative one has "".
-    local = {"", *(part for name in unnamed for part in Path(name).with_suffix("").parts)}
-    named: set[str] = set()
-    modules = [*_modules_in_text(command), *_modules_in_files(code)]
-    while modules:
-        paths = [module.split(".") for module in modules]
-        words = {word for path in paths if path[0] in local for word in path}
-        new = {name for name in unnamed - named if _last_name(listing.place / name) in words}
-        named |= new
-        modules = list(_modules_in_files(listing.place / name for name in new))
-    return named
+_SCRIPT = re.compile(r"([\w-]+)\.py\b")
+_RUN_AS_MODULE = re.compile(r"-m\s+([\w.]+)")
+_WORD = re.compile(r"[\w.+-]+")
+# A field of str.format, of % formatting or of string.Template, or a wildcard.
+_PLACEHOLDER = re.compile(r"\{[^{}]*\}|%(\(\w+\))?[-+#.\d]*[a-z]|\$\w+|\[[^\]]*\]|[*?\[]")
+_LONGEST_NAME = 255
+# Code that uses one of these may read files that it does not name.
+_OPAQUE_NAMES = {
+    *("glob", "iglob", "rglob", "iterdir", "listdir", "scandir", "walk", "fwalk", "copytree"),
+    *("subprocess", "system", "popen", "posix_spawn", "spawnv", "spawnl", "execv", "execvp"),
+    *("create_subprocess_exec", "create_subprocess_shell", "sh", "plumbum", "pexpect"),
+    *("ctypes", "ctypeslib", "cffi", "juliacall", "rpy2", "jpype", "matlab"),
+    *("import_module", "__import__", "spec_from_file_location", "run_module"),
+}
+_COMPILED_SUFFIXES = (".so", ".pyd", ".dylib")
 
 
-def _last_name(path: Path) -> str:
-    return path.parent.name if path.stem in ("__init__", "__main__") else path.stem
+@dataclass
+class Mentions:
+    """Everything that some code says about files. Names are compared without case."""
 
+    # Dotted names of the modules that it may import or run.
+    modules: set[str] = field(default_factory=set)
+    # Whether it lists a directory, or runs code that cannot be analysed.
+    may_read_any_file: bool = False
+    _whole_names: set[str] = field(default_factory=set)
+    _fragments: set[str] = field(default_factory=set)
+    _patterns: set[str] = field(default_factory=set)
 
-def _modules_in_files(paths: Iterable[Path]) -> Iterator[str]:
-    for path in paths:
+    def names(self, path: str) -> bool:
+        """Return whether the code names this file, or a folder above it."""
+        return any(map(self._names_component, path.casefold().split("/")))
+
+    def add_file(self, path: Path, largest_text: int = 2**20) -> None:
+        """Add a Python file, or a script or other text of up to `largest_text` bytes."""
+        self.may_read_any_file |= path.suffix in _COMPILED_SUFFIXES
         try:
-            source = path.read_bytes() if path.stat().st_size <= _LARGEST_SCRIPT else b""
             if path.suffix == ".py":
-                yield from _modules_in_python(source)
-            else:
-                yield from _modules_in_text(source.decode(errors="replace"))
+                self._add_python(path.read_bytes())
+            elif path.stat().st_size <= largest_text:
+                self._add_text(path.read_bytes())
         except (OSError, SyntaxError, ValueError):
-            continue  # What cannot be read or parsed cannot run anything either.
+            return  # A file that cannot be read or parsed cannot refer to another.
+
+    def add_pickle(self, content: bytes) -> None:
+        """Add a pickled function, whose constants, captured values and identifiers are strings."""
+        strings = {value for _, value, _ in pickletools.genops(content) if isinstance(value, str)}
+        self.may_read_any_file |= not _OPAQUE_NAMES.isdisjoint(strings)
+        for string in strings:
+            # Every function records the file that defined it, which is not an input.
+            if not string.endswith(".py"):
+                self._add_string(string)
+                self.modules.add(string)
+
+    def add_values(self, value: Any) -> None:
+        """Add the strings in a JSON value, such as the options of an algorithm."""
+        if isinstance(value, str):
+            self._add_string(value)
+        elif isinstance(value, dict | list | tuple):
+            for member in value.values() if isinstance(value, dict) else value:
+                self.add_values(member)
+
+    def add_command(self, command: str) -> None:
+        """Add the command line of an external program."""
+        self.may_read_any_file = True
+        self._add_text(command.encode())
+
+    def _add_python(self, source: bytes) -> None:
+        # Python repeats these warnings when it runs the file.
+        with warnings.catch_warnings(action="ignore"):
+            nodes = list(ast.walk(ast.parse(source)))
+        modules = set(_imported_modules(nodes))
+        self.modules |= modules
+        used = {part for module in modules for part in module.split(".")}
+        used |= {node.attr for node in nodes if isinstance(node, ast.Attribute)}
+        used |= {"__import__"} & {node.id for node in nodes if isinstance(node, ast.Name)}
+        self.may_read_any_file |= not _OPAQUE_NAMES.isdisjoint(used)
+        for string in _strings(nodes):
+            self._add_string(string)
+
+    def _add_text(self, content: bytes) -> None:
+        if b"\0" not in content:
+            text = content.decode(errors="replace")
+            self.modules.update(_scripts_in(text))
+            self._whole_names.update(_WORD.findall(text.casefold()))
+            self._whole_names.update(map(str.strip, re.split(r"""[/"'\n]""", text.casefold())))
+
+    def _add_string(self, string: str) -> None:
+        self.modules.update(_scripts_in(string))
+        string = string.casefold()
+        # A name may be embedded, as in a URI or an SQL statement.
+        self._whole_names.update(word for word in _WORD.findall(string) if "." in word)
+        for component in re.split(r"[/\\]", string):
+            self._whole_names.add(component)
+            pattern = _PLACEHOLDER.sub("*", component)
+            # A single letter, such as the mode of `open`, would match nearly every name.
+            if len(component) <= _LONGEST_NAME and sum(map(str.isalnum, pattern)) > 1:
+                (self._patterns if "*" in pattern else self._fragments).add(pattern)
+
+    def _names_component(self, name: str) -> bool:
+        stem = PurePosixPath(name).stem
+        if name in self._whole_names or not self._fragments.isdisjoint(_fragments_of(name)):
+            return True
+        return any(fnmatchcase(name, x) or fnmatchcase(stem, x) for x in self._patterns)
 
 
-def _modules_in_text(text: str) -> list[str]:
-    return _FILE_NAME.findall(text) + _AS_A_MODULE.findall(text)
+def _fragments_of(name: str) -> Iterator[str]:
+    """Yield the substrings of a name that do not begin or end inside a word."""
+    inner = (index for index in range(1, len(name)) if not name[index - 1 : index + 1].isalpha())
+    return (name[start:end] for start, end in combinations([0, *inner, len(name)], 2))
 
 
-def _modules_in_python(source: bytes) -> Iterator[str]:
-    """Yield the dotted names in import statements, and the files that strings name."""
-    # Python warns of odd code again when it runs it.
-    with warnings.catch_warnings(action="ignore"):
-        nodes = list(ast.walk(ast.parse(source)))
-    docstrings = {node.value for node in nodes if isinstance(node, ast.Expr)}
+def _scripts_in(text: str) -> list[str]:
+    return _SCRIPT.findall(text) + _RUN_AS_MODULE.findall(text)
+
+
+def _imported_modules(nodes: Iterable[ast.AST]) -> Iterator[str]:
     for node in nodes:
         if isinstance(node, ast.Import):
             yield from (alias.name for alias in node.names)
         elif isinstance(node, ast.ImportFrom):
             package = "." * node.level + (node.module or "")
             yield from (f"{package}.{alias.name}" for alias in node.names)
-        elif isinstance(node, ast.Constant) and node not in docstrings:
-            yield from _modules_in_text(str(node.value))
+
+
+def _strings(nodes: list[ast.AST]) -> Iterator[str]:
+    """Yield the string literals other than docstrings, with * for the parts that are computed."""
+    skipped: set[ast.AST] = {node.value for node in nodes if isinstance(node, ast.Expr)}
+    skipped |= {part for node in nodes if isinstance(node, ast.JoinedStr) for part in node.values}
+    for node in nodes:
+        if isinstance(node, ast.JoinedStr):
+            yield "".join(map(_literal_or_wildcard, node.values))
+        elif isinstance(node, ast.BinOp) and isinstance(node.op, ast.Add):
+            yield _literal_or_wildcard(node.left) + _literal_or_wildcard(node.right)
+        elif isinstance(node, ast.Constant) and node not in skipped:
+            yield _literal_or_wildcard(node)
+
+
+def _literal_or_wildcard(node: ast.AST) -> str:
+    value = node.value if isinstance(node, ast.Constant) else None
+    if isinstance(value, bytes):
+        return value.decode(errors="replace")
+    return value if isinstance(value, str) else "*"

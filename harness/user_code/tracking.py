@@ -11,9 +11,9 @@ from dataclasses import replace
 from pathlib import Path
 
 from harness.jobs.specs import Job
-from harness.user_code import folders, places, programs
+from harness.user_code import folders, places
+from harness.user_code.inputs import inputs_of
 from harness.user_code.listings import Listing, list_folder
-from harness.user_code.mentions import python_files_named
 from harness.user_code.tracking_notes import Notes
 from harness.user_code.untracked import Untracked
 from harness.user_code.versions import Version, outputs_in_first_format
@@ -25,7 +25,10 @@ _MOST_VERSIONS = 5
 class Tracker:
     """Follows the folders of a suite's code through one run into the output folder `out`."""
 
-    def __init__(self, out: Path, untracked: Untracked, keep_rows: bool) -> None:
+    def __init__(
+        self, out: Path, untracked: Untracked, keep_rows: bool, streams: Sequence[os.stat_result]
+    ) -> None:
+        self._streams = streams
         self._out = out.resolve()
         self._untracked = untracked
         self._keep_rows = keep_rows
@@ -61,6 +64,8 @@ class Tracker:
             if places.is_moved_away(self._jobs_in[place]):
                 # Only a cluster goes on without the code, from the copy that it got at the start.
                 listing = listing.as_if_nothing_moved(self._listings[place])
+            # A file that has appeared may be one that the code names.
+            self._add_inputs([version], listing)
             self._end(version, listing)
             if version.edited:
                 self._notes.edited_during_the_run(place, version.edited)
@@ -83,10 +88,6 @@ class Tracker:
         """Return the versions that a folder has had, the latest first."""
         listing = self._listings[place]
         earlier = [version for version in self.versions if version.folder == self._name_of(place)]
-        for version in earlier:
-            if version.stamps is not None:
-                # Its run was killed, so this start stands in for that end.
-                self._end(version, listing)
         if earlier:
             return earlier
         # The results may have moved without the code. The folder is then known by its files.
@@ -105,15 +106,18 @@ class Tracker:
         if listing.is_too_large:
             self._notes.too_large(place)
         earlier = self._earlier_versions(place)
-        named = _named_scripts(self._jobs_in[place], listing)
+        self._add_inputs(earlier, listing)
         for version in earlier:
+            version.streams = [*version.streams, *listing.names_of(self._streams)]
+            if version.stamps is not None:
+                # Its run was killed, so the folder is scanned for that run now.
+                self._end(version, listing)
             version.untracked = self._patterns(place)
-            version.named_scripts = sorted(named.union(version.named_scripts))
         if earlier:
-            self._tell_of_scripts(earlier[0], listing)
+            self._notes.not_inputs(place, earlier[0].unnamed_changes(listing))
         kept = _kept_version(earlier, listing, self._keep_rows)
         if kept is None:
-            return self._new_version(place, sorted(named), earlier)
+            return self._new_version(place, earlier)
         if overruled := _changes(kept, listing):
             self._notes.kept_despite(place, overruled)
             # The code may be what writes them, and then does so in this run too.
@@ -121,9 +125,18 @@ class Tracker:
             kept.replaces = ""
         return kept
 
-    def _new_version(self, place: Path, named: list[str], earlier: list[Version]) -> Version:
+    def _add_inputs(self, versions: list[Version], listing: Listing) -> None:
+        """Add the inputs of this run's code to those that the versions have from earlier runs."""
+        if versions:
+            inputs = inputs_of(self._jobs_in[listing.place], listing)
+            for version in versions:
+                version.named = sorted(inputs.named.union(version.named))
+                version.may_read_any_file |= inputs.may_read_any_file
+
+    def _new_version(self, place: Path, earlier: list[Version]) -> Version:
         folder = self._name_of(place)
-        version = Version(folder, named_scripts=named, untracked=self._patterns(place))
+        version = Version(folder, self._listings[place].contents, untracked=self._patterns(place))
+        self._add_inputs([version], self._listings[place])
         if earlier:
             changes = _changes(earlier[0], self._listings[place])
             self._notes.changed(place, changes, known_before=earlier[0].contents)
@@ -137,7 +150,8 @@ class Tracker:
 
     def _make_current(self, place: Path, version: Version) -> None:
         version.folder = self._name_of(place)
-        version.start(self._listings[place])
+        listing = self._listings[place]
+        version.start(listing, listing.names_of(self._streams))
         self._current[place] = version
         rest = [other for other in self.versions if other is not version]
         of_this_folder = [other for other in rest if other.folder == version.folder]
@@ -145,22 +159,17 @@ class Tracker:
         self.versions = [version, *of_this_folder[: _MOST_VERSIONS - 1], *of_other_folders]
 
     def _end(self, version: Version, listing: Listing) -> None:
-        self._tell_of_scripts(version, listing)
+        self._notes.not_inputs(listing.place, version.unnamed_changes(listing))
         known_outputs = set(version.outputs)
         version.end(listing)
         if new_outputs := sorted(set(version.outputs) - known_outputs):
             self._notes.taken_for_output(listing.place, new_outputs)
 
-    def _tell_of_scripts(self, version: Version, listing: Listing) -> None:
-        """Name the changed Python files that are no data."""
-        changed = listing.differing(version.contents, listing.contents) & listing.contents.keys()
-        scripts = {name for name in changed if name.endswith(".py")}
-        self._notes.scripts_changed(listing.place, sorted(scripts - set(version.named_scripts)))
-
 
 def _changes(version: Version, listing: Listing) -> list[str]:
     """Return the files because of which a version's rows no longer hold."""
-    changed = listing.differing(version.contents, listing.contents).union(version.edited)
+    changed = listing.differing(version.contents, listing.contents)
+    changed.update(version.edited, version.ignored_changes)
     return sorted(filter(version.is_data, changed))
 
 
@@ -174,20 +183,3 @@ def _kept_version(earlier: list[Version], listing: Listing, keep_rows: bool) -> 
         if replaced.name == holding[0].replaces and (keep_rows or replaced in holding):
             return replaced
     return holding[0]
-
-
-def _named_scripts(jobs: list[Job], listing: Listing) -> set[str]:
-    """Return the Python files that some job's code names, but does not load on import."""
-    pieces_of_code = set()
-    for job in jobs:
-        for part, attachments in job.attached().items():
-            is_program = part == "algorithm" and job.algorithm.method == programs.METHOD
-            command = " ".join(job.algorithm.options[programs.METHOD]) if is_program else ""
-            pieces_of_code.add((attachments.folder, tuple(attachments.sources), command))
-    named = set()
-    for folder, sources, command in pieces_of_code:
-        loaded = {Path(os.path.normpath(Path(folder, name))).resolve() for name in sources}
-        for name in python_files_named(loaded, command, listing):
-            if (listing.place / name).resolve() not in loaded:
-                named.add(name)
-    return named

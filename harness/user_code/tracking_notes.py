@@ -51,11 +51,11 @@ class Notes:
             "code's output. List any data that your code reads in DEPENDS_ON instead"
         )
 
-    def scripts_changed(self, place: Path, names: list[str]) -> None:
-        if unloaded := [name for name in names if not self._is_declared(place, name)]:
+    def not_inputs(self, place: Path, names: list[str]) -> None:
+        if unnamed := [name for name in names if not self._is_declared(place, name)]:
             note(
-                f"{_shown(place, unloaded)} changed, which keeps every row that did not import "
-                "it. If your code runs it as a program, list it in DEPENDS_ON"
+                f"{_shown(place, unnamed)} changed, but only files that your code names count as "
+                "its inputs. If it reads or runs another file, list that in DEPENDS_ON"
             )
 
     def _is_declared(self, place: Path, name: str) -> bool:

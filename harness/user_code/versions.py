@@ -6,11 +6,12 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
+from harness.user_code.folders import is_document
 from harness.user_code.listings import Listing, list_folder
 from harness.user_code.untracked import is_untracked
 from stochmatroid.errors import InputError
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 # Version 1 of the format was this file, beside the store.
 FIRST_FORMAT = "store.sqlite.folders"
 
@@ -26,8 +27,14 @@ class Version:
     name: str = field(default_factory=lambda: uuid.uuid4().hex)
     # The files that first appeared while a suite ran, and so may change while suites run.
     outputs: list[str] = field(default_factory=list)
-    # The Python files that count as data, because the code names them without loading them.
-    named_scripts: list[str] = field(default_factory=list)
+    # The files that any code run under this version names, except the modules that it loads.
+    named: list[str] = field(default_factory=list)
+    # Whether some of that code lists a directory or is an external program.
+    may_read_any_file: bool = False
+    # The files that changed while no code named them. They count if other code names them later.
+    ignored_changes: list[str] = field(default_factory=list)
+    # The files to which the last run's standard output and error were redirected.
+    streams: list[str] = field(default_factory=list)
     untracked: list[str] = field(default_factory=list)
     # The data that changed while a suite ran. If there is any, the rows may mix old and new data.
     edited: list[str] = field(default_factory=list)
@@ -37,13 +44,31 @@ class Version:
     replaces: str = ""
 
     def is_data(self, name: str) -> bool:
-        if is_untracked(name, self.untracked):
-            return False
-        return not name.endswith(".py") or name in self.named_scripts
+        """Return whether a change of this file invalidates the results."""
+        return self._is_tracked(name) and self._could_be_read(name)
 
-    def start(self, listing: Listing) -> None:
-        """Take the folder as it is now for this version's data, and begin a run."""
+    def unnamed_changes(self, listing: Listing) -> list[str]:
+        """Return the tracked files that have changed, but which the code is assumed not to read."""
+        changed = filter(self._is_tracked, listing.differing(self.contents, listing.contents))
+        return sorted(name for name in changed if not self._could_be_read(name))
+
+    def _is_tracked(self, name: str) -> bool:
+        return name not in self.streams and not is_untracked(name, self.untracked)
+
+    def _could_be_read(self, name: str) -> bool:
+        if name in self.named:
+            return True
+        return self.may_read_any_file and not name.endswith(".py") and not is_document(name)
+
+    def _accept(self, listing: Listing) -> None:
+        ignored = {name for name in self.ignored_changes if not self._could_be_read(name)}
+        self.ignored_changes = sorted(ignored.union(self.unnamed_changes(listing)))
         self.contents = listing.contents
+
+    def start(self, listing: Listing, streams: list[str]) -> None:
+        """Take the folder as it is now for this version's data, and begin a run."""
+        self._accept(listing)
+        self.streams = streams
         self.stamps = listing.stamps
         self.outputs = [name for name in self.outputs if name in listing.contents]
         self.edited = []
@@ -54,7 +79,7 @@ class Version:
         changed = set(filter(self.is_data, listing.differing(self.stamps, listing.stamps)))
         self.outputs = sorted({*self.outputs, *(changed - self.stamps.keys())})
         self.edited = sorted(changed - set(self.outputs))
-        self.contents = listing.contents
+        self._accept(listing)
         self.stamps = None
 
 
@@ -66,9 +91,17 @@ def from_stored(stored: dict[str, Any] | None) -> list[Version]:
     """Return the versions that a store keeps, the latest first."""
     if stored is None:
         return []
+    if stored["version"] == 2:
+        return [_from_second_format(**fields) for fields in stored["folders"]]
     if stored["version"] != FORMAT_VERSION:
         raise _too_new("the store's record of your folders", stored["version"])
     return [Version(**fields) for fields in stored["folders"]]
+
+
+def _from_second_format(named_scripts: list[str], **fields: Any) -> Version:
+    # An unfinished run is still judged by the rule that it started under: every file is an input.
+    is_unfinished = fields["stamps"] is not None
+    return Version(named=named_scripts, may_read_any_file=is_unfinished, **fields)
 
 
 def outputs_in_first_format(out: Path) -> dict[str, list[str]]:

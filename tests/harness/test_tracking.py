@@ -51,11 +51,11 @@ def test_a_file_that_goes_counts_and_so_does_one_behind_a_link(lab):
     assert lab.run() == 3
 
 
-def test_documents_suites_a_touch_and_what_tools_write_do_not_count(lab):
-    names = """paper/main.tex a.pdf a.log logs/1.txt .git/index env/pyvenv.cfg env/lib/a.txt
+def test_suites_a_touch_and_what_tools_write_do_not_count(lab):
+    names = """.git/index env/pyvenv.cfg env/lib/a.txt
         dask-scratch-space/worker-x/storage/a dask-scratch-space-1000/global.lock
         .ipynb_checkpoints/a-checkpoint.csv .virtual_documents/a.py .jupyter_ystore.db
-        .~a.ipynb .bash_history .zsh_history .python_history nohup.out .data.json.swp
+        .~a.ipynb .bash_history .zsh_history .python_history .data.json.swp
         .data.json.swx #data.json# data.json~ ~$costs.xlsx .~lock.costs.xlsx# .DS_Store
         other/store.sqlite other/tables/a.csv"""
     for name in names.split():
@@ -63,6 +63,16 @@ def test_documents_suites_a_touch_and_what_tools_write_do_not_count(lab):
     lab.write("other.toml", 'extends = "paper"')
     os.utime("lab/data.json", (0, 0))
     assert (lab.run(), lab.notes) == (0, [])
+
+
+@pytest.mark.parametrize("name", ["paper/main.tex", "a.pdf", "a.log", "nohup.out", "logs/1.txt"])
+def test_a_document_or_a_log_counts_only_if_the_program_names_it(name, lab):
+    lab.write(name, "1")
+    assert (lab.run(), len(lab.notes)) == (0, 1)
+    lab.write("run.sh", f"cat {name}")
+    lab.run()
+    lab.write(name, "2")
+    assert lab.run() == 3
 
 
 @pytest.mark.parametrize("out", ["lab", "lab/results"])

@@ -1,0 +1,153 @@
+"""Which files in a user's folder count as inputs of Python code."""
+
+import json
+import subprocess
+from pathlib import Path
+
+import cloudpickle
+import pytest
+
+import harness
+from harness.user_code import versions
+from harness.user_code.mentions import Mentions
+from tests.support.commands import COMMAND, cli
+
+UNRELATED = ["todo.txt", "numbers.tsv", "notes/ideas.txt", "output.txt"]
+PLAIN = "def pick(instance):\n    return []\n"
+
+
+def mentions_in(source, folder):
+    (folder / "mine.py").write_text(source)
+    mentions = Mentions()
+    mentions.add_file(folder / "mine.py")
+    return mentions
+
+
+@pytest.mark.parametrize(
+    ("expression", "name"),
+    [
+        ('open("weights.npy", "r")', "weights.npy"),
+        ('open("Weights.NPY")', "weights.npy"),
+        ('open("my weights.dat")', "my weights.dat"),
+        ('open("W")', "W"),
+        ('open("solution.out")', "solution.out"),
+        ('HERE / "models" / name', "models/deep/a.bin"),
+        ('f"model_{k}.bin"', "model_12.bin"),
+        ('f"{instance.name}.json"', "roads.json"),
+        ('f"plan{name}"', "planroads"),
+        ('"plan" + name', "planroads"),
+        ('"run%03d.dat" % k', "run007.dat"),
+        ('"{}.dat".format(k)', "7.dat"),
+        ('path.with_suffix(".pkl")', "mine.pkl"),
+        ('".".join(["weights", kind])', "weights.npz"),
+        ('read("part-*.parquet")', "part-0.parquet"),
+        ('connect("file:plan.db?mode=ro")', "plan.db"),
+        ('open(rb"data\\a.bin")', "data/a.bin"),
+    ],
+)
+def test_a_name_a_folder_or_a_pattern_counts_and_nothing_else(expression, name, tmp_path):
+    source = f'"""See todo.txt."""\nx = {expression}  # output.txt\ny = "no notes or numbers"'
+    mentions = mentions_in(source, tmp_path)
+    assert list(filter(mentions.names, [name, *UNRELATED])) == [name]
+    assert not mentions.may_read_any_file
+
+
+@pytest.mark.parametrize(
+    "source",
+    [
+        "HERE.iterdir()",
+        "from os import listdir",
+        "import glob",
+        "import subprocess",
+        "os.system(x)",
+    ],
+)
+def test_a_directory_listing_or_a_program_may_read_any_file(source, tmp_path):
+    assert mentions_in(source, tmp_path).may_read_any_file
+
+
+def test_a_pickled_function_names_its_constants_and_captured_values():
+    folder = Path("models")
+    mentions = Mentions()
+    mentions.add_pickle(cloudpickle.dumps(lambda k: (folder, f"w{k}.npy")))
+    named = ["models/a", "w3.npy"]
+    assert list(filter(mentions.names, named + UNRELATED)) == named
+
+
+@pytest.mark.slow
+def test_another_file_keeps_the_results_and_is_named_once(run, write):
+    write("mine.py", PLAIN)
+    seconds = run('"mine.py:pick"')["seconds"][0]
+    write("todo.txt", "tune it")
+    cli("table", "out", "--out", "numbers.csv")
+    assert run('"mine.py:pick"')["seconds"][0] == seconds
+    (notice,) = [line for line in run.said.splitlines() if "DEPENDS_ON" in line]
+    assert "numbers.csv, todo.txt" in notice
+    run('"mine.py:pick"')
+    assert "todo.txt" not in run.said
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("entry", "body"),
+    [
+        ('{ name = "mine.py:pick", path = "plan.json" }', "pass"),
+        ('"mine.py:pick"', 'path = json.load(open("settings.cfg"))["path"]'),
+        ('"mine.py:pick"', "from paths import path"),
+        ('"mine.py:pick"', 'path = next(x for x in os.listdir() if x[:2] == "p" + "l")'),
+    ],
+    ids=["option", "configuration", "late import", "listing"],
+)
+def test_a_file_that_is_named_indirectly_invalidates_the_results(entry, body, run, write):
+    source = (
+        "import json, os\ndef pick(instance, path=None):\n    %s\n    return json.load(open(path))"
+    )
+    write("mine.py", source % body)
+    write("settings.cfg", '{"path": "plan.json"}')
+    write("paths.py", 'path = "plan.json"')
+    for plan, cost in (([0], 10), ([0, 1], 7)):
+        write("plan.json", str(plan))
+        assert run(entry)["cost"].tolist() == [cost]
+
+
+@pytest.mark.slow
+def test_a_file_that_appeared_while_other_code_ran_invalidates_the_results(run, write):
+    write("plain.py", PLAIN)
+    source = """import json, os
+def pick(instance):
+    return json.load(open("plan.json")) if os.path.exists("plan.json") else []
+"""
+    write("mine.py", source)
+    assert run('"mine.py:pick"')["cost"].tolist() == [13]
+    write("plan.json", "[0, 1]")
+    run('"plain.py:pick"')
+    assert run('"mine.py:pick"')["cost"].tolist() == [7]
+
+
+@pytest.mark.slow
+def test_redirected_output_is_no_input_even_of_code_that_may_read_any_file(run, write):
+    write("mine.py", "import subprocess\n" + PLAIN)
+    seconds = run('"mine.py:pick"')["seconds"][0]
+    command = f"{COMMAND} run suite.toml --out out --no-report"
+    for redirection in ("> output.txt 2>&1", "> output.txt 2> errors.txt", ""):
+        subprocess.run(f"{command} {redirection}", shell=True, check=True, capture_output=True)
+        assert harness.load_runs("out")["seconds"].tolist() == [seconds]
+
+
+@pytest.mark.parametrize("is_unfinished", [False, True])
+def test_the_second_format_is_read_whole(is_unfinished):
+    folder = {
+        "folder": "..",
+        "contents": {"a.json": "0"},
+        "name": "abc",
+        "outputs": ["seen.json"],
+        "named_scripts": ["helper.py"],
+        "untracked": ["out"],
+        "edited": ["a.json"],
+        "stamps": {"a.json": "1 2 3"} if is_unfinished else None,
+        "replaces": "",
+    }
+    (version,) = versions.from_stored({"version": 2, "folders": [folder]})
+    assert (version.name, version.outputs, version.edited) == ("abc", ["seen.json"], ["a.json"])
+    assert (version.is_data("helper.py"), version.is_data("a.json")) == (True, is_unfinished)
+    assert versions.from_stored(json.loads(json.dumps(versions.as_stored([version])))) == [version]
