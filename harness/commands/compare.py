@@ -8,11 +8,13 @@ from typing import Any
 from harness.commands.attempts import Answer, Attempts, Interrupted
 from harness.commands.solve import (
     check_plot,
+    gap_in_percent,
     heading,
     plot,
     purchases,
     stray_output_to_stderr,
     strict_json,
+    was_stopped_early,
     why_infeasible,
 )
 from harness.escaping import one_line
@@ -99,7 +101,7 @@ def _runs(specs: list[AlgorithmSpec], instance: Instance, runner: Attempts) -> I
 
 def _figures(instance: Instance, answer: Answer) -> Record:
     solution, seconds, interpreted = answer
-    reason = "stopped by the time limit" if solution.details.get("time_limit_reached") else ""
+    reason = "stopped by the time limit" if was_stopped_early(solution) else ""
     return {
         "status": solution.status,
         "cost": solution.cost,
@@ -141,6 +143,20 @@ def _span(ends: list[float]) -> str:
     return " to ".join(dict.fromkeys(texts))
 
 
+def _gap_and_saving(runs: list[Record], best: Solution) -> str:
+    """Describe the best solution's gap to the reference, and its saving over buying nothing now."""
+    gap = gap_in_percent(best.cost, min(best.cost, runs[0]["reference"]))
+    text = f"The best solution costs {best.cost:.10g}, with a gap of {gap}."
+    waiting = next(run.get("cost") for run in runs if run["algorithm"] == "wait")
+    if waiting is None:
+        return text
+    if waiting == math.inf:
+        return f"{text} Waiting is infeasible."
+    saving = max(0.0, waiting - best.cost)
+    share = saving / waiting if waiting else 0.0
+    return f"{text} It saves {saving:.8g} ({share:.1%}) over waiting."
+
+
 def _text(
     instance: Instance, runs: list[Record], best: Solution | None, values: dict[str, Any]
 ) -> str:
@@ -169,6 +185,7 @@ def _text(
         [
             *lines,
             f"Ratios are against {kind}, {runs[0]['reference']:.10g}, from {source}.",
+            *([] if best is None else [_gap_and_saving(runs, best)]),
             "",
             "No feasible plan was found." if best is None else purchases(instance, best),
             "",

@@ -1,6 +1,7 @@
 """The command `solve`, which runs one algorithm on one instance."""
 
 import json
+import math
 import os
 import sys
 from collections.abc import Callable, Iterator
@@ -13,6 +14,7 @@ import numpy as np
 from harness.commands.attempts import Answer, Attempts, Interrupted, sparing_compilation
 from harness.escaping import one_line
 from harness.jobs.specs import AlgorithmSpec
+from harness.results.references import ratio
 from harness.suites import algorithm_specs
 from stochmatroid import Instance, Solution
 from stochmatroid.atomic import write_atomically
@@ -20,6 +22,7 @@ from stochmatroid.evaluation import recourse_costs
 from stochmatroid.formats.json_instance import plain
 
 _MOST_LISTED = 200
+_HOW_TO_IMPROVE = "For a better solution and bound, use --algorithm branch-bound --time-limit 60."
 
 
 def solve(
@@ -35,7 +38,7 @@ def solve(
         check_plot(instance, image)
         with sparing_compilation(instance):
             try:
-                answer, code = runner.run(spec, instance), 0
+                answer, code = runner.run_debuggable(spec, instance), 0
             except Interrupted as interruption:
                 answer, code = interruption.answer, 130
     with sparing_compilation(instance):
@@ -82,20 +85,46 @@ def strict_json(result: Any) -> str:
 
 
 def _as_text(spec: AlgorithmSpec, instance: Instance, answer: Answer) -> str:
-    solution, where = answer.solution, " (in the interpreter)" if answer.interpreted else ""
-    bound = "" if solution.lower_bound is None else f", lower bound {solution.lower_bound:.10g}"
-    stopped = ", stopped by the time limit" if solution.details.get("time_limit_reached") else ""
-    stopped = ", interrupted" if solution.details.get("interrupted") else stopped
-    result = f"expected cost {solution.cost:.10g} ({solution.status}{bound}{stopped})"
+    solution = answer.solution
+    result = f"expected cost {solution.cost:.10g} ({', '.join(_qualifiers(solution))})"
     if solution.status == "infeasible":
         result = f"infeasible, because {why_infeasible(instance, solution)},"
-    return "\n".join(
-        [
-            heading(instance),
-            f"{spec.label}: {result} in {answer.seconds:.3g} s{where}",
-            purchases(instance, solution),
-        ]
-    )
+    where = " (in the interpreter)" if answer.interpreted else ""
+    lines = [
+        heading(instance),
+        f"{spec.label}: {result} in {answer.seconds:.3g} s{where}",
+        purchases(instance, solution),
+    ]
+    if spec.method == "greedy" and solution.status == "feasible":
+        lines.append(_HOW_TO_IMPROVE)
+    return "\n".join(lines)
+
+
+def _qualifiers(solution: Solution) -> list[str]:
+    """Return the status, the bound with its gap, and why the algorithm stopped early."""
+    qualifiers: list[str] = [solution.status]
+    if solution.lower_bound is not None:
+        qualifiers.append(f"lower bound {solution.lower_bound:.10g}")
+        if solution.status == "feasible":
+            qualifiers.append(f"gap {gap_in_percent(solution.cost, solution.lower_bound)}")
+    if solution.details.get("interrupted"):
+        qualifiers.append("interrupted")
+    elif was_stopped_early(solution):
+        qualifiers.append("stopped by the time limit")
+    return qualifiers
+
+
+def was_stopped_early(solution: Solution) -> bool:
+    """Return whether the time limit ended the run before the solution was proven optimal."""
+    return bool(solution.details.get("time_limit_reached")) and solution.status != "optimal"
+
+
+def gap_in_percent(cost: float, bound: float) -> str:
+    """Format how far a cost is above a lower bound. A small gap is never rounded to 0."""
+    gap = 100 * (ratio(cost, bound) - 1)
+    if gap == math.inf:
+        return "infinite"
+    return f"{gap:.2g}%" if gap < 0.1 else f"{gap:.2f}%"
 
 
 def why_infeasible(instance: Instance, solution: Solution) -> str:

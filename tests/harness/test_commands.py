@@ -170,3 +170,14 @@ def test_a_terminal_shows_cost_and_bound_as_they_move(tmp_path):
     arguments = ["solve", tmp_path / "a.json", "--algorithm", "branch-bound", "--time-limit", 2]
     assert start(*arguments, stderr=theirs).wait(200) == 0
     assert len(set(re.findall(r"cost \S+ lower bound \S+ gap", os.read(ours, 10**5).decode()))) > 1
+
+
+def test_solve_and_compare_give_the_gap_and_the_saving(run):
+    # Waiting costs 13 and the optimum 7. With hindsight, the expected cost is (5 + 7) / 2 = 6.
+    solved = cli("solve", "roads.csv").stdout
+    assert "lower bound 6, gap 16.67%" in solved
+    assert "--algorithm branch-bound" in solved
+    proven = cli("solve", "roads.csv", "--algorithm", "branch-bound").stdout
+    assert "gap" not in proven
+    assert "--algorithm" not in proven
+    assert "gap of 0%. It saves 6 (46.2%) over waiting" in cli("compare", "roads.csv").stdout
