@@ -143,6 +143,35 @@ def load_runs(folder: Place) -> "DataFrame":
     return runs_in(folder)
 
 
+def load_instance(folder: Place, name: str) -> "Instance":
+    """Rebuild an instance of an output folder, and check it against its stored hash.
+
+    The store holds instance files and the code of your generators, so this works after they have
+    changed. Without a store, they are looked for from the current folder. A generator's code is
+    executed, so use only folders that you trust.
+
+    Parameters
+    ----------
+    folder
+        An output folder, or a runs.csv.
+    name
+        A value of the column `instance`, in runs.csv or in tables/worst-instances.csv.
+
+    Returns
+    -------
+    Instance
+        The instance that the algorithms were given.
+
+    Raises
+    ------
+    InputError
+        If the name is unknown, or the rebuilt instance differs from the one that was solved.
+    """
+    from harness.suites.rebuilding import rebuild_instance
+
+    return rebuild_instance(Path(folder), name)
+
+
 def plot(
     runs: "Place | DataFrame | Sequence[Place | DataFrame]",
     x: str | None = None,

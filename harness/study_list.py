@@ -55,6 +55,9 @@ STUDIES = {
     "networks": Study("further:networks", ("networks",)),
     "scaling": Study("further:SCALING", ("scaling", "gap-vs-time", "profiles")),
     "everything": Study("everything:everything", ("ratios", "runtimes", "pairs"), of_all_runs=True),
+    "worst-instances": Study(
+        "worst_instances:worst_instances", ("worst-instances",), of_all_runs=True
+    ),
     "checks": Study("checks:checks", ("failures",), of_all_runs=True),
 }
 OUTPUTS = [name for study in STUDIES.values() for name in study.outputs]

@@ -1,10 +1,9 @@
 """Checks stored solutions, and whether published costs can be had again."""
 
 import math
-import tempfile
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from enum import Enum
 from pathlib import Path
 
@@ -15,10 +14,10 @@ from harness.results.references import SOLVED, Record
 from harness.results.store import Store
 from harness.running import building, pool
 from harness.running.environment import environment
-from harness.shipping import EXPERIMENTS
-from harness.suites import algorithm_specs, instance_specs
+from harness.suites import algorithm_specs
 from harness.suites.blocks import LEAST_SETUP_LIMIT
-from harness.user_code import copies, loading, pickling, places
+from harness.suites.rebuilding import Copies, spec_of, with_stored_code
+from harness.user_code import pickling, places
 from stochmatroid import InputError, Instance, InvalidSolution, Matroid, evaluate
 
 
@@ -61,36 +60,17 @@ def reprice(store: Store) -> Iterator[Verdict]:
         else:
             remark = record["reason"] if record["status"] == "pending" else record["status"]
             yield _verdict(record, Outcome.NO_SOLUTION, remark)
-    roots: dict[str, tempfile.TemporaryDirectory] = {}
+    roots: Copies = {}
     for runs in by_instance.values():
         attachments = store.attachments(runs[0])
         if references := places.references_in(runs[0]["recipe"]):
             try:
-                placed = _with_its_code(references, attachments, roots)
+                placed = with_stored_code(references, attachments, roots)
                 yield from pool.ask(str([references, placed.root]), _repriced, runs, placed)
             except InputError as error:
                 yield from (_verdict(run, Outcome.NOT_REBUILT, str(error)) for run in runs)
         else:
             yield from _repriced(runs, attachments)
-
-
-def _with_its_code(
-    references: list[str], attachments: Attachments, roots: dict[str, tempfile.TemporaryDirectory]
-) -> Attachments:
-    """Return where to run a generator.
-
-    If its code has changed, that is a copy of the folder as it is now, with the stored code in it.
-    """
-    if not loading.lacking(attachments):
-        return attachments
-    if attachments.key not in roots:
-        folders = {place for name in references for place in loading.import_path(name, attachments)}
-        stored = {str(attachments.place(name)): text for name, text in attachments.files.items()}
-        roots[attachments.key] = tempfile.TemporaryDirectory(prefix="stochmatroid-")
-        # What the copy lacks shows when the instance is built and compared with its hash.
-        present = copies.packed({attachments.place("."), *folders}).files
-        copies.unpack(present | stored, roots[attachments.key].name)
-    return replace(attachments, root=roots[attachments.key].name)
 
 
 def _repriced(runs: list[Record], attachments: Attachments) -> list[Verdict]:
@@ -172,25 +152,15 @@ def jobs_for(published: list[Record], folder: Path) -> list[Job]:
     """Return the jobs behind published rows. Users' files are looked for in `folder`."""
     jobs, specified = [], {}
     for row in published:
-        recipe, seeds = row["recipe"], [row["seed"]]
-        if not recipe or not row["method"] or not row["time_limit"]:
+        if not row["recipe"] or not row["method"] or not row["time_limit"]:
             raise InputError(f"{row['instance']} cannot be run again: its recipe is missing")
-        if "file" in recipe:
-            file_folder = next(
-                (f for f in (folder, EXPERIMENTS) if (f / recipe["file"]).exists()), folder
-            )
-            specs = instance_specs.from_file(
-                recipe["file"], "", recipe["parameters"], seeds, file_folder
-            )
-        else:
-            shape, costs = recipe["shape"], recipe["costs"]
-            specs = instance_specs.generated(shape, costs, recipe["parameters"], seeds, folder)
+        instance = spec_of(row, folder)
         if (key := str([row["method"], row["options"], row["algorithm"]])) not in specified:
             specified[key] = algorithm_specs.specify(
                 row["method"], row["options"], folder, row["algorithm"]
             )
         limits = Limits(row["time_limit"], max(row["time_limit"], LEAST_SETUP_LIMIT))
-        jobs.append(Job(specs[0], specified[key], limits, repeat=row["repeat"]))
+        jobs.append(Job(instance, specified[key], limits, repeat=row["repeat"]))
     return jobs
 
 

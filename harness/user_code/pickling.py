@@ -160,6 +160,14 @@ def _files_of(function: Callable[..., Any], reference: str) -> Files:
     return {reference: content.getvalue(), reference + SETTING: json.dumps(setting).encode()}
 
 
+def dumps_by_value(value: Any) -> bytes:
+    """Pickle a value together with the user's functions and classes that it refers to."""
+    content = io.BytesIO()
+    with _users_modules_by_value():
+        _Pickler(content).dump(value)
+    return content.getvalue()
+
+
 @contextmanager
 def _users_modules_by_value() -> Iterator[None]:
     """Pickle the user's own modules whole: workers may lack them, and a change must show."""
