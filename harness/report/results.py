@@ -175,7 +175,7 @@ class Results:
         if request.yscale == "ratio":
             sentences.append("The axis of ratios is stretched near 1, by a square root.")
         if drawing.pooled:
-            sentences.append(f"A curve pools different values of {listed(drawing.pooled)}.")
+            sentences.append(f"Also varying within a curve: {listed(drawing.pooled)}.")
         content = _content(request.kind, drawing.analysis)
         return Plot(name, " ".join(sentences), drawing.figure, call("plot", arguments), content)
 

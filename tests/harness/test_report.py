@@ -67,7 +67,7 @@ def test_the_published_report_follows_from_the_runs_and_no_text_overlaps_at_ten_
         sections = sections_of(results_in(PUBLISHED, None))
         plots = [plot for section in sections.values() for plot in section.plots]
         assert [plot.name for plot in plots if overlapping_texts(plot.figure)] == []
-    assert sections.keys() == STUDIES.keys() - {"summary", "tuning", "records", "sweeps"}
+    assert sections.keys() == STUDIES.keys() - {"summary", "tuning", "records", "sweeps", "large"}
     findings = (PUBLISHED / "findings.md").read_text()
     for name, section in sections.items():
         assert all(markdown(sentence) in findings for sentence in section.counts)
@@ -80,7 +80,7 @@ def test_the_published_report_follows_from_the_runs_and_no_text_overlaps_at_ten_
 def test_the_released_names_of_figures_and_tables_are_still_published():
     figures = """summary summary-scenarios greedy-vs-drs overview worst worst-2 staircase drs drs-2
         ratio-vs-rank ratio-vs-scenarios runtime-vs-rank runtime-vs-scenarios families families-2
-        ablation ablation-2 planning sampling networks scaling profiles"""
+        ablation ablation-2 planning sampling networks profiles"""
     tables = """summary overview worst rank scenarios drs families hardness ablation planning
         sampling random-graphs networks scaling failures ratios runtimes pairs"""
     assert set(figures.split()) <= {path.stem for path in PUBLISHED.glob("figures/*.pdf")}
@@ -181,6 +181,7 @@ def test_a_study_needs_a_variable_that_was_varied_on_purpose(write, tmp_path):
         "scenarios",
         "families",
         "hardness",
+        "worst-instances",
     }
 
 

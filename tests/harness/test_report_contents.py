@@ -63,7 +63,7 @@ def test_a_sweep_holds_the_other_parameters_fixed(tmp_path):
         table = pd.read_csv(tmp_path / f"tables/{name}.csv")
         assert set(table["runs"]) == {3}
         assert set(table.groupby(["series", "algorithm"]).size()) == {3}
-    assert "pools" not in (tmp_path / FIRST).read_text()
+    assert "Also varying" not in (tmp_path / FIRST).read_text()
 
 
 @pytest.mark.parametrize(("family", "is_a_sweep"), [("grid/outage", False), ("k grows", True)])

@@ -28,11 +28,12 @@ def keys(write):
 
 def test_every_shipped_suite_is_listed():
     assert set(shipping.suites()) == {
-        *["quick", "core", "paper", "full", "hard", "literature", "networks", "public", "worst"]
+        *["quick", "core", "paper", "full", "hard", "literature", "networks", "public", "worst"],
+        "large",
     }
 
 
-@pytest.mark.parametrize("name", ["quick", "paper", "full", "hard"])
+@pytest.mark.parametrize("name", ["quick", "paper", "full", "hard", "large"])
 def test_shipped_suites_cover_graphs_and_matrices(name):
     jobs = load_suite(name).jobs
     assert {job.instance.matroid for job in jobs} >= {"graphic", "linear"}

@@ -83,7 +83,7 @@ def sweep_plot(
     panels: str = "setting",
     **arguments: Any,
 ) -> Plot:
-    """Plot some forms against `x`, in panels that share a scale and fill the width of a page.
+    """Plot some forms against `x`, in panels that fill the width of a page.
 
     Further `arguments` go to `harness.plot`.
     """
@@ -96,12 +96,16 @@ def sweep_plot(
         arguments["yscale"] = "ratio"
     arguments |= _size(results.variable(runs, panels, x).nunique())
     shared = {"x": x, "y": y, "panels": panels, "algorithms": shown, "where": where}
-    return results.plot(name, caption, **shared, sharey=True, **arguments)
+    return results.plot(name, caption, **shared, **({"sharey": True} | arguments))
+
+
+def page_width() -> dict[str, Any]:
+    """Return the argument `size` for a full page, unless the user chose a width or font size."""
+    is_default = canvas.width() == style.COLUMN_WIDTH and style.points("font.size") <= _USUAL_FONT
+    return {"size": _PAGE_WIDTH} if is_default else {}
 
 
 def _size(panels: int) -> dict[str, Any]:
-    """Return the argument `size`, unless the user has chosen a width or a larger font."""
-    is_default = canvas.width() == style.COLUMN_WIDTH and style.points("font.size") <= _USUAL_FONT
-    if panels == 1 or not is_default:
+    if panels == 1 or not page_width():
         return {}
-    return {"size": [_PAGE_WIDTH, _HEIGHT_OF_ONE_ROW] if panels <= _MOST_IN_A_ROW else _PAGE_WIDTH}
+    return {"size": [_PAGE_WIDTH, _HEIGHT_OF_ONE_ROW]} if panels <= _MOST_IN_A_ROW else page_width()

@@ -12,6 +12,7 @@ from harness.report.studies.price import scale_sweep
 from harness.report.wording import limits_of
 
 _VARIANTS = (forms.GREEDY, forms.DRS_PRUNED, forms.BASE_LP_PRUNED, forms.RULE_PRUNED, forms.SEARCH)
+_HIGHEST_RATIO_SHOWN = 4
 
 
 def element_sweep(results: Results) -> scopes.Scope:
@@ -36,8 +37,10 @@ def large(results: Results) -> Section | None:
 def _plots(results: Results, where: Where, first_name: str) -> list[Plot]:
     limits = limits_of(results.chosen(where, "elements"))
     plot = partial(core.sweep_plot, results, x="elements", where=where)
-    to_best = partial(plot, reference="best-found", labels={"ratio": "ratio to best solution"})
-    to_bound = partial(plot, labels={"ratio": "ratio to lower bound"})
+    # The families' ratios differ too much for one scale.
+    ratios = partial(plot, sharey=False)
+    to_best = partial(ratios, reference="best-found", labels={"ratio": "ratio to best solution"})
+    to_bound = partial(ratios, labels={"ratio": "ratio to lower bound"})
     times = partial(plot, y="seconds")
     bounded = "The true approximation ratio lies between this and the ratio to the best solution."
     variants = [
@@ -47,6 +50,15 @@ def _plots(results: Results, where: Where, first_name: str) -> list[Plot]:
     return [
         to_best(first_name, f"Ratio against the number of elements, with {limits}.", core.TIMED),
         times("large-time", f"Time against the number of elements, with {limits}.", core.TIMED),
-        to_bound("large-bound", f"Ratio to the best lower bound. {bounded}", core.TIMED),
+        _clipped(to_bound("large-bound", f"Ratio to the best lower bound. {bounded}", core.TIMED)),
         *(replace(variant, is_further=True) for variant in variants),
     ]
+
+
+def _clipped(plot: Plot) -> Plot:
+    """Limit the ratio axes, so that one size with a very weak bound does not flatten a panel."""
+    too_high = [axes for axes in plot.figure.axes if axes.get_ylim()[1] > _HIGHEST_RATIO_SHOWN]
+    for axes in too_high:
+        axes.set_ylim(0.99, _HIGHEST_RATIO_SHOWN)
+    remark = f" Unlike in the call's figure, ratios above {_HIGHEST_RATIO_SHOWN} are off the scale."
+    return replace(plot, caption=plot.caption + remark) if too_high else plot

@@ -7,7 +7,7 @@ import pandas as pd
 
 from harness.report.results import QUALITY, Results
 from harness.report.section import Plot, Section
-from harness.report.studies import casts
+from harness.report.studies import casts, core
 from harness.report.studies.large import element_sweep
 from harness.report.studies.price import scale_sweep
 from harness.report.wording import limits_of, sizes_of
@@ -71,7 +71,9 @@ def _plot(results: Results, name: str, labels: list[str], where: dict[str, Any])
     everywhere = _complete(results, runs, labels)
     by_kind = [_complete(results, part, labels) for _, part in runs.groupby("matroid")]
     somewhere = [x for x in labels if any(x in complete for complete in by_kind)]
-    panels = {"panels": "matroid"} if len(somewhere) > len(everywhere) else {}
+    panels: dict[str, Any] = {}
+    if len(somewhere) > len(everywhere):
+        panels = {"panels": "matroid", **core.page_width()}
     return results.plot(
         name,
         "Each algorithm's ratio and time.",
