@@ -4,9 +4,11 @@ DATA ?= ../shared/data
 LIMIT ?= 60
 BIN := .venv/bin
 READY := .venv/.ready
+# Without an explicit PYTHON, .venv keeps the interpreter that it was made with.
+STALE := $(shell .ci/why-stale .venv $(if $(filter-out file,$(origin PYTHON)),$(PYTHON)))
 PYTEST := $(BIN)/python -m pytest -n auto --maxprocesses 4 --dist worksteal
 
-.PHONY: experiments core quick full large hard literature public publish best-known check test test-other-cbc test-oldest test-newest constraints lint bench reference gallery install
+.PHONY: experiments core quick full large hard literature public publish best-known check test test-other-cbc test-oldest test-newest constraints lint bench docs gallery install stale
 
 experiments: $(READY)
 	$(BIN)/stochmatroid compile graphic linear
@@ -48,6 +50,7 @@ test-other-cbc: $(READY)
 test-oldest: RESOLUTION := lowest-direct
 test-newest: RESOLUTION := highest
 test-oldest test-newest:
+	test -z "$$(.ci/why-stale .venv-$@ $(PYTHON))" || rm -rf .venv-$@
 	$(PYTHON) -m venv .venv-$@
 	.venv-$@/bin/python -m pip install --quiet uv
 	.venv-$@/bin/uv pip install --quiet --python .venv-$@ --upgrade --resolution $(RESOLUTION) --editable ".[dev]"
@@ -57,7 +60,7 @@ test-oldest test-newest:
 # It keeps the pinned versions where it can. For the newest, add UPGRADE=--upgrade.
 constraints: $(READY)
 	$(BIN)/python -m pip install --quiet uv
-	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --extra dev --no-header --no-annotate $(UPGRADE) pyproject.toml --output-file constraints.txt
+	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --extra dev --extra docs --no-header --no-annotate $(UPGRADE) pyproject.toml --output-file constraints.txt
 
 lint: $(READY)
 	$(BIN)/ruff check .
@@ -68,8 +71,12 @@ lint: $(READY)
 bench: $(READY)
 	$(BIN)/python -m benchmarks $(ONLY)
 
-reference: $(READY)
-	$(BIN)/python docs/reference.py > docs/reference.md
+docs: .venv/.docs-ready
+	$(BIN)/python -m sphinx --fail-on-warning --fresh-env --quiet docs docs/_build/html
+
+.venv/.docs-ready: $(READY)
+	.ci/install $(PYTHON) .venv --editable ".[docs]"
+	touch $@
 
 gallery: $(READY)
 	$(BIN)/python docs/gallery.py
@@ -78,7 +85,8 @@ install: $(READY)
 	$(BIN)/stochmatroid compile
 	@echo "Ready. To put stochmatroid on your PATH: source $(BIN)/activate"
 
-$(READY): pyproject.toml constraints.txt
+$(READY): pyproject.toml constraints.txt $(if $(STALE),stale)
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.12")'
+	$(if $(STALE),@echo "Rebuilding .venv: $(STALE)." && rm -rf .venv)
 	.ci/install $(PYTHON) .venv --editable ".[dev]"
 	touch $@

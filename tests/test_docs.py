@@ -5,8 +5,6 @@ import inspect
 import re
 import shlex
 import shutil
-import subprocess
-import sys
 
 import pytest
 
@@ -115,9 +113,3 @@ def test_a_docstrings_example_runs(name, tmp_path, monkeypatch):
     text = inspect.getdoc(PUBLIC[name])
     example = doctest.DocTestParser().get_doctest(text, {owner: PUBLIC[owner]}, name, None, 0)
     assert doctest.DocTestRunner().run(example).failed == 0
-
-
-def test_the_reference_is_current():
-    made = subprocess.check_output([sys.executable, ROOT / "docs/reference.py"], encoding="utf-8")
-    assert made == (ROOT / "docs/reference.md").read_text(), "run `make reference`"
-    assert "_SupportsArray" not in made
