@@ -1,1 +1,1 @@
-"""Instance files and tables. Import the readers from `stochmatroid`."""
+"""Readers and writers of instance files. The public ones are exported by `stochmatroid`."""

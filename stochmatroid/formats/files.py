@@ -1,4 +1,4 @@
-"""One entry point for every kind of instance file."""
+"""Format detection, and the entry point for reading an instance file of any format."""
 
 import math
 import os
@@ -8,20 +8,20 @@ from pathlib import Path
 from typing import Any
 
 from stochmatroid.errors import InputError, unknown
-from stochmatroid.formats.foreign import refuse_foreign
+from stochmatroid.formats.compression import decompress, uncompressed_name
 from stochmatroid.formats.graphs.node_link import looks_like_node_link
 from stochmatroid.formats.graphs.reading import GRAPH_FORMATS, parse_graph
 from stochmatroid.formats.json_instance import parse_json
-from stochmatroid.formats.numbers import probabilities_from
+from stochmatroid.formats.numbers import parse_probabilities
 from stochmatroid.formats.orlib import looks_like_orlib, parse_orlib
-from stochmatroid.formats.packed import plain_name, unpacked
 from stochmatroid.formats.stp import parse_stp
 from stochmatroid.formats.tables.attributes import instance_from_graph
-from stochmatroid.formats.tables.choices import Choices, Names
-from stochmatroid.formats.tables.delimited import delimited_table
-from stochmatroid.formats.tables.edges import instance_from_table
-from stochmatroid.formats.tables.workbook import workbook_table
+from stochmatroid.formats.tables.conversion import instance_from_table
+from stochmatroid.formats.tables.delimited import read_delimited_table
+from stochmatroid.formats.tables.options import ColumnOptions, Names
+from stochmatroid.formats.tables.workbook import read_workbook_table
 from stochmatroid.formats.text import decode, inside, read_bytes
+from stochmatroid.formats.unsupported import reject_unsupported_format
 from stochmatroid.formats.vienna import looks_like_vienna, parse_vienna
 from stochmatroid.instance import Instance, scaled_costs
 from stochmatroid.notes import note
@@ -48,48 +48,49 @@ def read_instance(
     scenario_column: str | None = None,
     sheet: str | None = None,
 ) -> Instance:
-    """Read an instance from a file in any of the formats.
+    """Read an instance from a file in any supported format.
 
-    The arguments after `probabilities` are needed only to settle what a file leaves open.
+    The arguments after `probabilities` are needed only if the file is ambiguous.
 
     Parameters
     ----------
     path
-        The file, which may be packed as .gz, .bz2 or .xz.
+        The file to read. It may be compressed as .gz, .bz2 or .xz.
     format
-        A name such as "csv", "json" or "stp". By default it is told from the file's name or
-        content.
+        The file format, such as "csv", "json" or "stp". By default, it is detected from the
+        file's suffix or content.
     first_stage_scale
-        A factor for all first-stage costs.
+        The factor by which all first-stage costs are multiplied.
     probabilities
-        One for each scenario, in place of those in the data. A dict goes by the scenarios' names.
+        Scenario probabilities that replace those in the file. A dict is matched by scenario name.
     encoding
-        The code page of a file that is not Unicode.
+        The text encoding of a file that is not Unicode, such as "cp1251".
     decimal
         The decimal mark, "." or ",".
     nodes
-        The two columns of nodes.
+        The two columns that contain the endpoints of each edge.
     first_stage
-        The column of the first-stage costs.
+        The column that contains the first-stage costs.
     scenarios
-        The columns of the scenarios' costs.
+        The columns that contain the second-stage costs, one per scenario.
     ignore
-        The columns that play no role.
+        The columns to skip.
     scenario_column
         In a long table, the column that names each row's scenario.
     sheet
-        The sheet of a workbook.
+        The name of the sheet to read from a workbook.
 
     Returns
     -------
     Instance
-        What the file describes. How a table was read goes to the logger "stochmatroid".
+        The instance in the file. For a table, the interpretation of its columns is written to
+        the logger "stochmatroid".
 
     Raises
     ------
     InputError
-        If the data is wrong, or could be read in two ways. The message names the argument that
-        settles it.
+        If the data is invalid or ambiguous. The message names the option that resolves an
+        ambiguity.
 
     Examples
     --------
@@ -124,30 +125,39 @@ def parse_instance(
     sheet: str | None = None,
     **columns: Any,
 ) -> Instance:
+    """Parse an instance from the bytes of a file, with the options of `read_instance`.
+
+    `source` is the file's name, which is used in messages and to detect the format.
+    """
     if not 0 <= first_stage_scale < math.inf:
-        raise InputError(f"the first-stage scale is {first_stage_scale}; it must be finite, >= 0")
-    name, choices = Path(plain_name(source)).stem, Choices(**columns)
+        raise InputError(
+            f"the first-stage scale is {first_stage_scale}; it must be finite and non-negative"
+        )
+    name, options = Path(uncompressed_name(source)).stem, ColumnOptions(**columns)
     with inside(source):
-        content = unpacked(content)
-        format, text = format_and_text(content, source, format, encoding)
+        content = decompress(content)
+        format, text = detect_and_decode(content, source, format, encoding)
         if sheet is not None and format != "xlsx":
-            note(f"{source} is no workbook, so the sheet {sheet!r} means nothing here")
+            note(f"{source} is not a workbook, so the sheet name {sheet!r} is ignored")
         if format == "xlsx":
-            table = workbook_table(content, sheet, decimal)
-            instance = instance_from_table(table, choices, probabilities, name)
+            table = read_workbook_table(content, sheet, decimal)
+            instance = instance_from_table(table, options, probabilities, name)
         elif format == "csv":
             instance = instance_from_table(
-                delimited_table(text, decimal), choices, probabilities, name
+                read_delimited_table(text, decimal), options, probabilities, name
             )
         elif format in GRAPH_FORMATS:
-            instance = instance_from_graph(parse_graph(text, format), choices, probabilities, name)
-        elif choices != Choices():
-            raise InputError(f"columns can be named in tables and graphs, and this is {format}")
+            instance = instance_from_graph(parse_graph(text, format), options, probabilities, name)
+        elif options != ColumnOptions():
+            raise InputError(
+                f"column options apply only to tables and graph files, but the format is {format}; "
+                "remove them"
+            )
         else:
             instance = _PARSERS[format](text, name)
         weights: Any = instance.probabilities
         if probabilities is not None and format in _PARSERS:
-            weights = probabilities_from(probabilities, instance.scenario_names)
+            weights = parse_probabilities(probabilities, instance.scenario_names)
         elif first_stage_scale == 1:
             return instance
         return Instance(
@@ -161,40 +171,42 @@ def parse_instance(
         )
 
 
-def format_and_text(
+def detect_and_decode(
     content: bytes, source: str, format: str | None = None, encoding: str | None = None
 ) -> tuple[str, str]:
-    """Return a file's format, as given or by its suffix and content, and its text if it has one."""
+    """Return a file's format, detected unless it is given, and its text ("" for a workbook)."""
     if format is not None and format.lower() not in FORMATS:
         raise unknown("format", format, FORMATS)
-    named = format.lower() if format else _BY_SUFFIX.get(Path(plain_name(source)).suffix.lower())
+    named = (
+        format.lower() if format else _BY_SUFFIX.get(Path(uncompressed_name(source)).suffix.lower())
+    )
     may_be_a_table = named in (None, "csv", "xlsx")
     if may_be_a_table and content.startswith(_ZIP_SIGNATURE):
         return "xlsx", ""
     text = decode(content, source, encoding or _declared_encoding(content))
     if may_be_a_table:
-        refuse_foreign(text)
-    return _format_of_text(text, named, is_given=format is not None), text
+        reject_unsupported_format(text)
+    return _detect_text_format(text, named, is_given=format is not None), text
 
 
 def _declared_encoding(content: bytes) -> str | None:
-    """Return the code page that an XML file declares. Unicode is recognised without that."""
+    """Return the encoding that an XML file declares, unless it is Unicode, which is detected."""
     declared = re.match(rb"<\?xml[^>]*encoding=[\"']([\w-]+)", content)
     if declared is None or declared[1].lower().startswith(b"utf"):
         return None
     return declared[1].decode()
 
 
-def _format_of_text(text: str, named: str | None, is_given: bool) -> str:
+def _detect_text_format(text: str, named: str | None, is_given: bool) -> str:
     if named is None or named == "xlsx":
-        named = _sniff(text)
-    elif named in _STEINER_FORMATS and not is_given and _sniff(text) in _STEINER_FORMATS:
-        # Both layouts go by both suffixes.
-        named = _sniff(text)
+        named = _guess_format(text)
+    elif named in _STEINER_FORMATS and not is_given and _guess_format(text) in _STEINER_FORMATS:
+        # Either suffix is used for either layout.
+        named = _guess_format(text)
     return "node-link" if named == "json" and looks_like_node_link(text) else named
 
 
-def _sniff(text: str) -> str:
+def _guess_format(text: str) -> str:
     head = text[:100_000]
     if head.lstrip().startswith("{"):
         return "json"

@@ -1,4 +1,4 @@
-"""The project's own instance format."""
+"""Reading and writing of stochmatroid's JSON instance format."""
 
 import json
 import os
@@ -11,7 +11,7 @@ import numpy as np
 
 from stochmatroid.atomic import write_atomically
 from stochmatroid.errors import InputError, PositionedError, unknown
-from stochmatroid.formats.numbers import probabilities_from
+from stochmatroid.formats.numbers import parse_probabilities
 from stochmatroid.instance import Instance
 from stochmatroid.matroids.matroid import Matroid, readable_kinds
 from stochmatroid.notes import note
@@ -23,9 +23,10 @@ _REQUIRED = ("matroid", "first_stage", "second_stage")
 _OPTIONAL = ("format", "version", "name", "probabilities", "labels", "scenario_names")
 
 
-def parse_document(text: str, object_from: Callable[[Any], Any] = dict) -> Any:
+def parse_document(text: str, pairs_hook: Callable[[Any], Any] = dict) -> Any:
+    """Parse JSON text, and report a syntax error as an InputError with its position."""
     try:
-        return json.loads(text, object_pairs_hook=object_from)
+        return json.loads(text, object_pairs_hook=pairs_hook)
     except json.JSONDecodeError as error:
         raise PositionedError(
             f"line {error.lineno}: not valid JSON at column {error.colno} ({error.msg}); "
@@ -38,7 +39,8 @@ def parse_document(text: str, object_from: Callable[[Any], Any] = dict) -> Any:
 
 
 def parse_json(text: str, name: str) -> Instance:
-    document = parse_document(text, _object)
+    """Parse a JSON instance. `name` is used if the document has no name."""
+    document = parse_document(text, _object_with_normalised_keys)
     if (
         not isinstance(document, dict)
         or str(document.get("format", FORMAT)).strip().lower() != FORMAT
@@ -49,15 +51,15 @@ def parse_json(text: str, name: str) -> Instance:
             f"format version {document['version']} is not supported; this release reads "
             f"version {VERSION}, so upgrade stochmatroid"
         )
-    fields = _fields(document, _REQUIRED, _OPTIONAL)
+    fields = _checked_fields(document, _REQUIRED, _OPTIONAL)
     probabilities = fields.get("probabilities")
     return Instance(
-        _matroid(fields["matroid"]),
+        _build_matroid(fields["matroid"]),
         fields["first_stage"],
         fields["second_stage"],
         None
         if probabilities is None
-        else probabilities_from(probabilities, fields.get("scenario_names")),
+        else parse_probabilities(probabilities, fields.get("scenario_names")),
         name=str(fields.get("name", name)),
         labels=fields.get("labels"),
         scenario_names=fields.get("scenario_names"),
@@ -65,13 +67,14 @@ def parse_json(text: str, name: str) -> Instance:
 
 
 def instance_to_json(instance: Instance) -> str:
+    """Return an instance as compact JSON text."""
     document = {
         "format": FORMAT,
         "version": VERSION,
         "name": instance.name,
         "matroid": instance.matroid._description(),
-        "first_stage": _closed_as_text(instance.first_stage),
-        "second_stage": _closed_as_text(instance.second_stage),
+        "first_stage": _infinity_as_text(instance.first_stage),
+        "second_stage": _infinity_as_text(instance.second_stage),
         "probabilities": instance.probabilities,
         "labels": instance.labels,
         "scenario_names": instance.scenario_names,
@@ -81,35 +84,37 @@ def instance_to_json(instance: Instance) -> str:
 
 
 def write_instance(instance: Instance, path: str | os.PathLike[str]) -> None:
-    """Save an instance as JSON. A failed write leaves any earlier file as it was.
+    """Write an instance to a JSON file.
+
+    If writing fails, an existing file is left unchanged.
 
     Parameters
     ----------
     instance
-        The problem, with m elements and k scenarios.
+        The instance to write.
     path
         The file to write.
 
     Raises
     ------
     InputError
-        If its matroid is an oracle, which no file can hold.
+        If the matroid is defined by an oracle, which cannot be stored in a file.
     """
     write_atomically(Path(path), instance_to_json(instance))
 
 
 def plain(value: Any) -> Any:
-    """Return what JSON can hold of a value that it does not know."""
+    """Convert a value that `json` cannot serialise: NumPy values to Python's, others to text."""
     return value.tolist() if isinstance(value, np.ndarray | np.generic) else str(value)
 
 
-def _closed_as_text(costs: np.ndarray) -> np.ndarray:
-    """Write infinite costs as text, since JSON has no infinity."""
-    closed = np.isinf(costs)
-    return np.where(closed, "inf", costs.astype(object)) if closed.any() else costs
+def _infinity_as_text(costs: np.ndarray) -> np.ndarray:
+    """Replace infinite costs by the text "inf", since JSON has no infinity."""
+    unavailable = np.isinf(costs)
+    return np.where(unavailable, "inf", costs.astype(object)) if unavailable.any() else costs
 
 
-def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+def _object_with_normalised_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     result: dict[str, Any] = {}
     for written, value in pairs:
         key = written.strip().lower()
@@ -119,12 +124,12 @@ def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return result
 
 
-def _fields(
+def _checked_fields(
     document: dict[str, Any], required: tuple[str, ...], optional: tuple[str, ...]
 ) -> dict[str, Any]:
     known = (*required, *optional)
     for key in sorted(document.keys() - known):
-        # A misspelt "probabilities" must not quietly become equal probabilities.
+        # A misspelt "probabilities" must not silently result in equal probabilities.
         if key.startswith("prob") or get_close_matches(key, set(known) - document.keys(), 1, 0.75):
             raise unknown("key", key, known)
         note(f"the key {key!r} is not part of the format and was ignored")
@@ -136,15 +141,16 @@ def _fields(
         if not isinstance(fields.get(key, []), list):
             raise InputError(f"{key} must be a list")
         if key in fields:
-            fields[key] = [hashable(item) for item in fields[key]]
+            fields[key] = [to_hashable(item) for item in fields[key]]
     return fields
 
 
-def hashable(label: Any) -> Any:
-    return tuple(map(hashable, label)) if isinstance(label, list) else label
+def to_hashable(label: Any) -> Any:
+    """Convert the lists in a label to tuples, recursively."""
+    return tuple(map(to_hashable, label)) if isinstance(label, list) else label
 
 
-def _matroid(description: Any) -> Matroid:
+def _build_matroid(description: Any) -> Matroid:
     if not isinstance(description, dict):
         raise InputError('matroid must be an object with a "kind"')
     kind = str(description.pop("kind", "")).strip().lower()
@@ -152,4 +158,4 @@ def _matroid(description: Any) -> Matroid:
     if kind not in kinds:
         raise unknown("matroid kind", kind, kinds)
     form = kinds[kind]._form
-    return kinds[kind](**_fields(description, form.required, form.optional))
+    return kinds[kind](**_checked_fields(description, form.required, form.optional))

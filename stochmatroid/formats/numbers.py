@@ -1,4 +1,4 @@
-"""Numbers as people write them: decimal commas, grouped digits, percentages."""
+"""Parsing of numbers with decimal commas, digit grouping, currency signs or percent signs."""
 
 import math
 import re
@@ -11,92 +11,102 @@ from stochmatroid.labelled import in_order_of
 from stochmatroid.notes import note
 
 _DECORATION = re.compile(r"^[$€£¥]\s*|\s*[$€£¥]$|(?<=\d)[\s'’](?=\d{3}(?!\d))")
-_EITHER_MARK = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+_AMBIGUOUS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _NUMBER = r"[+-]?([1-9]\d{{0,2}}(\{0}\d{{3}})+(\{1}\d*)?|(\d+(\{1}\d*)?|\{1}\d+)([eE][+-]?\d+)?)"
-_WRITTEN_WITH = {
+_NUMBER_BY_MARK = {
     ".": re.compile(_NUMBER.format(",", ".")),
     ",": re.compile(_NUMBER.format(".", ",")),
 }
 _NOT_FINITE = re.compile(r"[+-]?(nan|inf|infinity|∞)", re.IGNORECASE)
-_PLAIN = re.compile(r"\d+|(\d{4,}|0)\.\d+|\d+\.(\d\d?|\d{4,})", re.ASCII)
-# It stands in for a formula whose value the workbook does not hold.
+_SIMPLE_NUMBER = re.compile(r"\d+|(\d{4,}|0)\.\d+|\d+\.(\d\d?|\d{4,})", re.ASCII)
+# Placeholder for a formula whose value is not stored in the workbook.
 UNCALCULATED = "#FORMULA!"
-# As spreadsheets show them, in any language: #REF!, #DIV/0!, #NAME?, #N/A, #NV, Err:502.
+# Spreadsheet error values in any language: #REF!, #DIV/0!, #NAME?, #N/A, #NV, Err:502.
 _CELL_ERROR = re.compile(r"#[¡¿]?[^\W\da-z]{3,}(/0)?[!?]|#(N/[AD]|NV|N/B|GETTING_DATA)|Err:\d{3}")
-_EMPTY_ADVICE = "enter a number: 0 if it is free, inf if it cannot be bought"
+_EMPTY_ADVICE = "enter a number (0 if the element is free, inf if it is unavailable)"
 
 
 def is_number(text: str) -> bool:
-    if _PLAIN.fullmatch(text):
+    """Return whether text is a number in any supported notation. Infinity is, but NaN is not."""
+    if _SIMPLE_NUMBER.fullmatch(text):
         return True
-    bare = _bare(text.rstrip("% "))
-    if _NOT_FINITE.fullmatch(bare):
-        return "nan" not in bare.lower()
-    return any(pattern.fullmatch(bare) for pattern in _WRITTEN_WITH.values())
+    stripped = _strip_decoration(text.rstrip("% "))
+    if _NOT_FINITE.fullmatch(stripped):
+        return "nan" not in stripped.lower()
+    return any(pattern.fullmatch(stripped) for pattern in _NUMBER_BY_MARK.values())
 
 
 def is_cell_error(text: str) -> bool:
     return _CELL_ERROR.fullmatch(text) is not None
 
 
-def cell_errors_in(values: list[Any]) -> list[str]:
+def find_cell_errors(values: list[Any]) -> list[str]:
+    """Return the distinct spreadsheet error values, such as #REF!, in a column."""
     texts = list(map(str, values))
-    # Most columns have neither sign anywhere, which is far quicker to see.
+    # Most columns contain neither marker, which is much faster to check.
     suspect = "#" in (joined := "".join(texts)) or "Err:" in joined
     return list(set(filter(is_cell_error, texts))) if suspect else []
 
 
-def is_figure(text: str) -> bool:
-    """Return whether a text is a number, or what a spreadsheet shows in place of one."""
+def is_numeric_cell(text: str) -> bool:
+    """Return whether text is a number, or a spreadsheet error value in place of one."""
     return is_number(text) or is_cell_error(text)
 
 
-def refuse_cell_error(text: str, what: str) -> None:
+def reject_cell_error(text: str, what: str) -> None:
+    """Raise an error if text is a spreadsheet error value. `what` names the cell."""
     if text == UNCALCULATED:
         raise InputError(
             f"{what} is a formula that was never calculated; recalculate the workbook in a "
-            "spreadsheet program and save it, or write values in place of formulas"
+            "spreadsheet program and save it"
         )
     if is_cell_error(text):
-        raise InputError(f"{what} is {text}, a spreadsheet's error; mend the formula behind it")
+        raise InputError(f"{what} is the spreadsheet error {text}; correct the cell's formula")
 
 
 class NumberStyle:
-    """Reads one file's numbers. Only `1,234` and `1.234` depend on the rest of the file."""
+    """A parser for the numbers of one file, which infers the file's decimal mark.
 
-    def __init__(self, cells: Iterable[str], usual: str = ".", decimal: str | None = None) -> None:
+    Only numbers such as `1,234` and `1.234` are ambiguous without the rest of the file.
+    """
+
+    def __init__(
+        self, cells: Iterable[str], default_mark: str = ".", decimal: str | None = None
+    ) -> None:
         if decimal not in (None, ".", ","):
             raise InputError(f"the decimal mark is {decimal!r}; it must be '.' or ','")
-        self._usual = usual
+        self._default_mark = default_mark
         self._marks = {decimal} if decimal else _marks_in_use(cells)
 
     def mark(self) -> str | None:
         """Return the decimal mark, unless the file uses both."""
-        return None if len(self._marks) > 1 else next(iter(self._marks), self._usual)
+        return None if len(self._marks) > 1 else next(iter(self._marks), self._default_mark)
 
     def number(self, text: str, what: str) -> float:
-        if _PLAIN.fullmatch(text):
+        """Parse a number. `what` names the cell in error messages."""
+        if _SIMPLE_NUMBER.fullmatch(text):
             return float(text)
         if not text:
             raise InputError(f"{what} is empty; {_EMPTY_ADVICE}")
-        bare = _bare(text)
-        marks = [mark for mark, pattern in _WRITTEN_WITH.items() if pattern.fullmatch(bare)]
+        stripped = _strip_decoration(text)
+        marks = [mark for mark, pattern in _NUMBER_BY_MARK.items() if pattern.fullmatch(stripped)]
         if not marks:
-            if _NOT_FINITE.fullmatch(bare):
-                return float(bare.replace("∞", "inf"))
-            refuse_cell_error(text, what)
+            if _NOT_FINITE.fullmatch(stripped):
+                return float(stripped.replace("∞", "inf"))
+            reject_cell_error(text, what)
             raise InputError(f"{what} is {text!r}, which is not a number; {_EMPTY_ADVICE}")
-        if _EITHER_MARK.fullmatch(bare):
-            marks = list(self._marks or {self._usual} & set(bare))
+        if _AMBIGUOUS.fullmatch(stripped):
+            marks = list(self._marks or {self._default_mark} & set(stripped))
             if len(marks) != 1:
                 raise InputError(
-                    f"{what} is {text}, which could be a decimal or thousands; "
-                    "set the decimal mark (--decimal)"
+                    f"{what} is {text}, in which the separator could mark decimals or thousands; "
+                    "set the decimal mark with --decimal"
                 )
         grouping = "," if marks[0] == "." else "."
-        return float(bare.replace(grouping, "").replace(",", "."))
+        return float(stripped.replace(grouping, "").replace(",", "."))
 
     def cost(self, text: str, what: str) -> float:
+        """Parse a number, and check that it is a valid cost."""
         value = self.number(text, what)
         if problem := cost_problem(value):
             raise InputError(f"{what} is {text}; {problem}")
@@ -107,20 +117,20 @@ class NumberStyle:
         text = text.strip()
         if not text:
             raise InputError(f"{what} is empty; enter a number or a percentage")
-        refuse_cell_error(text, what)
-        # No probability reaches a thousand, so either mark is a decimal mark.
-        top, slash, bottom = text.removesuffix("%").replace(",", ".").partition("/")
+        reject_cell_error(text, what)
+        # A probability has no thousands separator, so either mark is a decimal mark.
+        numerator, slash, denominator = text.removesuffix("%").replace(",", ".").partition("/")
         try:
-            value = float(top) / (float(bottom) if slash else 1)
+            value = float(numerator) / (float(denominator) if slash else 1)
         except (ValueError, ZeroDivisionError):
             raise InputError(f"{what} is {text!r}, which is not a number") from None
         return value / 100 if text.endswith("%") else value
 
 
-def probabilities_from(values: Any, scenario_names: Sequence[Any] | None) -> list[float]:
-    """Read probabilities from numbers, texts, or one text such as `70%; 30%`.
+def parse_probabilities(values: Any, scenario_names: Sequence[Any] | None) -> list[float]:
+    """Parse probabilities from numbers, strings, or a single string such as `70%; 30%`.
 
-    Labels are followed.
+    Labelled values, such as a dict or a Series, are matched by scenario name.
     """
     values = in_order_of(scenario_names, values)
     if isinstance(values, str):
@@ -128,35 +138,39 @@ def probabilities_from(values: Any, scenario_names: Sequence[Any] | None) -> lis
         parts = re.split(separator, values.strip())
         values = parts if len(parts) > 1 else values.split(",")
     style = NumberStyle([])
-    return summing_to_one(
+    return rescale_probabilities(
         [style.probability(str(v), f"probabilities[{i}]") for i, v in enumerate(values)]
     )
 
 
-def summing_to_one(values: list[float]) -> list[float]:
-    """Scale probabilities to sum to 1, if their rounding explains why they do not."""
+def rescale_probabilities(values: list[float]) -> list[float]:
+    """Rescale probabilities to sum to 1 if the difference can be explained by rounding."""
     total = sum(values)
     if not (0 < total < 2 and min(values) >= 0) or abs(total - 1) <= PROBABILITY_ROUNDING + 1e-12:
         return values
     digits = next((d for d in range(12) if all(math.isclose(v, round(v, d)) for v in values)), 12)
-    # 0.5, 0.3 and 0.1 are more likely a slip than a rounding.
-    credible = digits > 1 or len(set(values)) == 1
-    if not credible or abs(total - 1) > len(values) * 10.0**-digits / 2 * (1 - 1e-9):
+    # Values such as 0.5, 0.3 and 0.1 are more likely a mistake than the result of rounding.
+    may_be_rounded = digits > 1 or len(set(values)) == 1
+    if not may_be_rounded or abs(total - 1) > len(values) * 10.0**-digits / 2 * (1 - 1e-9):
         return values
-    note(f"the probabilities sum to {total:g}, as rounding explains, and were scaled to sum to 1")
+    note(f"the probabilities sum to {total:g}, probably due to rounding, and were scaled to 1")
     return [value / total for value in values]
 
 
-def _bare(text: str) -> str:
+def _strip_decoration(text: str) -> str:
     return _DECORATION.sub("", text).replace("\u2212", "-")
 
 
 def _marks_in_use(cells: Iterable[str]) -> set[str]:
     marks = set()
     for cell in cells:
-        # A cell with only known marks, once each, can tell nothing new.
+        # A cell that contains only known marks, at most once each, adds no information.
         if any(cell.count(mark) > (mark in marks) for mark in ".,"):
-            fits = [mark for mark, form in _WRITTEN_WITH.items() if form.fullmatch(_bare(cell))]
+            fits = [
+                mark
+                for mark, form in _NUMBER_BY_MARK.items()
+                if form.fullmatch(_strip_decoration(cell))
+            ]
             if len(fits) == 1:
                 marks.add(fits[0])
     return marks

@@ -1,4 +1,4 @@
-"""Stochastic .stp files of the 11th DIMACS challenge, read as spanning-tree problems."""
+"""A reader of the stochastic .stp files of the 11th DIMACS challenge."""
 
 from collections import defaultdict
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from stochmatroid.arrays import Floats
 from stochmatroid.errors import InputError, MissingCostsError, PositionedError
-from stochmatroid.formats.numbers import NumberStyle, summing_to_one
+from stochmatroid.formats.numbers import NumberStyle, rescale_probabilities
 from stochmatroid.formats.text import at_position
 from stochmatroid.instance import Instance
 from stochmatroid.limits import check_instance_size, check_size
@@ -14,62 +14,80 @@ from stochmatroid.matroids.graphic import GraphicMatroid
 from stochmatroid.notes import note
 
 Lines = list[tuple[int, list[str]]]
-SKIPPED_TERMINALS = "terminals are skipped: as a spanning-tree problem, every node is a terminal"
-_KNOWN = ("nodes", "edges", "scenarios", "root", "terminals", "e", "se", "sp", "st", "t", "dd")
+TERMINALS_WARNING = (
+    "the terminals are ignored, because every node is a terminal in a spanning-tree problem"
+)
+_KNOWN_KEYWORDS = (
+    "nodes",
+    "edges",
+    "scenarios",
+    "root",
+    "terminals",
+    "e",
+    "se",
+    "sp",
+    "st",
+    "t",
+    "dd",
+)
 
 
 def parse_stp(text: str, name: str) -> Instance:
-    lines = _by_keyword(text)
+    """Parse a stochastic Steiner tree file as a spanning-tree instance."""
+    lines = _group_by_keyword(text)
     if lines["e"] and not (lines["scenarios"] or lines["se"] or lines["sp"]):
         raise MissingCostsError(
-            "this is a deterministic Steiner tree file, without "
-            "scenarios; draw some with `stochmatroid generate FILE --costs storm`"
+            "this is a deterministic Steiner tree file, which has no scenarios; generate them "
+            "with `stochmatroid generate FILE --costs storm`"
         )
     nodes, edges, scenarios = _checked_counts(lines)
     style = NumberStyle(word for _, words in lines["e"] + lines["se"] for word in words)
-    pairs, first_stage = _edges(lines["e"], nodes, style)
-    by_edge = _second_stage(lines["se"], scenarios, style)
-    probabilities = probabilities_in(lines["sp"], style)
-    later = np.array(by_edge).reshape(edges, scenarios).T
-    graph = graph_of(pairs, lines["dd"])
-    instance = Instance(graph, first_stage, later, summing_to_one(probabilities), name=name)
-    _note_skipped(lines)
+    pairs, first_stage = _parse_edges(lines["e"], nodes, style)
+    by_edge = _parse_second_stage(lines["se"], scenarios, style)
+    probabilities = parse_probability_lines(lines["sp"], style)
+    second_stage = np.array(by_edge).reshape(edges, scenarios).T
+    graph = build_graph(pairs, lines["dd"])
+    instance = Instance(
+        graph, first_stage, second_stage, rescale_probabilities(probabilities), name=name
+    )
+    _warn_of_skipped_lines(lines)
     return instance
 
 
 def parse_stp_graph(text: str) -> GraphicMatroid:
-    """Return the graph of any .stp file, with its costs, if it has any, as lengths."""
-    lines = _by_keyword(text)
+    """Return the graph of any .stp file. Its edge costs, if present, become the lengths."""
+    lines = _group_by_keyword(text)
     listed = lines["e"] + lines["a"]
-    promised = sum(_count(lines, keyword) for keyword in ("edges", "arcs") if lines[keyword])
-    if len(listed) != promised:
-        raise InputError(f"the header promises {promised} edges, but there are {len(listed)}")
+    declared = sum(_parse_count(lines, keyword) for keyword in ("edges", "arcs") if lines[keyword])
+    if len(listed) != declared:
+        raise InputError(f"the header declares {declared} edges, but there are {len(listed)}")
     style = NumberStyle(word for _, words in listed for word in words)
-    priced = any(len(words) > 2 for _, words in listed)
-    pairs, lengths = _edges(listed, _count(lines, "nodes"), style, priced)
-    return graph_of(pairs, lines["dd"], lengths if priced else None)
+    has_costs = any(len(words) > 2 for _, words in listed)
+    pairs, lengths = _parse_edges(listed, _parse_count(lines, "nodes"), style, has_costs)
+    return build_graph(pairs, lines["dd"], lengths if has_costs else None)
 
 
-def graph_of(
-    pairs: list[list[int]], places: Lines, lengths: list[float] | None = None
+def build_graph(
+    pairs: list[list[int]], coordinate_lines: Lines, lengths: list[float] | None = None
 ) -> GraphicMatroid:
-    """Build the graph of these edges.
+    """Build a graphic matroid from pairs of node numbers.
 
-    A line of `places` starts with a node, x and y. They count only if all nodes have some.
+    Each of the `coordinate_lines` starts with a node, x and y. The coordinates are used only if
+    every node has them.
     """
     used, ends = np.unique(np.array(pairs, np.int64), return_inverse=True)
-    coordinates = _coordinates(places, used.tolist())
-    if places and coordinates is None:
-        note("the coordinates are not used, since they do not give every node a place")
+    coordinates = _parse_coordinates(coordinate_lines, used.tolist())
+    if coordinate_lines and coordinates is None:
+        note("the coordinates are ignored, because they are incomplete, invalid or all equal")
     return GraphicMatroid(
         ends.reshape(-1, 2), node_labels=used.tolist(), coordinates=coordinates, lengths=lengths
     )
 
 
-def _coordinates(places: Lines, nodes: list[int]) -> Floats | None:
-    """Return the nodes' places, or None unless each has one and not all are the same."""
+def _parse_coordinates(coordinate_lines: Lines, nodes: list[int]) -> Floats | None:
+    """Return the nodes' coordinates, or None if any are missing or invalid, or all are equal."""
     try:
-        known = {int(words[0]): (float(words[1]), float(words[2])) for _, words in places}
+        known = {int(words[0]): (float(words[1]), float(words[2])) for _, words in coordinate_lines}
         listed = np.array([known[node] for node in nodes])
     except (KeyError, ValueError, IndexError):
         return None
@@ -77,22 +95,22 @@ def _coordinates(places: Lines, nodes: list[int]) -> Floats | None:
 
 
 def _checked_counts(lines: dict[str, Lines]) -> tuple[int, int, int]:
-    """Return the numbers of nodes, edges and scenarios, which the lines must bear out."""
-    nodes = _count(lines, "nodes")
-    edges = _count(lines, "edges")
-    scenarios = _count(lines, "scenarios")
+    """Return the declared numbers of nodes, edges and scenarios, after checking them."""
+    nodes = _parse_count(lines, "nodes")
+    edges = _parse_count(lines, "edges")
+    scenarios = _parse_count(lines, "scenarios")
     check_size("nodes", nodes)
     check_instance_size(edges, scenarios)
     for keyword in ("e", "se"):
         if len(lines[keyword]) != edges:
             raise InputError(
-                f"the header promises {edges} edges, but there are {len(lines[keyword])} "
+                f"the header declares {edges} edges, but there are {len(lines[keyword])} "
                 f"{keyword.upper()} lines"
             )
     return nodes, edges, scenarios
 
 
-def _second_stage(lines: Lines, scenarios: int, style: NumberStyle) -> list[list[float]]:
+def _parse_second_stage(lines: Lines, scenarios: int, style: NumberStyle) -> list[list[float]]:
     by_edge = []
     for number, words in lines:
         with at_position(f"line {number}"):
@@ -102,7 +120,8 @@ def _second_stage(lines: Lines, scenarios: int, style: NumberStyle) -> list[list
     return by_edge
 
 
-def probabilities_in(lines: Lines, style: NumberStyle) -> list[float]:
+def parse_probability_lines(lines: Lines, style: NumberStyle) -> list[float]:
+    """Parse the scenario probabilities on these lines."""
     probabilities = []
     for number, words in lines:
         with at_position(f"line {number}"):
@@ -112,33 +131,33 @@ def probabilities_in(lines: Lines, style: NumberStyle) -> list[float]:
     return probabilities
 
 
-def _note_skipped(lines: dict[str, Lines]) -> None:
+def _warn_of_skipped_lines(lines: dict[str, Lines]) -> None:
     unknown = [
-        f"{word.upper()} (line {its_lines[0][0]})"
-        for word, its_lines in lines.items()
-        if its_lines and word not in _KNOWN
+        f"{word.upper()} (line {keyword_lines[0][0]})"
+        for word, keyword_lines in lines.items()
+        if keyword_lines and word not in _KNOWN_KEYWORDS
     ]
     if unknown:
-        note(f"lines that start with these words were skipped: {', '.join(unknown)}")
+        note(f"lines with these unknown keywords were skipped: {', '.join(unknown)}")
     if lines["st"] or lines["t"]:
-        note(SKIPPED_TERMINALS)
+        note(TERMINALS_WARNING)
 
 
-def _edges(
-    lines: Lines, nodes: int, style: NumberStyle, priced: bool = True
+def _parse_edges(
+    lines: Lines, nodes: int, style: NumberStyle, has_costs: bool = True
 ) -> tuple[list[list[int]], list[float]]:
     pairs, costs = [], []
     for number, words in lines:
         with at_position(f"line {number}"):
-            if len(words) != (3 if priced else 2):
+            if len(words) != (3 if has_costs else 2):
                 raise InputError("expected E, two nodes and a cost")
-            pairs.append([_node(word, nodes) for word in words[:2]])
+            pairs.append([_parse_node(word, nodes) for word in words[:2]])
             costs += [style.cost(word, "the first-stage cost") for word in words[2:]]
     return pairs, costs
 
 
-def _by_keyword(text: str) -> dict[str, Lines]:
-    """Return the lines of all sections but the comment, by their first word."""
+def _group_by_keyword(text: str) -> dict[str, Lines]:
+    """Group the lines of all sections except the comment section by their first word."""
     lines: dict[str, Lines] = defaultdict(list)
     section = None
     for number, line in enumerate(text.split("\n"), 1):
@@ -147,25 +166,25 @@ def _by_keyword(text: str) -> dict[str, Lines]:
             section = " ".join(words[1:]) or None
         elif words and section is None and words[0] in ("e", "a", "se", "sp"):
             raise PositionedError(
-                f"line {number}: it stands outside any section; move it before END"
+                f"line {number}: this line is outside any section; move it before END"
             )
         elif words and section not in (None, "comment"):
             lines[words[0]].append((number, words[1:]))
     return lines
 
 
-def _count(lines: dict[str, Lines], keyword: str) -> int:
+def _parse_count(lines: dict[str, Lines], keyword: str) -> int:
     if not lines[keyword]:
         raise InputError(f"the Graph section has no {keyword.title()} line")
     number, words = lines[keyword][0]
     if len(words) != 1 or not words[0].isdecimal() or len(words[0]) > 100:
         raise PositionedError(
-            f"line {number}: {keyword.title()} must be followed by a whole number"
+            f"line {number}: {keyword.title()} must be followed by a non-negative integer"
         )
     return int(words[0])
 
 
-def _node(word: str, nodes: int) -> int:
+def _parse_node(word: str, nodes: int) -> int:
     if not (word.isdecimal() and len(word) < 20 and 1 <= int(word) <= nodes):
         raise InputError(f"node {word} does not exist; nodes are numbered from 1 to {nodes}")
     return int(word)

@@ -1,4 +1,4 @@
-"""From bytes to text, and the way that readers report where something went wrong."""
+"""Decoding of text files, and context managers that add a location to input errors."""
 
 import codecs
 import unicodedata
@@ -7,11 +7,11 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from stochmatroid.errors import InputError, MissingCostsError, PositionedError
-from stochmatroid.formats.packed import unpacked
+from stochmatroid.formats.compression import decompress
 from stochmatroid.notes import note
 
-# UTF-32 first: its little-endian mark starts like UTF-16's.
-_MARKS = (
+# UTF-32 comes first, because its little-endian byte-order mark starts with that of UTF-16.
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -21,19 +21,19 @@ _MARKS = (
 
 
 @contextmanager
-def inside(place: str) -> Iterator[None]:
-    """Put the name of a file, or of a part of one, in front of any InputError."""
+def inside(source: str) -> Iterator[None]:
+    """Prefix any InputError with the name of a file, or of a part of one."""
     try:
         yield
     except InputError as error:
         separator = ", " if isinstance(error, PositionedError) else ": "
         kind = MissingCostsError if isinstance(error, MissingCostsError) else InputError
-        raise kind(f"{place}{separator}{error}") from None
+        raise kind(f"{source}{separator}{error}") from None
 
 
 @contextmanager
 def at_position(position: str) -> Iterator[None]:
-    """Put a position in a file, such as "line 7", in front of any InputError."""
+    """Prefix any InputError with a position in a file, such as "line 7"."""
     try:
         yield
     except InputError as error:
@@ -41,6 +41,7 @@ def at_position(position: str) -> Iterator[None]:
 
 
 def read_bytes(path: Path) -> bytes:
+    """Return a file's content, and report a failure as an InputError."""
     try:
         return path.read_bytes()
     except OSError as error:
@@ -48,12 +49,15 @@ def read_bytes(path: Path) -> bytes:
 
 
 def decode(content: bytes, source: str, encoding: str | None = None) -> str:
-    """Return the text, with plain newlines and composed accents."""
-    content = unpacked(content)
+    """Decompress and decode a file, and normalise its line endings and its Unicode form (NFC)."""
+    content = decompress(content)
     if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        raise InputError("this is an old workbook or an archive; save it as .xlsx or unpack it")
-    marked = next((name for mark, name in _MARKS if content.startswith(mark)), None)
-    chosen = marked or encoding or _unmarked_encoding(content, source)
+        raise InputError(
+            "this is a workbook or an archive, not text; save a workbook as .xlsx, or extract an "
+            "archive"
+        )
+    marked = next((name for mark, name in _BYTE_ORDER_MARKS if content.startswith(mark)), None)
+    chosen = marked or encoding or _guess_encoding(content, source)
     try:
         text = content.decode(chosen)
     except LookupError:
@@ -70,7 +74,7 @@ def decode(content: bytes, source: str, encoding: str | None = None) -> str:
     return unicodedata.normalize("NFC", text)
 
 
-def _unmarked_encoding(content: bytes, source: str) -> str:
+def _guess_encoding(content: bytes, source: str) -> str:
     even, odd = content[:400:2].count(0), content[1:400:2].count(0)
     if max(even, odd) > len(content[:400]) / 8:
         return "utf-16-le" if odd > even else "utf-16-be"
@@ -78,7 +82,9 @@ def _unmarked_encoding(content: bytes, source: str) -> str:
         if not content.isascii():
             content.decode("utf-8")
     except UnicodeDecodeError:
-        note(f"{source} is not UTF-8 and was read as Western text; set the encoding if it is not")
+        note(
+            f"{source} is not UTF-8 and was read as Windows-1252; set the encoding if that is wrong"
+        )
         # Windows-1252 leaves five bytes undefined.
         return "latin-1" if set(content) & {0x81, 0x8D, 0x8F, 0x90, 0x9D} else "cp1252"
     return "utf-8"

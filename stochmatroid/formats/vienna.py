@@ -1,4 +1,4 @@
-"""The .sstp layout of the VIENNA instances of the 11th DIMACS challenge."""
+"""A reader of the .sstp files in the VIENNA set of the 11th DIMACS challenge."""
 
 import re
 from collections import defaultdict
@@ -6,8 +6,8 @@ from collections import defaultdict
 import numpy as np
 
 from stochmatroid.errors import InputError, PositionedError
-from stochmatroid.formats.numbers import NumberStyle, summing_to_one
-from stochmatroid.formats.stp import SKIPPED_TERMINALS, Lines, graph_of, probabilities_in
+from stochmatroid.formats.numbers import NumberStyle, rescale_probabilities
+from stochmatroid.formats.stp import TERMINALS_WARNING, Lines, build_graph, parse_probability_lines
 from stochmatroid.formats.text import at_position
 from stochmatroid.instance import Instance
 from stochmatroid.notes import note
@@ -20,34 +20,36 @@ def looks_like_vienna(text: str) -> bool:
 
 
 def parse_vienna(text: str, name: str) -> Instance:
-    sections = _sections(text)
+    """Parse a VIENNA file as a spanning-tree instance."""
+    sections = _split_sections(text)
     for section in ("probabilities", "link"):
         if not sections[section]:
             raise InputError(f"the section {section!r} is missing or empty")
     style = NumberStyle(word for _, words in sections["link"] for word in words[3:])
-    probabilities = probabilities_in(sections["probabilities"], style)
+    probabilities = parse_probability_lines(sections["probabilities"], style)
     if sections["general"]:
-        number, (promised, *_) = sections["general"][0]
-        if promised != str(len(probabilities)):
+        number, (declared, *_) = sections["general"][0]
+        if declared != str(len(probabilities)):
             raise PositionedError(
-                f"line {number}: {promised} scenarios have {len(probabilities)} probabilities"
+                f"line {number}: the file declares {declared} scenarios, but has "
+                f"{len(probabilities)} probabilities"
             )
-    pairs, costs = _links(sections["link"], len(probabilities), style)
+    pairs, costs = _parse_links(sections["link"], len(probabilities), style)
     table = np.array(costs).T
-    note(SKIPPED_TERMINALS)
+    note(TERMINALS_WARNING)
     return Instance(
-        graph_of(pairs, sections["node"]),
+        build_graph(pairs, sections["node"]),
         table[0],
         table[1:],
-        summing_to_one(probabilities),
+        rescale_probabilities(probabilities),
         name=name,
     )
 
 
-def _links(
+def _parse_links(
     lines: Lines, scenarios: int, style: NumberStyle
 ) -> tuple[list[list[int]], list[list[float]]]:
-    """Return each link's two nodes, and its costs now and in each scenario."""
+    """Return each link's endpoints, and its costs in the first stage and in each scenario."""
     pairs = []
     costs = []
     for number, words in lines:
@@ -61,7 +63,7 @@ def _links(
     return pairs, costs
 
 
-def _sections(text: str) -> dict[str, Lines]:
+def _split_sections(text: str) -> dict[str, Lines]:
     sections: dict[str, Lines] = defaultdict(list)
     section = ""
     for number, line in enumerate(text.split("\n"), 1):

@@ -1,1 +1,4 @@
-"""GraphML and GML. networkx's readers drop parts of such files in silence, so these are our own."""
+"""Readers of GraphML, GML and node-link JSON.
+
+They replace the readers of networkx, which silently drop parts of some files.
+"""

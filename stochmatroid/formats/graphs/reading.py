@@ -1,4 +1,4 @@
-"""From a graph file to a networkx graph that has every edge of it."""
+"""Conversion of a graph file to a networkx multigraph that keeps every edge."""
 
 from typing import Any
 
@@ -20,12 +20,12 @@ def parse_graph(text: str, format: str) -> Any:
     try:
         records = GRAPH_FORMATS[format](text)
     except RecursionError:
-        raise InputError("its parts are nested too deeply to be read") from None
+        raise InputError("the file is nested too deeply to be read") from None
     graph = nx.MultiDiGraph() if records.directed else nx.MultiGraph()
     graph.graph["crs"] = records.crs
     graph.add_nodes_from(records.nodes)
     for tail, head, attributes in records.edges:
-        # Apart from the edge, since an attribute called "key" would merge parallel ones.
+        # Attributes are set separately, since one named "key" would merge parallel edges.
         key = graph.add_edge(tail, head)
         graph[tail][head][key].update(attributes)
     labels = [label for _, label in graph.nodes(data="label")]

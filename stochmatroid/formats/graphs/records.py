@@ -1,4 +1,4 @@
-"""What a graph file lists, in its own order."""
+"""The intermediate representation that all graph readers produce."""
 
 from dataclasses import dataclass, field
 from typing import Any
@@ -8,6 +8,8 @@ Attributes = dict[str, Any]
 
 @dataclass
 class Records:
+    """The nodes and edges of a graph file with their attributes, in file order."""
+
     directed: bool = False
     # The coordinate reference system of the nodes' x and y, as osmnx records it.
     crs: Any = None
@@ -16,6 +18,7 @@ class Records:
 
 
 def number_or_text(text: str) -> int | float | str:
+    """Convert text to an int or a float if possible, and otherwise return it unchanged."""
     for kind in (int, float) if "_" not in text else ():
         try:
             return kind(text)

@@ -1,1 +1,5 @@
-"""Tables of edges: each source makes a `Table`, `roles` reads its header, `edges` its rows."""
+"""Readers of edge tables.
+
+Each source produces a `Table`. `roles` identifies its columns, `rows` reads its rows, and
+`conversion` builds the instance.
+"""

@@ -1,17 +1,17 @@
-"""A table in the attributes of a graph's edges."""
+"""A reader that treats the edge attributes of a graph as the columns of a table."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 from stochmatroid.errors import InputError, PositionedError
-from stochmatroid.formats.tables.choices import Choices, Names, split_names
-from stochmatroid.formats.tables.edges import instance_from_table
+from stochmatroid.formats.tables.conversion import instance_from_table
+from stochmatroid.formats.tables.options import ColumnOptions, Names, split_names
 from stochmatroid.formats.tables.table import SAMPLE_ROWS, Body, Row, Table
 from stochmatroid.instance import Instance
 from stochmatroid.matroids.graphic import GraphicMatroid, checked_graph
 
-_ENDS = ["one end", "the other end"]
+_ENDPOINT_HEADINGS = ["one end", "the other end"]
 
 
 class _Edge(NamedTuple):
@@ -28,89 +28,91 @@ def from_networkx(
     *,
     ignore: Names = None,
 ) -> Instance:
-    """Make an instance from a graph whose edges hold their costs as attributes.
+    """Create an instance from a graph whose edge attributes contain the costs.
 
-    The attributes that you do not name are told apart as a table's columns are.
+    Attributes that you do not specify are identified in the same way as the columns of a table.
 
     Parameters
     ----------
     graph
-        A networkx graph. Every arc of a directed one is an element.
+        A networkx graph. In a directed graph, every arc is a separate element.
     first_stage
-        The attribute with the first-stage cost.
+        The attribute that contains the first-stage cost.
     scenarios
-        The attributes with the scenarios' costs.
+        The attributes that contain the second-stage costs, one per scenario.
     probabilities
-        One for each scenario, in place of those in the data. A dict goes by the scenarios' names.
+        The scenario probabilities, which are equal by default. A dict is matched by scenario name.
     ignore
-        The attributes that play no role.
+        The attributes to skip.
 
     Returns
     -------
     Instance
-        Its elements are the edges, in the order of `graph.edges`.
+        An instance whose elements are the edges, in the order of `graph.edges`.
 
     Raises
     ------
     InputError
-        If the data is wrong, or could be read in two ways. The message names the argument that
-        settles it.
+        If the data is invalid or ambiguous. The message names the option that resolves an
+        ambiguity.
     """
     if isinstance(scenarios, str):
         raise InputError(f"scenarios must be a list of attribute names, such as [{scenarios!r}]")
-    choices = Choices(None, first_stage, scenarios, ignore)
-    return instance_from_graph(graph, choices, probabilities, str(checked_graph(graph).name))
+    options = ColumnOptions(None, first_stage, scenarios, ignore)
+    return instance_from_graph(graph, options, probabilities, str(checked_graph(graph).name))
 
 
 def instance_from_graph(
-    graph: Any, choices: Choices, probabilities: Iterable[Any] | None, name: str
+    graph: Any, options: ColumnOptions, probabilities: Iterable[Any] | None, name: str
 ) -> Instance:
     """Read the attributes of a graph's edges as the columns of a table."""
-    if choices.nodes is not None:
-        raise InputError("--nodes is for tables; a graph has its own")
-    edges = [_Edge(tail, head, _by_text(data)) for tail, head, data in graph.edges(data=True)]
-    are_both_named = choices.first_stage is not None and bool(choices.scenarios)
+    if options.nodes is not None:
+        raise InputError("--nodes applies only to tables, because a graph defines its own nodes")
+    edges = [
+        _Edge(tail, head, _with_string_keys(data)) for tail, head, data in graph.edges(data=True)
+    ]
+    are_both_named = options.first_stage is not None and bool(options.scenarios)
     if not edges and not are_both_named:
         raise InputError("the graph has no edges")
-    present = list(dict.fromkeys(title for edge in edges for title in edge.attributes))
-    named = _named_attributes(choices, present, edges)
-    titles = list(dict.fromkeys(present + named))
-    choices = replace(choices, nodes=_ENDS)
+    present = list(dict.fromkeys(heading for edge in edges for heading in edge.attributes))
+    named = _named_attributes(options, present, edges)
+    headings = list(dict.fromkeys(present + named))
+    options = replace(options, nodes=_ENDPOINT_HEADINGS)
     if are_both_named:
-        # Nothing is left to guess, and no attribute is a label.
-        choices = replace(choices, ignore=[title for title in titles if title not in named])
-    table = _table_of(edges, titles)
-    return instance_from_table(table, choices, probabilities, name, GraphicMatroid(graph))
+        # All cost attributes are given, so the others are skipped, even possible labels.
+        options = replace(options, ignore=[heading for heading in headings if heading not in named])
+    table = _build_table(edges, headings)
+    return instance_from_table(table, options, probabilities, name, GraphicMatroid(graph))
 
 
-def _by_text(attributes: dict[Any, Any]) -> dict[str, Any]:
-    return {str(title): value for title, value in attributes.items()}
+def _with_string_keys(attributes: dict[Any, Any]) -> dict[str, Any]:
+    return {str(heading): value for heading, value in attributes.items()}
 
 
-def _named_attributes(choices: Choices, present: list[str], edges: list[_Edge]) -> list[str]:
-    """Return the attributes that the user gave for the costs, which every edge must have."""
-    named = [] if choices.first_stage is None else [str(choices.first_stage)]
-    named += split_names(choices.scenarios, present)
+def _named_attributes(options: ColumnOptions, present: list[str], edges: list[_Edge]) -> list[str]:
+    """Return the cost attributes that the user specified, and check that every edge has them."""
+    named = [] if options.first_stage is None else [str(options.first_stage)]
+    named += split_names(options.scenarios, present)
     for edge in edges:
-        for title in named:
-            if edge.attributes.get(title) is None:
-                raise PositionedError(f"edge {(edge.tail, edge.head)} has no attribute {title!r}")
+        for heading in named:
+            if edge.attributes.get(heading) is None:
+                raise PositionedError(f"edge {(edge.tail, edge.head)} has no attribute {heading!r}")
     return named
 
 
-def _table_of(edges: list[_Edge], titles: list[str]) -> Table:
+def _build_table(edges: list[_Edge], headings: list[str]) -> Table:
     rows = []
     for position, edge in enumerate(edges):
-        values = [edge.attributes.get(title) for title in titles]
+        values = [edge.attributes.get(heading) for heading in headings]
         values = ["" if value is None else value for value in values]
-        # The graph knows its nodes, so their cells only have to be filled.
+        # The endpoints come from the graph, so their cells only need placeholders.
         cells = ["0", "1", *(str(value).strip() for value in values)]
         rows.append(Row(position, cells, [edge.tail, edge.head, *values]))
     return Table(
-        names=_ENDS + titles,
-        header_place="attributes",
+        names=_ENDPOINT_HEADINGS + headings,
+        header_location="attributes",
         sample=rows[:SAMPLE_ROWS],
         read=lambda _: Body(rows),
-        place=lambda position: f"edge {(edges[position].tail, edges[position].head)}",
+        location=lambda position: f"edge {(edges[position].tail, edges[position].head)}",
         ordered=False,
     )

@@ -1,7 +1,8 @@
-"""Reads the plain stretches of a large file with pandas, and hands back all other lines.
+"""A fast path that parses the regular chunks of a large file with pandas.
 
-A stretch is plain if every line has every column, and each cost is a valid one that `float` would
-read to the same bits. Everything else, and so every message, is left to the reader of single rows.
+A chunk is regular if every line has every column, and every cost is valid and parses to the same
+bits as with `float`. All other lines are left to the row-by-row reader, which therefore produces
+every message.
 """
 
 import io
@@ -13,31 +14,33 @@ from typing import NamedTuple
 import numpy as np
 
 from stochmatroid.arrays import Indices
-from stochmatroid.formats.tables.table import Cells, Words
+from stochmatroid.formats.tables.table import Cells, LabelColumn
 from stochmatroid.instance import are_costs
 
-_LINES_IN_A_STRETCH = 13_000
-# pandas parses without the interpreter's lock. Each thread holds a stretch in memory.
+_LINES_PER_CHUNK = 13_000
+# pandas releases the GIL while it parses. Each thread holds one chunk in memory.
 _THREADS = 2
-# Rows of probabilities and totals stand at either end.
+# Rows of probabilities or totals occur at either end of a file, so the last lines are excluded.
 _LAST_LINES = 5
 
 
 @dataclass(frozen=True)
 class Layout:
+    """The delimiter, decimal mark, number of columns and cost columns of a file."""
+
     delimiter: str
     mark: str
     width: int
     costs: list[int]
 
     @property
-    def worded(self) -> list[int]:
+    def text_columns(self) -> list[int]:
         return [column for column in range(self.width) if column not in self.costs]
 
 
-class _Stretch(NamedTuple):
+class _Chunk(NamedTuple):
     positions: Indices
-    # Both by column.
+    # Both arrays have one row per column of the table.
     costs: np.ndarray
     texts: np.ndarray
 
@@ -45,9 +48,9 @@ class _Stretch(NamedTuple):
 def read_in_bulk(
     text: str, first_line: int, layout: Layout
 ) -> tuple[Cells | None, list[tuple[int, str]]]:
-    """Return the plain lines from `first_line` on, and the others with their numbers."""
+    """Parse the regular lines from `first_line` on, and return the others with line numbers."""
     content = text.encode(errors="surrogatepass")
-    # Line n lies between breaks n - 1 and n.
+    # Line n is located between breaks n - 1 and n.
     newlines = np.flatnonzero(np.frombuffer(content, np.uint8) == ord("\n"))
     breaks = np.concatenate([[-1], newlines, [len(content)]])
 
@@ -56,31 +59,33 @@ def read_in_bulk(
 
     numbers = np.flatnonzero(np.diff(breaks) > 1) + 1
     numbers = numbers[numbers >= first_line]
-    middle, plain, others = numbers[:-_LAST_LINES], [], numbers[-_LAST_LINES:].tolist()
-    starts = range(0, len(middle), _LINES_IN_A_STRETCH)
-    stretches = [middle[start : start + _LINES_IN_A_STRETCH] for start in starts]
+    middle, regular, others = numbers[:-_LAST_LINES], [], numbers[-_LAST_LINES:].tolist()
+    starts = range(0, len(middle), _LINES_PER_CHUNK)
+    chunks = [middle[start : start + _LINES_PER_CHUNK] for start in starts]
 
-    def read(stretch: Indices) -> _Stretch | None:
-        return _plain_stretch(lines(stretch[0], stretch[-1]), stretch, layout)
+    def read(chunk: Indices) -> _Chunk | None:
+        return _parse_chunk(lines(chunk[0], chunk[-1]), chunk, layout)
 
     with ThreadPoolExecutor(_THREADS) as pool:
-        for stretch, cells in zip(stretches, pool.map(read, stretches), strict=True):
+        for chunk, cells in zip(chunks, pool.map(read, chunks), strict=True):
             if cells is None:
-                others += stretch.tolist()
+                others += chunk.tolist()
             else:
-                plain.append(cells)
-    rest = [(at, lines(at, at).decode(errors="surrogatepass")) for at in sorted(others)]
-    return (_as_cells(plain, layout) if plain else None), rest
+                regular.append(cells)
+    rest = [
+        (number, lines(number, number).decode(errors="surrogatepass")) for number in sorted(others)
+    ]
+    return (_concatenate(regular, layout) if regular else None), rest
 
 
-def _plain_stretch(content: bytes, positions: Indices, layout: Layout) -> _Stretch | None:
+def _parse_chunk(content: bytes, positions: Indices, layout: Layout) -> _Chunk | None:
     import pandas as pd  # Slow to import.
 
     commented = b"#" in content and re.search(rb'(?m)^[ \t"]*#', content)
-    # pandas would take a point for a decimal mark even where it groups thousands.
+    # pandas would read a point as a decimal mark even where it separates thousands.
     if commented or (layout.mark == "," and re.search(rb"\.\d|\d\.", content)):
         return None
-    # From 3.1 on, pandas reads every number exactly without being asked.
+    # From version 3.1, pandas parses every number exactly by default.
     release = tuple(map(int, pd.__version__.split(".")[:2]))
     exact = {"float_precision": "round_trip"} if release < (3, 1) else {}
     try:
@@ -89,9 +94,9 @@ def _plain_stretch(content: bytes, positions: Indices, layout: Layout) -> _Stret
             sep=layout.delimiter,
             decimal=layout.mark,
             header=None,
-            dtype=dict.fromkeys(layout.worded, object),
+            dtype=dict.fromkeys(layout.text_columns, object),
             na_filter=False,
-            skipinitialspace=b" " in content,  # It takes a slower path.
+            skipinitialspace=b" " in content,  # This option is slower.
             low_memory=False,
             engine="c",
             **exact,
@@ -106,19 +111,19 @@ def _plain_stretch(content: bytes, positions: Indices, layout: Layout) -> _Stret
     costs = frame.iloc[:, layout.costs].to_numpy().T
     if costs.dtype.kind not in "iuf" or not are_costs(costs).all():
         return None
-    return _Stretch(positions, costs, frame.iloc[:, layout.worded].to_numpy(object).T)
+    return _Chunk(positions, costs, frame.iloc[:, layout.text_columns].to_numpy(object).T)
 
 
-def _as_cells(stretches: list[_Stretch], layout: Layout) -> Cells:
+def _concatenate(chunks: list[_Chunk], layout: Layout) -> Cells:
     import pandas as pd
 
-    positions, costs, texts = (np.hstack(parts) for parts in zip(*stretches, strict=True))
-    # One list of words for all columns, since the two columns of nodes have the same ones.
+    positions, costs, texts = (np.hstack(parts) for parts in zip(*chunks, strict=True))
+    # All columns share one list of labels, since both node columns contain the same labels.
     codes, distinct = pd.factorize(texts.ravel())
-    words = list(map(str.strip, distinct.tolist()))
-    columns = (Words(column_codes, words) for column_codes in codes.reshape(texts.shape))
+    labels = list(map(str.strip, distinct.tolist()))
+    columns = (LabelColumn(column_codes, labels) for column_codes in codes.reshape(texts.shape))
     return Cells(
         positions,
         dict(zip(layout.costs, costs.astype(float, copy=False), strict=True)),
-        dict(zip(layout.worded, columns, strict=True)),
+        dict(zip(layout.text_columns, columns, strict=True)),
     )

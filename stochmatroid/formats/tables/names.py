@@ -1,4 +1,4 @@
-"""What people call their columns and their special rows."""
+"""Patterns that recognise the names of columns and of special rows."""
 
 import re
 from collections.abc import Sequence
@@ -11,8 +11,8 @@ _PAIRS = (
     "from to, source target, u v, tail head, node1 node2, start end, origin destination, "
     "src dst, src dest, source destination, source dest, source sink, origin dest, orig dest"
 )
-# These mark the two ends only beside a word for a node, as in "bus0" or "init_node".
-_MARKS = "0 1, 1 2, a b, i j, f t, fr to, init term, begin end"
+# These pairs denote endpoints only next to a word for a node, as in "bus0" or "init_node".
+_AFFIXES = "0 1, 1 2, a b, i j, f t, fr to, init term, begin end"
 _NODE = (
     r"(node|bus|vertex|city|town|site|station|stop|junction|intersection|airport|place|point"
     r"|end|endpoint|substation|terminal)"
@@ -26,17 +26,18 @@ IDENTIFIER = re.compile(
     rf"|{_EDGE}{_SUFFIX}?"
 )
 ROW_NUMBER = re.compile(rf"|id|no|nr|num|number|idx|{_EDGE}{_SUFFIX}?")
-# These tell parallel edges apart.
+# Columns that distinguish parallel edges.
 PARALLEL = re.compile(r"key|ckt|circuit")
 REMARK = re.compile(
     r"(note|comment|remark|description)s?|index|unnamed\d+|geometry|(row|grand|sub)?total|sum"
 )
-# As pandas and Dask store an index in Arrow or Parquet, Spark numbers rows, and a spatial join
-# leaves one.
+# Index columns that are written by pandas or Dask (in Arrow or Parquet), by Spark, or by a spatial
+# join.
 STORED_INDEX = re.compile(
     r"indexlevel\d+|nulldaskindex|monotonicallyincreasingid|index(left|right)"
 )
-# As pandas, readr and Spark call columns without a name. They are matched with their punctuation.
+# The names that pandas, readr and Spark give to unnamed columns. They are matched with their
+# punctuation.
 NAMELESS = re.compile(r"(level_|\.\.\.|_c)\d+")
 FIRST_NAMELESS = ("level_0", "...1", "_c0")
 MEASURE = re.compile(
@@ -50,17 +51,17 @@ MEASURE = re.compile(
     r"|(from|to|start|end|source|target)[xy]"
 )
 FIRST_STAGE = re.compile(r"now|firststage|firststagecost|stage1|c0")
-# Less certain than the names above, so these never overrule the order of the columns.
+# These are less certain than the names above, so they never override the column order.
 LIKE_FIRST_STAGE = re.compile(
     r"(cost|price)?(now|today|first|firststage|1ststage|stage1|upfront|initial|capital|capex"
     r"|current|present|build|construction|install|installation|investment)(cost|price)?(eur|usd|gbp)?"
 )
 COST = re.compile(r".*(cost|price).*")
 MONEY = re.compile(r".*(kosten|preis|prix|tarif|expense|capex|opex).*|fees?|fares?|eur|usd|gbp")
-# Often a number that is no scenario, but not always.
-SELDOM_A_SCENARIO = re.compile(r"weight|(mean|average|avg|expected)(cost|price)?|cost|price")
-# What Gephi, Cytoscape, yEd, OSMnx, igraph and the Topology Zoo attach to the edges of a graph.
-EDITORS_OWN = re.compile(
+# Numeric columns that are usually, but not always, something other than a scenario.
+UNLIKELY_SCENARIO = re.compile(r"weight|(mean|average|avg|expected)(cost|price)?|cost|price")
+# Edge attributes that are added by Gephi, Cytoscape, yEd, OSMnx, igraph and the Topology Zoo.
+EDITOR_ATTRIBUTE = re.compile(
     r"(edge|link|line|pen|arrow|font|label|shared)?(value|weight|size|width|thickness|colou?r"
     r"|opacity|alpha|transparency|curved|zorder|order|rank|count|score|layer|level|lty)"
     r"|[rg]|[xyz][012]?|red|green|blue|selected|interaction|directed|reversed|time(stamp|set)?"
@@ -74,34 +75,35 @@ LIKE_SCENARIO = re.compile(
 )
 SCENARIO_COLUMN = re.compile(rf"(scenario|scen|szenario){_SUFFIX}?")
 PROBABILITY = re.compile(r"(scenario)?(probs?|probabilit(y|ies)|likelihood)")
-SHARE = re.compile(r".*(prob|chance|likel|weight|share).*|p.{0,12}")
-# Bare nouns that name an edge or a measure as often as a way to pay for it.
+MAY_BE_A_PROBABILITY = re.compile(r".*(prob|chance|likel|weight|share).*|p.{0,12}")
+# Nouns that may name an identifier or a measure, but also a scenario, as "road" can beside "rail".
 MAY_BE_A_COST = re.compile(rf"{_EDGE}|toll|ref|no|index|(note|comment|remark|description)s?")
 LENGTH = re.compile(r"(edge|line|link)?(length|len|dist|distance)[a-z]{0,6}|km|miles")
 LIKE_LENGTH = re.compile(r"weight|cost|price|now")
-# The `length` that says that a network has none.
+# The value of the parameter `length` for a network without lengths.
 NO_LENGTH = "none"
-# In a long table only.
+# These denote probabilities only in a long table.
 LIKE_PROBABILITY = re.compile(r"p|pr|pi|chance|(scenario)?weight")
 TOTAL = re.compile(r"(grand|sub)?totals?(costs?)?|sums?|summe|gesamt|totaal|totale|mean|average")
 _BLANK = ("", "na", "n/a", "nan", "null", "none", "#n/a")
 
 
 def key(name: object) -> str:
+    """Return a name in the form that the patterns match: lower case, letters and digits only."""
     return re.sub(r"[\W_]", "", str(name).casefold())
 
 
-def is_called(pattern: re.Pattern[str], name: object) -> bool:
+def name_matches(pattern: re.Pattern[str], name: object) -> bool:
     return pattern.fullmatch(key(name)) is not None
 
 
 def is_identifier(name: str) -> bool:
     ends_in_id = re.search(r"[\W_](id|ID|Id)$|[a-z](ID|Id)$", name)
-    return name == "#" or bool(ends_in_id) or is_called(IDENTIFIER, name)
+    return name == "#" or bool(ends_in_id) or name_matches(IDENTIFIER, name)
 
 
 def is_first_stage(name: str) -> bool:
-    return is_called(FIRST_STAGE, name) or is_called(LIKE_FIRST_STAGE, name)
+    return name_matches(FIRST_STAGE, name) or name_matches(LIKE_FIRST_STAGE, name)
 
 
 def is_blank(cell: str) -> bool:
@@ -109,57 +111,63 @@ def is_blank(cell: str) -> bool:
 
 
 def node_pairs(names: Sequence[str]) -> list[tuple[int, int]]:
-    """Return the pairs of columns that are named as an edge's ends: the plainest, or all others."""
+    """Return the pairs of columns that are named as the endpoints of an edge.
+
+    A standard pair, such as `from` and `to`, is returned alone. Otherwise, all pairs such as `bus0`
+    and `bus1` are returned.
+    """
     columns = {key(name): column for column, name in reversed(list(enumerate(names)))}
-    plain = [pair.split() for pair in _PAIRS.split(",")]
-    for one, other in plain:
+    standard = [pair.split() for pair in _PAIRS.split(",")]
+    for one, other in standard:
         if one in columns and other in columns:
             return [(columns[one], columns[other])]
-    marks = [pair.split() for pair in _MARKS.split(",")]
-    found = _marked_pairs(columns, plain, noun=f"{_NODE}{_SUFFIX}?|{_SUFFIX}")
-    found |= _marked_pairs(columns, marks, noun=f"{_NODE}{_SUFFIX}?")
+    affixes = [pair.split() for pair in _AFFIXES.split(",")]
+    found = _affixed_pairs(columns, standard, noun=f"{_NODE}{_SUFFIX}?|{_SUFFIX}")
+    found |= _affixed_pairs(columns, affixes, noun=f"{_NODE}{_SUFFIX}?")
     return sorted(found)
 
 
-def _marked_pairs(
-    columns: dict[str, int], marks: list[list[str]], noun: str
+def _affixed_pairs(
+    columns: dict[str, int], affixes: list[list[str]], noun: str
 ) -> set[tuple[int, int]]:
-    """Return the columns whose names are one noun with the two marks, as in bus0 and bus1."""
+    """Return the column pairs whose names are one noun with two affixes, as in bus0 and bus1."""
     found = set()
-    for one, other in marks:
+    for one, other in affixes:
         for name in (name for name in columns if one in name):
-            mark = re.search(rf"^{one}|{one}(?={_SUFFIX}?$)", name)
-            if mark is None:
+            affix = re.search(rf"^{one}|{one}(?={_SUFFIX}?$)", name)
+            if affix is None:
                 continue
-            before = name[: mark.start()]
-            after = name[mark.end() :]
-            twin = before + other + after
-            if twin in columns and re.fullmatch(noun, before + after):
-                found.add((columns[name], columns[twin]))
+            before = name[: affix.start()]
+            after = name[affix.end() :]
+            partner = before + other + after
+            if partner in columns and re.fullmatch(noun, before + after):
+                found.add((columns[name], columns[partner]))
     return found
 
 
-def states_probabilities(cells: list[str], width: int) -> bool:
-    """Return whether a row holds probabilities, and is no edge between nodes with such names."""
+def is_probability_row(cells: list[str], width: int) -> bool:
+    """Return whether a row contains probabilities, rather than an edge with similar node names."""
     filled = [cell for cell in cells if cell[:1].isdigit() or not is_blank(cell)]
     # An edge fills every column.
     if not filled or len(filled) >= max(width, len(cells)):
         return False
-    words = [cell for cell in filled if not _is_share(cell)]
-    if not words:
+    texts = [cell for cell in filled if not _is_number_or_fraction(cell)]
+    if not texts:
         return all(map(is_blank, cells[:3]))
-    return len(filled) > 1 and _is_titled(filled[0], words[-1], gaps=width - len(filled))
+    return len(filled) > 1 and _has_probability_label(
+        filled[0], texts[-1], gaps=width - len(filled)
+    )
 
 
-def _is_titled(first_cell: str, last_word: str, gaps: int) -> bool:
-    for cell in (first_cell, last_word):
-        # An edge from a node "p" that lacks one cost is still an edge.
+def _has_probability_label(first_cell: str, last_text: str, gaps: int) -> bool:
+    for cell in (first_cell, last_text):
+        # An edge from a node named "p" is still an edge if one of its costs is missing.
         if key(cell) == "p":
             return gaps >= 2
-        if is_called(PROBABILITY, cell):
+        if name_matches(PROBABILITY, cell):
             return gaps >= 1
     return False
 
 
-def _is_share(cell: str) -> bool:
+def _is_number_or_fraction(cell: str) -> bool:
     return all(map(is_number, cell.split("/")))

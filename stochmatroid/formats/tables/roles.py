@@ -1,6 +1,6 @@
-"""The one place that decides each column's role, by applying the rules in order.
+"""Assignment of a role to each column, by applying the rules in order.
 
-docs/formats.md lists the same rules, and a test keeps the two alike.
+docs/formats.md lists the same rules, and a test checks that the two agree.
 """
 
 from collections.abc import Callable, Iterable
@@ -9,208 +9,223 @@ from typing import NamedTuple
 
 from stochmatroid.errors import InputError
 from stochmatroid.formats.tables import names
-from stochmatroid.formats.tables.choices import Choices
 from stochmatroid.formats.tables.columns import Column
-from stochmatroid.formats.tables.reading import Reading, Rule
-from stochmatroid.formats.tables.refusals import refusal
+from stochmatroid.formats.tables.errors import header_error
+from stochmatroid.formats.tables.interpretation import Interpretation, Rule
+from stochmatroid.formats.tables.options import ColumnOptions
 from stochmatroid.formats.tables.rules import (
-    contents,
-    doubtful_ends,
-    ends,
+    cost_checks,
+    endpoint_checks,
+    endpoints,
+    explicit,
     first_stage,
-    given,
+    long_form,
     other_roles,
-    repeats,
     scenarios,
 )
 from stochmatroid.formats.tables.table import EdgeRows, Roles, Table
 
 
 class Step(NamedTuple):
+    """A group of rules, and the condition under which they apply."""
+
     title: str
     rules: list[Rule]
-    # It is asked before each rule, so a step that looks for a role ends once that is found.
-    applies: Callable[[Reading], bool] = lambda reading: True
+    # This is checked before each rule, so a step that looks for a role ends once it is assigned.
+    applies: Callable[[Interpretation], bool] = lambda state: True
 
 
-def _is_wide_and_guessed(reading: Reading) -> bool:
-    is_long = reading.scenario_column is not None or reading.probability is not None
-    return not is_long and not reading.are_scenarios_chosen and bool(reading.columns[0].rows)
+def _is_wide_with_inferred_scenarios(state: Interpretation) -> bool:
+    is_long = state.scenario_column is not None or state.probability is not None
+    return not is_long and not state.are_scenarios_given and bool(state.columns[0].rows)
 
 
-GIVEN = Step(
-    "What is given", [given.flags, given.stored_index, given.remarks, given.named_first_stage]
+EXPLICIT = Step(
+    "Explicit roles",
+    [
+        explicit.apply_flags,
+        explicit.skip_stored_index,
+        explicit.skip_remarks,
+        explicit.find_named_first_stage,
+    ],
 )
 NODES = Step(
-    "The nodes, by the first rule that finds them",
+    "The node columns (the first rule that finds them applies)",
     [
-        ends.named_ends,
-        ends.words_behind_the_costs,
-        ends.linked_words,
-        ends.ends_behind_row_numbers,
-        ends.first_two_columns,
+        endpoints.find_named_nodes,
+        endpoints.find_text_nodes_after_costs,
+        endpoints.find_overlapping_text_nodes,
+        endpoints.find_nodes_after_row_numbers,
+        endpoints.use_first_two_columns,
     ],
-    applies=lambda reading: not reading.nodes,
+    applies=lambda state: not state.nodes,
 )
-DOUBTS_ABOUT_NODES = Step(
-    "Doubts about the nodes",
+NODE_CHECKS = Step(
+    "Checks on the node columns, unless `--nodes` is given",
     [
-        doubtful_ends.costs_named_as_ends,
-        doubtful_ends.cost_as_a_node,
-        doubtful_ends.likelier_ends,
-        doubtful_ends.labels_as_ends,
-        doubtful_ends.unlike_ends,
-        doubtful_ends.end_among_the_labels,
-        doubtful_ends.spare_ends,
+        endpoint_checks.reject_costs_named_as_nodes,
+        endpoint_checks.reject_cost_as_node,
+        endpoint_checks.reject_if_other_pair_is_likelier,
+        endpoint_checks.reject_identifier_as_node,
+        endpoint_checks.reject_mixed_node_types,
+        endpoint_checks.reject_identifier_with_node_values,
+        endpoint_checks.reject_if_spare_columns_fit,
     ],
-    applies=lambda reading: reading.choices.nodes is None,
+    applies=lambda state: state.options.nodes is None,
 )
 OTHER_ROLES = Step(
     "Columns without costs",
     [
-        other_roles.row_numbers,
-        other_roles.identifiers,
-        other_roles.named_indices,
-        other_roles.named_long_form,
-        other_roles.words,
-        other_roles.listed_first_stage,
-        other_roles.shares_in_a_long_table,
+        other_roles.skip_row_numbers,
+        other_roles.find_identifiers,
+        other_roles.skip_named_indices,
+        other_roles.find_named_long_columns,
+        other_roles.skip_text_columns,
+        other_roles.find_listed_first_stage,
+        other_roles.find_probability_column,
     ],
 )
 FIRST_STAGE = Step(
     "The first stage, if it is still unknown",
     [
-        first_stage.likely_first_stage,
-        first_stage.lone_cost,
-        first_stage.measure_first,
-        first_stage.sum_first,
-        first_stage.count_first,
-        first_stage.cost_without_a_probability,
-        first_stage.first_cost,
+        first_stage.find_likely_first_stage,
+        first_stage.reject_cost_in_the_middle,
+        first_stage.reject_leading_measure,
+        first_stage.reject_leading_sum,
+        first_stage.reject_leading_counter,
+        first_stage.reject_cost_without_probability,
+        first_stage.use_first_remaining_column,
     ],
-    applies=lambda reading: not reading.has_first_stage(),
+    applies=lambda state: not state.has_first_stage(),
 )
 SCENARIOS = Step(
-    "The scenarios, unless a flag names them",
+    "The scenarios, unless `--scenarios` is given",
     [
-        scenarios.early_without_a_probability,
-        scenarios.measures,
-        scenarios.the_rest,
-        scenarios.editors_attribute,
-        scenarios.seldom_a_scenario,
-        scenarios.odd_one_out,
-        scenarios.coordinates,
-        scenarios.out_of_place,
+        scenarios.skip_leading_columns,
+        scenarios.skip_measures,
+        scenarios.use_remaining_columns,
+        scenarios.reject_editor_attribute,
+        scenarios.reject_unlikely_scenario,
+        scenarios.reject_unnumbered_scenario,
+        scenarios.reject_coordinates,
+        scenarios.reject_misplaced_scenario,
     ],
-    applies=lambda reading: not reading.are_scenarios_chosen,
+    applies=lambda state: not state.are_scenarios_given,
 )
-CONTENTS = Step(
-    "The numbers in a wide table",
-    [contents.constant_shares, contents.sums, contents.counting, contents.costs_set_aside],
-    applies=_is_wide_and_guessed,
+COST_CHECKS = Step(
+    "Checks on the values in a wide table, unless `--scenarios` is given",
+    [
+        cost_checks.reject_constant_probabilities,
+        cost_checks.check_sum_columns,
+        cost_checks.reject_counter,
+        cost_checks.reject_skipped_costs,
+    ],
+    applies=_is_wide_with_inferred_scenarios,
 )
-REPEATS = Step(
-    "A long table without the heading `scenario`",
-    [repeats.repeating_edges, repeats.probabilities_without_scenarios],
-    applies=lambda reading: reading.scenario_column is None,
+LONG_FORM = Step(
+    "Long tables without a column named `scenario`",
+    [long_form.find_scenario_column, long_form.reject_unused_probabilities],
+    applies=lambda state: state.scenario_column is None,
 )
-ON_THE_FIRST_ROWS = [
-    GIVEN,
+SAMPLE_STEPS = [
+    EXPLICIT,
     NODES,
-    DOUBTS_ABOUT_NODES,
+    NODE_CHECKS,
     OTHER_ROLES,
     FIRST_STAGE,
     SCENARIOS,
-    CONTENTS,
+    COST_CHECKS,
 ]
 
 
-def decide(
-    table: Table, choices: Choices, read_rows: Callable[[Roles], EdgeRows]
+def assign_roles(
+    table: Table, options: ColumnOptions, read_rows: Callable[[Roles], EdgeRows]
 ) -> tuple[Roles, EdgeRows]:
-    """Return the roles of a table's columns, and its rows, which `read_rows` is asked for once."""
-    reading = Reading.of(table, choices)
-    _apply(ON_THE_FIRST_ROWS, reading)
-    reading.rows = read_rows(_roles(reading))
-    _apply([REPEATS], reading)
-    return _roles(reading), reading.rows
+    """Return the roles of a table's columns, and its rows. `read_rows` is called once."""
+    state = Interpretation.initial(table, options)
+    _apply_rules(SAMPLE_STEPS, state)
+    state.rows = read_rows(_to_roles(state))
+    _apply_rules([LONG_FORM], state)
+    return _to_roles(state), state.rows
 
 
 @dataclass(frozen=True)
 class NetworkRoles:
+    """The indices of the node columns and the length column of a network without costs."""
+
     nodes: tuple[int, int]
     length: int | None
-    # Where no column has been taken for the lengths, the names of those that could be.
+    # If there is no length column, the names of the columns that could contain lengths.
     possible_lengths: list[str]
 
 
-def decide_network(table: Table, chosen_length: str | None) -> NetworkRoles:
-    """Return the roles in a bare network, which has no costs. A user may name its lengths."""
-    reading = Reading.of(table, Choices())
-    lengths = reading.take(_chosen_lengths(reading, chosen_length))
+def assign_network_roles(table: Table, chosen_length: str | None) -> NetworkRoles:
+    """Return the column roles of a network without costs. `chosen_length` is the user's choice."""
+    state = Interpretation.initial(table, ColumnOptions())
+    lengths = state.take(_chosen_lengths(state, chosen_length))
     if table.has_header:
-        _find_nodes_of_network(reading)
-        likely = reading.called(names.LENGTH) + reading.called(names.LIKE_LENGTH)
+        _find_nodes_of_network(state)
+        likely = state.matching(names.LENGTH) + state.matching(names.LIKE_LENGTH)
     else:
-        reading.nodes = reading.take(reading.columns[:2])
-        likely = reading.free
+        state.nodes = state.take(state.columns[:2])
+        likely = state.unassigned
     possible = []
     if chosen_length is None:
         lengths = likely
-        possible = [] if likely else list(filter(_may_be_a_length, reading.free))
-    tail, head = _places(reading.nodes)
-    length = lengths[0].place if lengths else None
+        possible = [] if likely else list(filter(_may_be_a_length, state.unassigned))
+    tail, head = _indices_of(state.nodes)
+    length = lengths[0].index if lengths else None
     return NetworkRoles((tail, head), length, [column.name for column in possible])
 
 
-def _chosen_lengths(reading: Reading, name: str | None) -> list[Column]:
+def _chosen_lengths(state: Interpretation, name: str | None) -> list[Column]:
     if name is None or names.key(name) == names.NO_LENGTH:
         return []
-    return given.columns_called(reading, name, "length")
+    return explicit.find_columns(state, name, "length")
 
 
-def _find_nodes_of_network(reading: Reading) -> None:
+def _find_nodes_of_network(state: Interpretation) -> None:
     try:
-        _apply([NODES, DOUBTS_ABOUT_NODES], reading)
+        _apply_rules([NODES, NODE_CHECKS], state)
     except InputError:
-        # The flags that the rules advise are those of a table with costs.
-        message = "it is unclear which columns are the nodes; call them from and to"
-        raise refusal(reading, message) from None
+        # The rules' messages suggest flags that apply only to a table with costs.
+        message = "it is unclear which columns are the nodes; name them from and to"
+        raise header_error(state, message) from None
 
 
 def _may_be_a_length(column: Column) -> bool:
-    is_an_index = column.is_called(names.STORED_INDEX, names.REMARK)
-    is_a_label = column.is_whole and (is_an_index or column.is_named_as_an_identifier)
+    is_an_index = column.name_matches(names.STORED_INDEX, names.REMARK)
+    is_a_label = column.is_integer and (is_an_index or column.is_named_as_an_identifier)
     return column.has_numbers and not is_a_label
 
 
-def _apply(steps: list[Step], reading: Reading) -> None:
+def _apply_rules(steps: list[Step], state: Interpretation) -> None:
     for step in steps:
         for rule in step.rules:
-            if step.applies(reading):
-                rule(reading)
+            if step.applies(state):
+                rule(state)
 
 
-def _roles(reading: Reading) -> Roles:
-    identifiers = [column for column in reading.identifiers if column != reading.scenario_column]
-    labels = [column for column in identifiers if column.is_called(names.LABEL)]
+def _to_roles(state: Interpretation) -> Roles:
+    identifiers = [column for column in state.identifiers if column != state.scenario_column]
+    labels = [column for column in identifiers if column.name_matches(names.LABEL)]
     labels += [column for column in identifiers if column.key != "key" and column.is_distinct]
-    tail, head = _places(reading.nodes)
+    tail, head = _indices_of(state.nodes)
     return Roles(
-        names=reading.table.names,
+        names=state.table.names,
         nodes=(tail, head),
-        first_stage=_place(reading.first_stage),
-        scenarios=_places(reading.scenarios),
-        label=labels[0].place if labels else None,
-        identifiers=_places(identifiers),
-        scenario_column=_place(reading.scenario_column),
-        probability=_place(reading.probability),
+        first_stage=_index_of(state.first_stage),
+        scenarios=_indices_of(state.scenarios),
+        label=labels[0].index if labels else None,
+        identifiers=_indices_of(identifiers),
+        scenario_column=_index_of(state.scenario_column),
+        probability=_index_of(state.probability),
     )
 
 
-def _place(column: Column | None) -> int | None:
-    return None if column is None else column.place
+def _index_of(column: Column | None) -> int | None:
+    return None if column is None else column.index
 
 
-def _places(columns: Iterable[Column]) -> list[int]:
-    return [column.place for column in columns]
+def _indices_of(columns: Iterable[Column]) -> list[int]:
+    return [column.index for column in columns]

@@ -1,4 +1,4 @@
-"""What a CSV file, a worksheet, a DataFrame and a graph's attributes have in common."""
+"""The common representation of CSV files, worksheets, DataFrames and edge attributes."""
 
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field
@@ -13,9 +13,11 @@ SAMPLE_ROWS = 100
 
 
 class Row(NamedTuple):
+    """A row's position in its source, and its cells as text."""
+
     position: int
     cells: list[str]
-    # The cells as they were, where they were not text: node labels keep their type.
+    # The original values, if the source is not text, so that node labels keep their type.
     values: Sequence[Any] | None = None
 
     def cell(self, column: int) -> str:
@@ -23,28 +25,28 @@ class Row(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Words:
-    """A column of labels as indices into a list, so that work on a label is done once."""
+class LabelColumn:
+    """A column of labels, stored as indices into a list so that each label is processed once."""
 
     codes: Indices
     values: list[Any]
 
     @classmethod
-    def of(cls, labels: list[Any]) -> "Words":
+    def of(cls, labels: list[Any]) -> "LabelColumn":
         return cls(np.arange(len(labels)), labels)
 
     def __getitem__(self, row: Any) -> Any:
         return self.values[self.codes[row]]
 
-    def __add__(self, other: "Words") -> "Words":
+    def __add__(self, other: "LabelColumn") -> "LabelColumn":
         if other.values is self.values:
-            return Words(np.append(self.codes, other.codes), self.values)
-        return Words(
+            return LabelColumn(np.append(self.codes, other.codes), self.values)
+        return LabelColumn(
             np.append(self.codes, other.codes + len(self.values)), self.values + other.values
         )
 
-    def select(self, rows: Indices) -> "Words":
-        return Words(self.codes[rows], self.values)
+    def select(self, rows: Indices) -> "LabelColumn":
+        return LabelColumn(self.codes[rows], self.values)
 
     def tolist(self) -> list[Any]:
         return [self.values[code] for code in self.codes.tolist()]
@@ -52,68 +54,75 @@ class Words:
 
 @dataclass(frozen=True)
 class Cells:
-    """Rows by column: costs as numbers, and every other column as it was written."""
+    """Rows stored by column: costs as numbers, and all other columns as labels."""
 
     positions: Indices
     costs: dict[int, Floats]
-    texts: dict[int, Words]
+    texts: dict[int, LabelColumn]
 
     def select(self, rows: Indices) -> "Cells":
         return Cells(
             self.positions[rows],
             {column: values[rows] for column, values in self.costs.items()},
-            {column: words.select(rows) for column, words in self.texts.items()},
+            {column: label_column.select(rows) for column, label_column in self.texts.items()},
         )
 
-    def words(self, column: int) -> Words:
-        """Return any column as labels, also one that was read as costs."""
+    def as_labels(self, column: int) -> LabelColumn:
+        """Return any column as labels, even one that was parsed as costs."""
         if column in self.texts:
             return self.texts[column]
         distinct, codes = np.unique(self.costs[column], return_inverse=True)
-        return Words(codes, distinct.tolist())
+        return LabelColumn(codes, distinct.tolist())
 
-    def first_among(self, column: int, texts: Collection[Any]) -> tuple[int, Any] | None:
-        """Return the position and the text of the first row that has one of these."""
-        words = self.texts[column]
-        codes = [code for code, value in enumerate(words.values) if value in texts] if texts else []
-        rows = np.flatnonzero(np.isin(words.codes, codes))
-        return (int(self.positions[rows[0]]), words[rows[0]]) if len(rows) else None
+    def find_first(self, column: int, texts: Collection[Any]) -> tuple[int, Any] | None:
+        """Return the position and value of the first row whose value is in `texts`, if any."""
+        label_column = self.texts[column]
+        codes = (
+            [code for code, value in enumerate(label_column.values) if value in texts]
+            if texts
+            else []
+        )
+        rows = np.flatnonzero(np.isin(label_column.codes, codes))
+        return (int(self.positions[rows[0]]), label_column[rows[0]]) if len(rows) else None
 
-    def merged(self, few: "Cells") -> "Cells":
-        """Merge with a few more rows, by position.
+    def merge(self, other: "Cells") -> "Cells":
+        """Return these rows merged with a few others, in order of position.
 
-        Columns that share their list of words still do.
+        Columns that share a list of labels still share one in the result.
         """
-        positions = np.append(self.positions, few.positions)
+        positions = np.append(self.positions, other.positions)
         order = np.argsort(positions, kind="stable")
         costs = {
-            c: np.append(column_costs, few.costs[c])[order]
+            c: np.append(column_costs, other.costs[c])[order]
             for c, column_costs in self.costs.items()
         }
-        lists = {id(words.values): list(words.values) for words in self.texts.values()}
+        lists = {
+            id(label_column.values): list(label_column.values)
+            for label_column in self.texts.values()
+        }
         texts = {}
-        for column, words in self.texts.items():
-            values, added = lists[id(words.values)], few.texts[column]
-            codes = np.append(words.codes, added.codes + len(values))
+        for column, label_column in self.texts.items():
+            values, added = lists[id(label_column.values)], other.texts[column]
+            codes = np.append(label_column.codes, added.codes + len(values))
             values += added.values
-            texts[column] = Words(codes[order], values)
+            texts[column] = LabelColumn(codes[order], values)
         return Cells(positions[order], costs, texts)
 
 
 @dataclass(frozen=True)
 class EdgeRows:
-    """A table's rows without those of probabilities and totals, and with numbered nodes."""
+    """A table's edge rows, with numbered nodes. Rows of probabilities and totals are excluded."""
 
     cells: Cells
     ends: Indices
     node_labels: list[Any]
-    # Those of a wide table's row of probabilities, if it has one.
+    # The values in a wide table's probability row, if it has one.
     probabilities: list[float] | None
 
 
 @dataclass(frozen=True)
 class Roles:
-    """The place of the column for each role."""
+    """The column index for each role."""
 
     names: list[str]
     nodes: tuple[int, int]
@@ -121,7 +130,7 @@ class Roles:
     first_stage: int | None
     scenarios: list[int]
     label: int | None
-    # They tell parallel edges apart in a long table.
+    # Identifiers distinguish parallel edges in a long table.
     identifiers: list[int]
     scenario_column: int | None
     probability: int | None
@@ -133,23 +142,25 @@ class Roles:
 
 @dataclass(frozen=True)
 class Body:
-    """`plain` rows held nothing but valid costs and were read in bulk; `rows` are the rest."""
+    """A table's data. `bulk` contains the rows that were parsed in bulk, and `rows` the others."""
 
     rows: list[Row]
     style: NumberStyle = field(default_factory=lambda: NumberStyle([], decimal="."))
-    plain: Cells | None = None
+    bulk: Cells | None = None
 
 
 @dataclass(frozen=True)
 class Table:
+    """A table's headings and first rows, with a function that reads all its rows."""
+
     names: list[str]
-    header_place: str
+    header_location: str
     sample: list[Row]
-    # Takes the columns that hold costs.
+    # Reads all rows, given the indices of the cost columns.
     read: Callable[[list[int]], Body]
-    # From a row's position to its name in a message.
-    place: Callable[[int], str]
+    # Converts a row's position to its description in a message, such as "line 7".
+    location: Callable[[int], str]
     # A graph's attributes have no order, so none of them is the first stage by position.
     ordered: bool = True
-    # Only a bare network may do without one.
+    # Only a network without costs may lack a header.
     has_header: bool = True

@@ -1,1 +1,1 @@
-"""The rules that give each column of a table its role. `roles.py` has their order."""
+"""The rules that assign a role to each column of a table. `roles.py` defines their order."""

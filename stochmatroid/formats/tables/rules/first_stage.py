@@ -1,74 +1,76 @@
-"""Which column is the first stage, where neither a flag nor a plain name says so."""
+"""Rules that find the first-stage column if neither a flag nor an unambiguous name gives it."""
 
 from stochmatroid.formats.tables import names
 from stochmatroid.formats.tables.columns import Column, is_sum
-from stochmatroid.formats.tables.reading import Reading
-from stochmatroid.formats.tables.refusals import too_few, unclear_first_stage
+from stochmatroid.formats.tables.errors import ambiguous_first_stage_error, missing_columns_error
+from stochmatroid.formats.tables.interpretation import Interpretation
 
 
-def likely_first_stage(reading: Reading) -> None:
-    """A name such as `today` or `upfront` is the first stage if it is the first of the costs.
+def find_likely_first_stage(state: Interpretation) -> None:
+    """A column such as `today` or `upfront` is used if it is the first cost column.
 
-    Further to the right, it is refused.
+    In any other position, it is rejected.
     """
-    likely = reading.called(names.LIKE_FIRST_STAGE)
-    if len(likely) == 1 and (likely == _costs(reading)[:1] or not reading.table.ordered):
-        reading.first_stage = reading.take_first(likely)
+    likely = state.matching(names.LIKE_FIRST_STAGE)
+    if len(likely) == 1 and (likely == _cost_columns(state)[:1] or not state.table.ordered):
+        state.first_stage = state.take_first(likely)
     elif likely:
-        raise unclear_first_stage(reading, [reading.free[0], *likely])
+        raise ambiguous_first_stage_error(state, [state.unassigned[0], *likely])
 
 
-def lone_cost(reading: Reading) -> None:
-    """The only column that is named as a cost is refused if it stands between others."""
-    named = reading.called(names.COST)
-    is_in_the_middle = len(named) == 1 and named[0] in reading.free[1:-1]
-    if is_in_the_middle and not reading.is_plainly_a_scenario(named[0]):
-        raise unclear_first_stage(reading, [reading.free[0], *named])
+def reject_cost_in_the_middle(state: Interpretation) -> None:
+    """The table is rejected if its only column named like a cost is between other columns."""
+    named = state.matching(names.COST)
+    is_in_the_middle = len(named) == 1 and named[0] in state.unassigned[1:-1]
+    if is_in_the_middle and not state.is_clearly_a_scenario(named[0]):
+        raise ambiguous_first_stage_error(state, [state.unassigned[0], *named])
 
 
-def measure_first(reading: Reading) -> None:
-    """A measure such as `length` is the first stage only if a scenario plainly follows it."""
-    costs = _costs(reading)
-    if costs and costs[0] != reading.free[0] and not reading.is_plainly_a_scenario(costs[0]):
-        raise unclear_first_stage(reading, [reading.free[0], costs[0]])
+def reject_leading_measure(state: Interpretation) -> None:
+    """A measure such as `length` is used only if the next cost column is clearly a scenario."""
+    costs = _cost_columns(state)
+    if costs and costs[0] != state.unassigned[0] and not state.is_clearly_a_scenario(costs[0]):
+        raise ambiguous_first_stage_error(state, [state.unassigned[0], costs[0]])
 
 
-def sum_first(reading: Reading) -> None:
-    """A first column that sums up the scenarios behind the next one is refused."""
-    costs = [column for column in reading.free[2:] if not column.is_called(names.MEASURE)]
-    if len(costs) > 1 and len(reading.free[0].rows) > 2 and is_sum(reading.free[0], costs):
-        raise unclear_first_stage(reading, reading.free[:2])
+def reject_leading_sum(state: Interpretation) -> None:
+    """The first column is rejected if it is the sum of the costs after the second column."""
+    costs = [column for column in state.unassigned[2:] if not column.name_matches(names.MEASURE)]
+    if len(costs) > 1 and len(state.unassigned[0].rows) > 2 and is_sum(state.unassigned[0], costs):
+        raise ambiguous_first_stage_error(state, state.unassigned[:2])
 
 
-def count_first(reading: Reading) -> None:
-    """A first column that numbers the edges is refused if the next could be the first stage."""
-    if len(reading.free) < 3 or reading.free[0].is_called(names.COST, names.MONEY):
+def reject_leading_counter(state: Interpretation) -> None:
+    """The first column is rejected if it numbers the edges and the next may be used instead."""
+    if len(state.unassigned) < 3 or state.unassigned[0].name_matches(names.COST, names.MONEY):
         return
-    first, second = reading.free[:2]
-    if first.numbers_the_edges(least_edges=3) and not reading.is_plainly_a_scenario(second):
-        raise unclear_first_stage(reading, [first, second])
+    first, second = state.unassigned[:2]
+    if first.is_edge_counter(min_edges=3) and not state.is_clearly_a_scenario(second):
+        raise ambiguous_first_stage_error(state, [first, second])
 
 
-def cost_without_a_probability(reading: Reading) -> None:
-    """A later column is refused if it lacks a probability, where others have one."""
-    if reading.probabilities_are_aligned():
-        rivals = [column for column in _costs(reading)[1:] if not reading.has_probability(column)]
-        if rivals:
-            raise unclear_first_stage(reading, [reading.free[0], *rivals])
+def reject_cost_without_probability(state: Interpretation) -> None:
+    """If there is a probability row, a later cost column without a probability is rejected."""
+    if state.probabilities_are_aligned():
+        alternatives = [
+            column for column in _cost_columns(state)[1:] if not state.has_probability(column)
+        ]
+        if alternatives:
+            raise ambiguous_first_stage_error(state, [state.unassigned[0], *alternatives])
 
 
-def first_cost(reading: Reading) -> None:
-    """Otherwise the first stage is the first column left, which must come after a node."""
-    if not reading.free:
-        raise too_few(reading)
-    first = reading.free[0]
-    # Between the nodes, numbers that count up are those of the rows.
-    must_follow = max(reading.nodes) if first.counts_up(least_rows=3) else min(reading.nodes)
+def use_first_remaining_column(state: Interpretation) -> None:
+    """Otherwise, the first remaining column is used. It must come after a node column."""
+    if not state.unassigned:
+        raise missing_columns_error(state)
+    first = state.unassigned[0]
+    # Between the node columns, consecutive numbers are row numbers.
+    must_follow = max(state.nodes) if first.is_consecutive(min_rows=3) else min(state.nodes)
     # A graph's attributes have no order.
-    if first < must_follow or not reading.table.ordered:
-        raise unclear_first_stage(reading, reading.free)
-    reading.first_stage = reading.take_first(reading.free)
+    if first < must_follow or not state.table.ordered:
+        raise ambiguous_first_stage_error(state, state.unassigned)
+    state.first_stage = state.take_first(state.unassigned)
 
 
-def _costs(reading: Reading) -> list[Column]:
-    return [column for column in reading.free if not column.is_called(names.MEASURE)]
+def _cost_columns(state: Interpretation) -> list[Column]:
+    return [column for column in state.unassigned if not column.name_matches(names.MEASURE)]

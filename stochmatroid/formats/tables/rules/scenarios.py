@@ -1,92 +1,105 @@
-"""Which of the columns left are scenarios, as far as their names and places tell."""
+"""Rules that select the scenarios among the remaining columns, by name and position."""
 
 import re
 
 from stochmatroid.formats.tables import names
-from stochmatroid.formats.tables.columns import Column, has_repeats
-from stochmatroid.formats.tables.reading import Reading
-from stochmatroid.formats.tables.refusals import quoted, refusal, too_few, unclear_costs
+from stochmatroid.formats.tables.columns import Column, has_repeated_edges
+from stochmatroid.formats.tables.errors import (
+    ambiguous_costs_error,
+    header_error,
+    missing_columns_error,
+    quote_names,
+)
+from stochmatroid.formats.tables.interpretation import Interpretation
 
 
-def early_without_a_probability(reading: Reading) -> None:
-    """A column before the first stage is set aside if only others have a probability."""
-    if reading.first_stage is not None and reading.probabilities_are_aligned():
-        early = [column for column in reading.free if column < reading.first_stage]
-        reading.take(column for column in early if not reading.has_probability(column))
+def skip_leading_columns(state: Interpretation) -> None:
+    """A column before the first stage is skipped if it has no probability, but others do."""
+    if state.first_stage is not None and state.probabilities_are_aligned():
+        early = [column for column in state.unassigned if column < state.first_stage]
+        state.take(column for column in early if not state.has_probability(column))
 
 
-def measures(reading: Reading) -> None:
-    """A measure such as `length_km` or `capacity` is set aside, unless it has a probability."""
-    named = reading.called(names.MEASURE)
-    reading.take(column for column in named if not reading.has_probability(column))
+def skip_measures(state: Interpretation) -> None:
+    """A measure such as `length_km` or `capacity` is skipped, unless it has a probability."""
+    named = state.matching(names.MEASURE)
+    state.take(column for column in named if not state.has_probability(column))
 
 
-def the_rest(reading: Reading) -> None:
-    """The columns left are the scenarios. A long table has only one, with each scenario's cost."""
-    if not reading.free:
-        raise too_few(reading)
-    if reading.scenario_column is not None and len(reading.free) > 1:
-        raise refusal(
-            reading,
-            f"it is unclear which of {quoted(reading.free)} holds each scenario's cost; "
-            "name it with --scenarios",
+def use_remaining_columns(state: Interpretation) -> None:
+    """The remaining columns are the scenarios. In a long table, exactly one must remain."""
+    if not state.unassigned:
+        raise missing_columns_error(state)
+    if state.scenario_column is not None and len(state.unassigned) > 1:
+        raise header_error(
+            state,
+            f"it is unclear which of {quote_names(state.unassigned)} contains the second-stage "
+            "costs; specify it with --scenarios",
         )
-    # They stay free, which keeps a row of probabilities aligned as it was for the rules before.
-    reading.scenarios = reading.free.copy()
+    # They remain in `unassigned`, so that `probabilities_are_aligned` keeps its value.
+    state.scenarios = state.unassigned.copy()
 
 
-def editors_attribute(reading: Reading) -> None:
-    """In a graph file, an editor's own attribute, such as `value` or `size`, is refused."""
-    for column in _unknown(reading):
-        if not reading.table.ordered and column.is_called(names.EDITORS_OWN):
-            raise unclear_costs(reading, [column])
+def reject_editor_attribute(state: Interpretation) -> None:
+    """In a graph, an attribute that editors add, such as `value` or `size`, is rejected."""
+    for column in _unrecognised(state):
+        if not state.table.ordered and column.name_matches(names.EDITOR_ATTRIBUTE):
+            raise ambiguous_costs_error(state, [column])
 
 
-def seldom_a_scenario(reading: Reading) -> None:
-    """A `weight` is refused as a scenario, and so is a `mean`, `cost` or `price` at the end."""
-    for column in _unknown_unless_melted(reading):
-        is_last = column == reading.scenarios[-1]
-        if column.is_called(names.SELDOM_A_SCENARIO) and (is_last or column.key == "weight"):
-            raise unclear_costs(reading, [column])
+def reject_unlikely_scenario(state: Interpretation) -> None:
+    """A `weight` column is rejected, as is a final `mean`, `cost` or `price` column."""
+    for column in _unrecognised_unless_long(state):
+        is_last = column == state.scenarios[-1]
+        if column.name_matches(names.UNLIKELY_SCENARIO) and (is_last or column.key == "weight"):
+            raise ambiguous_costs_error(state, [column])
 
 
-def odd_one_out(reading: Reading) -> None:
-    """Among numbered scenarios, a column without a number is refused."""
-    keys = [column.key for column in reading.scenarios]
+def reject_unnumbered_scenario(state: Interpretation) -> None:
+    """Among numbered scenarios, a column whose name has no number is rejected."""
+    keys = [column.key for column in state.scenarios]
     stems = [re.sub(r"\d+$", "", key) for key in keys if key[-1:].isdigit()]
     if len(stems) >= 2 and len(set(stems)) == 1:
-        for column in _unknown_unless_melted(reading):
+        for column in _unrecognised_unless_long(state):
             if not column.key[-1:].isdigit():
-                raise unclear_costs(reading, [column])
+                raise ambiguous_costs_error(state, [column])
 
 
-def coordinates(reading: Reading) -> None:
-    """Beside scenarios that are named as such, `x` and `y` are refused."""
-    has_both = {"x", "y"} <= {column.key for column in reading.scenarios}
-    if has_both and any(column.is_named_as_a_scenario for column in reading.scenarios):
-        for column in _unknown_unless_melted(reading):
+def reject_coordinates(state: Interpretation) -> None:
+    """A pair `x` and `y` is rejected if another column is named like a scenario."""
+    has_both = {"x", "y"} <= {column.key for column in state.scenarios}
+    if has_both and any(column.is_named_as_a_scenario for column in state.scenarios):
+        for column in _unrecognised_unless_long(state):
             if column.key in ("x", "y"):
-                raise unclear_costs(reading, [column])
+                raise ambiguous_costs_error(state, [column])
 
 
-def out_of_place(reading: Reading) -> None:
-    """An unknown name before the nodes or the first stage is refused if scenarios follow those."""
-    if not reading.table.ordered:
+def reject_misplaced_scenario(state: Interpretation) -> None:
+    """An unrecognised column before the nodes or first stage is rejected if scenarios follow."""
+    if not state.table.ordered:
         return
-    marks = [mark for mark in (max(reading.nodes), reading.first_stage) if mark is not None]
-    for column in _unknown_unless_melted(reading):
-        if any(column < mark < reading.scenarios[-1] for mark in marks):
-            raise unclear_costs(reading, [column])
+    boundaries = [
+        boundary for boundary in (max(state.nodes), state.first_stage) if boundary is not None
+    ]
+    for column in _unrecognised_unless_long(state):
+        if any(column < boundary < state.scenarios[-1] for boundary in boundaries):
+            raise ambiguous_costs_error(state, [column])
 
 
-def _unknown(reading: Reading) -> list[Column]:
-    """Return the scenarios that nothing marks as such. An only one is never doubted."""
-    if len(reading.scenarios) == 1:
+def _unrecognised(state: Interpretation) -> list[Column]:
+    """Return the scenarios that have neither a typical name nor a probability.
+
+    A table's only scenario is always accepted.
+    """
+    if len(state.scenarios) == 1:
         return []
-    return [column for column in reading.scenarios if not reading.is_plainly_a_scenario(column)]
+    return [column for column in state.scenarios if not state.is_clearly_a_scenario(column)]
 
 
-def _unknown_unless_melted(reading: Reading) -> list[Column]:
-    """A long table may have a number for its scenario beside its one cost, which is seen later."""
-    may_be_melted = len(reading.scenarios) == 2 and has_repeats(*reading.nodes)
-    return [] if may_be_melted else _unknown(reading)
+def _unrecognised_unless_long(state: Interpretation) -> list[Column]:
+    """Return the unrecognised scenarios, or none if the table may be long.
+
+    Two such columns may be a scenario number and a cost, which a later step detects.
+    """
+    may_be_long = len(state.scenarios) == 2 and has_repeated_edges(*state.nodes)
+    return [] if may_be_long else _unrecognised(state)

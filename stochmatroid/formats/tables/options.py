@@ -1,4 +1,4 @@
-"""The roles that a user has given to columns, by flags or arguments."""
+"""The column roles that the user specifies with flags or arguments."""
 
 import csv
 from collections.abc import Iterable
@@ -9,8 +9,8 @@ Names = str | Iterable[Any] | None
 
 
 @dataclass(frozen=True)
-class Choices:
-    """The roles that the user has settled, by column name."""
+class ColumnOptions:
+    """The column names that the user gave for each role, or None where there are none."""
 
     nodes: Names = None
     first_stage: Any = None
@@ -20,7 +20,7 @@ class Choices:
 
 
 def split_names(given: Names, known: Iterable[str] = ()) -> list[str]:
-    """Read names from a list, or from one text such as `calm,storm`."""
+    """Return column names from a list, or from a single string such as `calm,storm`."""
     if given is None:
         return []
     if isinstance(given, str):
