@@ -1,3 +1,5 @@
+"""Tests that external solvers find the optimum of an exported model."""
+
 import math
 import re
 import shutil
@@ -33,7 +35,7 @@ def test_highs_finds_the_enumerated_optimum(tmp_path_factory, kind, suffix, data
     assert evaluate(instance, bought).cost == pytest.approx(float(problem.optimum()), abs=1e-6)
 
 
-def test_what_has_no_model_says_why(tmp_path):
+def test_unsupported_or_oversized_instance_is_rejected(tmp_path):
     with pytest.raises(InputError, match="exponentially many rank inequalities"):
         export(generate("sparse-matrix", rank=3), tmp_path / "a.mps")
     with pytest.raises(InputError, match="the limit is 5,000,000"):
@@ -46,10 +48,13 @@ def test_what_has_no_model_says_why(tmp_path):
 def test_glpk_finds_the_enumerated_optimum(tmp_path, suffix, flag):
     edge = GraphicMatroid([[0, 1]])
     known = [(Instance(edge, [math.inf], [[0]]), 0), (Instance(GraphicMatroid([]), [], [[]]), 0)]
-    drawn = (
+    sampled = (
         random_case(kind, seed, "closed") for kind in ("graphic", "partition") for seed in range(8)
     )
-    for instance, optimum in [*known, *((own, problem.optimum()) for own, problem in drawn)]:
+    for instance, optimum in [
+        *known,
+        *((instance, problem.optimum()) for instance, problem in sampled),
+    ]:
         export(instance, path := tmp_path / f"model.{suffix}")
         subprocess.run(["glpsol", flag, path, "-o", tmp_path / "answer"], check=True)
         found = re.search(r"expected_cost = (\S+)", (tmp_path / "answer").read_text())
@@ -57,8 +62,8 @@ def test_glpk_finds_the_enumerated_optimum(tmp_path, suffix, flag):
 
 
 @pytest.mark.parametrize(
-    ("cost", "words"), [(1e-9, "as small as 1e-09"), (1e21, "as large as 1e.21")]
+    ("cost", "message"), [(1e-9, "as small as 1e-09"), (1e21, "as large as 1e.21")]
 )
-def test_costs_that_mislead_other_solvers_get_a_note(tmp_path, cost, words):
-    with pytest.warns(UserWarning, match=words):
+def test_extreme_costs_produce_a_warning(tmp_path, cost, message):
+    with pytest.warns(UserWarning, match=message):
         export(Instance(GraphicMatroid([[0, 1]]), [cost], [[1]]), tmp_path / "a.lp")

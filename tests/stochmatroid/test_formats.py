@@ -1,3 +1,5 @@
+"""Tests of the CSV, JSON, STP and OR-Library readers, on valid and invalid files."""
+
 import json
 import re
 
@@ -22,9 +24,9 @@ from tests.support.strategies import random_case
 
 pytestmark = pytest.mark.filterwarnings("ignore::stochmatroid.notes.InputNote")
 
-HEADER, ODDS = "from,to,now,calm,storm\n", "probability,,,0.75,0.25\n"
+HEADER, PROBABILITY_ROW = "from,to,now,calm,storm\n", "probability,,,0.75,0.25\n"
 EDGES = "Zürich,Bern,4.5,3,1200.5\nBern,Genève,5,2.25,9\nZürich,Genève,6,7,8\n"
-CSV = HEADER + EDGES + ODDS
+CSV = HEADER + EDGES + PROBABILITY_ROW
 STP = """33D32945 STP File
 SECTION Comment
 Name "tiny"
@@ -68,7 +70,7 @@ def assert_is_the_triangle(instance):
 
 @pytest.mark.parametrize(("name", "text"), [("a.csv", CSV), ("a.stp", STP), ("a.json", JSON)])
 @pytest.mark.parametrize(
-    "saved",
+    "encode",
     [
         lambda text: text.encode("utf-8-sig"),
         lambda text: text.encode("utf-16"),
@@ -82,9 +84,9 @@ def assert_is_the_triangle(instance):
         lambda text: text.rstrip(),
     ],
 )
-def test_any_encoding_and_layout(write, name, text, saved):
-    assert_is_the_triangle(read_instance(write(name, saved(text))))
-    assert_is_the_triangle(read_instance(write("unnamed.txt", saved(text))))
+def test_encoding_and_whitespace_do_not_change_the_instance(write, name, text, encode):
+    assert_is_the_triangle(read_instance(write(name, encode(text))))
+    assert_is_the_triangle(read_instance(write("unnamed.txt", encode(text))))
 
 
 @pytest.mark.parametrize(
@@ -111,13 +113,13 @@ def test_any_encoding_and_layout(write, name, text, saved):
         HEADER + ",,,0.75,0.25\n" + EDGES,
         HEADER + "probability,0.75,0.25\n" + EDGES,
         HEADER + "probability,-,-,0.75,0.25\n" + EDGES,
-        ODDS + HEADER + EDGES,
-        HEADER + EDGES + HEADER + ODDS,
+        PROBABILITY_ROW + HEADER + EDGES,
+        HEADER + EDGES + HEADER + PROBABILITY_ROW,
         CSV.replace("calm,storm", "2030,2040"),
         "".join(f"{n if n else ''},{line}\n" for n, line in enumerate(CSV.splitlines())),
     ],
 )
-def test_csv_as_people_save_it(write, text):
+def test_csv_dialects_give_the_same_instance(write, text):
     instance = read_instance(write("roads.csv", text))
     assert_is_the_triangle(instance)
     assert instance.labels_of([1]) == [("Bern", "Genève")]
@@ -127,11 +129,11 @@ def test_columns_are_found_by_name(write):
     instance = read_instance(write("a.csv", "id,calm,to,from,now,Remarks,storm\nA1,2.5,b,a,1,ok,3"))
     assert (instance.first_stage[0], instance.second_stage.tolist()) == (1, [[2.5], [3]])
     assert instance.labels_of([0]) == ["A1"]
-    with pytest.raises(InputError, match="unclear whether 'lfd' holds costs"):
+    with pytest.raises(InputError, match="--ignore lfd"):
         read_instance(write("a.csv", "lfd,from,to,now,calm\n1,a,b,5,6\n2,b,c,5,4"))
 
 
-def test_nodes_may_have_awkward_names(write):
+def test_node_names_may_resemble_keywords_or_comments(write):
     text = HEADER + 'p,probability,1,2,3\n#1,NA,1,2,3\n"a,b",007,1,2,3\nprobability,x,1,2,3\n'
     labels = read_instance(write("a.csv", text)).labels_of(range(4))
     assert labels == [("p", "probability"), ("#1", "NA"), ("a,b", "007"), ("probability", "x")]
@@ -151,13 +153,13 @@ def test_nodes_may_have_awkward_names(write):
         ("a.csv", CSV.replace(",9", ",NaN"), "line 3: storm cost is NaN; costs must be finite"),
         ("a.csv", CSV.replace(",9", ",n/a"), "line 3: storm cost is 'n/a'"),
         ("a.csv", CSV.replace(",9", ",9%"), "line 3: storm cost is '9%'"),
-        ("a.csv", CSV.replace("2.25", "2,25"), "line 3: a value stands under no heading"),
+        ("a.csv", CSV.replace("2.25", "2,25"), "line 3: a value is in a column without"),
         ("a.csv", CSV.replace("Bern,Genève", "Bern,"), "line 3: to is empty"),
-        ("a.csv", HEADER + 'a,b,"1,234",2,3\n', "line 2: now cost is 1,234, which could be"),
-        ("a.csv", "from;to;now;calm\na;b;1.234;2\n", "which could be a decimal or thousands"),
+        ("a.csv", HEADER + 'a,b,"1,234",2,3\n', "line 2: now cost is 1,234"),
+        ("a.csv", "from;to;now;calm\na;b;1.234;2\n", "--decimal"),
         ("a.csv", EDGES, "line 1: the header is missing"),
         ("a.csv", HEADER, "no edges"),
-        ("a.csv", CSV + ODDS, "line 6: this is a second row of probabilities"),
+        ("a.csv", CSV + PROBABILITY_ROW, "line 6: this is a second row of probabilities"),
         ("a.csv", CSV.replace("0.75", "0.6"), "sum to 0.85"),
         ("a.csv", "from,to,now\na,b,1\n", "at least one scenario"),
         ("a.csv", "to,now,calm,storm\na,1,2,3\n", "expected two node columns"),
@@ -173,7 +175,7 @@ def test_nodes_may_have_awkward_names(write):
         ("a.json", "[1, 2]", "not an instance"),
         ("a.stp", STP.replace("Nodes 3", "Nodes 1000000000000"), "nodes are too many"),
         ("a.stp", STP.replace("E 1 3 6", "E 1 4 6"), "line 12: node 4 does not exist"),
-        ("a.stp", STP.replace("SE 7 8\n", ""), "promises 3 edges, but there are 2 SE lines"),
+        ("a.stp", STP.replace("SE 7 8\n", ""), "3 edges, but there are 2 SE lines"),
         ("a.stp", STP.replace("SE 7 8", "SE 7"), "line 20: there are 1 costs for 2 scenarios"),
         ("a.txt", "2 2\n1 1\n1 1\n", "the file ends"),
         ("a.txt", "1 2\n1 1\n1 3\n", "line 3: a column of row 1 is 3"),
@@ -181,12 +183,12 @@ def test_nodes_may_have_awkward_names(write):
         ("a.txt", "1000000000000 2\n1 1\n", "too many"),
     ],
 )
-def test_bad_files_name_the_place_and_the_cause(write, name, text, message):
+def test_errors_name_the_location_and_the_cause(write, name, text, message):
     with pytest.raises(InputError, match=re.escape(message)):
         read_instance(write(name, text))
 
 
-def test_options_settle_what_is_ambiguous(write):
+def test_options_resolve_ambiguous_input(write):
     path = write("a.csv", "from;to;now;calm;storm\nКиїв;Львів;1.234;2;3\n".encode("cp1251"))
     instance = read_instance(
         path, decimal=",", encoding="cp1251", probabilities="70%,30%", first_stage_scale=2
@@ -195,7 +197,7 @@ def test_options_settle_what_is_ambiguous(write):
     assert (instance.first_stage[0], instance.probabilities.tolist()) == (2468, [0.7, 0.3])
 
 
-def test_assumptions_are_told(write):
+def test_assumptions_produce_warnings(write):
     with pytest.warns(InputNote, match="every node is a terminal"):
         read_instance(write("a.stp", STP))
     with pytest.warns(InputNote, match="'Bern' and 'bern' were read as two nodes"):
@@ -204,14 +206,14 @@ def test_assumptions_are_told(write):
         read_instance(write("a.csv", HEADER + EDGES))
 
 
-def test_percentages_and_decimal_commas_elsewhere(write):
+def test_percentages_and_decimal_commas_in_json_and_stp(write):
     assert_is_the_triangle(read_instance(write("a.json", JSON.replace("0.75", '"75%"'))))
     assert_is_the_triangle(
         read_instance(write("a.stp", STP.replace("0.75", "75%").replace(".", ",")))
     )
 
 
-def test_set_cover_stream(write):
+def test_set_cover_file_may_have_arbitrary_line_breaks(write):
     instance = read_instance(write("cover.txt", "A title\n2 3 5\n1 1 2 1\n2 2 1 3"))
     assert greedy(instance).cost == 2
     assert instance.labels_of(greedy(instance).first_stage) == [

@@ -1,4 +1,4 @@
-"""Plans and data keep their meaning, in whatever form they come."""
+"""Tests that solutions and data have the same meaning in every accepted representation."""
 
 import json
 
@@ -19,12 +19,12 @@ ROADS = sm.Instance(
 
 
 @pytest.mark.parametrize(
-    "answer",
+    "solution",
     [
         [True, False, True],
         np.array([True, False, True], object),
         pd.Series([True, True, False], index=[2, 0, 1]),
-        (price != 4 for price in ROADS.first_stage),
+        (cost != 4 for cost in ROADS.first_stage),
         {0: True, 1: False, 2: True},
         {0: 1.0, 2: 1.0},
         dict.fromkeys([0, 2]),
@@ -32,12 +32,12 @@ ROADS = sm.Instance(
         {2.0, 0.0},
     ],
 )
-def test_forms_of_one_plan(answer):
-    assert sm.evaluate(ROADS, answer).first_stage == (0, 2)
+def test_equivalent_representations_of_a_solution(solution):
+    assert sm.evaluate(ROADS, solution).first_stage == (0, 2)
 
 
 @pytest.mark.parametrize(
-    ("answer", "form"),
+    ("solution", "form"),
     [
         ([1, 0, 1], "0/1 vector"),
         ([0.9999999, 0.0, 1e-9], "0/1 vector"),
@@ -52,24 +52,26 @@ def test_forms_of_one_plan(answer):
         (None, "it is None"),
     ],
 )
-def test_what_could_mean_two_things_is_refused(answer, form):
+def test_ambiguous_solution_is_rejected(solution, form):
     with pytest.raises(sm.InvalidSolution, match=form):
-        sm.evaluate(ROADS, answer)
+        sm.evaluate(ROADS, solution)
 
 
 @pytest.mark.parametrize("form", [dict, pd.Series])
-def test_probabilities_go_by_label(form, write):
+def test_probabilities_are_matched_by_label(form, write):
     table = pd.DataFrame({"from": ["A"], "to": ["B"], "now": [5], "dry": [1], "wet": [11]})
     graph = nx.from_pandas_edgelist(table, "from", "to", edge_attr=True)
-    plain = sm.from_dataframe(table)
-    sm.write_instance(plain, saved := write("a.json", ""))
+    unweighted = sm.from_dataframe(table)
+    sm.write_instance(unweighted, saved := write("a.json", ""))
     for read in (
-        lambda odds: sm.from_dataframe(table, odds),
-        lambda odds: sm.from_networkx(graph, "now", ["dry", "wet"], odds),
-        lambda odds: sm.read_instance(write("a.csv", table.to_csv()), probabilities=odds),
-        lambda odds: sm.read_instance(saved, probabilities=odds),
-        lambda odds: sm.Instance(
-            plain.matroid, [5], [[1], [11]], odds, scenario_names=["dry", "wet"]
+        lambda probabilities: sm.from_dataframe(table, probabilities),
+        lambda probabilities: sm.from_networkx(graph, "now", ["dry", "wet"], probabilities),
+        lambda probabilities: sm.read_instance(
+            write("a.csv", table.to_csv()), probabilities=probabilities
+        ),
+        lambda probabilities: sm.read_instance(saved, probabilities=probabilities),
+        lambda probabilities: sm.Instance(
+            unweighted.matroid, [5], [[1], [11]], probabilities, scenario_names=["dry", "wet"]
         ),
     ):
         assert read(form({"wet": 0.9, "dry": 0.1})).probabilities.tolist() == [0.1, 0.9]
@@ -82,7 +84,7 @@ def test_probabilities_go_by_label(form, write):
 
 @pytest.mark.parametrize("form", [list, np.array, lambda rows: np.array(rows, np.float32)])
 @pytest.mark.parametrize("power", [55, 100])
-def test_whole_floats_are_exact(form, power):
+def test_integer_valued_floats_are_exact(form, power):
     assert sm.LinearMatroid(form([[1.0, 2.0**power], [3.0, 3 * 2.0**power]])).rank == 1
 
 
@@ -96,12 +98,12 @@ def test_whole_floats_are_exact(form, power):
         sm.OracleMatroid(3, lambda elements: len(elements) < 3),
     ],
 )
-def test_costs_for_every_kind_of_matroid(matroid):
+def test_costs_can_be_generated_for_every_kind_of_matroid(matroid):
     assert generate(matroid, "uniform").rank == 2
 
 
 @pytest.mark.parametrize(("crs", "degrees"), [("epsg:4326", True), ("EPSG:32632", False)])
-def test_streets_as_osmnx_saves_them(crs, degrees):
+def test_osmnx_street_network_keeps_its_crs_and_lengths(crs, degrees):
     town = nx.MultiDiGraph(crs=crs)
     town.add_nodes_from([(1, {"x": "10.0", "y": "60.0"}), (2, {"x": "10.002", "y": "60.0"})])
     town.add_edges_from([(1, 2), (2, 1)], length="111")

@@ -1,4 +1,4 @@
-"""Every edge, row, cell and entry of a file is used, or named in a note or a refusal."""
+"""Tests that every edge, row, cell and entry of a file is used, or named in a warning or error."""
 
 import bz2
 import csv
@@ -40,7 +40,7 @@ seeds = st.integers(0, 2**32).map(np.random.default_rng)
     list(csv.DictReader((FOLDER / "expected.csv").read_text().splitlines())),
     ids=lambda case: case["file"],
 )
-def test_a_file_from_another_tool_gives_its_known_value_or_is_refused(case, tmp_path):
+def test_a_file_from_another_tool_gives_its_known_value_or_is_rejected(case, tmp_path):
     request = ["generate", FOLDER / case["file"], "--out", tmp_path / "read.json"]
     request += ["--costs", "uniform"] if case["used_as"] == "structure" else []
     request += ["--sheet", "Links"] if case["file"] == "two_sheets.xlsx" else []
@@ -49,8 +49,8 @@ def test_a_file_from_another_tool_gives_its_known_value_or_is_refused(case, tmp_
         "two_graphs.graphml",
         "sndlib_native.txt",
     ):
-        said = cli(*request, code=2).stderr.replace(str(FOLDER / case["file"]), "")
-        assert re.search(case["refusal_may_name"], said)
+        messages = cli(*request, code=2).stderr.replace(str(FOLDER / case["file"]), "")
+        assert re.search(case["refusal_may_name"], messages)
     elif case["check"] == "note":
         assert case["value"] in cli(*request).stderr
     else:
@@ -65,36 +65,44 @@ def test_a_file_from_another_tool_gives_its_known_value_or_is_refused(case, tmp_
 
 
 def random_rows(rng):
-    """With parallel edges and loops. No two costs are equal, so that none can hide."""
+    """Return edge rows with parallel edges and loops.
+
+    All costs are distinct, so a lost or misplaced value is always detected.
+    """
     count = int(rng.integers(2, 9))
     ends = rng.choice(["Ash", "Birch", "Cedar", "Dale"], (count, 2)).tolist()
     costs = (rng.permutation(900)[: 3 * count].reshape(count, 3) + 100) * 10.0 ** rng.integers(
         -2, 3
     )
     return [
-        own + figures for own, figures in zip(sorted(ends), costs.round(2).tolist(), strict=True)
+        pair + row_costs
+        for pair, row_costs in zip(sorted(ends), costs.round(2).tolist(), strict=True)
     ]
 
 
 def rows_of(instance):
+    """Return an instance's edges and costs as sorted rows."""
     ends = [instance.matroid._label(edge) for edge in range(instance.elements)]
-    later = dict(zip(instance.scenario_names, instance.second_stage.tolist(), strict=True))
-    columns = zip(ends, instance.first_stage.tolist(), later["calm"], later["gale"], strict=True)
-    return in_order([*pair, *costs] for pair, *costs in columns)
+    second_stage = dict(zip(instance.scenario_names, instance.second_stage.tolist(), strict=True))
+    columns = zip(
+        ends, instance.first_stage.tolist(), second_stage["calm"], second_stage["gale"], strict=True
+    )
+    return sorted_rows([*pair, *costs] for pair, *costs in columns)
 
 
-def in_order(rows):
+def sorted_rows(rows):
     return sorted([*sorted(row[:2]), *row[2:]] for row in rows)
 
 
-def spelled(value, rng):
+def random_notation(value, rng):
+    """Format a number in a randomly chosen notation."""
     return rng.choice(
         [repr(value), f"{value:.6e}", f"{value:.6E}", f"{round(100 * value)}e-02", f"+{value}"]
     )
 
 
 @given(rng=seeds)
-def test_graphml_keeps_every_edge_wherever_it_stands(rng):
+def test_graphml_keeps_every_edge_at_any_nesting_depth(rng):
     rows, scope = random_rows(rng), rng.choice(["", 'for="all"', 'for="edge"'])
     default = rows[0][4]
     keys = "".join(
@@ -107,7 +115,9 @@ def test_graphml_keeps_every_edge_wherever_it_stands(rng):
     for row in rows:
         values = dict(zip(HEADER[2:], row[2:], strict=True)) | {"key": 0}
         data = "".join(
-            f'<data key="{k}">{spelled(v, rng)}</data>' for k, v in values.items() if v != default
+            f'<data key="{k}">{random_notation(v, rng)}</data>'
+            for k, v in values.items()
+            if v != default
         )
         depths[rng.integers(3)] += (
             f'<edge id="same" source="{row[0]}" target="{row[1]}">{data}</edge>'
@@ -118,7 +128,7 @@ def test_graphml_keeps_every_edge_wherever_it_stands(rng):
     space = rng.choice(["", ' xmlns="http://graphml.graphdrawing.org/xmlns"'])
     kind = rng.choice(["directed", "undirected"])
     text = f'<graphml{space}>{keys}<graph edgedefault="{kind}">{nested}</graph></graphml>'
-    assert rows_of(parse_instance(text.encode(), "a.graphml")) == in_order(rows)
+    assert rows_of(parse_instance(text.encode(), "a.graphml")) == sorted_rows(rows)
 
 
 @given(rng=seeds)
@@ -127,12 +137,14 @@ def test_gml_keeps_every_edge_and_digit(rng):
     names = sorted({end for row in rows for end in row[:2]})
     parts = [f'node [ id {number} label "{name}" ]' for number, name in enumerate(names)]
     for row in rows:
-        costs = gap.join(f"{k} {spelled(v, rng)}" for k, v in zip(HEADER[2:], row[2:], strict=True))
+        costs = gap.join(
+            f"{k} {random_notation(v, rng)}" for k, v in zip(HEADER[2:], row[2:], strict=True)
+        )
         parts.append(
             f"edge [source {names.index(row[0])} target {names.index(row[1])} key 0 {costs}]"
         )
     text = f"graph [ directed {rng.integers(2)} {gap.join(rng.permutation(parts))} ]"
-    assert rows_of(parse_instance(text.encode(), "a.gml")) == in_order(rows)
+    assert rows_of(parse_instance(text.encode(), "a.gml")) == sorted_rows(rows)
     with pytest.raises(InputError, match="2 graphs"):
         parse_instance(f"{text} {text}".encode(), "a.gml")
 
@@ -144,13 +156,13 @@ def test_elements_are_numbered_as_networkx_numbers_them(format, rng):
     for row in rng.permutation(np.array(random_rows(rng), object)):
         graph.add_edge(*row[:2], **dict(zip(HEADER[2:], row[2:], strict=True)))
     text = "\n".join(getattr(nx, f"generate_{format}")(graph))
-    theirs = getattr(nx, f"parse_{format}")(text)
-    ours = parse_instance(text.encode(), f"a.{format}")
-    assert ours.first_stage.tolist() == [now for *_, now in theirs.edges(data="now")]
+    expected = getattr(nx, f"parse_{format}")(text)
+    instance = parse_instance(text.encode(), f"a.{format}")
+    assert instance.first_stage.tolist() == [now for *_, now in expected.edges(data="now")]
 
 
 @pytest.mark.parametrize("name", ["SUID", "value", "bearing", "weight", "EdgeBetweenness", "grade"])
-def test_an_editors_attribute_is_no_scenario(name):
+def test_an_editor_attribute_is_not_read_as_a_scenario(name):
     graph = nx.MultiGraph()
     graph.add_edges_from([(0, 1, {"now": 1, "storm": 2, name: 7})] * 2)
     try:
@@ -176,21 +188,21 @@ def test_a_workbook_keeps_merged_and_hidden_cells(rng):
     def change(sheet):
         sheet.row_dimensions[hidden].hidden = sheet.column_dimensions["D"].hidden = True
         for name in {row[0] for row in rows}:
-            own = [at for at, row in enumerate(rows, 2) if row[0] == name]
-            sheet.merge_cells(f"A{own[0]}:A{own[-1]}")
+            merged = [number for number, row in enumerate(rows, 2) if row[0] == name]
+            sheet.merge_cells(f"A{merged[0]}:A{merged[-1]}")
 
-    with warnings.catch_warnings(record=True) as notes:
+    with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         instance = parse_instance(workbook([HEADER, *rows], change), "a.xlsx")
-    assert rows_of(instance) == in_order(rows)
-    said = " ".join(str(note.message) for note in notes)
-    assert f"hidden rows were read like any other: {hidden}" in said
-    assert "hidden columns were read like any other: D" in said
+    assert rows_of(instance) == sorted_rows(rows)
+    messages = " ".join(str(warning.message) for warning in caught)
+    assert re.search(rf"hidden rows[^:]*: {hidden}\b", messages)
+    assert re.search(r"hidden columns[^:]*: D\b", messages)
 
 
 @pytest.mark.parametrize("suffix", ["xlsx", "csv"])
 @given(rng=seeds, fault=st.sampled_from(["#REF!", "#N/A", "#DIV/0!", "#NAME?", "#WERT!", "=1+1"]))
-def test_a_faulty_cell_row_or_column_is_named(suffix, rng, fault):
+def test_spreadsheet_errors_are_reported(suffix, rng, fault):
     table = np.array(random_rows(rng), object)
     row, column = rng.integers(len(table)), rng.integers(5)
     table[[(row, column), row, (slice(None), column)][rng.integers(3)]] = fault
@@ -206,7 +218,7 @@ def test_a_faulty_cell_row_or_column_is_named(suffix, rng, fault):
         parse_instance(content, f"a.{suffix}")
 
 
-def test_faults_outside_the_edges_do_no_harm():
+def test_spreadsheet_errors_in_unused_cells_are_ignored():
     rows = [
         ["a", "b", 1, 2, 3, "#N/A"],
         ["b", "c", 4, 5, 6, "=1"],
@@ -226,15 +238,15 @@ def test_matrix_market_keeps_every_entry(rng, symmetry):
     forms = ["{0}e+03", "{0}.0D+03", "{0}000/1", "{0}.0+003", "{0}000.000"]
     text = re.sub(
         r"(?m)(-?\d+)000$",
-        lambda whole: rng.choice(forms).format(whole[1]),
+        lambda integer: rng.choice(forms).format(integer[1]),
         content.getvalue().decode(),
     )
     assert (parse_matrix_market(text.encode(), "a.mtx", "Q").matrix == matrix).all()
-    with pytest.raises(InputError, match="the header promises"):
+    with pytest.raises(InputError, match=r"\d+ entries, but there are \d+"):
         parse_matrix_market(f"{text}1 1 1\n".encode(), "a.mtx", "Q")
 
 
-def test_matrix_entries_are_exact_or_refused():
+def test_matrix_entries_are_exact_or_rejected():
     def read(words):
         text = f"%%MatrixMarket matrix array real general\n1 {len(words.split())}\n{words}"
         return parse_matrix_market(text.encode(), "a.mtx", "Q").matrix[0].tolist()
@@ -263,22 +275,22 @@ def test_a_structure_keeps_every_edge(suffix, rng):
     assert [list(map(int, graph._label(edge))) for edge in range(graph.size)] == edges
 
 
-def test_rows_above_a_header_are_named():
+def test_rows_above_a_header_produce_a_warning():
     with pytest.warns(UserWarning, match="skipped: line 1, 2"):
         parse_structure(b"a b\nc d\nu v\nx y", "a.txt")
 
 
 @pytest.mark.parametrize(("suffix", "module"), [("gz", gzip), ("bz2", bz2), ("xz", lzma)])
-def test_a_packed_file_is_read_unless_it_is_cut_short_or_too_large(suffix, module, monkeypatch):
+def test_a_compressed_file_is_read_unless_it_is_truncated_or_too_large(suffix, module, monkeypatch):
     instance = parse_instance(module.compress(ROADS), f"roads.csv.{suffix}")
     assert (instance.name, branch_bound(instance).cost) == ("roads", pytest.approx(19.4))
-    with pytest.raises(InputError, match="cut short"):
+    with pytest.raises(InputError, match="truncated"):
         parse_instance(module.compress(ROADS)[:-20], f"roads.csv.{suffix}")
     monkeypatch.setitem(limits.LIMITS, "unpacked bytes", 10**8)
-    bomb = module.compress(bytes(10**6)) * 200
+    oversized = module.compress(bytes(10**6)) * 200
     tracemalloc.start()
-    with pytest.raises(InputError, match="more than the limit"):
-        parse_instance(bomb, f"a.csv.{suffix}")
+    with pytest.raises(InputError, match="100,000,000 bytes"):
+        parse_instance(oversized, f"a.csv.{suffix}")
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 4e7

@@ -1,3 +1,5 @@
+"""Tests of the table reader on wide and long tables, from CSV files, workbooks and DataFrames."""
+
 import csv
 import io
 import re
@@ -40,8 +42,11 @@ EXTRA = {
 LONG = ROADS.melt(["from", "to", "now"], var_name="scenario", value_name="cost")
 
 
-def laid_out(layout):
-    """Each word is a column of ROADS, or `heading=column`."""
+def frame_from_layout(layout):
+    """Build a DataFrame from a layout, in which each word is `column` or `heading=column`.
+
+    The columns are taken from ROADS and EXTRA.
+    """
     words = [word.partition("=") for word in layout.split()]
     return pd.DataFrame({name: {**ROADS, **EXTRA}[source or name] for name, _, source in words})
 
@@ -70,7 +75,7 @@ def read(request, tmp_path):
     list(csv.DictReader((INPUTS / "expected.csv").read_text().splitlines())),
     ids=lambda r: r["file"],
 )
-def test_each_shared_table_has_its_known_optimum(row):
+def test_each_input_file_has_its_known_optimum(row):
     assert milp(read_instance(INPUTS / row["file"])).cost == pytest.approx(float(row["optimum"]))
 
 
@@ -101,11 +106,11 @@ def test_each_shared_table_has_its_known_optimum(row):
     ],
 )
 def test_every_layout_of_a_table_gives_the_same_instance(read, layout):
-    assert_is_roads(read(laid_out(layout)))
+    assert_is_roads(read(frame_from_layout(layout)))
 
 
 @pytest.mark.parametrize(
-    ("layout", "flag", "settled"),
+    ("layout", "flag", "options"),
     [
         ("lfd=row a=from b=to price=now calm storm", "--nodes", {"nodes": "a,b", "ignore": "lfd"}),
         ("from to r=real now calm storm", "--ignore", {"ignore": ["r"]}),
@@ -117,16 +122,18 @@ def test_every_layout_of_a_table_gives_the_same_instance(read, layout):
         ("from to r=real today=now calm storm", "--first-stage", {"ignore": "r"}),
     ],
 )
-def test_two_readings_are_refused_until_settled(read, layout, flag, settled):
+def test_ambiguous_table_is_rejected_until_options_resolve_it(read, layout, flag, options):
     with pytest.raises(InputError, match=flag):
-        read(laid_out(layout))
-    assert_is_roads(read(laid_out(layout), **settled))
+        read(frame_from_layout(layout))
+    assert_is_roads(read(frame_from_layout(layout), **options))
 
 
-def test_roles_are_always_told(read, caplog):
-    read(laid_out("id=code from to km=real now calm storm"))
-    told = "nodes: from, to; first stage: now; scenarios: calm, storm; labels: id; skipped: km"
-    assert told in caplog.text
+def test_column_roles_are_logged(read, caplog):
+    read(frame_from_layout("id=code from to km=real now calm storm"))
+    interpretation = (
+        "nodes: from, to; first stage: now; scenarios: calm, storm; labels: id; skipped: km"
+    )
+    assert interpretation in caplog.text
     with pytest.raises(InputError, match="--scenarios: unknown column 'strom'; did you mean"):
         read(ROADS, scenarios=["calm", "strom"])
 
@@ -150,18 +157,18 @@ def test_a_long_table_gives_the_same_instance_as_a_wide_one(read, frame):
     assert_is_roads(read(frame))
 
 
-@pytest.mark.parametrize("title", ["probability", "p", "weight"])
+@pytest.mark.parametrize("heading", ["probability", "p", "weight"])
 @pytest.mark.parametrize("by", ["scenario", "weather"])
-def test_long_tables_with_probabilities(read, title, by):
-    frame = LONG.assign(**{title: [0.75] * 5 + [0.25] * 5}).rename(columns={"scenario": by})
+def test_long_tables_with_probabilities(read, heading, by):
+    frame = LONG.assign(**{heading: [0.75] * 5 + [0.25] * 5}).rename(columns={"scenario": by})
     assert_is_roads(read(frame), (0.75, 0.25))
-    frame.loc[3, title] = 0.7
+    frame.loc[3, heading] = 0.7
     with pytest.raises(InputError, match=r"probability of calm is 0\.7"):
         read(frame)
 
 
 @pytest.mark.parametrize("by", ["scenario", "weather"])
-def test_long_tables_with_gaps_or_parallel_edges(read, by):
+def test_long_tables_with_missing_rows_or_parallel_edges(read, by):
     frame = LONG.rename(columns={"scenario": by})
     with pytest.raises(InputError, match="the edge 3 - 4 has no row for storm"):
         read(frame[:-1])
@@ -169,7 +176,7 @@ def test_long_tables_with_gaps_or_parallel_edges(read, by):
     assert doubled.second_stage[:, [0, 5]].tolist() == [[3, 1], [12, 2]]
 
 
-def test_parallel_edges_are_not_taken_for_a_long_table(read):
+def test_parallel_edges_are_not_mistaken_for_a_long_table(read):
     twice = pd.concat([ROADS.assign(key=0), ROADS.assign(key=1)])
     assert read(twice).second_stage.shape == (2, 10)
 
@@ -178,15 +185,15 @@ def test_parallel_edges_are_not_taken_for_a_long_table(read):
     "last",
     ["Total,,31,20,64", ",Sum,31,20,64", "9,16,31,20,64", "Total,Total,31,20,64", "Mean,,6,4,13"],
 )
-def test_totals_are_no_edge(write, last):
+def test_row_of_totals_is_skipped(write, last):
     assert_is_roads(read_instance(write("a.csv", ROADS.to_csv(index=False) + last)))
 
 
-def test_totals_in_doubt_and_in_a_dataframe(write):
+def test_ambiguous_totals_and_totals_in_a_dataframe(write):
     with pytest.raises(InputError, match="line 7: this looks like a row of totals"):
         read_instance(write("a.csv", ROADS.to_csv(index=False) + "all,roads,31,20,64"))
     assert read_instance(write("a.csv", ROADS.to_csv(index=False) + "1,4,31,20,64")).elements == 6
-    named = laid_out("from=tail to=head now calm storm")
+    named = frame_from_layout("from=tail to=head now calm storm")
     named.loc["Total"] = named.sum()
     assert_is_roads(from_dataframe(named))
 
@@ -218,7 +225,7 @@ def test_files_from_r(write):
     assert read_instance(write("a.csv", "u,v,now,s\n1e+05,2,1,1\n100000,3,1,1")).matroid.nodes == 3
 
 
-def test_probabilities_sum_to_one_to_the_digits_given():
+def test_probabilities_are_rescaled_only_within_rounding_error():
     wide = pd.DataFrame([[0, 1, *range(8)]], columns=["u", "v", "now", *"abcdefg"])
     assert from_dataframe(wide, ["14%"] * 7).probabilities == pytest.approx([1 / 7] * 7)
     with pytest.raises(InputError, match=r"sum to 0\.9"):
@@ -243,7 +250,7 @@ def test_a_workbook_with_several_tables(tmp_path):
     with pd.ExcelWriter(tmp_path / "a.xlsx") as book:
         ROADS.assign(now=1.125).to_excel(book, sheet_name="draft")
         ROADS.to_excel(book, sheet_name="final", startrow=2, startcol=1)
-    with pytest.raises(InputError, match="draft, final; use --sheet"):
+    with pytest.raises(InputError, match=r"draft, final.*--sheet"):
         read_instance(tmp_path / "a.xlsx")
     assert_is_roads(read_instance(tmp_path / "a.xlsx", sheet="final"))
     assert read_instance(tmp_path / "a.xlsx", sheet="draft", decimal=",").first_stage[0] == 1.125
@@ -262,26 +269,30 @@ def test_the_vienna_layout(write):
     ("text", "message"),
     [
         ("SECTION Graph\nNodes 2\nEdges 1\nE 1 2 5\nEND\n", "deterministic Steiner tree file"),
-        ("3 2\n1 2 1 2\n2 2 2 3\n", "each column's cost and rows"),
+        ("3 2\n1 2 1 2\n2 2 2 3\n", "column-wise"),
         ("from,to,now,calm\na,b,-1,2\n", "Adding one constant to every cost"),
-        ("from,to,now,calm\na,b,1,\n", "inf if it cannot be bought"),
+        ("from,to,now,calm\na,b,1,\n", "inf if it is unavailable"),
         ("L1,a,b,4,3,12\nL2,b,c,4,3,12\n", "the header is missing"),
-        ("from,to,now,calm\n1,2,4,3,12\n2,3,6,5,15\n3,1,5,2,9\n", "under no heading"),
+        (
+            "from,to,now,calm\n1,2,4,3,12\n2,3,6,5,15\n3,1,5,2,9\n",
+            "line 2: a value is in a column without",
+        ),
         ("from,to,now,calm,storm\na,b,inf,1,inf\n", "scenario 'storm' can never be completed"),
     ],
 )
-def test_what_cannot_be_solved_is_named(write, text, message):
+def test_unusable_input_is_rejected_with_its_cause(write, text, message):
     with pytest.raises(InputError, match=re.escape(message)):
         read_instance(write("a.txt", text))
 
 
 @pytest.mark.parametrize("kind", [np.float64, np.float32])
-def test_computed_floats_over_the_rationals(kind):
+def test_computed_floats_over_the_rationals_produce_a_warning(kind):
     with pytest.warns(InputNote, match="taken exactly"):
         LinearMatroid(np.array([[1, 9], [3, 27]], kind) * kind(0.1))
 
 
-def outcome(path):
+def json_or_error(path):
+    """Return a file's instance as JSON, or the error message if the file is rejected."""
     try:
         return instance_to_json(read_instance(path))
     except InputError as error:
@@ -299,25 +310,38 @@ def test_bulk_reading_equals_reading_row_by_row(tmp_path_factory, separator, see
         values = (rng.random(3) * 10.0 ** rng.integers(-8, 22, 3)).tolist()
         costs = [rng.choice(forms).format(value).replace(".", mark) for value in values]
         rows.append([*rng.choice(["1", "2", "2.0", "Zürich", "a b", "#4"], 2), *costs, "ok"])
-    oddities = ["", "inf", "-1", "1,234", "1.234", "1,5", "1.5", "€5", 'a"b', "x\ny", "1e", "."]
-    oddities += ["True", "nan", "1_0", "0x1", "1e200", "9" * 30]
+    unusual_cells = [
+        "",
+        "inf",
+        "-1",
+        "1,234",
+        "1.234",
+        "1,5",
+        "1.5",
+        "€5",
+        'a"b',
+        "x\ny",
+        "1e",
+        ".",
+    ]
+    unusual_cells += ["True", "nan", "1_0", "0x1", "1e200", "9" * 30]
     for _ in range(rng.integers(3)):
-        rows[rng.integers(1, 151)][rng.integers(6)] = rng.choice(oddities)
+        rows[rng.integers(1, 151)][rng.integers(6)] = rng.choice(unusual_cells)
     rows.insert(rng.integers(1, 151), ["probability", "-", "-", "75%", "25%"])
     text = io.StringIO()
     csv.writer(text, delimiter=separator, quoting=int(rng.integers(2))).writerows(rows)
     path = tmp_path_factory.mktemp("bulk") / "a.csv"
     path.write_text(text.getvalue())
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(delimited, "_WORTH_BULK", 0)
-        patch.setattr("stochmatroid.formats.tables.bulk._LINES_IN_A_STRETCH", 12)
-        in_bulk = outcome(path)
-        patch.setattr(delimited, "_WORTH_BULK", 10**9)
-        assert in_bulk == outcome(path)
+        patch.setattr(delimited, "_MIN_BULK_CHARACTERS", 0)
+        patch.setattr("stochmatroid.formats.tables.bulk._LINES_PER_CHUNK", 12)
+        in_bulk = json_or_error(path)
+        patch.setattr(delimited, "_MIN_BULK_CHARACTERS", 10**9)
+        assert in_bulk == json_or_error(path)
 
 
-def test_a_large_table_is_read_to_the_bit(read, monkeypatch):
-    monkeypatch.setattr(delimited, "_WORTH_BULK", 0)
+def test_a_large_table_is_read_exactly(read, monkeypatch):
+    monkeypatch.setattr(delimited, "_MIN_BULK_CHARACTERS", 0)
     rng = np.random.default_rng(0)
     costs = rng.random((3, 1500)) * 10.0 ** rng.integers(-30, 30, (3, 1500))
     costs = np.array([[float(f"{cost:.15g}") for cost in row] for row in costs])

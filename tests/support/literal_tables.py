@@ -1,6 +1,6 @@
-"""The manual's statistics, computed a second time in plain pandas, one instance after the other.
+"""A reference implementation of the manual's statistics, in plain pandas.
 
-It shares no code with `harness.analysis`.
+It processes one instance at a time, and shares no code with `harness.analysis`.
 """
 
 import math
@@ -14,59 +14,66 @@ from tests.support.runs import run
 ALGORITHMS = ["greedy", "drs", "wait"]
 _REPEATS = {"greedy": 1, "drs": 3, "wait": 2}
 _VALUES = ["ratio", "cost", "moves", "worst", "seconds", "slowest", "optimal"]
-_ENDINGS = ["feasible", "stopped", "timeout", "error", "pending"]
-_CHANCES = [0.8, 0.09, 0.04, 0.03, 0.04]
+_OUTCOMES = ["feasible", "stopped", "timeout", "error", "pending"]
+_PROBABILITIES = [0.8, 0.09, 0.04, 0.03, 0.04]
 _NEVER_RAN = [0, 0, 0, 0, 1]
 
 
 def drawn_folders(seed):
-    """Two tables of runs with repeats, failures, zero optima, bounds and shared instances.
+    """Return up to two random tables of runs, which cover the special cases of the statistics.
 
-    Some instances have one name and different hashes, and some runs are in both tables. Some runs
-    are pending or were stopped with an answer. Some instances never ran, and some belong to the
-    blocks of both families.
+    They include repetitions, failures, zero optima, bounds, pending runs and runs that were stopped
+    with an incumbent. Some instances share a name but not a hash, some never ran, and some belong
+    to both families. Some runs are in both tables.
     """
     rng = np.random.default_rng(seed)
     folders = [[], []]
     for number in range(rng.integers(4, 12)):
         optimum = 0.0 if rng.random() < 0.1 else float(rng.integers(5, 20))
-        facts = {"family": "ab"[number % 2], "instance_hash": f"hash{number}", "seed": number}
-        facts |= {"elements": 10 + number**2}
-        facts |= {"families": {"a": "", "b": ""}} if rng.random() < 0.2 else {}
+        shared_columns = {
+            "family": "ab"[number % 2],
+            "instance_hash": f"hash{number}",
+            "seed": number,
+        }
+        shared_columns |= {"elements": 10 + number**2}
+        shared_columns |= {"families": {"a": "", "b": ""}} if rng.random() < 0.2 else {}
         name = f"instance {number // 2 if rng.random() < 0.3 else number + 100}"
-        chances = _NEVER_RAN if rng.random() < 0.08 else _CHANCES
-        runs = {label: _draws(rng, label, name, optimum, facts, chances) for label in ALGORITHMS}
+        probabilities = _NEVER_RAN if rng.random() < 0.08 else _PROBABILITIES
+        runs = {
+            label: _random_repetitions(rng, label, name, optimum, shared_columns, probabilities)
+            for label in ALGORITHMS
+        }
         for folder in folders:
             is_proven = optimum == 0 or rng.random() < 0.6
             reference = optimum if is_proven else optimum * rng.choice([0.5, 0.8])
             chosen = [row for label in ALGORITHMS if rng.random() < 0.75 for row in runs[label]]
-            folder += _measured(chosen, reference, is_proven)
+            folder += _add_references(chosen, reference, is_proven)
     return [pd.DataFrame(rows) for rows in folders if rows]
 
 
-def _draws(rng, label, name, optimum, facts, chances):
+def _random_repetitions(rng, label, name, optimum, shared_columns, probabilities):
     rows = []
     for repeat in range(_REPEATS[label]):
-        ending = rng.choice(_ENDINGS, p=chances)
-        status = "feasible" if ending == "stopped" else ending
-        is_stopped = ending in ("stopped", "timeout")
-        seconds = math.nan if ending == "pending" else rng.random() + is_stopped
+        outcome = rng.choice(_OUTCOMES, p=probabilities)
+        status = "feasible" if outcome == "stopped" else outcome
+        is_stopped = outcome in ("stopped", "timeout")
+        seconds = math.nan if outcome == "pending" else rng.random() + is_stopped
         cost = optimum + float(rng.choice([0, 0, 1, 4, 9])) if status == "feasible" else math.nan
         columns = {"status": str(status), "time_limit_reached": is_stopped, "cost": cost}
         columns |= {"repeat": repeat, "seconds": seconds, "wait_and_see": optimum / 4}
         columns["time_limit"] = 1.0
         columns["details"] = {"moves": int(rng.integers(9))} if status == "feasible" else {}
-        rows.append(run(label, name, math.nan, **facts, **columns))
+        rows.append(run(label, name, math.nan, **shared_columns, **columns))
     return rows
 
 
-def _measured(rows, reference, is_proven):
+def _add_references(rows, reference, is_proven):
     if all(row["status"] == "pending" for row in rows):
         return [row | {"reference": math.nan, "reference_kind": ""} for row in rows]
     cheapest = min((row["cost"] for row in rows if row["status"] == "feasible"), default=math.nan)
-    facts = {"reference": reference, "reference_kind": "optimum" if is_proven else "bound"}
-    facts["gap"] = 0.0 if is_proven else cheapest / reference - 1
-    return [row | facts | {"ratio": _ratio(row["cost"], reference)} for row in rows]
+    shared_columns = {"reference": reference, "reference_kind": "optimum" if is_proven else "bound"}
+    shared_columns["gap"] = 0.0 if is_proven else cheapest / reference - 1
+    return [row | shared_columns | {"ratio": _ratio(row["cost"], reference)} for row in rows]
 
 
 def _ratio(cost, reference):
@@ -76,19 +83,19 @@ def _ratio(cost, reference):
 
 
 def literal_table(folders, by, repeats="mean", only_repeat=None):
-    """Return the numbers of each group and algorithm, by the pair of those two."""
+    """Return the statistics of each algorithm in each group, keyed by (group, algorithm)."""
     table = {}
     for key, frames in _groups(folders, by, repeats, only_repeat):
-        for label, (frame, covered) in _covered(frames).items():
+        for label, (frame, covered) in _covered_instances(frames).items():
             table[key, label] = _summary(frame, covered)
     return table
 
 
 def literal_beside(folders, statistic):
-    """Return each family's mean number of elements, over the instances that its row covers."""
+    """Return each family's mean number of elements, over the instances that a statistic covers."""
     means = {}
     for family, frames in _groups(folders, "family"):
-        covered = [covered[statistic] for _, covered in _covered(frames).values()]
+        covered = [covered[statistic] for _, covered in _covered_instances(frames).values()]
         largest = max(covered, key=len)
         if (
             len(largest)
@@ -102,7 +109,7 @@ def literal_records(folders, against):
     """Return the wins, ties and losses in cost, by family and algorithm."""
     records = {}
     for family, frames in _groups(folders, "family"):
-        frames = {label: frame for label, (frame, _) in _covered(frames).items()}
+        frames = {label: frame for label, (frame, _) in _covered_instances(frames).items()}
         for label in frames.keys() - {against} if against in frames else []:
             pairs = frames[label].join(frames[against], how="inner", rsuffix="_other")
             pairs = pairs.query("pending == 0 and pending_other == 0")
@@ -129,42 +136,47 @@ def _groups(folders, by, repeats="mean", only_repeat=None):
         groups = {name: runs[(runs[by] == name) | is_in_both] for name in "ab"}
     for key, group in groups.items():
         merged = {
-            label: {name: _merged(draws, repeats) for name, draws in own.groupby("instance_hash")}
+            label: {
+                name: _aggregate_repetitions(repetitions, repeats)
+                for name, repetitions in own.groupby("instance_hash")
+            }
             for label, own in group.groupby("algorithm")
         }
         if merged:
             yield key, {label: pd.DataFrame(rows).T.astype(float) for label, rows in merged.items()}
 
 
-def _merged(draws, repeats):
-    ratios = draws["ratio"]
-    moves = pd.Series([details.get("moves") for details in draws["details"]], draws.index, float)
+def _aggregate_repetitions(repetitions, repeats):
+    ratios = repetitions["ratio"]
+    moves = pd.Series(
+        [details.get("moves") for details in repetitions["details"]], repetitions.index, float
+    )
     row = {
-        "draws": len(draws),
-        "timeouts": draws["time_limit_reached"].sum(),
-        "errors": draws["status"].isin(["error", "pending"]).sum(),
-        "pending": (draws["status"] == "pending").sum(),
-        "is_bound": draws["is_bound"].iloc[0],
-        "elements": draws["elements"].iloc[0],
+        "draws": len(repetitions),
+        "timeouts": repetitions["time_limit_reached"].sum(),
+        "errors": repetitions["status"].isin(["error", "pending"]).sum(),
+        "pending": (repetitions["status"] == "pending").sum(),
+        "is_bound": repetitions["is_bound"].iloc[0],
+        "elements": repetitions["elements"].iloc[0],
         "spread": math.nan,
     }
-    if len(draws) > 1 and ratios.notna().all():
+    if len(repetitions) > 1 and ratios.notna().all():
         row["spread"] = math.inf if np.isinf(ratios).any() else np.std(ratios.tolist(), ddof=1)
     if repeats == "mean":
-        row |= {"ratio": ratios.mean(skipna=False), "cost": draws["cost"].mean(skipna=False)}
+        row |= {"ratio": ratios.mean(skipna=False), "cost": repetitions["cost"].mean(skipna=False)}
         row |= {"moves": moves.mean(skipna=False), "worst": ratios.max()}
-        row |= {"seconds": draws["seconds"].mean(), "slowest": draws["seconds"].max()}
+        row |= {"seconds": repetitions["seconds"].mean(), "slowest": repetitions["seconds"].max()}
         return row | {"optimal": (ratios == 1).mean()}
     if row["pending"]:
         return row | dict.fromkeys(_VALUES, math.nan)
-    best = draws["cost"].fillna(math.inf).idxmin()
-    row |= {"ratio": ratios[best], "cost": draws["cost"][best], "moves": moves[best]}
-    row |= {"seconds": draws["seconds"].sum(), "slowest": draws["seconds"].sum()}
+    best = repetitions["cost"].fillna(math.inf).idxmin()
+    row |= {"ratio": ratios[best], "cost": repetitions["cost"][best], "moves": moves[best]}
+    row |= {"seconds": repetitions["seconds"].sum(), "slowest": repetitions["seconds"].sum()}
     return row | {"worst": ratios[best], "optimal": float(ratios[best] == 1)}
 
 
-def _covered(frames):
-    """Return each algorithm's instances, with the part of them that each statistic covers."""
+def _covered_instances(frames):
+    """Return each algorithm's instances, and the subset of them that each statistic covers."""
     shared = sorted(set.intersection(*(set(frame.index) for frame in frames.values())))
     failed = set()
     crashed = set()

@@ -1,11 +1,11 @@
-"""Tables whose true roles are known: wide and long, with odd headings and extra columns."""
+"""Random wide and long tables with unusual headings, extra columns and known column roles."""
 
 import csv
 import io
 import random
 from dataclasses import dataclass
 
-NAMED_ENDS = [
+KNOWN_NODE_NAMES = [
     "from to",
     "Source Target",
     "u v",
@@ -13,13 +13,31 @@ NAMED_ENDS = [
     "from_id to_id",
     "init_node term_node",
 ]
-ODD_ENDS = ["a b", "plant town", "name neighbour", "i j", "von nach", "city_id next_id", "x y"]
-NAMED_NOW = ["now", "First stage", "c0"]
-ODD_NOW = ["today", "cost", "price", "build_cost", "upfront", "jetzt", "length"]
-NAMED_LATER = ["calm storm flood dry", "s1 s2 s3 s4", "2030 2040 2050 2060", "low high mid worst"]
-ODD_LATER = ["rail sea air truck", "cost_a cost_b cost_c cost_d", "A B C D", "t1 t2 t3 t4"]
+UNUSUAL_NODE_NAMES = [
+    "a b",
+    "plant town",
+    "name neighbour",
+    "i j",
+    "von nach",
+    "city_id next_id",
+    "x y",
+]
+KNOWN_FIRST_STAGE_NAMES = ["now", "First stage", "c0"]
+UNUSUAL_FIRST_STAGE_NAMES = ["today", "cost", "price", "build_cost", "upfront", "jetzt", "length"]
+KNOWN_SCENARIO_NAMES = [
+    "calm storm flood dry",
+    "s1 s2 s3 s4",
+    "2030 2040 2050 2060",
+    "low high mid worst",
+]
+UNUSUAL_SCENARIO_NAMES = [
+    "rail sea air truck",
+    "cost_a cost_b cost_c cost_d",
+    "A B C D",
+    "t1 t2 t3 t4",
+]
 TOWNS = ["Ash", "Elm", "Fir", "Oak", "Yew", "New Pine", "Box", "Bay", "Fig", "Gum", "Ivy", "Haw"]
-# The headings of columns that play no role, by what they hold.
+# Headings of columns that have no role, grouped by their contents.
 EXTRAS = {
     "row numbers": ["id", "No", "index", "edge_id", "row", "Unnamed: 0", "#", "lfd"],
     "kept row numbers": ["__index_level_0__", "index", "id", "level_0", "row_nr"],
@@ -34,9 +52,11 @@ EXTRAS = {
 
 @dataclass
 class KnownTable:
+    """A table's cells, together with the instance that a reader should produce."""
+
     header: list
     rows: list
-    # What it means.
+    # The instance that the table represents.
     edges: list
     first_stage: list
     second_stage: list
@@ -47,7 +67,8 @@ class KnownTable:
         csv.writer(text, delimiter=delimiter).writerows([self.header, *self.rows])
         return title + text.getvalue()
 
-    def is_read_as(self, instance):
+    def matches(self, instance):
+        """Return whether an instance has this table's edges, costs and probabilities."""
         labels = list(map(str, instance.matroid.node_labels))
         edges = [(labels[tail], labels[head]) for tail, head in instance.matroid.edges]
         return (
@@ -59,7 +80,7 @@ class KnownTable:
 
 
 def random_file(seed):
-    """Return a table, and its text as some program might save it."""
+    """Return a random table, and its text with a random title and delimiter."""
     rng = random.Random(seed)
     table = _random_table(rng)
     title = rng.choice(["", "", "", "Road costs\n\n", "# made by hand\n"])
@@ -67,30 +88,36 @@ def random_file(seed):
 
 
 def _random_table(rng):
-    edges = _edges(rng)
+    edges = _random_edges(rng)
     k = rng.choice([1, 2, 2, 3, 4])
     digits = rng.choice([None, None, 2])
-    now, *later = ([round(rng.uniform(1, 30), digits) for _ in edges] for _ in range(k + 1))
-    ends = rng.choice(rng.choice([NAMED_ENDS, ODD_ENDS])).split()
-    now_name = rng.choice(rng.choice([NAMED_NOW, ODD_NOW]))
-    later_names = rng.choice(rng.choice([NAMED_LATER, ODD_LATER])).split()[:k]
-    columns = dict(zip(ends, map(list, zip(*edges, strict=True)), strict=True)) | {now_name: now}
+    first_stage, *second_stage = (
+        [round(rng.uniform(1, 30), digits) for _ in edges] for _ in range(k + 1)
+    )
+    ends = rng.choice(rng.choice([KNOWN_NODE_NAMES, UNUSUAL_NODE_NAMES])).split()
+    first_stage_name = rng.choice(rng.choice([KNOWN_FIRST_STAGE_NAMES, UNUSUAL_FIRST_STAGE_NAMES]))
+    scenario_names = rng.choice(rng.choice([KNOWN_SCENARIO_NAMES, UNUSUAL_SCENARIO_NAMES])).split()[
+        :k
+    ]
+    columns = dict(zip(ends, map(list, zip(*edges, strict=True)), strict=True)) | {
+        first_stage_name: first_stage
+    }
     stated = [[1.0], [0.7, 0.3], [0.5, 0.3, 0.2], [0.4, 0.3, 0.2, 0.1]][k - 1]
-    chances = dict(zip(later_names, stated, strict=True)) if rng.random() < 0.4 else {}
-    scenarios = dict(zip(later_names, later, strict=True))
-    extras = _extras(rng, len(edges), later, taken={*columns, *scenarios})
-    if now_name == "length":
-        # Beside another measure, nobody could tell which of the two is the price.
+    probability_of = dict(zip(scenario_names, stated, strict=True)) if rng.random() < 0.4 else {}
+    scenarios = dict(zip(scenario_names, second_stage, strict=True))
+    extras = _random_extras(rng, len(edges), second_stage, taken={*columns, *scenarios})
+    if first_stage_name == "length":
+        # With a second measure, it would be impossible to identify the first-stage cost.
         extras = {name: extras[name] for name in extras if name not in EXTRAS["measures"]}
     if k > 1 and rng.random() < 0.3:
-        header, rows = _long(rng, columns, scenarios, chances, extras)
+        header, rows = _long_table(rng, columns, scenarios, probability_of, extras)
     else:
-        header, rows = _wide(rng, columns, scenarios, chances, extras)
-    probabilities = stated if chances else [round(1 / k, 9)] * k
-    return KnownTable(header, rows, edges, now, later, probabilities)
+        header, rows = _wide_table(rng, columns, scenarios, probability_of, extras)
+    probabilities = stated if probability_of else [round(1 / k, 9)] * k
+    return KnownTable(header, rows, edges, first_stage, second_stage, probabilities)
 
 
-def _edges(rng):
+def _random_edges(rng):
     count = rng.choice([3, 4, 5, 7, 12, 12, 30])
     names = rng.choice([range(12), range(1, 13), range(101, 113), TOWNS, TOWNS])
     names = names[: count + rng.randint(0, 1)]
@@ -104,7 +131,7 @@ def _edges(rng):
     return [(names[tail], names[head]) for tail, head in pairs]
 
 
-def _extras(rng, count, later, taken):
+def _random_extras(rng, count, second_stage, taken):
     values = {
         "row numbers": list(range(first := rng.randrange(2), count + first)),
         "kept row numbers": sorted(rng.sample(range(count + 3), count)),
@@ -113,9 +140,9 @@ def _extras(rng, count, later, taken):
         "words": rng.choices(["lane", "road", "track"], k=count),
         "measures": [round(rng.uniform(0.5, 9), 1) for _ in range(count)],
         "zeros": [0] * count,
-        "totals": [round(sum(costs), 2) for costs in zip(*later, strict=True)],
+        "totals": [round(sum(costs), 2) for costs in zip(*second_stage, strict=True)],
     }
-    kinds = [kind for kind in EXTRAS if kind != "totals" or len(later) > 1]
+    kinds = [kind for kind in EXTRAS if kind != "totals" or len(second_stage) > 1]
     chosen = rng.sample(kinds, rng.choice([0, 1, 1, 2, 3]))
     extras = {rng.choice(EXTRAS[kind]): values[kind] for kind in chosen}
     return {name: column for name, column in extras.items() if name not in taken}
@@ -128,39 +155,50 @@ def _with_extras(rng, header, extras):
     return header
 
 
-def _wide(rng, columns, scenarios, chances, extras):
-    tail, head, now = columns
-    header = [tail, head, now, *scenarios]
-    # Another order is fair only where the names tell the roles.
-    if now in NAMED_NOW and rng.random() < 0.3:
-        header = rng.choice([[tail, head, *scenarios, now], [now, *scenarios, tail, head]])
+def _wide_table(rng, columns, scenarios, probability_of, extras):
+    tail, head, first_stage_name = columns
+    header = [tail, head, first_stage_name, *scenarios]
+    # The columns can be reordered only if their names identify their roles.
+    if first_stage_name in KNOWN_FIRST_STAGE_NAMES and rng.random() < 0.3:
+        header = rng.choice(
+            [[tail, head, *scenarios, first_stage_name], [first_stage_name, *scenarios, tail, head]]
+        )
     header = _with_extras(rng, header, extras)
     everything = columns | scenarios | extras
     rows = list(map(list, zip(*map(everything.get, header), strict=True)))
-    if chances:
-        row = [chances.get(name, "") for name in header]
+    if probability_of:
+        row = [probability_of.get(name, "") for name in header]
         row[header.index(tail)] = "probability"
-        row = rng.choice([row, row, row, ["probability", *chances.values()]])
+        row = rng.choice([row, row, row, ["probability", *probability_of.values()]])
         rows.insert(rng.choice([0, len(rows)]), row)
     return header, rows
 
 
-def _long(rng, columns, scenarios, chances, extras):
-    tail, head, now = columns
+def _long_table(rng, columns, scenarios, probability_of, extras):
+    tail, head, first_stage_name = columns
     by = rng.choice(["scenario", "scenario", "weather", "variable"])
     cost = rng.choice(["later", "value", "scenario_cost"])
-    share = rng.choice(["probability", "p", "weight"])
-    is_melted = now in NAMED_NOW and not chances and rng.random() < 0.4
-    stages = {now: columns[now]} | scenarios if is_melted else scenarios
+    probability_name = rng.choice(["probability", "p", "weight"])
+    is_melted = (
+        first_stage_name in KNOWN_FIRST_STAGE_NAMES and not probability_of and rng.random() < 0.4
+    )
+    stages = {first_stage_name: columns[first_stage_name]} | scenarios if is_melted else scenarios
     extras = {name: extras[name] for name in extras if name not in EXTRAS["totals"]}
     records = [
         {name: values[edge] for name, values in (columns | extras).items()}
-        | {by: stage, cost: costs[edge], share: chances.get(stage), "edge": edge}
+        | {by: stage, cost: costs[edge], probability_name: probability_of.get(stage), "edge": edge}
         for stage, costs in stages.items()
         for edge in range(len(costs))
     ]
     if rng.random() < 0.5:
         records.sort(key=lambda record: record["edge"])
-    header = [tail, head, *[now] * (not is_melted), by, *[share] * bool(chances), cost]
+    header = [
+        tail,
+        head,
+        *[first_stage_name] * (not is_melted),
+        by,
+        *[probability_name] * bool(probability_of),
+        cost,
+    ]
     header = _with_extras(rng, header, extras)
     return header, [[record[name] for name in header] for record in records]
