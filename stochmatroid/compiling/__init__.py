@@ -1,1 +1,1 @@
-"""Turns kernels into machine code, and keeps it. Only `compiler` and `lowering` import numba."""
+"""Compilation and caching of kernels. Only `compiler` and `lowering` import numba."""

@@ -1,4 +1,4 @@
-"""Machine code on disk. A file's name says exactly what it holds, so none can go stale."""
+"""The disk cache of compiled kernels. File names identify their code, so no entry is ever stale."""
 
 import os
 import sys
@@ -7,21 +7,22 @@ from pathlib import Path
 
 from stochmatroid.atomic import write_atomically
 
-_BESIDE_THE_PACKAGE = Path(__file__).with_name("__pycache__") / "kernels"
+_PACKAGE_CACHE = Path(__file__).with_name("__pycache__") / "kernels"
 
 
 def folders() -> list[Path]:
-    """Return the folders in which compiled code is kept.
+    """Return the cache folders.
 
-    All are read, even if they are read-only. The first that can be written takes new code.
+    All are searched, even if they are read-only. New code is written to the first writable one.
     """
     if chosen := os.environ.get("NUMBA_CACHE_DIR"):
         return [Path(chosen, "stochmatroid")]
     caches = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
-    return [_BESIDE_THE_PACKAGE, Path(caches, "stochmatroid")]
+    return [_PACKAGE_CACHE, Path(caches, "stochmatroid")]
 
 
 def writable_folder() -> Path | None:
+    """Return the first writable cache folder, creating it if necessary, or None."""
     for folder in folders():
         with suppress(OSError):
             folder.mkdir(parents=True, exist_ok=True)
@@ -31,10 +32,10 @@ def writable_folder() -> Path | None:
 
 
 class KernelCache:
-    """One kernel's files: one for each `variant`, which stands for types and a processor."""
+    """The cache files of one kernel, one per `variant` (argument types and processor)."""
 
     def __init__(self, kernel: str, fingerprint: str) -> None:
-        # Several Pythons may share a checkout, and each removes only its own outdated files.
+        # Several Python versions may share a checkout, so each removes only its own old files.
         self._kernel = f"{kernel}.{sys.implementation.cache_tag}"
         self._prefix = f"{self._kernel}.{fingerprint}"
 
@@ -53,8 +54,8 @@ class KernelCache:
             return
         with suppress(OSError):
             write_atomically(folder / f"{self._prefix}.{variant}.nbc", content)
-            # Any other folder may serve other installations too.
-            if folder == _BESIDE_THE_PACKAGE:
+            # Other folders may be shared with other installations, so they are not cleaned.
+            if folder == _PACKAGE_CACHE:
                 for path in folder.glob(f"{self._kernel}.*.nbc"):
                     if not path.name.startswith(self._prefix):
                         path.unlink(missing_ok=True)

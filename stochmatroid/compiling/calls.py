@@ -1,7 +1,8 @@
-"""How a generic loop calls the methods of a matroid's state.
+"""Functions through which a generic kernel calls the methods of a matroid's state.
 
-Teaching numba `state.gain(element)` would change what `.gain` means on every user's NamedTuple too.
-So each method has a function here, which `lowering.py` binds to the state's class.
+Registering `state.gain(element)` with numba would also change the meaning of `.gain` on users'
+NamedTuples. Each method therefore has a function here, which `lowering.py` binds to the method of
+the same name in the state's class. `kernels/protocol.py` documents the methods.
 """
 
 from typing import Any

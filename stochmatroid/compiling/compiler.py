@@ -1,4 +1,4 @@
-"""Hands kernels to numba, and keeps their machine code in a `KernelCache`."""
+"""Compilation of kernels with numba, with their machine code stored in a `KernelCache`."""
 
 import hashlib
 import pickle
@@ -13,10 +13,10 @@ from numba.core.typing.templates import infer_global
 
 from stochmatroid import clock
 from stochmatroid.compiling.cache import KernelCache
-from stochmatroid.compiling.contents import Contents
+from stochmatroid.compiling.dependencies import Dependencies
 from stochmatroid.notes import tell
 
-# numba refers to the compiled helpers only weakly.
+# numba holds only weak references to compiled helpers, so this dict keeps them alive.
 _helpers: dict[Any, Any] = {}
 _DIGEST_BYTES = 32
 _PRIVATE_NAMES = (
@@ -28,22 +28,22 @@ _PRIVATE_NAMES = (
 )
 
 
-def compiled(
+def compile_lazily(
     function: Callable[..., Any],
-    contents: Contents,
+    dependencies: Dependencies,
     cache: KernelCache,
-    starting: Callable[[], None],
+    on_compile: Callable[[], None],
 ) -> Callable[..., Any]:
-    """Return a function that numba compiles on first use, through our cache.
+    """Return a function that is loaded from the cache, or compiled, on first use.
 
-    `starting` is called whenever the cache lacks what a call needs.
+    `on_compile` is called on each cache miss.
     """
     dispatcher = numba.njit(nogil=True, no_cfunc_wrapper=True, error_model="numpy")(function)
     if _can_replace_cache() and hasattr(dispatcher, "_cache"):
-        dispatcher._cache = _NumbaCache(contents, cache, starting)
+        dispatcher._cache = _NumbaCache(dependencies, cache, on_compile)
     else:
-        _say_uncached()
-        _register(contents.helpers)
+        _warn_uncached()
+        _register_helpers(dependencies.helpers)
     return dispatcher
 
 
@@ -57,41 +57,42 @@ def _can_replace_cache() -> bool:
 
 
 @cache
-def _say_uncached() -> None:
+def _warn_uncached() -> None:
     tell(
-        f"numba {numba.__version__} lacks what our cache of compiled code needs, so every process "
-        "compiles anew. The results are the same."
+        f"numba {numba.__version__} lacks the private API that the cache of compiled code needs, "
+        "so every process recompiles the kernels. Results are not affected."
     )
 
 
 class _NumbaCache:
-    """numba's cache misses changes in other files. This replaces it through private API.
+    """A replacement for numba's cache, which does not detect changes in other source files.
 
-    It is tested on numba 0.61 to 0.68.
+    This class uses numba's private API, and is tested with numba 0.61 to 0.68.
     """
 
     cache_path = None
 
     def __init__(
-        self, contents: Contents, cache: KernelCache, starting: Callable[[], None]
+        self, dependencies: Dependencies, cache: KernelCache, on_compile: Callable[[], None]
     ) -> None:
-        self._contents = contents
+        self._dependencies = dependencies
         self._cache = cache
-        self._starting = starting
+        self._on_compile = on_compile
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         content = self._cache.read(_variant(signature, context.codegen())) or b""
         pickled = content[_DIGEST_BYTES:]
         if content[:_DIGEST_BYTES] == hashlib.sha256(pickled).digest():
-            # Finished code needs the runtime alone, and not the compiler's slow imports.
+            # Cached code needs only the runtime, which avoids the compiler's slow imports.
             numba.core.runtime.rtsys.initialize(context)
             return numba.core.compiler.CompileResult._rebuild(context, *pickle.loads(pickled))
-        self._starting()
-        _register(self._contents.helpers)
+        self._on_compile()
+        _register_helpers(self._dependencies.helpers)
         return None
 
     def save_overload(self, signature: Any, result: Any) -> None:
-        # Such code holds addresses in this process, as of a large global array.
+        # Such code contains addresses that are valid only in this process, such as that of a large
+        # global array.
         if result.library.has_dynamic_globals or result.lifted:
             return
         pickled = numba.core.serialize.dumps(result._reduce())
@@ -99,7 +100,7 @@ class _NumbaCache:
         self._cache.write(_variant(signature, result.codegen), content)
 
     def flush(self) -> None:
-        """Do nothing. numba may call it, and nothing here goes stale."""
+        """Do nothing. numba may call this method, but no entry is ever stale."""
 
 
 def _variant(signature: Any, codegen: Any) -> str:
@@ -108,18 +109,18 @@ def _variant(signature: Any, codegen: Any) -> str:
     return hashlib.sha256(text.encode()).hexdigest()[:16]
 
 
-def _register(helpers: list[Any]) -> None:
-    # Importing it registers the calls and instructions.
+def _register_helpers(helpers: list[Any]) -> None:
+    # Importing `lowering` registers the calls and instructions with numba.
     from stochmatroid.compiling.lowering import NO_ALLOCATION
 
     for function in (function for function in helpers if function not in _helpers):
-        # `register_jitable` would compile it again for callers with other options.
+        # `register_jitable` would recompile the helper for each caller with different options.
         bare = numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **NO_ALLOCATION)
         _helpers[function] = bare(function)
         infer_global(function, numba.types.Dispatcher(_helpers[function]))
 
 
-class _StopsTheClock(event.Listener):
+class _ClockPauser(event.Listener):
     def on_start(self, _: Any) -> None:
         clock.pause()
 
@@ -127,5 +128,5 @@ class _StopsTheClock(event.Listener):
         clock.resume()
 
 
-# numba holds this lock to compile and to load, for users' functions as for ours.
-event.register("numba:compiler_lock", _StopsTheClock())
+# numba holds this lock while it compiles or loads any function, including a user's.
+event.register("numba:compiler_lock", _ClockPauser())

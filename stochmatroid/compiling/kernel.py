@@ -1,4 +1,4 @@
-"""Chooses, call by call, between a kernel's machine code and the interpreter."""
+"""Dispatch of each kernel call to either machine code or the interpreter."""
 
 import os
 import time
@@ -12,14 +12,14 @@ import numpy as np
 
 from stochmatroid import clock
 from stochmatroid.compiling.cache import KernelCache
-from stochmatroid.compiling.contents import Contents
+from stochmatroid.compiling.dependencies import Dependencies
 
 JIT_DISABLED = os.environ.get("NUMBA_DISABLE_JIT", "0").strip() not in ("", "0")
 
 
 @dataclass
 class Allowance:
-    """How long the interpreter may run kernels that are not compiled yet, and how long it has."""
+    """The time for which uncompiled kernels may run in the interpreter, and the time `used`."""
 
     seconds: float
     even_if_compiled: bool = False
@@ -32,10 +32,11 @@ _on_compiling = ContextVar[Callable[[], None]]("on_compiling", default=lambda: N
 
 @contextmanager
 def interpreting_for(seconds: float, even_if_compiled: bool = False) -> Iterator[Allowance]:
-    """Run kernels in the interpreter inside the block, for up to so many seconds.
+    """Run uncompiled kernels in the interpreter for up to `seconds` inside the `with` block.
 
-    On a tiny instance the interpreter has finished long before the compiler would have. For a few
-    trivial calls it even beats loading the compiled code.
+    On a tiny instance, interpreting is much faster than compiling. For a few trivial calls, it is
+    even faster than loading cached code, so `even_if_compiled` interprets every kernel that is not
+    yet loaded, without a time limit.
     """
     token = _allowance.set(allowance := Allowance(seconds, even_if_compiled))
     try:
@@ -46,9 +47,9 @@ def interpreting_for(seconds: float, even_if_compiled: bool = False) -> Iterator
 
 @contextmanager
 def announcing_compilation(announce: Callable[[], None]) -> Iterator[None]:
-    """Call `announce` whenever a kernel is compiled inside the block.
+    """Call `announce` whenever a kernel is compiled inside the `with` block.
 
-    Loading from the disk does not count.
+    Loading a kernel from the cache does not count as compiling it.
     """
     token = _on_compiling.set(announce)
     try:
@@ -58,12 +59,12 @@ def announcing_compilation(announce: Callable[[], None]) -> Iterator[None]:
 
 
 class Kernel:
-    """A function for one kind of matroid."""
+    """A function that is specialised for one kind of matroid, and compiled on first use."""
 
     def __init__(self, function: Callable[..., Any], kind: str) -> None:
         self._function, self._name = function, f"{function.__module__}.{function.__name__}.{kind}"
         self._machine_code: Callable[..., Any] | None = None
-        self._contents: Contents | None = None
+        self._dependencies: Dependencies | None = None
         self._was_cached = False
 
     def __call__(self, *arguments: Any) -> Any:
@@ -77,21 +78,26 @@ class Kernel:
         allowance = _allowance.get()
         if allowance and allowance.even_if_compiled:
             return
-        if self._contents is None:
+        if self._dependencies is None:
             with clock.paused():
-                self._contents = Contents(self._function, arguments)
-                self._was_cached = KernelCache(self._name, self._contents.fingerprint).has_code()
+                self._dependencies = Dependencies(self._function, arguments)
+                self._was_cached = KernelCache(
+                    self._name, self._dependencies.fingerprint
+                ).has_code()
         if self._was_cached or allowance is None or allowance.used >= allowance.seconds:
             with clock.paused():
-                from stochmatroid.compiling.compiler import compiled  # numba is slow to import.
+                # Imported here because numba is slow to import.
+                from stochmatroid.compiling.compiler import compile_lazily
 
-                cache = KernelCache(self._name, self._contents.fingerprint)
-                self._machine_code = compiled(self._function, self._contents, cache, _announce)
+                cache = KernelCache(self._name, self._dependencies.fingerprint)
+                self._machine_code = compile_lazily(
+                    self._function, self._dependencies, cache, _announce
+                )
 
     def _interpret(self, arguments: tuple[Any, ...]) -> Any:
         start = time.perf_counter()
         try:
-            # Machine code wraps around, and divides by zero, without a word.
+            # Machine code overflows and divides by zero silently, so the interpreter must too.
             with np.errstate(all="ignore"):
                 return self._function(*arguments)
         finally:

@@ -1,6 +1,6 @@
-"""Machine code for `calls.py` and `instructions.py`.
+"""Code generation for `calls.py` and `instructions.py`.
 
-Each is registered for one function of ours, so nobody else's compiled code can notice it.
+Each overload is registered for a function of this package, so other numba code is unaffected.
 """
 
 from collections.abc import Callable
@@ -14,8 +14,8 @@ from numba.extending import intrinsic, overload
 
 from stochmatroid.compiling import calls, instructions
 
-# Without reference counting, which costs more than the work in these small routines.
-# The option is private, and without it they are only slower.
+# Disables reference counting, which costs more than the work in these small routines. The option is
+# private. If it is missing, the routines are slower but still correct.
 NO_ALLOCATION: dict[str, Any] = {"error_model": "numpy"}
 if hasattr(cpu.CPUTargetOptions, "_nrt"):
     NO_ALLOCATION["_nrt"] = False
@@ -60,7 +60,7 @@ def _prefetch(_: Any, table: Any, row: Any, column: Any) -> Any:
         pointer, number = cgutils.voidptr_t, cgutils.int32_t
         shape = ir.FunctionType(ir.VoidType(), [pointer, number, number, number])
         function = builder.module.declare_intrinsic("llvm.prefetch", [pointer], shape)
-        # For reading, into every cache level, as data.
+        # The constants select a read, of data, into every cache level.
         builder.call(function, [builder.bitcast(cell, pointer), number(0), number(3), number(1)])
         return context.get_dummy_value()
 
@@ -69,7 +69,7 @@ def _prefetch(_: Any, table: Any, row: Any, column: Any) -> Any:
 
 @intrinsic
 def _count_in_registers(context: Any, keys: Any, count: Any, first: Any, ranks: Any) -> Any:
-    # Written as a loop, numba keeps the counts in memory and is twice as slow.
+    # With a plain loop, numba keeps the counts in memory and is twice as slow.
     def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         vector, word = ir.VectorType(ir.IntType(16), instructions.LANES), ir.IntType(32)
         source, target = (

@@ -1,4 +1,4 @@
-"""Everything that goes into a kernel's machine code, found by following the names that it uses."""
+"""The code and constants that a kernel depends on, found by following the names that it uses."""
 
 import hashlib
 import sys
@@ -16,15 +16,16 @@ from stochmatroid.compiling import calls
 _CONSTANTS = (int, float, complex, str, bytes, tuple, np.ndarray, np.generic, np.dtype)
 
 
-class Contents:
+class Dependencies:
     """The `helpers` that a kernel calls, and a `fingerprint` of all its code and constants.
 
-    It is taken from the code that is loaded, so no edit, date or list of folders can mislead it.
+    The fingerprint is computed from the loaded bytecode, so it does not depend on file dates, on a
+    list of folders, or on edits made after import.
     """
 
     def __init__(self, function: Any, arguments: Iterable[Any]) -> None:
         self.helpers: list[FunctionType] = []
-        self._hasher = hashlib.sha256(_toolchain())
+        self._hasher = hashlib.sha256(_toolchain_identity())
         self._seen: set[Any] = set()
         self._follow(function)
         for argument in arguments:
@@ -37,11 +38,11 @@ class Contents:
         self._seen.add(function)
         if hasattr(function, "compiled_as"):
             self.helpers.append(function)
-        self._add(_in_full(function.__defaults__), vars(function).get("compiled_as"))
+        self._add(_describe_exactly(function.__defaults__), vars(function).get("compiled_as"))
         captured = [cell.cell_contents for cell in function.__closure__ or ()]
         names = function.__code__.co_freevars
         self._follow_names(names, dict(zip(names, captured, strict=True)))
-        for code in _nested(function.__code__):
+        for code in _walk_code(function.__code__):
             constants = [value for value in code.co_consts if not isinstance(value, CodeType)]
             self._add(code.co_code, constants, code.co_names, code.co_varnames)
             self._follow_names(code.co_names, function.__globals__)
@@ -50,7 +51,7 @@ class Contents:
         for name in names:
             value = namespace.get(name)
             if isinstance(value, _CONSTANTS):
-                self._add(name, _in_full(value))
+                self._add(name, _describe_exactly(value))
             elif isinstance(value, FunctionType) and not _is_numpy(value.__module__):
                 self._follow(value)
             elif isinstance(value, ModuleType) and not _is_numpy(value.__name__):
@@ -70,28 +71,28 @@ class Contents:
         self._hasher.update(repr(parts).encode())
 
 
-def _in_full(value: Any) -> Any:
-    """Describe a value completely. `repr` would shorten an array, and round its numbers."""
+def _describe_exactly(value: Any) -> Any:
+    """Return an exact description of a value. `repr` would truncate and round an array."""
     if isinstance(value, np.ndarray | np.generic):
         return str(value.dtype), value.shape, hashlib.sha256(value.tobytes()).hexdigest()
     if isinstance(value, tuple):
-        return getattr(value, "_fields", ()), list(map(_in_full, value))
+        return getattr(value, "_fields", ()), list(map(_describe_exactly, value))
     return value
 
 
 def _is_numpy(module: str) -> bool:
-    """Return whether it is part of numpy, for which numba has its own code."""
+    """Return whether a module is part of numpy, which numba implements itself."""
     return module.partition(".")[0] == "numpy"
 
 
-def _nested(code: CodeType) -> Iterator[CodeType]:
+def _walk_code(code: CodeType) -> Iterator[CodeType]:
     yield code
     for value in code.co_consts:
         if isinstance(value, CodeType):
-            yield from _nested(value)
+            yield from _walk_code(value)
 
 
 @cache
-def _toolchain() -> bytes:
+def _toolchain_identity() -> bytes:
     sources = (Path(__file__).with_name(name) for name in ("compiler.py", "lowering.py"))
     return b"".join([sys.implementation.cache_tag.encode(), *map(Path.read_bytes, sources)])
