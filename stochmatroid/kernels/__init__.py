@@ -1,1 +1,1 @@
-"""What each kind of matroid computes for the algorithms. Internal: it may change."""
+"""The low-level operations of each kind of matroid. This package is internal and may change."""

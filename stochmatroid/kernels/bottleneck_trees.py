@@ -1,8 +1,9 @@
-"""Path maxima in k spanning trees while edges are contracted.
+"""Path maximum queries in k spanning trees, under edge contraction.
 
-A scenario's tree is replaced by one with the same path maxima: the union-find forest of
-Kruskal's algorithm, each link carrying the weight that made it. It has logarithmic depth whatever
-the shape of the real tree, and stays so under contraction, so a query walks a few pointers.
+Each scenario's tree is replaced by one with the same path maxima: the union-find forest of
+Kruskal's algorithm, in which each link has the weight of the edge that created it. This forest has
+logarithmic depth regardless of the shape of the original tree, even after contractions, so a query
+follows only a few pointers.
 """
 
 from typing import NamedTuple
@@ -16,8 +17,10 @@ from stochmatroid.kernels.union_find import find, link, priority
 
 
 class BottleneckTrees(NamedTuple):
+    """The `Completions` of a graphic matroid."""
+
     edges: Indices
-    # Indexed [node, scenario]: a query starts from the same two nodes in every scenario.
+    # Indexed [node, scenario], because a query starts at the same two nodes in every scenario.
     parents: np.ndarray
     weights: Floats
     # Scratch space of `_path_maxima`, with an entry for each scenario.
@@ -46,8 +49,8 @@ class BottleneckTrees(NamedTuple):
         for scenario in range(parents.shape[1]):
             low, high = self.edges[element, 0], self.edges[element, 1]
             weight = 0.0
-            # Zip the two root paths: each new link displaces a heavier one, and the last of
-            # those, which closes the cycle, is dropped.
+            # Merge the two paths to the root. Each new link displaces a heavier one, and the last
+            # displaced link, which closes the cycle, is dropped.
             while low != high:
                 if priority(low) > priority(high):
                     low, high = high, low
@@ -69,10 +72,10 @@ class BottleneckTrees(NamedTuple):
 
 @helper
 def _path_maxima(trees: BottleneckTrees, element: int, maxima: Floats) -> None:
-    """Write each scenario's heaviest weight between the ends of an edge.
+    """Write each scenario's maximum weight on the path between the endpoints of an edge.
 
-    All scenarios take one step at a time, without a branch. Their cache misses then overlap, and
-    the end of a walk is not mispredicted.
+    All scenarios advance in lockstep, without branches. Their cache misses then overlap, and the
+    end of a walk causes no branch misprediction.
     """
     walks = trees.walks
     tail, head = trees.edges[element, 0], trees.edges[element, 1]
@@ -107,10 +110,10 @@ def _climb(parents: np.ndarray, weights: Floats, node: int, scenario: int) -> in
 
 
 @kernel
-def plant(trees: BottleneckTrees, scenario: int, base: np.ndarray, weights: Floats) -> None:
-    """Fill one scenario from its minimum spanning forest, lightest edge first."""
+def build_tree(trees: BottleneckTrees, scenario: int, base: np.ndarray, weights: Floats) -> None:
+    """Build one scenario's tree from its minimum spanning forest, given in ascending weight."""
     component: np.ndarray = np.arange(len(trees.parents)).astype(np.uint32)
-    # Built apart and then copied: scattered writes into the large tables would miss the cache.
+    # Built separately and copied, since scattered writes to the large arrays would miss the cache.
     parents, link_weights = component.copy(), np.zeros(len(component))
     linked = np.empty(len(base), np.uint32)
     for position in range(len(base)):
@@ -118,7 +121,7 @@ def plant(trees: BottleneckTrees, scenario: int, base: np.ndarray, weights: Floa
         node = link(component, find(component, ends[0]), find(component, ends[1]))
         parents[node], link_weights[node] = component[node], weights[position]
         linked[position] = node
-    # Links of equal weight are skipped, from the top down, which shortens the walks under ties.
+    # Bypass links of equal weight, from the root down, to shorten the walks when weights tie.
     for node in linked[::-1]:
         if link_weights[parents[node]] == link_weights[node]:
             parents[node] = parents[parents[node]]

@@ -1,8 +1,9 @@
-"""The marks that say how a function is compiled, and how one loop serves every kind of matroid.
+"""Decorators that specify how a function is compiled.
 
-A compiled kind keeps its state in a NamedTuple of arrays whose methods numba can compile. A
-`generic` loop reaches those methods through `calls`: numba builds one copy of it per kind, and a
-state that is an ordinary object (a user's oracle) runs the same source in the interpreter.
+A compiled kind of matroid keeps its state in a NamedTuple of arrays, with methods that numba can
+compile. A `generic` kernel calls those methods through `calls`, and numba compiles one copy of it
+per kind. If the state is an ordinary object, as for a user's oracle, the same source runs in the
+interpreter.
 """
 
 from collections.abc import Callable
@@ -25,7 +26,7 @@ def generic(function: F) -> F:
 
     @wraps(function)
     def dispatch(state: Any, *arguments: Any) -> Any:
-        # A state may wrap another, which then tells its kind.
+        # A state may wrap an `inner` state, which then determines the kind of matroid.
         kind = type(state), type(getattr(state, "inner", state))
         if kind not in copies:
             name = "-".join(dict.fromkeys(part.__name__ for part in kind))
@@ -36,9 +37,9 @@ def generic(function: F) -> F:
 
 
 def helper(function: F) -> F:
-    """Mark a routine that allocates nothing.
+    """Mark a function that is called from kernels and allocates no memory.
 
-    It is compiled inside kernels, and is plain Python elsewhere.
+    It is compiled when a kernel calls it, and runs as plain Python otherwise.
     """
     vars(function)["compiled_as"] = "helper"
     return function

@@ -1,7 +1,8 @@
-"""Gauss-Jordan elimination, one vector at a time.
+"""Incremental Gauss-Jordan elimination.
 
-The rows stay fully reduced, so a vector needs one subtraction for each of its own non-zeros. Sparse
-matrices then cost far less than with triangular rows, through which every fill-in would cascade.
+The rows are kept fully reduced, so reducing a vector takes at most one subtraction for each of its
+non-zero entries. On sparse matrices, this is much faster than a triangular form, in which fill-in
+would propagate through the rows.
 """
 
 from typing import NamedTuple
@@ -14,13 +15,15 @@ from stochmatroid.kernels.vectors import Field, assign, divide, entry, next_nonz
 
 
 class Echelon(NamedTuple):
+    """A matrix in reduced row echelon form."""
+
     field: Field
-    # Row j has a 1 at position j, and 0 at every other taken one. The last row is scratch.
-    # Words beyond a vector's own are carried along.
+    # Row j has a 1 at position j, and 0 at every other pivot position. The last row is scratch
+    # space. Words beyond the length of a vector undergo the same row operations.
     rows: Indices
-    taken: Flags
-    pivots: Indices  # the taken positions
-    crowding: Indices  # [position]: about how many rows are not zero there
+    is_pivot: Flags
+    pivots: Indices  # the pivot positions
+    nonzeros: Indices  # [position]: the approximate number of rows with a non-zero there
 
     @classmethod
     def new(cls, field: Field, height: int, width: int) -> "Echelon":
@@ -30,34 +33,34 @@ class Echelon(NamedTuple):
 
 @helper
 def clear(echelon: Echelon) -> None:
-    for position in range(len(echelon.taken)):
-        echelon.taken[position], echelon.crowding[position] = False, 0
+    for position in range(len(echelon.is_pivot)):
+        echelon.is_pivot[position], echelon.nonzeros[position] = False, 0
 
 
 @helper
 def reduce_into(row: Indices, vector: Indices, echelon: Echelon) -> None:
-    """Write what remains of the vector, padded with zeros, once the rows are taken out."""
-    field, height = echelon.field, len(echelon.taken)
+    """Reduce the zero-padded vector by the echelon's rows, and write the remainder to `row`."""
+    field, height = echelon.field, len(echelon.is_pivot)
     assign(row[: len(vector)], vector)
     for word in range(len(vector), len(row)):
         row[word] = 0
     position = next_nonzero(vector, 0, height, field)
     while position < height:
-        if echelon.taken[position]:
+        if echelon.is_pivot[position]:
             subtract(row, entry(vector, position, field), echelon.rows[position], 0, field)
         position = next_nonzero(vector, position + 1, height, field)
 
 
 @helper
 def insert(echelon: Echelon, row: Indices, count: int) -> bool:
-    """Add a remainder to the `count` rows that there are. False if it is zero."""
-    field, height, crowding = echelon.field, len(echelon.taken), echelon.crowding
-    # The least crowded pivot changes the fewest rows (Markowitz's rule).
+    """Add a reduced row to the `count` existing rows. Return False if the row is zero."""
+    field, height, nonzeros = echelon.field, len(echelon.is_pivot), echelon.nonzeros
+    # The pivot in the sparsest column changes the fewest rows (Markowitz's rule).
     pivot = position = next_nonzero(row, 0, height, field)
     if pivot == height:
         return False
     while position < height:
-        pivot = position if crowding[position] < crowding[pivot] else pivot
+        pivot = position if nonzeros[position] < nonzeros[pivot] else pivot
         position = next_nonzero(row, position + 1, height, field)
     divide(row, entry(row, pivot, field), field)
     changed = 1
@@ -68,8 +71,8 @@ def insert(echelon: Echelon, row: Indices, count: int) -> bool:
             changed += 1
     position = next_nonzero(row, 0, height, field)
     while position < height:
-        crowding[position] += changed
+        nonzeros[position] += changed
         position = next_nonzero(row, position + 1, height, field)
     assign(echelon.rows[pivot, : len(row)], row)
-    echelon.taken[pivot], echelon.pivots[count] = True, pivot
+    echelon.is_pivot[pivot], echelon.pivots[count] = True, pivot
     return True

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from stochmatroid.arrays import Floats, Indices, offsets
-from stochmatroid.kernels.bottleneck_trees import BottleneckTrees, plant
+from stochmatroid.kernels.bottleneck_trees import BottleneckTrees, build_tree
 from stochmatroid.kernels.compiled import kernel
 from stochmatroid.kernels.protocol import Kernels, Minor
 from stochmatroid.kernels.union_find import find, link, unite
@@ -16,6 +16,8 @@ _FEW_NODES = 64
 
 
 class ForestScanner(NamedTuple):
+    """The `Scanner` of a graphic matroid."""
+
     edges: np.ndarray
     parent: np.ndarray
     labels: np.ndarray
@@ -24,7 +26,7 @@ class ForestScanner(NamedTuple):
         edges, parent, labels = self
         count = 0
         if len(parent) <= _FEW_NODES:
-            # Relabelling every node takes two vector instructions, and no branch can be misjudged.
+            # Relabelling all nodes takes two vector instructions and no unpredictable branch.
             for node in range(_FEW_NODES):
                 labels[node] = node
             for edge in order:
@@ -41,7 +43,7 @@ class ForestScanner(NamedTuple):
                 break
             kept[count] = edge
             count += unite(parent, edges[edge, 0], edges[edge, 1])
-        # Undoing only what was touched keeps a small scan cheap in a large graph.
+        # Resetting only the visited nodes keeps a short scan fast in a large graph.
         for edge in kept[:count]:
             parent[edges[edge, 0]] = edges[edge, 0]
             parent[edges[edge, 1]] = edges[edge, 1]
@@ -49,58 +51,63 @@ class ForestScanner(NamedTuple):
 
 
 class ForestTracer(NamedTuple):
+    """The `Tracer` of a graphic matroid."""
+
     edges: np.ndarray
-    # By node: its parent, the position of the edge to it, and when peeling leaves removes it.
+    # For each node: its parent, the position of the edge to it, and the step at which repeated
+    # removal of leaves removes the node.
     parent: Indices
-    edge_up: Indices
-    turn: Indices
+    parent_edge: Indices
+    peel_step: Indices
     degree: Indices
 
     def span(self, base: Indices) -> None:
-        edges, parent, edge_up, turn, degree = self
+        edges, parent, parent_edge, peel_step, degree = self
         for edge in base:
             for node in edges[edge]:
-                degree[node] = parent[node] = edge_up[node] = 0
-                turn[node] = len(base)
-        # The xor of a node's neighbours (and edges) is its parent once it has become a leaf.
+                degree[node] = parent[node] = parent_edge[node] = 0
+                peel_step[node] = len(base)
+        # Once a node is a leaf, the XOR of its neighbours is its parent, and likewise for edges.
         for position, edge in enumerate(base):
             for side in range(2):
                 node = edges[edge, side]
                 degree[node] += 1
                 parent[node] ^= edges[edge, 1 - side]
-                edge_up[node] ^= position
+                parent_edge[node] ^= position
         peeled = 0
         for edge in base:
             for node in edges[edge]:
                 while degree[node] == 1:
                     above = parent[node]
-                    degree[node], turn[node] = 0, peeled
+                    degree[node], peel_step[node] = 0, peeled
                     peeled += 1
                     degree[above] -= 1
                     parent[above] ^= node
-                    edge_up[above] ^= edge_up[node]
+                    parent_edge[above] ^= parent_edge[node]
                     node = above
 
     def circuit(self, element: int, positions: Indices) -> int:
         low, high, count = self.edges[element, 0], self.edges[element, 1], 0
         while low != high:
-            if self.turn[low] > self.turn[high]:
+            if self.peel_step[low] > self.peel_step[high]:
                 low, high = high, low
-            positions[count] = self.edge_up[low]
+            positions[count] = self.parent_edge[low]
             count += 1
             low = self.parent[low]
         return count
 
 
 class GraphicKernels(Kernels):
+    """The kernels of a graphic matroid."""
+
     def __init__(self, edges: Indices) -> None:
-        # Half the bytes, so that a scan of a large graph stays in the cache.
+        # 32-bit indices help a scan of a large graph to fit in the cache.
         self.edges = _without_isolated_nodes(edges).astype(np.int32)
         self.nodes = int(self.edges.max(initial=-1)) + 1
         self.size = len(edges)
 
     def scanner(self) -> ForestScanner:
-        # Unsigned indices spare numba's test for negative ones.
+        # Unsigned indices avoid numba's check for negative indices.
         parent, labels = np.arange(self.nodes, dtype=np.uint32), np.empty(_FEW_NODES, np.uint8)
         return ForestScanner(self.edges.view(np.uint32), parent, labels)
 
@@ -108,7 +115,9 @@ class GraphicKernels(Kernels):
         shape = (self.nodes, len(bases))
         edges = self.edges.view(np.uint32)
         trees = BottleneckTrees.of(edges, np.empty(shape, np.uint32), np.zeros(shape))
-        per_scenario(lambda i: plant(trees, i, bases[i], weights[i]), len(bases), self.compiled)
+        per_scenario(
+            lambda i: build_tree(trees, i, bases[i], weights[i]), len(bases), self.compiled
+        )
         return trees
 
     def tracer(self) -> ForestTracer:
@@ -122,7 +131,7 @@ class GraphicKernels(Kernels):
         return GraphicKernels(_minors(self.edges, self.nodes, contract, keep, *starts))
 
     def components(self, elements: Indices) -> Indices:
-        """Return, for each node, one node that stands for its component under these edges."""
+        """Return each node's component representative in the subgraph of these edges."""
         return components(self.edges[elements], self.nodes)
 
 
@@ -133,6 +142,7 @@ def _without_isolated_nodes(edges: Indices) -> Indices:
 
 @kernel
 def components(edges: Indices, nodes: int) -> Indices:
+    """Return a representative of each node's connected component."""
     parent = np.arange(nodes)
     for edge in range(len(edges)):
         link(parent, find(parent, edges[edge, 0]), find(parent, edges[edge, 1]))
@@ -152,7 +162,7 @@ def _minors(
 ) -> Indices:
     """Return the kept edges of all minors.
 
-    Each minor numbers its nodes from 0, since small numbers make scans quick.
+    Each minor numbers its nodes from 0, because scans are faster with small node numbers.
     """
     result = np.empty((len(keep), 2), np.int64)
     parent, number = np.empty(nodes, np.int64), np.empty(nodes, np.int64)
@@ -162,10 +172,10 @@ def _minors(
         for edge in contract[contract_starts[minor] : contract_starts[minor + 1]]:
             link(parent, find(parent, edges[edge, 0]), find(parent, edges[edge, 1]))
         count = 0
-        for place in range(keep_starts[minor], keep_starts[minor + 1]):
+        for position in range(keep_starts[minor], keep_starts[minor + 1]):
             for side in range(2):
-                root = find(parent, edges[keep[place], side])
+                root = find(parent, edges[keep[position], side])
                 if number[root] < 0:
                     number[root], count = count, count + 1
-                result[place, side] = number[root]
+                result[position, side] = number[root]
     return result

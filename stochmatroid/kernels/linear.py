@@ -18,12 +18,14 @@ from stochmatroid.kernels.vectors import (
     pack,
     set_one,
     unpack,
-    words,
+    word_count,
 )
 from stochmatroid.threads import per_scenario
 
 
 class EliminationScanner(NamedTuple):
+    """The `Scanner` of a linear matroid."""
+
     vectors: Indices
     echelon: Echelon
     scratch: Indices
@@ -45,9 +47,11 @@ class EliminationScanner(NamedTuple):
 
 
 class EliminationTracer(NamedTuple):
+    """The `Tracer` of a linear matroid."""
+
     vectors: Indices
-    echelon: Echelon  # each row is followed by the combination of the base that gives it
-    rank: Indices  # one number
+    echelon: Echelon  # each row is followed by its coefficients in terms of the base
+    rank: Indices  # an array of length 1, so that it is mutable
     scratch: Indices
 
     def span(self, base: Indices) -> None:
@@ -89,10 +93,12 @@ def _span(tracer: EliminationTracer, base: Indices) -> None:
 
 @helper
 def _width(tracer: EliminationTracer) -> int:
-    return tracer.vectors.shape[1] + words(tracer.rank[0], tracer.echelon.field)
+    return tracer.vectors.shape[1] + word_count(tracer.rank[0], tracer.echelon.field)
 
 
 class LinearKernels(Kernels):
+    """The kernels of a matroid that is represented over a prime field."""
+
     def __init__(self, residues: np.ndarray, prime: int) -> None:
         """Pack the vectors. `residues` has one row for each element."""
         self.field = Field.of(prime)
@@ -101,11 +107,11 @@ class LinearKernels(Kernels):
 
     def scanner(self) -> EliminationScanner:
         echelon = Echelon.new(self.field, self.height, self.vectors.shape[1])
-        return EliminationScanner(self.vectors, echelon, np.zeros(one_word.SCRATCH, np.int64))
+        return EliminationScanner(self.vectors, echelon, np.zeros(one_word.SCRATCH_SIZE, np.int64))
 
     def tracer(self) -> EliminationTracer:
         echelon = Echelon.new(self.field, self.height, 2 * self.vectors.shape[1])
-        rank, scratch = np.zeros(1, np.int64), np.zeros(one_word.SCRATCH, np.int64)
+        rank, scratch = np.zeros(1, np.int64), np.zeros(one_word.SCRATCH_SIZE, np.int64)
         return EliminationTracer(self.vectors, echelon, rank, scratch)
 
     def effort(self, rank: int) -> float:
@@ -113,11 +119,11 @@ class LinearKernels(Kernels):
 
     def completions(self, bases: np.ndarray, weights: Floats) -> Tableaus:
         scenarios, rank = bases.shape
-        original = np.zeros((scenarios, self.size, words(rank, self.field)), np.int64)
+        original = np.zeros((scenarios, self.size, word_count(rank, self.field)), np.int64)
 
         def fill(scenario: int) -> None:
             base = bases[scenario, ::-1].astype(np.int64)
-            _express(self.tracer(), base, np.arange(self.size), original[scenario])
+            _write_coordinates(self.tracer(), base, np.arange(self.size), original[scenario])
 
         per_scenario(fill, scenarios, self.compiled)
         return Tableaus.start(self.field, original, weights[:, ::-1].copy())
@@ -132,13 +138,15 @@ class LinearKernels(Kernels):
         return LinearKernels(np.concatenate(padded), self.field.prime)
 
     def _coordinates(self, base: Indices, elements: Indices) -> np.ndarray:
-        result = np.zeros((len(elements), words(len(base), self.field)), np.int64)
-        _express(self.tracer(), base, np.require(elements, np.int64, ["C", "W"]), result)
+        result = np.zeros((len(elements), word_count(len(base), self.field)), np.int64)
+        _write_coordinates(self.tracer(), base, np.require(elements, np.int64, ["C", "W"]), result)
         return unpack(result, len(base), self.field)
 
 
 @kernel
-def _express(tracer: EliminationTracer, base: Indices, elements: Indices, result: Indices) -> None:
+def _write_coordinates(
+    tracer: EliminationTracer, base: Indices, elements: Indices, result: Indices
+) -> None:
     """Write the coordinates of each element in the base, up to a common sign."""
     _span(tracer, base)
     row = tracer.echelon.rows[-1, : _width(tracer)]

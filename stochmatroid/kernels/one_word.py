@@ -1,6 +1,6 @@
-"""Elimination over GF(2) where a whole vector fits into one word, as in most searches.
+"""Elimination over GF(2) for vectors that fit in one 64-bit word, as in most searches.
 
-Clearing a pivot from many vectors at once is vectorised, and has no branch to misjudge.
+Eliminating a pivot from a batch of vectors is vectorised and branch-free.
 """
 
 from stochmatroid.arrays import Indices
@@ -8,11 +8,12 @@ from stochmatroid.compiling.instructions import trailing_zeros
 from stochmatroid.kernels.compiled import helper
 from stochmatroid.kernels.vectors import bit_at
 
-# The scratch space: a batch of vectors, its pivots or combinations, and a word for each position.
+# Layout of the scratch array: a batch of vectors, their pivots or combinations, one word for each
+# bit position, and a mask of the pivot positions.
 _BATCH = 64
 _PIVOTS = _COMBINATIONS = _BATCH
 _IMAGES, _PIVOT_BITS = 2 * _BATCH, 3 * _BATCH
-SCRATCH = _PIVOT_BITS + 1
+SCRATCH_SIZE = _PIVOT_BITS + 1
 
 
 @helper
@@ -25,20 +26,20 @@ def scan(vectors: Indices, order: Indices, limit: int, kept: Indices, scratch: I
         # Rounded up, so that the vectorised loop leaves no remainder.
         padded = scratch[: (len(batch) + 15) & -16]
         for pivot in scratch[_PIVOTS : _PIVOTS + count]:
-            _clear(padded, pivot)
+            _eliminate(padded, pivot)
         for index, element in enumerate(batch):
             if count == limit:
                 return count
             pivot = scratch[index]
             if pivot != 0:
-                _clear(padded, pivot)
+                _eliminate(padded, pivot)
                 scratch[_PIVOTS + count], kept[count] = pivot, element
                 count += 1
     return count
 
 
 @helper
-def _clear(batch: Indices, pivot: int) -> None:
+def _eliminate(batch: Indices, pivot: int) -> None:
     bit = pivot & -pivot
     for index in range(len(batch)):
         batch[index] ^= pivot * (batch[index] & bit != 0)
@@ -46,7 +47,7 @@ def _clear(batch: Indices, pivot: int) -> None:
 
 @helper
 def span(vectors: Indices, base: Indices, scratch: Indices) -> None:
-    """Eliminate by Gauss-Jordan, so that each pivot has the combination that it stands for."""
+    """Run Gauss-Jordan elimination, recording the combination of the base that gives each pivot."""
     for index, element in enumerate(base):
         scratch[index], scratch[_COMBINATIONS + index] = vectors[element, 0], bit_at(index)
     for index in range(len(base)):

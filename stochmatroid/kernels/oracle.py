@@ -1,4 +1,4 @@
-"""Slow, correct kernels for any matroid, from its independence test alone."""
+"""Slow but general kernels that need only an independence test."""
 
 from bisect import bisect_left
 from collections.abc import Callable, Sequence
@@ -20,7 +20,7 @@ class OracleKernels(Kernels):
         self._test = test
 
     def independent(self, elements: list[int]) -> bool:
-        # A repeated element is a parallel copy. The user's test is never shown one.
+        # A repeated element represents a parallel copy. It is never passed to the user's test.
         return len(set(elements)) == len(elements) and bool(self._test(elements))
 
     def scanner(self) -> "OracleScanner":
@@ -90,15 +90,15 @@ class OracleCompletions:
 
     def save(self, element: int, savings: Floats) -> None:
         for scenario, base in enumerate(self._bases):
-            place = self._displaced(base, int(element))
-            savings[scenario] = self.weights[scenario, place] if place >= 0 else 0.0
+            position = self._displaced_position(base, int(element))
+            savings[scenario] = self.weights[scenario, position] if position >= 0 else 0.0
 
     def buy(self, element: int) -> None:
         for base, weights in zip(self._bases, self.weights, strict=True):
-            place = self._displaced(base, int(element))
-            if place >= 0:
-                base[: place + 1] = [int(element), *base[:place]]
-                weights[: place + 1] = [0.0, *weights[:place]]
+            position = self._displaced_position(base, int(element))
+            if position >= 0:
+                base[: position + 1] = [int(element), *base[:position]]
+                weights[: position + 1] = [0.0, *weights[:position]]
 
     def expect(self, element: int) -> None:
         pass
@@ -106,8 +106,8 @@ class OracleCompletions:
     def restart(self, weights: Floats) -> "OracleCompletions":
         return OracleCompletions(self._independent, [list(b) for b in self._bases], weights)
 
-    def _displaced(self, base: list[int], element: int) -> int:
-        """Return the end of the shortest prefix that spans the element; -1 for a loop."""
+    def _displaced_position(self, base: list[int], element: int) -> int:
+        """Return the last index of the shortest prefix that spans the element, or -1 for a loop."""
 
         def spans(length: int) -> bool:
             return not self._independent([*base[:length], element])

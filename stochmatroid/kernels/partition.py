@@ -11,86 +11,90 @@ from stochmatroid.kernels.protocol import Kernels, Minor
 
 
 class CapacityScanner(NamedTuple):
+    """The `Scanner` of a partition matroid."""
+
     blocks: Indices
     originals: Indices
-    room: Indices
+    free_capacity: Indices
     used: Flags
 
     def scan(self, order: Indices, limit: int, kept: Indices) -> int:
         count = 0
         for element in order:
             block, original = self.blocks[element], self.originals[element]
-            if count < limit and self.room[block] > 0 and not self.used[original]:
-                self.room[block] -= 1
+            if count < limit and self.free_capacity[block] > 0 and not self.used[original]:
+                self.free_capacity[block] -= 1
                 self.used[original] = True
                 kept[count] = element
                 count += 1
         for element in kept[:count]:
-            self.room[self.blocks[element]] += 1
+            self.free_capacity[self.blocks[element]] += 1
             self.used[self.originals[element]] = False
         return count
 
 
 class CapacityTracer(NamedTuple):
+    """The `Tracer` of a partition matroid."""
+
     blocks: Indices
     originals: Indices
-    starts: Indices  # [block]: its stretch of `listed`
+    starts: Indices  # [block]: the start of its segment of `members`
     filled: Indices  # [block]
-    listed: Indices  # positions in the base, block by block
-    place: Indices  # [original]: its position, if its mark is the latest
-    marks: Indices
-    latest: Indices
+    members: Indices  # positions in the base, grouped by block
+    base_position: Indices  # [original]: its position in the base, valid if its stamp is current
+    stamps: Indices
+    current_stamp: Indices
 
     def span(self, base: Indices) -> None:
-        self.latest[0] += 1
+        self.current_stamp[0] += 1
         for element in base:
             self.filled[self.blocks[element]] = 0
         for position, element in enumerate(base):
             block, original = self.blocks[element], self.originals[element]
-            self.listed[self.starts[block] + self.filled[block]] = position
+            self.members[self.starts[block] + self.filled[block]] = position
             self.filled[block] += 1
-            self.place[original], self.marks[original] = position, self.latest[0]
+            self.base_position[original], self.stamps[original] = position, self.current_stamp[0]
 
     def circuit(self, element: int, positions: Indices) -> int:
         block, original = self.blocks[element], self.originals[element]
-        if self.marks[original] == self.latest[0]:
-            positions[0] = self.place[original]
+        if self.stamps[original] == self.current_stamp[0]:
+            positions[0] = self.base_position[original]
             return 1
-        # With no parallel element in the base, it is spanned because its block is full.
+        # No parallel copy is in the base, so the element is spanned because its block is full.
         count = self.starts[block + 1] - self.starts[block]
         for index in range(count):
-            positions[index] = self.listed[self.starts[block] + index]
+            positions[index] = self.members[self.starts[block] + index]
         return count
 
 
 class BlockQueues(NamedTuple):
-    """Each scenario's base, block by block, heaviest first."""
+    """The `Completions` of a partition matroid: each base, by block and by decreasing weight."""
 
     blocks: Indices
     starts: Indices
-    places: Indices  # [scenario, element]: its place in the base, or -1
+    positions_in_base: Indices  # [scenario, element]: its position in the base, or -1
     weights: Floats
-    heads: Indices  # [scenario, block]: everything before has been swapped out
+    heads: Indices  # [scenario, block]: all earlier positions have been swapped out
     bought: Flags
 
     def gain(self, element: int) -> float:
         total = 0.0
         for scenario in range(len(self.weights)):
-            place = _displaced(self, scenario, element)
-            if place >= 0:
-                total += self.weights[scenario, place]
+            position = _displaced_position(self, scenario, element)
+            if position >= 0:
+                total += self.weights[scenario, position]
         return total
 
     def save(self, element: int, savings: Floats) -> None:
         for scenario in range(len(savings)):
-            place = _displaced(self, scenario, element)
-            savings[scenario] = self.weights[scenario, place] if place >= 0 else 0.0
+            position = _displaced_position(self, scenario, element)
+            savings[scenario] = self.weights[scenario, position] if position >= 0 else 0.0
 
     def buy(self, element: int) -> None:
         for scenario in range(len(self.weights)):
-            place = _displaced(self, scenario, element)
-            if place >= 0:
-                self.weights[scenario, place] = 0.0
+            position = _displaced_position(self, scenario, element)
+            if position >= 0:
+                self.weights[scenario, position] = 0.0
         self.bought[element] = True
 
     def expect(self, element: int) -> None:
@@ -101,7 +105,8 @@ class BlockQueues(NamedTuple):
 
 
 @helper
-def _displaced(queues: BlockQueues, scenario: int, element: int) -> int:
+def _displaced_position(queues: BlockQueues, scenario: int, element: int) -> int:
+    """Return the position of the element that this one replaces in a scenario, or -1."""
     block = queues.blocks[element]
     head, end = queues.heads[scenario, block], queues.starts[block + 1]
     while head < end and queues.weights[scenario, head] == 0:
@@ -109,14 +114,14 @@ def _displaced(queues: BlockQueues, scenario: int, element: int) -> int:
     queues.heads[scenario, block] = head
     if head == end or queues.bought[element]:
         return -1
-    return max(head, queues.places[scenario, element])
+    return max(head, queues.positions_in_base[scenario, element])
 
 
 class PartitionKernels(Kernels):
     def __init__(self, blocks: Indices, capacities: Indices, originals: Indices) -> None:
-        """Keep the blocks and their capacities.
+        """Store the blocks and their capacities.
 
-        Elements with the same original are parallel copies, which only minors have.
+        Elements with the same entry in `originals` are parallel copies, which occur only in minors.
         """
         self.originals = originals
         self.blocks = np.array(blocks)
@@ -131,14 +136,14 @@ class PartitionKernels(Kernels):
     def completions(self, bases: np.ndarray, weights: Floats) -> BlockQueues:
         bases, weights = bases[:, ::-1], weights[:, ::-1]
         by_block = ascending(self.blocks[bases])
-        places = np.full((len(bases), self.size), -1)
+        positions_in_base = np.full((len(bases), self.size), -1)
         ordered = np.take_along_axis(bases, by_block, axis=1)
-        np.put_along_axis(places, ordered, np.arange(bases.shape[1]), axis=1)
+        np.put_along_axis(positions_in_base, ordered, np.arange(bases.shape[1]), axis=1)
         starts = offsets(self.capacities)
         return BlockQueues(
             self.blocks,
             starts,
-            places,
+            positions_in_base,
             np.take_along_axis(weights, by_block, axis=1).copy(),
             np.tile(starts[:-1], (len(bases), 1)),
             np.zeros(self.size, bool),
@@ -151,7 +156,7 @@ class PartitionKernels(Kernels):
         return CapacityTracer(self.blocks, self.originals, starts, *scratch)
 
     def minors(self, minors: Sequence[Minor]) -> "PartitionKernels":
-        # Each minor gets blocks of its own, and one without capacity for its contracted elements.
+        # Each minor gets its own blocks, plus one of capacity 0 for its contracted elements.
         count = len(self.capacities)
         blocks, capacities, originals = [], [], []
         for index, (contract, keep) in enumerate(minors):

@@ -1,4 +1,6 @@
-"""The matroid protocol: all that an algorithm may ask of a matroid.
+"""The matroid protocol: the operations that algorithms can use.
+
+The kinds of matroid implement them as follows::
 
     Operation    Graphic                  Linear                     Oracle
     greedy scan  union-find               Gauss-Jordan elimination   one test for each element
@@ -6,9 +8,9 @@
     circuits     tree paths               coordinates in the base    one test for each pair
     minors       relabelled nodes         dropped coordinates        a wrapped test
 
-Kruskal's union-find forest has a spanning tree's path maxima at logarithmic depth, so a gain walks
-only a few links in each scenario. A tableau's column takes its pivots only when its gain is asked
-for, and vectors over GF(2) are packed into words.
+Kruskal's union-find forest has the same path maxima as the spanning tree but logarithmic depth, so
+computing a gain follows only a few links per scenario. Pivots are applied to a tableau's column
+only when its gain is requested. Vectors over GF(2) are packed into 64-bit words.
 """
 
 from abc import ABC, abstractmethod
@@ -25,43 +27,53 @@ _BATCH_POSITIONS = 1 << 20
 
 
 class Scanner(Protocol):
+    """The matroid greedy algorithm, with reusable scratch space."""
+
     def scan(self, order: Indices, limit: int, kept: Indices) -> int:
-        """Keep each element that is independent of those kept, up to `limit`; count them."""
+        """Select up to `limit` elements greedily, write them to `kept`, and return the count."""
 
 
 class Tracer(Protocol):
+    """The computation of fundamental circuits, with reusable scratch space."""
+
     def span(self, base: Indices) -> None:
-        """Make this independent set the one that circuits are asked about."""
+        """Set the independent set to which later calls of `circuit` refer."""
 
     def circuit(self, element: int, positions: Indices) -> int:
-        """List the positions in that set on which a spanned element depends; count them."""
+        """Write the positions in that set on which a spanned element depends. Return the count."""
 
 
 class Completions(Protocol):
-    """Every scenario's cheapest completion to a base, as elements are bought."""
+    """Each scenario's cheapest completion to a base, updated as elements are bought."""
 
     @property
     def weights(self) -> Floats:
         """The weights of the elements still in the completions, in any layout."""
 
     def gain(self, element: int) -> float:
-        """Sum, over the scenarios, the largest weight on the circuit that `element` closes."""
+        """Return the largest weight on the circuit of `element`, summed over the scenarios."""
 
     def save(self, element: int, savings: Floats) -> None:
-        """Write each scenario's term of the gain."""
+        """Write each scenario's term of the gain to `savings`."""
 
     def buy(self, element: int) -> None:
         """Swap `element` into every completion, at weight 0."""
 
     def expect(self, element: int) -> None:
-        """Hint that this element's gain may be asked for next. The hint can be ignored."""
+        """Prefetch the data for this element's gain. An implementation may do nothing."""
 
     def restart(self, weights: Floats) -> "Completions":
-        """Return a copy of an unused state, under a non-decreasing function of its weights."""
+        """Return a copy of a state in which nothing has been bought, with new weights.
+
+        The new weights must be a non-decreasing function of the old ones.
+        """
 
 
 class Circuits(NamedTuple):
-    """Fundamental circuits: `elements[j]` depends on base positions `starts[j]:starts[j+1]`."""
+    """A batch of fundamental circuits.
+
+    `elements[j]` depends on the base elements at `positions[starts[j]:starts[j + 1]]`.
+    """
 
     elements: Indices
     starts: Indices
@@ -73,42 +85,47 @@ Minor = tuple[Indices, Indices]
 
 
 class Kernels(ABC):
+    """The operations that each kind of matroid implements."""
+
     size: int
     compiled = True
 
     @abstractmethod
     def scanner(self) -> Scanner:
-        """Return a scanner with scratch space of its own."""
+        """Return a scanner with its own scratch space."""
 
     @abstractmethod
     def completions(self, bases: np.ndarray, weights: Floats) -> Completions:
-        """Return the state with nothing bought.
+        """Return the completions of an empty first stage.
 
-        It is made from each scenario's minimum base, lightest element first.
+        Each row of `bases` is a scenario's minimum base, in ascending order of weight.
         """
 
     @abstractmethod
     def tracer(self) -> Tracer:
-        """Return a tracer with scratch space of its own."""
+        """Return a tracer with its own scratch space."""
 
     def effort(self, rank: int) -> float:
-        """Return the work of scanning one element at this rank, where a graph's edge takes 1."""
+        """Return the work to scan one element at this rank, relative to an edge of a graph."""
         return 1.0
 
     def circuits(self, base: Indices, elements: Indices) -> Iterator[Circuits]:
-        """Return the circuits of elements that `base` spans, in order and in small batches."""
+        """Yield the circuits of elements that `base` spans, in order and in batches."""
         tracer, base = self.tracer(), np.require(base, np.int64, ["C", "W"])
-        room = len(base) + min(_BATCH_POSITIONS, len(base) * len(elements))
+        capacity = len(base) + min(_BATCH_POSITIONS, len(base) * len(elements))
         elements = np.require(elements, np.int64, ["C", "W"])
-        spanned = False
+        base_is_set = False
         while len(elements):
-            starts, positions = _circuits(tracer, base, spanned, elements, room)
+            starts, positions = _circuits(tracer, base, base_is_set, elements, capacity)
             yield Circuits(elements[: len(starts) - 1], starts, positions)
-            elements, spanned = elements[len(starts) - 1 :], True
+            elements, base_is_set = elements[len(starts) - 1 :], True
 
     @abstractmethod
     def minors(self, minors: Sequence[Minor]) -> "Kernels":
-        """Return the kept elements of all minors, numbered in a row. Query one minor at a time."""
+        """Return kernels for the kept elements of all minors, numbered consecutively.
+
+        Each query must involve only one minor.
+        """
 
     def scan(self, order: np.ndarray, limit: int | None = None) -> Indices:
         """Run the matroid greedy: return the elements that are independent of earlier ones."""
@@ -124,13 +141,13 @@ def _scan(scanner: Scanner, order: Indices, limit: int, kept: Indices) -> int:
 
 @generic
 def _circuits(
-    tracer: Tracer, base: Indices, spanned: bool, elements: Indices, room: int
+    tracer: Tracer, base: Indices, base_is_set: bool, elements: Indices, capacity: int
 ) -> tuple[Indices, Indices]:
-    if not spanned:
+    if not base_is_set:
         calls.span(tracer, base)
-    starts, positions = np.zeros(len(elements) + 1, np.int64), np.empty(room, np.int64)
+    starts, positions = np.zeros(len(elements) + 1, np.int64), np.empty(capacity, np.int64)
     done = 0
-    while done < len(elements) and starts[done] + len(base) <= room:
+    while done < len(elements) and starts[done] + len(base) <= capacity:
         starts[done + 1] = starts[done] + calls.circuit(
             tracer, elements[done], positions[starts[done] :]
         )

@@ -1,4 +1,4 @@
-"""Disjoint sets in an array of parents."""
+"""Union-find on an array of parents."""
 
 from stochmatroid.arrays import Indices
 from stochmatroid.kernels.compiled import helper
@@ -6,6 +6,7 @@ from stochmatroid.kernels.compiled import helper
 
 @helper
 def find(parent: Indices, item: int) -> int:
+    """Return the root of an item's set, with path halving."""
     while parent[item] != item:
         parent[item] = parent[parent[item]]
         item = parent[item]
@@ -14,16 +15,16 @@ def find(parent: Indices, item: int) -> int:
 
 @helper
 def priority(item: int) -> int:
-    """Return an item's place in a fixed shuffle.
+    """Return an item's position in a fixed pseudo-random order.
 
-    Linking towards higher priority keeps trees logarithmically shallow.
+    Linking towards the higher priority keeps the depth of the trees logarithmic.
     """
     return (int(item) * 2654435761) & 0xFFFFFFFF
 
 
 @helper
 def link(parent: Indices, root: int, other_root: int) -> int:
-    """Join two roots and return the one that is a root no more."""
+    """Join two roots, and return the one that becomes the child."""
     if priority(root) > priority(other_root):
         root, other_root = other_root, root
     parent[root] = other_root

@@ -13,6 +13,8 @@ _LOW_HALF = 0xFFFFFFFF
 
 
 class Field(NamedTuple):
+    """A prime field, with precomputed constants for multiplication."""
+
     prime: int
     # Constants of Montgomery multiplication with R = 2^64: -1/prime mod R, and R^2 mod prime.
     negative_inverse: int
@@ -25,28 +27,30 @@ class Field(NamedTuple):
 
 
 def pack(entries: np.ndarray, field: Field) -> Indices:
-    """Return vectors, one a row, in the form that the kernels use."""
+    """Convert row vectors to the representation that the kernels use."""
     if field.prime != 2:
         return np.array(entries, np.int64, order="C")
-    padded = np.zeros((len(entries), 64 * words(entries.shape[1], field)), np.uint8)
+    padded = np.zeros((len(entries), 64 * word_count(entries.shape[1], field)), np.uint8)
     padded[:, : entries.shape[1]] = entries
     return np.packbits(padded, axis=1, bitorder="little").view("<i8").astype(np.int64)
 
 
 def unpack(vectors: Indices, length: int, field: Field) -> np.ndarray:
+    """Convert packed vectors back to rows of `length` entries."""
     if field.prime != 2:
         return vectors
     return np.unpackbits(vectors.astype("<i8").view(np.uint8), 1, length, bitorder="little")
 
 
 @helper
-def words(length: int, field: Field) -> int:
+def word_count(length: int, field: Field) -> int:
+    """Return the number of 64-bit words in a vector of this length."""
     return (length + 63) >> 6 if field.prime == 2 else length
 
 
 @helper
 def bit_at(position: int) -> int:
-    """Return a single bit as a signed word, in the interpreter too."""
+    """Return a signed 64-bit word with one bit set, both compiled and in the interpreter."""
     return np.int64(1) << position  # type: ignore[return-value]
 
 
@@ -73,7 +77,7 @@ def assign(target: Indices, source: Indices) -> None:
 
 @helper
 def next_nonzero(vector: Indices, position: int, length: int, field: Field) -> int:
-    """Return the first non-zero entry from `position` on, or `length` if there is none."""
+    """Return the first position from `position` on with a non-zero entry, or else `length`."""
     if field.prime == 2:
         while position < length:
             rest = vector[position >> 6] >> (position & 63)
@@ -88,9 +92,9 @@ def next_nonzero(vector: Indices, position: int, length: int, field: Field) -> i
 
 @helper
 def subtract(target: Indices, factor: int, source: Indices, start: int, field: Field) -> None:
-    """Subtract factor * source from the target.
+    """Subtract `factor` times `source` from `target`.
 
-    The source is zero before `start`, and the factor is not zero.
+    The source must be zero before `start`, and the factor must be non-zero.
     """
     prime = field.prime
     first = start >> 6 if prime == 2 else start
@@ -112,7 +116,7 @@ def subtract(target: Indices, factor: int, source: Indices, start: int, field: F
     else:
         factor = _reduced_product(factor, field.radix_squared, field)
         for word in range(len(target)):
-            # These products are too wide for vector instructions, so skipping zeros pays.
+            # These products are too wide for vector instructions, so it is faster to skip zeros.
             if source[word]:
                 total = target[word] - _reduced_product(factor, source[word], field)
                 target[word] = total + (prime if total < 0 else 0)
@@ -120,6 +124,7 @@ def subtract(target: Indices, factor: int, source: Indices, start: int, field: F
 
 @helper
 def divide(vector: Indices, divisor: int, field: Field) -> None:
+    """Divide a vector in place by a non-zero field element."""
     if divisor == 1:
         return
     inverse, other, remainder, modulus = 1, 0, divisor, field.prime
