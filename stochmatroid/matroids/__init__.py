@@ -1,1 +1,1 @@
-"""The kinds of matroid. Import them from `stochmatroid`."""
+"""The matroid classes. Import them from `stochmatroid`."""

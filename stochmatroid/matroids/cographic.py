@@ -1,4 +1,4 @@
-"""The sets of edges that a graph can do without."""
+"""The cographic matroid, which is the dual of the graphic matroid."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -8,32 +8,33 @@ import numpy as np
 from stochmatroid.kernels.linear import LinearKernels
 from stochmatroid.limits import check_size
 from stochmatroid.matroids.graphic import GraphicMatroid
-from stochmatroid.matroids.matroid import Form, Matroid
+from stochmatroid.matroids.matroid import FileFormat, Matroid
 
 
 class CographicMatroid(Matroid):
-    """The sets of edges whose removal disconnects nothing.
+    """A cographic matroid: a set of edges is independent if removing it disconnects no nodes.
 
-    It models choosing, now or later, the links to switch off until a network has no loop. Every
-    argument is an attribute too.
+    It models choosing, in two stages, which links to switch off so that a network has no cycle.
+    Each parameter is also an attribute.
 
     Parameters
     ----------
     edges
-        Pairs of nodes, numbered from 0, in the shape (m, 2), or a networkx graph.
+        Pairs of nodes, numbered from 0, as an array of shape (m, 2), or a networkx graph.
     nodes
-        The number of nodes. By default it is as many as the edges need.
+        The number of nodes. The default is the number of node labels, if given, or else the
+        largest node in `edges` plus 1.
     node_labels
         A name for each node.
 
     Raises
     ------
     InputError
-        If an argument is wrong. The message names it.
+        If an argument is invalid.
     """
 
     kind = "cographic"
-    _form = Form(kind, ("edges",), ("nodes", "node_labels"))
+    _form = FileFormat(kind, ("edges",), ("nodes", "node_labels"))
 
     def __init__(
         self, edges: Any, nodes: int | None = None, *, node_labels: Sequence[Any] | None = None
@@ -43,7 +44,7 @@ class CographicMatroid(Matroid):
         forest = graph.kernels.scan(np.arange(graph.size))
         chords = np.setdiff1d(np.arange(graph.size), forest)
         check_size("matrix entries", graph.size * len(chords))
-        # Over GF(2), an edge is the list of the fundamental cycles that it lies on.
+        # Over GF(2), an edge is represented by its incidence vector with the fundamental cycles.
         vectors = np.zeros((graph.size, len(chords)), np.uint8)
         vectors[chords, np.arange(len(chords))] = 1
         for batch in graph.kernels.circuits(forest, chords):
@@ -62,6 +63,6 @@ class CographicMatroid(Matroid):
         return self._graph._identity()
 
     def _without(self, element: int) -> list[Matroid]:
-        # Deleting here is contracting in the graph, and the other way round.
+        # By duality, deletion here is contraction in the graph, and vice versa.
         minors: list[Any] = self._graph._without(element)
         return [CographicMatroid(minor.edges) for minor in reversed(minors)]

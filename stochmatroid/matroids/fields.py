@@ -13,7 +13,7 @@ from stochmatroid.errors import InputError
 from stochmatroid.kernels.vectors import PRIME_LIMIT
 from stochmatroid.notes import note
 
-# Miller-Rabin with these bases makes no mistake below 2^64.
+# The Miller-Rabin test with these bases is exact below 2^64.
 _WITNESSES = (2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37)
 
 
@@ -30,6 +30,7 @@ def is_prime(number: int) -> bool:
 
 
 def as_field(field: Any) -> int | Literal["Q"]:
+    """Validate a field, and return it as a prime or "Q"."""
     if isinstance(field, str):
         if field.strip().upper() == "Q":
             return "Q"
@@ -44,14 +45,14 @@ def as_field(field: Any) -> int | Literal["Q"]:
 
 
 def field_of(matrix: Any, given: Any) -> int | Literal["Q"]:
-    """Return the field that is given, or else that of a `galois` array, or else "Q"."""
+    """Return the given field. The default is the field of a `galois` array, or else "Q"."""
     kind = type(matrix[0] if isinstance(matrix, list | tuple) and matrix else matrix)
     if not hasattr(kind, "characteristic") or not hasattr(kind, "order"):
         return as_field("Q" if given is None else given)
     if kind.order != kind.characteristic:  # type: ignore[attr-defined]
         raise InputError(f"the matrix is over GF({kind.order}); only prime fields are supported")
     if given is not None and as_field(given) != kind.order:
-        raise InputError(f"the matrix is over GF({kind.order}), but field is {given}; leave it out")
+        raise InputError(f"the matrix is over GF({kind.order}), but field is {given}; omit field")
     return as_field(kind.order)
 
 
@@ -63,10 +64,12 @@ def exact_entries(matrix: np.ndarray) -> np.ndarray:
             return values.astype(np.int64)
     exact = np.empty(matrix.shape, object)
     for (row, column), value in np.ndenumerate(matrix):
-        # Through text, so that 0.1 means a tenth and not the nearest binary fraction.
-        # A whole float is exact as it is, and its text may be rounded.
-        is_whole = isinstance(value, float | np.floating) and value.is_integer()
-        text = str(int(value) if is_whole or isinstance(value, bool | np.bool_) else value).strip()
+        # Convert through text, so that 0.1 means 1/10 and not the nearest binary fraction. An
+        # integral float is converted to int first, because its text may be rounded.
+        is_integral = isinstance(value, float | np.floating) and value.is_integer()
+        text = str(
+            int(value) if is_integral or isinstance(value, bool | np.bool_) else value
+        ).strip()
         try:
             if re.search(r"[eE][+-]?[\d_]{5}", text):
                 raise ValueError
@@ -79,15 +82,15 @@ def exact_entries(matrix: np.ndarray) -> np.ndarray:
     return exact.astype(np.int64) if small else exact
 
 
-def note_computed_floats(matrix: np.ndarray) -> None:
-    """Warn of a float that needs all its digits, since it carries a rounding error."""
+def warn_about_rounded_floats(matrix: np.ndarray) -> None:
+    """Warn about a float that uses its full precision, since it probably has a rounding error."""
     for value in matrix.flat:
         if isinstance(value, float | np.floating) and not float(value).is_integer():
             digits = str(value).partition("e")[0].replace(".", "").strip("-0")
             if len(digits) >= np.finfo(type(value)).precision:
                 note(
-                    f"the matrix entry {value} is taken exactly, so rounding errors may make "
-                    'dependent columns independent; give whole numbers or fractions ("1/3")'
+                    f"the matrix entry {value} is treated as exact, so rounding errors may make "
+                    'dependent columns independent; give integers or fractions ("1/3")'
                 )
                 return
 
@@ -96,7 +99,9 @@ def residues(entries: np.ndarray, field: int | Literal["Q"]) -> tuple[np.ndarray
     """Return a matrix over a prime field with the same independent columns, and that prime."""
     if entries.dtype == object:
         if field != "Q" and any(value.denominator != 1 for value in entries.flat):
-            raise InputError(f'entries over GF({field}) must be whole numbers; or use field "Q"')
+            raise InputError(
+                f'entries over GF({field}) must be integers; for fractions, use field "Q"'
+            )
         scales = [math.lcm(*(value.denominator for value in column)) for column in entries.T]
         entries = np.frompyfunc(int, 1, 1)(entries * np.array(scales, object))
     prime = _prime_for(entries) if field == "Q" else field
@@ -104,15 +109,15 @@ def residues(entries: np.ndarray, field: int | Literal["Q"]) -> tuple[np.ndarray
 
 
 def _prime_for(entries: np.ndarray) -> int:
-    """Return a prime in [2^61, 2^62), drawn by hashing the matrix.
+    """Return a prime in [2^61, 2^62), chosen by hashing the matrix.
 
-    A fixed prime would fail on every matrix built from it; this one fails only by chance, and is
-    the same in every run.
+    A fixed prime would fail on every matrix constructed from it. This one fails only by chance, and
+    is the same in every run.
 
-    An independent set is misjudged only if the prime divides a non-zero minor. With columns of
-    length at most 2^B, a minor has at most rB/61 such prime factors, among more than 5e16 primes.
-    If the draw is uniform, the chance that any of N rank decisions errs is below N r B / 3e18, and
-    it is zero when rB < 61.
+    An independent set is reported as dependent only if the prime divides a non-zero minor. If the
+    columns have norm at most 2^B, a minor has at most rB/61 such prime factors, among more than
+    5e16 primes. If the choice is uniform, the probability that any of N rank decisions is wrong is
+    below N r B / 3e18, and it is zero when rB < 61.
     """
     content = repr(entries.tolist()).encode() if entries.dtype == object else entries.tobytes()
     while True:

@@ -12,38 +12,45 @@ from stochmatroid.arrays import Floats, Indices, as_count, as_floats, as_indices
 from stochmatroid.errors import InputError
 from stochmatroid.kernels.graphic import GraphicKernels
 from stochmatroid.limits import check_size
-from stochmatroid.matroids.geometry import Geometry, distances, geometry_of, note_two_way_streets
-from stochmatroid.matroids.matroid import Form, Matroid
+from stochmatroid.matroids.geometry import (
+    Geometry,
+    distances,
+    geometry_of,
+    warn_about_opposite_arcs,
+)
+from stochmatroid.matroids.matroid import FileFormat, Matroid
 
 
 class GraphicMatroid(Matroid):
-    """The forests of a graph. Its elements are the edges, and a base is a spanning forest.
+    """A graphic matroid: the elements are edges, and the independent sets are forests.
 
-    Loops, parallel edges and several components are allowed. Every argument is an attribute too.
-    Storms and drawings use the coordinates and lengths, and a networkx graph brings its own.
+    Loops, parallel edges and disconnected graphs are allowed. Each parameter is also an attribute.
+    Coordinates and lengths are used by the storm cost model and in plots. For a networkx graph,
+    they are read from its attributes by default.
 
     Parameters
     ----------
     edges
-        Pairs of nodes, numbered from 0, in the shape (m, 2). It may also be a networkx graph, whose
-        edges are numbered in the order of `graph.edges`. Every arc of a directed graph is an
-        element.
+        Pairs of nodes, numbered from 0, as an array of shape (m, 2), or a networkx graph. The
+        edges of a graph are numbered in the order of `graph.edges`, and each arc of a directed
+        graph is a separate element.
     nodes
-        The number of nodes, n. By default it is as many as the edges need.
+        The number of nodes, n. The default is the number of node labels, if given, or else the
+        largest node in `edges` plus 1.
     node_labels
         A name for each node.
     coordinates
-        Each node's place (x, y), in the shape (n, 2).
+        The coordinates (x, y) of the nodes, of shape (n, 2).
     geographic
-        Whether those are longitudes and latitudes, in degrees.
+        Whether the coordinates are longitudes and latitudes, in degrees.
     lengths
-        Each edge's length, in the shape (m,). By default it is the distance of its ends, which is
-        in kilometres if the places are geographic.
+        The edge lengths, of shape (m,). The default is the distance between the endpoints, in
+        kilometres if the coordinates are geographic.
 
     Raises
     ------
     InputError
-        If an argument is wrong. The message names it.
+        If an argument is invalid.
 
     Examples
     --------
@@ -53,7 +60,9 @@ class GraphicMatroid(Matroid):
 
     kind = "graphic"
     kernels: GraphicKernels
-    _form = Form(kind, ("edges",), ("nodes", "node_labels", "coordinates", "geographic", "lengths"))
+    _form = FileFormat(
+        kind, ("edges",), ("nodes", "node_labels", "coordinates", "geographic", "lengths")
+    )
 
     def __init__(
         self,
@@ -65,14 +74,14 @@ class GraphicMatroid(Matroid):
         geographic: bool = False,
         lengths: ArrayLike | None = None,
     ) -> None:
-        self._length_fault: str | None = None
-        # The source's columns or attributes of numbers, if none was taken for the lengths.
+        self._length_error: str | None = None
+        # The numeric columns or attributes of the source, if none was used as the length.
         self._possible_lengths: list[str] = []
         # A networkx multigraph's key for each edge, by which costs may be labelled.
         self._keys: list[Hashable] | None = None
         if hasattr(edges, "is_multigraph") or type(edges).__name__.endswith("Graph"):
             graph = checked_graph(edges)
-            found = self._take_from_networkx(graph, has_lengths=lengths is not None)
+            found = self._read_networkx_attributes(graph, has_lengths=lengths is not None)
             if coordinates is None:
                 coordinates, geographic = found.coordinates, found.geographic
             if lengths is None:
@@ -85,17 +94,17 @@ class GraphicMatroid(Matroid):
         pairs.flags.writeable = False
         self.edges = pairs
         self.node_labels = None if node_labels is None else tuple(node_labels)
-        self.coordinates = _finite(coordinates, "coordinates", (self.nodes, 2))
+        self.coordinates = _as_finite_array(coordinates, "coordinates", (self.nodes, 2))
         self.geographic = bool(geographic) and coordinates is not None
-        self._lengths = _finite(lengths, "lengths", (len(pairs),))
+        self._lengths = _as_finite_array(lengths, "lengths", (len(pairs),))
         self.kernels = GraphicKernels(pairs)
 
-    def _take_from_networkx(self, graph: Any, has_lengths: bool) -> Geometry:
-        """Keep what a graph says beside its edges, and return its geometry."""
+    def _read_networkx_attributes(self, graph: Any, has_lengths: bool) -> Geometry:
+        """Store a graph's edge keys and any problems with its lengths, and return its geometry."""
         found = geometry_of(graph)
-        note_two_way_streets(graph)
+        warn_about_opposite_arcs(graph)
         if not has_lengths:
-            self._length_fault = found.length_fault
+            self._length_error = found.length_error
             self._possible_lengths = found.possible_lengths
         if graph.is_multigraph():
             self._keys = [key for _, _, key in graph.edges(keys=True)]
@@ -103,9 +112,9 @@ class GraphicMatroid(Matroid):
 
     @cached_property
     def lengths(self) -> Floats | None:
-        """Each edge's length: as given, else from the coordinates, else None."""
-        if self._length_fault:
-            raise InputError(f"{self._length_fault}; write a plain number, of at least 0")
+        """The edge lengths as given or as computed from the coordinates, or None."""
+        if self._length_error:
+            raise InputError(f"{self._length_error}; use a non-negative number without a unit")
         if self._lengths is not None or self.coordinates is None:
             return self._lengths
         return as_floats(distances(self.coordinates, self.edges, self.geographic), "lengths")
@@ -142,17 +151,18 @@ class GraphicMatroid(Matroid):
 
 
 def checked_graph(graph: Any) -> Any:
-    """Return a networkx graph as it is. Refuse anything else, with the way to convert it."""
+    """Return a networkx graph unchanged. Reject anything else, with advice on converting it."""
     if hasattr(graph, "is_multigraph"):
         return graph
-    # networkx lists edges node by node, so a detour through it would change their order.
-    way = "give GraphicMatroid its edges, as pairs of numbers in the order of your costs"
+    # networkx lists edges node by node, so converting through it would change their order.
+    advice = "pass its edges to GraphicMatroid as pairs of integers, in the order of your costs"
     if hasattr(graph, "get_edgelist"):
-        way = (
-            "use GraphicMatroid(graph.get_edgelist(), graph.vcount()), or with its costs "
-            "from_dataframe(graph.get_edge_dataframe()), which both keep the order of the edges"
+        advice = (
+            "use GraphicMatroid(graph.get_edgelist(), graph.vcount()), or "
+            "from_dataframe(graph.get_edge_dataframe()) to include its costs; both keep the order "
+            "of the edges"
         )
-    raise InputError(f"a {type(graph).__name__} is no networkx graph; {way}")
+    raise InputError(f"a {type(graph).__name__} is not a networkx graph; {advice}")
 
 
 def _as_pairs(edges: Any) -> Indices:
@@ -165,7 +175,7 @@ def _as_pairs(edges: Any) -> Indices:
 
 
 def _count_nodes(pairs: Indices, given: int | None, labels: Sequence[Any] | None) -> int:
-    """Return the number of nodes, which must fit the edges and the labels."""
+    """Return the number of nodes, which must be consistent with the edges and the labels."""
     needed = int(pairs.max(initial=-1)) + 1
     if given is None:
         given = needed if labels is None else len(labels)
@@ -174,26 +184,26 @@ def _count_nodes(pairs: Indices, given: int | None, labels: Sequence[Any] | None
     check_size("elements", len(pairs))
     if needed > nodes:
         raise InputError(
-            f"an edge names node {needed - 1}, but there are {nodes} nodes, numbered from 0"
+            f"an edge refers to node {needed - 1}, but there are {nodes} nodes, numbered from 0"
         )
     if labels is not None and len(labels) != nodes:
         raise InputError(f"there are {len(labels)} node labels for {nodes} nodes")
     return nodes
 
 
-def _finite(values: ArrayLike | None, name: str, shape: tuple[int, ...]) -> Floats | None:
+def _as_finite_array(values: ArrayLike | None, name: str, shape: tuple[int, ...]) -> Floats | None:
     if values is None:
         return None
     array = as_floats(values, name)
     if not np.isfinite(array).all() or (array.shape != shape and array.size + shape[0] > 0):
-        raise InputError(f"{name} must be finite numbers in the shape {shape}")
+        raise InputError(f"{name} must be finite numbers in an array of shape {shape}")
     return array.reshape(shape)
 
 
 def _number_nodes(graph: Any) -> tuple[np.ndarray, list[Hashable], list[int]]:
-    """Return a networkx graph's edges as numbers, each number's label, and each node's number.
+    """Return a networkx graph's edges as index pairs, the node labels, and each node's index.
 
-    Names that differ only in their Unicode normal form are one node.
+    Nodes whose names differ only in their Unicode normal form are merged.
     """
     labels: dict[Hashable, int] = {}
     numbers = {}

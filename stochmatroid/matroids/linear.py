@@ -1,4 +1,4 @@
-"""The independent columns of a matrix."""
+"""The linear matroid, whose independent sets are the linearly independent columns of a matrix."""
 
 from typing import Any
 
@@ -8,27 +8,33 @@ from stochmatroid.arrays import as_array
 from stochmatroid.errors import InputError
 from stochmatroid.kernels.linear import LinearKernels
 from stochmatroid.limits import check_size
-from stochmatroid.matroids.fields import exact_entries, field_of, note_computed_floats, residues
-from stochmatroid.matroids.matroid import Form, Matroid
+from stochmatroid.matroids.fields import (
+    exact_entries,
+    field_of,
+    residues,
+    warn_about_rounded_floats,
+)
+from stochmatroid.matroids.matroid import FileFormat, Matroid
 
 
 class LinearMatroid(Matroid):
-    """The linearly independent sets of a matrix's columns.
+    """A linear matroid: the elements are the columns of a matrix over a field.
 
-    No rank is computed in floating point. Both arguments are attributes too.
+    Ranks are never computed in floating point. Each parameter is also an attribute.
 
     Parameters
     ----------
     matrix
         Nested lists, an array or a scipy sparse matrix, with a column for each of the m elements.
     field
-        A prime below 2^62, or "Q" for the rationals. By default it is the field of a `galois`
-        array, and else "Q".
+        A prime below 2^62, or "Q" for the rationals. The default is the field of a `galois`
+        array, and "Q" for any other matrix.
 
     Raises
     ------
     InputError
-        If the field is no prime, or is not that of a `galois` array, or an entry is no number.
+        If the field is not prime or differs from that of a `galois` array, or if an entry is not
+        a number.
 
     Examples
     --------
@@ -38,7 +44,7 @@ class LinearMatroid(Matroid):
     """
 
     kind = "linear"
-    _form = Form(kind, ("matrix", "field"))
+    _form = FileFormat(kind, ("matrix", "field"))
 
     def __init__(self, matrix: Any, field: int | str | None = None) -> None:
         self.field = field_of(matrix, field)
@@ -49,12 +55,12 @@ class LinearMatroid(Matroid):
         if array.ndim != 2:
             raise InputError(f"matrix has shape {array.shape}; expected rows of equal length")
         if array.dtype.kind == "f" and isinstance(matrix, list | tuple):
-            # numpy would round a large integer that stands beside a float.
+            # numpy would round a large integer in a list that also contains floats.
             array = np.array(matrix, object)
         check_size("matrix entries", array.size)
         self.matrix = exact_entries(array)
         if self.field == "Q" and self.matrix.dtype == object:
-            note_computed_floats(array)
+            warn_about_rounded_floats(array)
         self.matrix.flags.writeable = False
         reduced, prime = residues(self.matrix, self.field)
         self.kernels = LinearKernels(reduced[reduced.any(axis=1)].T, prime)

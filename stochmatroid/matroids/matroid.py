@@ -1,4 +1,4 @@
-"""What every matroid offers its users."""
+"""The base class of all matroids."""
 
 from collections.abc import Iterable, Sequence
 from functools import cached_property
@@ -13,8 +13,8 @@ from stochmatroid.kernels.protocol import Kernels
 from stochmatroid.kernels.sorting import cheapest_first
 
 
-class Form(NamedTuple):
-    """A matroid in an instance file: its "kind", and the class's arguments as keys."""
+class FileFormat(NamedTuple):
+    """A matroid's entry in an instance file: its "kind", and the constructor arguments as keys."""
 
     kind: str
     required: tuple[str, ...]
@@ -22,18 +22,18 @@ class Form(NamedTuple):
 
 
 class Matroid:
-    """A matroid on the elements 0 to m - 1. For a kind of your own, see `OracleMatroid`.
+    """A matroid on the elements 0 to m - 1. To define your own, use `OracleMatroid`.
 
     Attributes
     ----------
     kind
-        A word such as "graphic", "linear", "partition" or "oracle".
+        The type of matroid, such as "graphic", "linear", "partition" or "oracle".
     """
 
     kind: str
     kernels: Kernels
-    # Each class that states one can be read from a file.
-    _form: ClassVar[Form]
+    # A subclass that defines `_form` can be read from an instance file.
+    _form: ClassVar[FileFormat]
 
     @property
     def size(self) -> int:
@@ -42,39 +42,39 @@ class Matroid:
 
     @cached_property
     def rank(self) -> int:
-        """The size of every base."""
+        """The rank, which is the size of every base."""
         return len(self.kernels.scan(np.arange(self.size)))
 
     def is_independent(self, elements: Iterable[int]) -> bool:
-        """Test whether some elements lie in a base.
+        """Return whether a set of elements is independent.
 
         Parameters
         ----------
         elements
-            Indices from 0 to m - 1.
+            Element indices, from 0 to m - 1.
 
         Returns
         -------
         bool
-            It is false if one is listed twice.
+            True if the elements are independent. False if they are not, or if one is repeated.
         """
-        order = self._checked(elements)
+        order = self._validate_elements(elements)
         return len(self.kernels.scan(order)) == len(order)
 
     def rank_of(self, elements: Iterable[int]) -> int:
-        """Return the rank of some elements.
+        """Return the rank of a set of elements.
 
         Parameters
         ----------
         elements
-            Indices from 0 to m - 1.
+            Element indices, from 0 to m - 1.
 
         Returns
         -------
         int
-            The size of the largest independent sets among them.
+            The size of a largest independent subset.
         """
-        return len(self.kernels.scan(self._checked(elements)))
+        return len(self.kernels.scan(self._validate_elements(elements)))
 
     def fundamental_circuit(self, element: int, independent: Iterable[int]) -> list[int]:
         """Return the circuit that an element closes with an independent set.
@@ -82,17 +82,17 @@ class Matroid:
         Parameters
         ----------
         element
-            An index from 0 to m - 1.
+            An element index, from 0 to m - 1.
         independent
             The elements of an independent set.
 
         Returns
         -------
         list
-            The circuit in ascending order, or [] if there is none. It holds the element, which can
-            replace any of the others.
+            The circuit in ascending order, or an empty list if there is none. It contains
+            `element`, which can replace any of its other elements in the independent set.
         """
-        base, added = self._checked(independent), self._checked([element])
+        base, added = self._validate_elements(independent), self._validate_elements([element])
         if not self.is_independent(base):
             raise InputError("the set is not independent, so it has no fundamental circuits")
         if added[0] in base or self.is_independent(np.append(base, added)):
@@ -101,24 +101,25 @@ class Matroid:
         return np.sort(np.append(base[circuit.positions], added)).tolist()
 
     def minimum_base(self, costs: ArrayLike, containing: Iterable[int] = ()) -> Indices:
-        """Find a cheapest base by the matroid greedy algorithm.
+        """Return a minimum-cost base, found by the matroid greedy algorithm.
 
         Parameters
         ----------
         costs
-            Each element's cost, in the shape (m,).
+            The cost of each element, of shape (m,).
         containing
             An independent set that the base must contain.
 
         Returns
         -------
         ndarray
-            The base: first what it had to contain, and then the rest by cost and index.
+            The elements of `containing`, followed by the rest of the base in order of cost and
+            then of index.
         """
         weights = as_floats(costs, "costs")
         if weights.shape != (self.size,):
             raise InputError(f"costs has shape {weights.shape}; expected ({self.size},)")
-        order = np.concatenate([self._checked(containing), cheapest_first(weights)])
+        order = np.concatenate([self._validate_elements(containing), cheapest_first(weights)])
         return self.kernels.scan(order, self.rank)
 
     def _label_lists(self) -> list[list[Any]]:
@@ -129,22 +130,22 @@ class Matroid:
         return element
 
     def _description(self) -> dict[str, Any]:
-        """Return the "matroid" entry of an instance file; arrays stand for lists."""
+        """Return the "matroid" entry of an instance file, with arrays in place of lists."""
         return {"kind": self._form.kind, **{key: getattr(self, key) for key in self._form.required}}
 
     def _identity(self) -> tuple[str, list[np.ndarray]]:
-        """Return what its hash is made of: a word and some arrays, without names or places."""
+        """Return the string and arrays that are hashed. They exclude labels and coordinates."""
         raise NotImplementedError
 
     def _without(self, element: int) -> list["Matroid"]:
-        """Return the matroid with an element deleted, and with it contracted.
+        """Return a list of minors: the deletion of an element, and optionally its contraction.
 
-        The contraction is given only if it is of the same kind.
+        A subclass includes the contraction only if it is a matroid of the same class.
         """
         raise NotImplementedError
 
-    def _checked(self, elements: Iterable[int]) -> Indices:
-        # Kernels do not check bounds, so nothing unchecked may reach them.
+    def _validate_elements(self, elements: Iterable[int]) -> Indices:
+        # Kernels do not check bounds, so every index must be validated here.
         listed = elements if isinstance(elements, np.ndarray | Sequence) else list(elements)
         indices = as_indices(listed, "a set of elements")
         if indices.ndim != 1:
@@ -158,7 +159,7 @@ class Matroid:
 
 
 def readable_kinds(parent: type[Matroid] = Matroid) -> dict[str, type[Matroid]]:
-    """Return the classes that instance files can name."""
+    """Return the matroid classes that can be read from instance files, keyed by kind."""
     found = {parent._form.kind: parent} if "_form" in vars(parent) else {}
     for child in parent.__subclasses__():
         found = readable_kinds(child) | found

@@ -1,4 +1,4 @@
-"""A matroid that is given by a user's test of independence."""
+"""A matroid that is defined by a user's independence oracle."""
 
 from collections.abc import Callable
 from typing import Any
@@ -13,17 +13,17 @@ from stochmatroid.matroids.matroid import Matroid
 
 
 class OracleMatroid(Matroid):
-    """A matroid that is given by a test of independence.
+    """A matroid that is defined by an independence oracle.
 
-    The matroid axioms are trusted, not checked. Algorithms run on it uncompiled, so keep it to
-    hundreds of elements.
+    The matroid axioms are not checked. Algorithms run on it in the interpreter, so it is practical
+    only for up to hundreds of elements.
 
     Parameters
     ----------
     size
         The number of elements, m.
     is_independent
-        A function that takes a list of distinct elements, and says whether they are independent.
+        A function that takes a list of distinct elements and returns whether they are independent.
 
     Examples
     --------
@@ -37,7 +37,9 @@ class OracleMatroid(Matroid):
         size = as_count(size, "size")
         check_size("elements", size)
         if not callable(is_independent) or not is_independent([]):
-            raise InputError("is_independent must be a function that accepts the empty set")
+            raise InputError(
+                "is_independent must be a function that returns True for the empty set"
+            )
         self._is_independent = is_independent
         self.kernels = OracleKernels(size, is_independent)
 

@@ -1,4 +1,4 @@
-"""At most so many elements from each block."""
+"""Partition and uniform matroids."""
 
 from typing import Any
 
@@ -9,29 +9,29 @@ from stochmatroid.arrays import as_count, as_indices
 from stochmatroid.errors import InputError
 from stochmatroid.kernels.partition import PartitionKernels
 from stochmatroid.limits import check_size
-from stochmatroid.matroids.matroid import Form, Matroid
+from stochmatroid.matroids.matroid import FileFormat, Matroid
 
 
 class PartitionMatroid(Matroid):
-    """The sets that take at most a given number of elements from each block.
+    """A partition matroid: a set is independent if it respects the capacity of every block.
 
-    Both arguments are attributes too.
+    Each parameter is also an attribute.
 
     Parameters
     ----------
     blocks
-        The block of each element, numbered from 0, in the shape (m,).
+        The block of each element, numbered from 0, as an array of shape (m,).
     capacities
-        For each block, how many of its elements a set may have.
+        For each block, the maximum number of its elements in an independent set.
 
     Raises
     ------
     InputError
-        If an argument is wrong. The message names it.
+        If an argument is invalid.
     """
 
     kind = "partition"
-    _form = Form(kind, ("blocks", "capacities"))
+    _form = FileFormat(kind, ("blocks", "capacities"))
 
     def __init__(self, blocks: ArrayLike, capacities: ArrayLike) -> None:
         self.blocks = as_indices(blocks, "blocks")
@@ -57,27 +57,27 @@ class PartitionMatroid(Matroid):
 
 
 class UniformMatroid(PartitionMatroid):
-    """The sets of at most a given number of elements.
+    """A uniform matroid: a set is independent if it has at most `rank` elements.
 
     Parameters
     ----------
     size
         The number of elements, m.
     rank
-        How many of them a base has.
+        The number of elements in a base.
 
     Raises
     ------
     InputError
-        If an argument is wrong. The message names it.
+        If an argument is invalid.
     """
 
-    # It is read in this form, and written as a partition.
-    _form = Form("uniform", ("size", "rank"))
+    # A uniform matroid can be read in this format, but is written as a partition matroid.
+    _form = FileFormat("uniform", ("size", "rank"))
 
     def __init__(self, size: int, rank: int) -> None:
         size, rank = as_count(size, "size"), as_count(rank, "rank")
         check_size("elements", size)
         if rank > size:
-            raise InputError(f"rank {rank} is more than the {size} elements")
+            raise InputError(f"rank {rank} exceeds the number of elements, which is {size}")
         super().__init__(np.zeros(size, np.int64), [rank])

@@ -1,4 +1,4 @@
-"""The sets of elements that can fill distinct places."""
+"""The transversal matroid, whose independent sets can be matched to distinct slots."""
 
 import hashlib
 from collections.abc import Iterable
@@ -10,46 +10,50 @@ import numpy as np
 from stochmatroid.errors import InputError
 from stochmatroid.kernels.linear import LinearKernels
 from stochmatroid.limits import check_size
-from stochmatroid.matroids.matroid import Form, Matroid
+from stochmatroid.matroids.matroid import FileFormat, Matroid
 
 _PRIME = 2**61 - 1
 
 
 class TransversalMatroid(Matroid):
-    """The sets in which each element can fill a place of its own.
+    """A transversal matroid: a set is independent if it can be matched to distinct slots.
 
-    It models hiring people, now or later, to fill as many posts as possible.
+    It models hiring people, in two stages, to fill as many posts as possible.
 
     Parameters
     ----------
     slots
-        For each element, the places that it can fill, as numbers or names. It is an attribute too.
+        For each element, the slots that it can fill, as integers or strings. This parameter is
+        also an attribute.
 
     Raises
     ------
     InputError
-        If an argument is wrong. The message names it.
+        If `slots` is invalid.
     """
 
     kind = "transversal"
-    _form = Form(kind, ("slots",))
+    _form = FileFormat(kind, ("slots",))
 
     def __init__(self, slots: Iterable[Iterable[int | str]]) -> None:
         if not _is_list(slots):
-            raise InputError("slots must hold a list of places for each element")
-        self.slots = tuple(_places(its_places, element) for element, its_places in enumerate(slots))
+            raise InputError("slots must contain one list for each element")
+        self.slots = tuple(
+            _validate_slots(allowed, element) for element, allowed in enumerate(slots)
+        )
         numbers: dict[int | str, int] = {}
         pairs = [
-            (element, numbers.setdefault(place, len(numbers)))
-            for element, its_places in enumerate(self.slots)
-            for place in its_places
+            (element, numbers.setdefault(slot, len(numbers)))
+            for element, allowed in enumerate(self.slots)
+            for slot in allowed
         ]
         check_size("matrix entries", len(self.slots) * len(numbers))
         self._pairs = np.array(pairs, np.int64).reshape(-1, 2)
-        # A matching makes a minor non-zero, but for a chance of r / prime, and nothing else can.
-        noise = hashlib.shake_256(self._pairs.tobytes()).digest(8 * len(pairs))
+        # With random entries, a minor is zero if there is no matching. If there is one, the minor
+        # is non-zero except with probability at most r / prime (Schwartz-Zippel).
+        random_bytes = hashlib.shake_256(self._pairs.tobytes()).digest(8 * len(pairs))
         vectors = np.zeros((len(self.slots), len(numbers)), np.int64)
-        vectors[tuple(self._pairs.T)] = 1 + np.frombuffer(noise, "<u8") % (_PRIME - 1)
+        vectors[tuple(self._pairs.T)] = 1 + np.frombuffer(random_bytes, "<u8") % (_PRIME - 1)
         self.kernels = LinearKernels(vectors, _PRIME)
 
     def _identity(self) -> tuple[str, list[np.ndarray]]:
@@ -59,18 +63,18 @@ class TransversalMatroid(Matroid):
         return [TransversalMatroid(self.slots[:element] + self.slots[element + 1 :])]
 
 
-def _places(listed: Any, element: int) -> tuple[int | str, ...]:
+def _validate_slots(listed: Any, element: int) -> tuple[int | str, ...]:
     if not _is_list(listed):
-        raise InputError(f"slots[{element}] is {listed!r}; expected a list of places")
-    places = list(listed)
-    for place in places:
-        if not isinstance(place, Integral | str) or isinstance(place, bool):
+        raise InputError(f"slots[{element}] is {listed!r}; expected a list of slots")
+    slots = list(listed)
+    for slot in slots:
+        if not isinstance(slot, Integral | str) or isinstance(slot, bool):
             raise InputError(
-                f"slots[{element}] holds {place!r}; a place is a whole number or a name"
+                f"slots[{element}] contains {slot!r}; a slot must be an integer or a string"
             )
-    # Sorted, since a set has another order in every process.
-    distinct = {place if isinstance(place, str) else int(place) for place in places}
-    return tuple(sorted(distinct, key=lambda place: (isinstance(place, str), place)))
+    # Sorted, because the iteration order of a set differs between processes.
+    distinct = {slot if isinstance(slot, str) else int(slot) for slot in slots}
+    return tuple(sorted(distinct, key=lambda slot: (isinstance(slot, str), slot)))
 
 
 def _is_list(value: Any) -> bool:
