@@ -1,4 +1,4 @@
-"""The two-stage stochastic matroid base problem. These names are the library's public surface."""
+"""The two-stage stochastic matroid base problem. The names in `__all__` are the public API."""
 
 from stochmatroid.distribution import Distribution, Estimate
 from stochmatroid.errors import InputError, InvalidSolution

@@ -1,6 +1,6 @@
-"""Runs the command line as `python -m stochmatroid`."""
+"""Entry point for `python -m stochmatroid`."""
 
 from importlib import import_module
 
-# By name: the library itself never depends on the harness.
+# Imported by name, so that the library has no static dependency on the harness.
 import_module("stochmatroid_launcher").main()

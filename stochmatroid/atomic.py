@@ -1,4 +1,4 @@
-"""Files that are either wholly new or still the old ones."""
+"""Atomic file writes."""
 
 import os
 import threading
@@ -6,6 +6,7 @@ from pathlib import Path
 
 
 def write_atomically(path: Path, content: str | bytes) -> None:
+    """Write a file so that a reader sees either its old content or all of its new content."""
     path.parent.mkdir(parents=True, exist_ok=True)
     partial = path.with_name(f".{path.name}.{os.getpid()}-{threading.get_ident()}.partial")
     try:

@@ -1,4 +1,4 @@
-"""A clock that stands still while kernels compile, so timings and limits measure solving."""
+"""A clock that pauses during compilation, so that times and time limits cover only solving."""
 
 import math
 import threading
@@ -10,30 +10,30 @@ from stochmatroid.errors import InputError
 
 
 class _Pauses:
-    """They nest, and threads share them."""
+    """The total time paused. Pauses can be nested, and are shared by all threads."""
 
     def __init__(self) -> None:
         self.seconds = 0.0
         self.observers: list[Callable[[bool], None]] = []
         self._depth = 0
-        self._since = 0.0
+        self._paused_at = 0.0
         self._lock = threading.Lock()
 
     def begin(self) -> None:
         with self._lock:
             if self._depth == 0:
-                self._since = time.perf_counter()
-                self._announce(True)
+                self._paused_at = time.perf_counter()
+                self._notify(True)
             self._depth += 1
 
     def end(self) -> None:
         with self._lock:
             self._depth -= 1
             if self._depth == 0:
-                self._announce(False)
-                self.seconds += time.perf_counter() - self._since
+                self._notify(False)
+                self.seconds += time.perf_counter() - self._paused_at
 
-    def _announce(self, pausing: bool) -> None:
+    def _notify(self, pausing: bool) -> None:
         for observer in self.observers:
             observer(pausing)
 
@@ -44,6 +44,7 @@ pause, resume = _pauses.begin, _pauses.end
 
 @contextmanager
 def paused() -> Iterator[None]:
+    """Pause the clock inside a `with` block."""
     pause()
     try:
         yield
@@ -52,20 +53,21 @@ def paused() -> Iterator[None]:
 
 
 def observe_pauses(observer: Callable[[bool], None]) -> None:
-    """Tell a watchdog when the clock stops (True) and when it runs again (False)."""
+    """Register a callback that receives True when the clock pauses and False when it resumes."""
     _pauses.observers.append(observer)
 
 
 def now() -> float:
+    """Return the current time in seconds, excluding pauses."""
     return time.perf_counter() - _pauses.seconds
 
 
 class Deadline:
-    """A time limit that remembers whether it ever cut work short."""
+    """A time limit. `limit_reached` records whether `passed` has ever returned True."""
 
     def __init__(self, seconds: float | None) -> None:
         if seconds is not None and not seconds >= 0:
-            raise InputError(f"the time limit is {seconds}; it must be 0 seconds or more")
+            raise InputError(f"the time limit is {seconds}; it must be at least 0 seconds")
         self._end = math.inf if seconds is None else now() + seconds
         self.limit_reached = False
 

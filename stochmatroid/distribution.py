@@ -1,4 +1,4 @@
-"""Scenarios that are drawn, so that a plan can be judged on some that it has not seen."""
+"""Scenario distributions, for sampling instances and for out-of-sample evaluation."""
 
 import math
 from collections.abc import Callable, Iterable, Iterator
@@ -15,23 +15,23 @@ from stochmatroid.limits import check_instance_size
 from stochmatroid.matroids.matroid import Matroid
 
 Draw = Callable[[np.random.Generator, int], ArrayLike]
-# Changing these would change what every seed draws.
-_COSTS_PER_BATCH, _MOST_PER_BATCH = 2**16, 64
+# Changing these constants would change the samples of every seed.
+_COSTS_PER_BATCH, _MAX_BATCH_SIZE = 2**16, 64
 _TRAINING, _TESTING = 0, 1
 
 
 @dataclass(frozen=True)
 class Estimate:
-    """A plan's expected cost, as measured on test scenarios.
+    """An estimate of a first-stage solution's expected cost, from test scenarios.
 
     Parameters
     ----------
     cost
-        The mean total cost. It is `inf` if the plan cannot be completed in some scenario.
+        The mean total cost. It is `inf` if the solution cannot be completed in some scenario.
     standard_error
-        That of the mean, in the unit of the costs.
+        The standard error of the mean, in the same unit as the costs.
     scenarios
-        How many scenarios it was measured on.
+        The number of test scenarios.
     """
 
     cost: float
@@ -40,21 +40,22 @@ class Estimate:
 
 
 class Distribution:
-    """A problem whose scenarios are drawn at random, and not listed.
+    """A problem whose scenarios are sampled from a distribution rather than enumerated.
 
-    The first sample replays `numpy.random.default_rng(seed)`. If you drew the first-stage costs
-    from that same seed, scenario 0 can equal them, so draw them from another.
+    The first sample uses the same random numbers as `numpy.random.default_rng(seed)`. Generate
+    random first-stage costs from a different seed, or scenario 0 may be equal to them.
 
     Parameters
     ----------
     matroid
-        The matroid, of m elements.
+        The matroid, with m elements.
     first_stage
-        Each element's cost now, in the shape (m,).
+        The first-stage costs, of shape (m,).
     draw
-        A function `draw(rng, count)` that returns independent scenarios, in the shape (count, m).
+        A function `draw(rng, count)` that returns the second-stage costs of independent scenarios,
+        as an array of shape (count, m).
     seed
-        It fixes every random draw.
+        The random seed.
     """
 
     def __init__(self, matroid: Matroid, first_stage: ArrayLike, draw: Draw, seed: int = 0) -> None:
@@ -65,19 +66,19 @@ class Distribution:
 
     @classmethod
     def of(cls, instance: Instance, seed: int = 0) -> "Distribution":
-        """Make the distribution of an instance's own scenarios, drawn with replacement.
+        """Return the distribution that samples an instance's scenarios with replacement.
 
         Parameters
         ----------
         instance
-            The problem, with m elements and k scenarios.
+            The instance, with m elements and k scenarios.
         seed
-            It fixes every random draw.
+            The random seed.
 
         Returns
         -------
         Distribution
-            It prices plans exactly, on all the scenarios.
+            A distribution whose `estimate` evaluates solutions exactly, on all k scenarios.
         """
 
         def draw(rng: np.random.Generator, count: int) -> Floats:
@@ -90,19 +91,19 @@ class Distribution:
         return distribution
 
     def sample(self, scenarios: int, number: int = 0) -> Instance:
-        """Draw an instance with equally likely scenarios.
+        """Sample an instance with equally likely scenarios.
 
         Parameters
         ----------
         scenarios
-            How many to draw.
+            The number of scenarios to sample.
         number
-            Samples with different numbers are independent.
+            The index of the sample. Samples with different indices are independent.
 
         Returns
         -------
         Instance
-            The sample. One with fewer scenarios is a prefix of it.
+            The sampled instance. A smaller sample with the same index is a prefix of it.
         """
         if as_count(scenarios, "scenarios") < 1:
             raise InputError("scenarios must be at least 1")
@@ -118,47 +119,49 @@ class Distribution:
         )
 
     def estimate(self, first_stage: Iterable[int], scenarios: int, number: int = 0) -> Estimate:
-        """Price a plan on test scenarios, which are independent of every sample.
+        """Evaluate a first-stage solution on test scenarios that are independent of all samples.
 
         Parameters
         ----------
         first_stage
-            The elements that are bought now.
+            The elements bought in the first stage.
         scenarios
-            How many to draw. They come in batches, so memory does not grow with their count.
+            The number of test scenarios. They are sampled in batches, so memory use is constant.
         number
-            Test sets with different numbers are independent.
+            The index of the test set. Test sets with different indices are independent.
 
         Returns
         -------
         Estimate
-            Its mean cost, with the standard error.
+            The mean total cost and its standard error.
         """
         if self._whole is not None:
             return Estimate(evaluate(self._whole, first_stage).cost, 0.0, self._whole.scenarios)
         if as_count(scenarios, "the number of test scenarios") < 2:
             raise InputError("a standard error needs at least 2 test scenarios")
-        now = evaluate(
+        first_stage_only = evaluate(
             Instance(self.matroid, self.first_stage, [np.zeros(self.matroid.size)]), first_stage
         )
-        bought = np.array(now.first_stage, np.int64)
+        bought = np.array(first_stage_only.first_stage, np.int64)
         count, mean, squares = 0, 0.0, 0.0
         for batch in self._batches(_TESTING, number, scenarios):
             costs = recourse_costs(batch, bought)
             if np.isinf(costs).any():
                 return Estimate(math.inf, math.nan, scenarios)
             # Chan's update of a mean and a sum of squared deviations.
-            shift, share = costs.mean() - mean, len(costs) / (count + len(costs))
-            squares += len(costs) * costs.var() + shift**2 * count * share
-            count, mean = count + len(costs), mean + shift * share
-        return Estimate(float(now.cost + mean), math.sqrt(squares / (count - 1) / count), count)
+            shift, fraction = costs.mean() - mean, len(costs) / (count + len(costs))
+            squares += len(costs) * costs.var() + shift**2 * count * fraction
+            count, mean = count + len(costs), mean + shift * fraction
+        return Estimate(
+            float(first_stage_only.cost + mean), math.sqrt(squares / (count - 1) / count), count
+        )
 
-    def _batches(self, purpose: int, number: int, scenarios: int) -> Iterator[Instance]:
-        size = max(1, min(_COSTS_PER_BATCH // max(self.matroid.size, 1), _MOST_PER_BATCH))
-        rng = np.random.default_rng([self._seed, purpose, as_count(number, "number")])
+    def _batches(self, stream: int, number: int, scenarios: int) -> Iterator[Instance]:
+        size = max(1, min(_COSTS_PER_BATCH // max(self.matroid.size, 1), _MAX_BATCH_SIZE))
+        rng = np.random.default_rng([self._seed, stream, as_count(number, "number")])
         for start in range(0, scenarios, size):
-            # Always a whole batch, so that what is drawn does not depend on how much is asked for.
+            # Sample a full batch, so that the scenarios do not depend on how many are requested.
             costs = np.asarray(self._draw(rng, size))
             if costs.shape[:1] != (size,):
-                raise InputError(f"asked for {size} scenarios, draw gave the shape {costs.shape}")
+                raise InputError(f"draw returned shape {costs.shape}; expected {size} scenarios")
             yield Instance(self.matroid, self.first_stage, costs[: scenarios - start])

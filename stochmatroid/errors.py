@@ -1,11 +1,11 @@
-"""The errors that callers are meant to catch."""
+"""The exceptions that callers are expected to catch."""
 
 from collections.abc import Iterable
 from difflib import get_close_matches
 
 
 class InputError(ValueError):
-    """An instance, file or option is wrong; the message names the place and the cause."""
+    """An instance, file or option is invalid. The message gives the location and the cause."""
 
 
 class PositionedError(InputError):
@@ -13,11 +13,11 @@ class PositionedError(InputError):
 
 
 class MissingCostsError(InputError):
-    """A file holds a network or a matrix without costs. The message says how to add them."""
+    """A file contains a network or matrix without costs. The message explains how to add them."""
 
 
 class InvalidSolution(ValueError):
-    """An algorithm's answer is not an independent set, or contradicts what it claims."""
+    """A solution is not an independent set, or is inconsistent with its reported cost or bound."""
 
 
 class SolverError(RuntimeError):
@@ -25,9 +25,9 @@ class SolverError(RuntimeError):
 
 
 def unknown(kind: str, name: object, known: Iterable[str], advice: str = "") -> InputError:
-    """Return the error for a name that is not among `known`, with the nearest one as a hint.
+    """Return the error for a name that is not in `known`, suggesting the closest match.
 
-    `advice` replaces the list of known names.
+    If `advice` is given, it replaces the list of known names.
     """
     names = sorted(known)
     close = get_close_matches(str(name).lower(), names, n=1)

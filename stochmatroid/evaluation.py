@@ -1,4 +1,4 @@
-"""The one evaluator: every algorithm's first stage is checked and priced here."""
+"""The shared evaluator, which checks every algorithm's first stage and computes its cost."""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from stochmatroid.answers import elements_of
+from stochmatroid.answers import parse_first_stage
 from stochmatroid.arrays import Floats, Indices, ascending
 from stochmatroid.errors import InputError, InvalidSolution
 from stochmatroid.instance import Instance
-from stochmatroid.solution import Solution, checked_history, refutes
+from stochmatroid.solution import Solution, refutes, validate_history
 from stochmatroid.threads import per_scenario
 
 
@@ -22,26 +22,27 @@ def evaluate(
     details: dict[str, Any] | None = None,
     history: Iterable[Sequence[float | None]] = (),
 ) -> Solution:
-    """Check a first stage, and price it with the cheapest completion in every scenario.
+    """Check a first-stage solution and compute its cost, with optimal recourse in each scenario.
 
     Parameters
     ----------
     instance
-        The problem, with m elements.
+        The instance, with m elements.
     first_stage
-        The elements to buy now: indices, a boolean mask of shape (m,), a `Plan` or a `Solution`.
+        The elements bought in the first stage: indices, a boolean mask of shape (m,), a `Plan` or
+        a `Solution`.
     lower_bound
-        A bound on the optimum that the algorithm has proven, if any.
+        A lower bound on the optimum that the algorithm has proven, if any.
     details
-        Whatever else the algorithm wants to report, as JSON values.
+        Additional output of the algorithm, as JSON-serialisable values.
     history
-        When an anytime algorithm improved, as (seconds, cost) or (seconds, cost, lower bound).
-        Seconds count from its start, and a bound may be None.
+        The progress of an anytime algorithm, as tuples (seconds, cost) or (seconds, cost, lower
+        bound). Times are measured from the start of the algorithm, and a bound may be None.
 
     Returns
     -------
     Solution
-        The plan with its expected total cost.
+        The first-stage solution and its expected total cost.
 
     Raises
     ------
@@ -57,20 +58,22 @@ def evaluate(
     """
     if isinstance(first_stage, Solution):
         first_stage = first_stage.first_stage
-    bought = checked_first_stage(instance, first_stage)
-    later = recourse_costs(instance, bought)
-    cost = math.fsum([instance.first_stage[bought].sum(), *weighted(instance.probabilities, later)])
+    bought = validate_first_stage(instance, first_stage)
+    recourse = recourse_costs(instance, bought)
+    cost = math.fsum(
+        [instance.first_stage[bought].sum(), *weighted(instance.probabilities, recourse)]
+    )
     bound = None if lower_bound is None else float(lower_bound)
-    # A bound may pass the cost by rounding. By more, it is wrong, and Solution will say so.
+    # Clip a bound that exceeds the cost by a rounding error. Solution rejects a larger excess.
     if bound is not None and bound > cost and not refutes(cost, bound):
         bound = cost
     return Solution(
-        tuple(bought.tolist()), cost, bound, details or {}, checked_history(history, cost)
+        tuple(bought.tolist()), cost, bound, details or {}, validate_history(history, cost)
     )
 
 
 def recourse_costs(instance: Instance, bought: Indices) -> Floats:
-    """Return what each scenario pays after an independent first stage."""
+    """Return each scenario's recourse cost, given an independent first stage."""
 
     def cost(scenario: int) -> float:
         return instance.second_stage[scenario, completion(instance, bought, scenario)].sum()
@@ -79,7 +82,7 @@ def recourse_costs(instance: Instance, bought: Indices) -> Floats:
 
 
 def completion(instance: Instance, first_stage: Indices, scenario: int) -> Indices:
-    """Return what a scenario buys after an independent first stage."""
+    """Return the elements that a scenario buys, given an independent first stage."""
     base = instance.matroid.minimum_base(instance.second_stage[scenario], first_stage)
     return base[len(first_stage) :]
 
@@ -90,7 +93,7 @@ def wait_and_see(instance: Instance) -> float:
     Parameters
     ----------
     instance
-        The problem, with m elements and k scenarios.
+        The instance, with m elements and k scenarios.
 
     Returns
     -------
@@ -98,18 +101,18 @@ def wait_and_see(instance: Instance) -> float:
         A lower bound on the optimum.
     """
 
-    def best_in_hindsight(scenario: int) -> float:
+    def scenario_optimum(scenario: int) -> float:
         costs = np.minimum(instance.first_stage, instance.second_stage[scenario])
         return costs[instance.matroid.minimum_base(costs)].sum()
 
-    costs = per_scenario(best_in_hindsight, instance.scenarios, instance.matroid.kernels.compiled)
+    costs = per_scenario(scenario_optimum, instance.scenarios, instance.matroid.kernels.compiled)
     return math.fsum(weighted(instance.probabilities, costs))
 
 
 def weighted(probabilities: Any, costs: Any) -> Floats:
     """Multiply costs by probabilities.
 
-    A scenario that never happens costs nothing, even if it is infeasible.
+    A scenario with probability 0 contributes 0, even if its cost is infinite.
     """
     if np.all(probabilities):
         return np.multiply(probabilities, costs)
@@ -117,37 +120,40 @@ def weighted(probabilities: Any, costs: Any) -> Floats:
 
 
 def independent_part(instance: Instance, elements: Indices) -> Indices:
-    """Return the cheapest of the largest independent subsets, which leaves the same recourse."""
+    """Return the cheapest maximal independent subset, which has the same recourse cost."""
     return instance.matroid.kernels.scan(elements[ascending(instance.first_stage[elements])])
 
 
 def open_base(instance: Instance) -> Indices:
-    """Return as much of a cheapest first-stage base as can be bought now."""
+    """Return the available elements of a minimum base under the first-stage costs."""
     base = instance.matroid.minimum_base(instance.first_stage)
     return base[instance.first_stage[base] < np.inf]
 
 
 def safe_plan(instance: Instance) -> Solution:
-    """Return a feasible plan within k times the optimum, which sets a scale for the costs.
+    """Return a feasible solution that costs at most k times the optimum, to set a cost scale.
 
-    It buys what any scenario would buy now if it were the only one to pay for its recourse.
+    It buys the elements that some scenario i's minimum base under min(c0, pi ci) takes in the first
+    stage.
     """
-    wanted = np.zeros(instance.elements, bool)
+    selected = np.zeros(instance.elements, bool)
     for probability, costs in zip(instance.probabilities, instance.second_stage, strict=True):
-        later = weighted(probability, costs)
-        base = instance.matroid.minimum_base(np.minimum(instance.first_stage, later))
-        wanted[base] |= instance.first_stage[base] < later[base]
-    return evaluate(instance, independent_part(instance, np.flatnonzero(wanted)))
+        weighted_costs = weighted(probability, costs)
+        base = instance.matroid.minimum_base(np.minimum(instance.first_stage, weighted_costs))
+        selected[base] |= instance.first_stage[base] < weighted_costs[base]
+    return evaluate(instance, independent_part(instance, np.flatnonzero(selected)))
 
 
 def listed_first_stage(instance: Instance, first_stage: Iterable[int]) -> Indices:
+    """Return a first stage as indices, without checking that it is independent."""
     try:
-        return elements_of(instance, first_stage)
+        return parse_first_stage(instance, first_stage)
     except InputError as error:
         raise InvalidSolution(f"the first stage is not a list of elements: {error}") from None
 
 
-def checked_first_stage(instance: Instance, first_stage: Iterable[int]) -> Indices:
+def validate_first_stage(instance: Instance, first_stage: Iterable[int]) -> Indices:
+    """Return a first stage as sorted indices. Raise InvalidSolution if it is not independent."""
     bought = np.sort(listed_first_stage(instance, first_stage))
     if len(repeated := bought[1:][bought[1:] == bought[:-1]]):
         raise InvalidSolution(f"the first stage lists element {repeated[0]} twice")

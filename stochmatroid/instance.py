@@ -1,4 +1,4 @@
-"""A matroid with its first-stage costs and its scenarios."""
+"""The problem instance: a matroid, first-stage costs and scenarios."""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from stochmatroid.arrays import Flags, Floats, as_floats
 from stochmatroid.errors import InputError
-from stochmatroid.labelled import aligned_costs, has_labels, in_order_of
+from stochmatroid.labelled import align_costs, has_labels, in_order_of
 from stochmatroid.limits import LARGEST_COST, check_instance_size
 from stochmatroid.matroids.matroid import Matroid
 
@@ -17,33 +17,33 @@ PROBABILITY_ROUNDING = 1e-3
 
 
 class Instance:
-    """A matroid of m elements, with their costs now and in each of k scenarios.
+    """A matroid with m elements, their first-stage costs, and their costs in k scenarios.
 
-    A cost of `inf`, or a masked one, closes an element: it cannot be bought in that stage or
-    scenario. Costs and probabilities in a dict, a Series or a DataFrame are matched by their
-    labels. Every argument is an attribute too, and the arrays are read-only copies.
+    An infinite or masked cost makes an element unavailable in that stage or scenario. Costs and
+    probabilities in a dict, Series or DataFrame are aligned by label. Each parameter is also an
+    attribute. The arrays are read-only, and later changes to the arguments do not affect them.
 
     Parameters
     ----------
     matroid
-        The sets of elements that may be bought together.
+        The matroid, which defines the sets of elements that can be bought together.
     first_stage
-        Each element's cost now, in the shape (m,).
+        The first-stage costs, of shape (m,).
     second_stage
-        Each element's cost in each scenario, in the shape (k, m), and in the same unit.
+        The second-stage costs, of shape (k, m), in the same unit as the first-stage costs.
     probabilities
-        The scenarios' probabilities, in the shape (k,). By default they are equal.
+        The scenario probabilities, of shape (k,). By default, all scenarios are equally likely.
     name
         The name of the instance.
     labels
         A name for each element.
     scenario_names
-        A name for each scenario. By default they are the labels of the rows, if there are any.
+        A name for each scenario. The default is the row labels of `second_stage`, if it has any.
 
     Raises
     ------
     InputError
-        If a shape or a label does not fit, a cost is negative, or a scenario cannot be completed.
+        If shapes or labels do not match, a cost is negative, or a scenario is infeasible.
 
     Examples
     --------
@@ -73,7 +73,7 @@ class Instance:
         self.matroid = matroid
         self.name = name
         if has_labels(first_stage, second_stage):
-            first_stage, second_stage, scenario_names = aligned_costs(
+            first_stage, second_stage, scenario_names = align_costs(
                 first_stage, second_stage, scenario_names, labels, matroid._label_lists()
             )
         self.first_stage = as_floats(first_stage, "first_stage")
@@ -87,7 +87,7 @@ class Instance:
         if len(shape) != 2 or shape[1] != size or shape[0] == 0:
             raise InputError(
                 f"second_stage has shape {shape}; expected (scenarios, {size}), "
-                "a row of costs for each of at least one scenario"
+                "with one row per scenario and at least one row"
             )
         check_instance_size(size, shape[0])
         _check_costs(self.first_stage, "first_stage")
@@ -97,7 +97,7 @@ class Instance:
         ordered = in_order_of(self.scenario_names, probabilities)
         self.probabilities = _as_probabilities(ordered, shape[0])
         if self.first_stage.max(initial=0) == math.inf:
-            self._check_completable()
+            self._check_feasible()
 
     @property
     def elements(self) -> int:
@@ -111,35 +111,36 @@ class Instance:
 
     @property
     def rank(self) -> int:
-        """The size of every base, r."""
+        """The rank of the matroid, r."""
         return self.matroid.rank
 
     def labels_of(self, elements: Iterable[int]) -> list[Any]:
-        """Return the names of some elements.
+        """Return the labels of the given elements.
 
         Parameters
         ----------
         elements
-            Indices from 0 to m - 1.
+            Element indices, from 0 to m - 1.
 
         Returns
         -------
         list
-            Each element's own label, or else an edge's two nodes, or else its index.
+            The label of each element. If the instance has no labels, an edge is identified by its
+            two nodes and any other element by its index.
         """
         label = self.matroid._label if self.labels is None else self.labels.__getitem__
         return [label(int(element)) for element in elements]
 
-    def _check_completable(self) -> None:
-        open_now = self.first_stage < math.inf
+    def _check_feasible(self) -> None:
+        available_first = self.first_stage < math.inf
         for scenario in np.flatnonzero(self.probabilities):
-            usable = np.flatnonzero(open_now | (self.second_stage[scenario] < math.inf))
-            if (reach := len(self.matroid.kernels.scan(usable))) < self.rank:
+            usable = np.flatnonzero(available_first | (self.second_stage[scenario] < math.inf))
+            if (available_rank := len(self.matroid.kernels.scan(usable))) < self.rank:
                 name = repr(self.scenario_names[scenario]) if self.scenario_names else scenario
                 raise InputError(
-                    f"scenario {name} can never be completed: what is open in it or in the first "
-                    f"stage has rank {reach}, and a base needs {self.rank}; give more elements a "
-                    "finite cost"
+                    f"scenario {name} is infeasible: the elements available in it or in the first "
+                    f"stage have rank {available_rank}, but a base needs {self.rank}; give more "
+                    "elements a finite cost"
                 )
 
     def __repr__(self) -> str:
@@ -148,11 +149,12 @@ class Instance:
 
 
 def scaled_costs(costs: Floats, scale: float) -> Floats:
-    """Multiply costs by a scale. What cannot be bought stays so, even at a scale of 0."""
+    """Multiply costs by a scale factor. Infinite costs remain infinite, even if it is 0."""
     return np.multiply(costs, scale, out=costs.copy(), where=costs < math.inf)
 
 
 def with_scaled_first_stage(instance: Instance, scale: float) -> Instance:
+    """Return the instance with its first-stage costs multiplied by `scale`."""
     if scale == 1:
         return instance
     return Instance(
@@ -167,28 +169,30 @@ def with_scaled_first_stage(instance: Instance, scale: float) -> Instance:
 
 
 def cost_problem(cost: float) -> str | None:
+    """Return the reason why a cost is invalid, or None if it is valid."""
     if math.isnan(cost):
         return "costs must be finite numbers, or inf for an element that cannot be bought"
     if cost < 0:
         return (
-            "costs must be non-negative. Adding one constant to every cost, in both stages, keeps "
-            "the best plan"
+            "costs must be non-negative. Adding the same constant to every cost in both stages "
+            "does not change the optimal solution"
         )
     too_large = LARGEST_COST < cost < math.inf
     return f"costs must be at most {LARGEST_COST:g}, or inf" if too_large else None
 
 
 def are_costs(values: Floats) -> Flags:
+    """Return a mask of the values that are valid costs."""
     return (values >= 0) & ((values <= LARGEST_COST) | (values == math.inf))
 
 
 def _check_costs(costs: Floats, name: str) -> None:
     if costs.min(initial=0) >= 0 and costs.max(initial=0) <= LARGEST_COST:
         return
-    if len(faults := np.argwhere(~are_costs(costs))):
-        place = faults[0]
-        cost = costs[tuple(place)]
-        index = "".join(f"[{axis}]" for axis in place)
+    if len(invalid := np.argwhere(~are_costs(costs))):
+        position = invalid[0]
+        cost = costs[tuple(position)]
+        index = "".join(f"[{axis}]" for axis in position)
         shown = "NaN" if math.isnan(cost) else f"{cost:g}"
         raise InputError(f"{name}{index} is {shown}; {cost_problem(cost)}")
 
@@ -200,17 +204,17 @@ def _as_probabilities(values: ArrayLike | None, scenarios: int) -> Floats:
         raise InputError(
             f"probabilities has shape {given.shape}; expected ({scenarios},), one per scenario"
         )
-    if len(faults := np.flatnonzero(~((given >= 0) & np.isfinite(given)))):
-        index = faults[0]
+    if len(invalid := np.flatnonzero(~((given >= 0) & np.isfinite(given)))):
+        index = invalid[0]
         raise InputError(f"probabilities[{index}] is {given[index]:g}; it must be from 0 to 1")
     total = float(given.sum())
     if abs(total - 1) > PROBABILITY_ROUNDING + 1e-12:
         raise InputError(f"probabilities sum to {total:g}; they must sum to 1")
-    # Leaving a sum that is already 1 alone lets a saved instance read back bit for bit.
+    # A sum that is already 1 is not normalised, so that a saved instance is read back exactly.
     return given if abs(total - 1) < 1e-14 else as_floats(given / total, "probabilities")
 
 
-def _as_names(names: Sequence[Any] | None, count: int, what: str, of: str) -> tuple | None:
+def _as_names(names: Sequence[Any] | None, count: int, what: str, unit: str) -> tuple | None:
     if names is not None and len(names) != count:
-        raise InputError(f"there are {len(names)} {what} for {count} {of}")
+        raise InputError(f"there are {len(names)} {what} for {count} {unit}")
     return None if names is None else tuple(names)

@@ -1,4 +1,4 @@
-"""Sizes beyond which input is refused, before anything is allocated for it."""
+"""Size limits, which are checked before memory is allocated for the input."""
 
 from stochmatroid.errors import InputError
 
@@ -11,16 +11,17 @@ LIMITS = {
     "jobs": 10**6,
     "unpacked bytes": 10**9,
 }
-# Leaves sums and ratios of costs far from overflow.
+# Keeps sums and ratios of costs far from overflow.
 LARGEST_COST = 1e150
-# Stands for infinity where costs are subtracted. No sum of real costs comes near it.
-CLOSED = 1e200
+# A finite substitute for infinity where costs are subtracted. It exceeds any sum of finite costs.
+UNAVAILABLE = 1e200
 
 
 def check_size(what: str, count: float) -> None:
+    """Raise InputError if `count` exceeds `LIMITS[what]`."""
     if count > LIMITS[what]:
-        asked = f"{int(count):,}" if count < 10**30 else "more than 10^30"
-        raise InputError(f"{asked} {what} are too many; the limit is {LIMITS[what]:,}")
+        requested = f"{int(count):,}" if count < 10**30 else "more than 10^30"
+        raise InputError(f"{requested} {what} are too many; the limit is {LIMITS[what]:,}")
 
 
 def check_instance_size(elements: float, scenarios: float) -> None:

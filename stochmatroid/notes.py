@@ -1,17 +1,18 @@
-"""What the library says beside its results."""
+"""Warnings and status messages."""
 
 import logging
 import warnings
 
 
 class InputNote(UserWarning):
-    """The input was read, under an assumption that its owner should know of."""
+    """A warning that the input was read under an assumption that the user should check."""
 
 
 def note(message: str) -> None:
+    """Issue an `InputNote` warning."""
     warnings.warn(message, InputNote, stacklevel=2)
 
 
 def tell(message: str) -> None:
-    """Say what is being done. It is no warning, but shows unless logging is told not to."""
+    """Log a status message. It uses the level WARNING, so that it is shown by default."""
     logging.getLogger("stochmatroid").warning(message)

@@ -1,4 +1,4 @@
-"""A first stage that can be changed one element at a time."""
+"""A mutable first-stage solution with incremental evaluation."""
 
 import math
 import operator
@@ -10,33 +10,33 @@ import numpy as np
 
 from stochmatroid.arrays import Flags, Floats, Indices
 from stochmatroid.errors import InvalidSolution
-from stochmatroid.evaluation import checked_first_stage
+from stochmatroid.evaluation import validate_first_stage
 from stochmatroid.instance import Instance
 from stochmatroid.kernels.protocol import Completions
-from stochmatroid.limits import CLOSED
+from stochmatroid.limits import UNAVAILABLE
 from stochmatroid.pruning import pruned
 from stochmatroid.recourse import Recourse, buy_one, cost_of, gain_of, gains
-from stochmatroid.removal import all_losses, still_needed
-from stochmatroid.solution import brief
+from stochmatroid.removal import compute_losses, recourse_mask
+from stochmatroid.solution import abbreviate
 
-# Finding all losses at once takes about as long as finding this many singly.
+# Computing all losses at once takes about as long as computing this many individually.
 _SINGLE_LOSSES = 4
 
 
 class Plan:
-    """A first stage that you can change, and that knows what each change would gain.
+    """A mutable first-stage solution that computes the effect of adding or removing an element.
 
-    It runs on the same kernels as our own algorithms, and an algorithm may return it. `in`, `len`
-    and loops work on its elements. It may hold, or still need, a closed element, and its cost is
-    then `inf`. A gain or a loss is `inf` if it spares some scenario a closed element, or makes one
-    need it.
+    A plan uses the same kernels as the built-in algorithms, and an algorithm may return one. It
+    supports `in`, `len` and iteration over its elements. Its cost is `inf` if it contains an
+    unavailable element, or if a scenario needs one. A gain is `inf` if the addition removes such a
+    need, and a loss is `inf` if the removal creates one.
 
     Parameters
     ----------
     instance
-        The problem, with m elements and k scenarios.
+        The instance, with m elements and k scenarios.
     bought
-        The elements to start from.
+        The initial first-stage elements.
 
     Raises
     ------
@@ -59,41 +59,46 @@ class Plan:
     def __init__(self, instance: Instance, bought: Iterable[int] = ()) -> None:
         self.instance = instance
         self._bought = np.zeros(instance.elements, bool)
-        self._bought[checked_first_stage(instance, bought)] = True
+        self._bought[validate_first_stage(instance, bought)] = True
         self._recourse = Recourse(instance)
         self._scanner = instance.matroid.kernels.scanner()
-        # They follow purchases, and are made anew when they are next needed after a removal.
+        # Updated on each addition. After a removal, they are recomputed when next needed.
         self._completions: Completions | None = None
-        self._known = _Snapshot(self)
+        self._snapshot = _Snapshot(self)
 
     @property
     def elements(self) -> tuple[int, ...]:
-        """What is bought now, in ascending order."""
-        return tuple(self._known.bought.tolist())
+        """The first-stage elements, in ascending order."""
+        return tuple(self._snapshot.bought.tolist())
 
     @property
     def cost(self) -> float:
-        """The expected total: the prices of its elements, and the cheapest completions."""
+        """The expected total cost: the first-stage cost plus the expected recourse cost."""
         if self._completions is None:
-            later = self._recourse.weights[self._known.needed].sum()
+            recourse_cost = self._recourse.weights[self._snapshot.needed].sum()
         else:
-            later = cost_of(self._completions)
-        return _or_infinite(self.instance.first_stage[self._known.bought].sum() + later)
+            recourse_cost = cost_of(self._completions)
+        return _restore_infinity(
+            self.instance.first_stage[self._snapshot.bought].sum() + recourse_cost
+        )
 
     def gain(self, element: int) -> float:
-        """Return how far the expected later cost falls if an element is added.
+        """Return the decrease in the expected recourse cost if an element is added.
 
         Parameters
         ----------
         element
-            An index from 0 to m - 1.
+            An element index, from 0 to m - 1.
 
         Returns
         -------
         float
-            The gain, without the element's price. It is 0 if the element cannot be added.
+            The gain, excluding the element's first-stage cost. It is 0 if the element is already
+            in the plan or closes a circuit with it.
         """
-        return _or_infinite(gain_of(self._current_completions(), self._checked(element)))
+        return _restore_infinity(
+            gain_of(self._current_completions(), self._validate_index(element))
+        )
 
     def gains(self) -> Floats:
         """Return the gain of every element.
@@ -101,127 +106,130 @@ class Plan:
         Returns
         -------
         ndarray
-            The gains, in the shape (m,).
+            The gains, of shape (m,).
         """
         found = gains(self._current_completions(), np.arange(len(self._bought)))
-        return np.where(found < CLOSED, found, math.inf)
+        return np.where(found < UNAVAILABLE, found, math.inf)
 
     def loss(self, element: int) -> float:
-        """Return how far the expected later cost rises if an element is removed.
+        """Return the increase in the expected recourse cost if an element is removed.
 
         Parameters
         ----------
         element
-            An index from 0 to m - 1.
+            An element index, from 0 to m - 1.
 
         Returns
         -------
         float
-            The loss, without the price that is saved.
+            The loss, excluding the first-stage cost that is saved.
 
         Raises
         ------
         InvalidSolution
             If the element is not in the plan.
         """
-        return _or_infinite(self._known.loss(self._held(element)))
+        return _restore_infinity(self._snapshot.loss(self._validate_member(element)))
 
     def add(self, element: int) -> None:
-        """Buy an element now.
+        """Add an element to the first stage.
 
         Parameters
         ----------
         element
-            An index from 0 to m - 1.
+            An element index, from 0 to m - 1.
 
         Raises
         ------
         InvalidSolution
-            If the plan would not be independent. Nothing is then changed.
+            If the result would not be independent. The plan is then unchanged.
         """
-        element, completions = self._checked(element), self._completions
+        element, completions = self._validate_index(element), self._completions
         if self._bought[element]:
-            raise InvalidSolution(f"element {element} is in the plan already")
-        # Whatever has a gain is independent, which spares the test.
+            raise InvalidSolution(f"element {element} is already in the plan")
+        # An element with positive gain cannot close a circuit, so it needs no independence test.
         if completions is None or gain_of(completions, element) == 0:
-            wanted = np.append(self._known.bought, element)
-            if len(self.instance.matroid.kernels.scan(wanted)) < len(wanted):
+            extended = np.append(self._snapshot.bought, element)
+            if len(self.instance.matroid.kernels.scan(extended)) < len(extended):
                 raise InvalidSolution(f"element {element} closes a circuit with the plan")
         if completions is not None:
             buy_one(completions, element)
         self._bought[element] = True
-        self._known = _Snapshot(self)
+        self._snapshot = _Snapshot(self)
 
     def remove(self, element: int) -> None:
-        """Leave an element to the scenarios.
+        """Remove an element from the first stage.
 
         Parameters
         ----------
         element
-            An index from 0 to m - 1.
+            An element index, from 0 to m - 1.
 
         Raises
         ------
         InvalidSolution
             If the element is not in the plan.
         """
-        element = self._held(element)
-        needed = self._known.needed_without.get(element)
+        element = self._validate_member(element)
+        needed = self._snapshot.needed_without.get(element)
         self._bought[element] = False
-        self._completions, self._known = None, _Snapshot(self)
+        self._completions, self._snapshot = None, _Snapshot(self)
         if needed is not None:
-            self._known.needed = needed
+            self._snapshot.needed = needed
 
     def prune(self) -> "Plan":
-        """Remove each element whose price is above its loss, the dearest first.
+        """Remove each element whose first-stage cost exceeds its loss.
 
-        Among equal prices the lowest index goes first. Losses only grow, so one pass is enough.
+        Elements are visited in order of decreasing first-stage cost, with ties broken by the lowest
+        index. Losses never decrease as elements are removed, so one pass suffices.
 
         Returns
         -------
         Plan
-            This plan.
+            This plan, modified in place.
         """
-        kept = pruned(self._recourse, self.instance.first_stage, self._known.bought)
-        self._bought[np.setdiff1d(self._known.bought, kept)] = False
+        kept = pruned(self._recourse, self.instance.first_stage, self._snapshot.bought)
+        self._bought[np.setdiff1d(self._snapshot.bought, kept)] = False
         self._completions = None
-        self._known = _Snapshot(self)
+        self._snapshot = _Snapshot(self)
         return self
 
     def copy(self) -> "Plan":
-        """Copy the plan, which is far quicker than making a new one.
+        """Return a copy of the plan. This is much faster than constructing a new one.
 
         Returns
         -------
         Plan
-            A plan that changes apart from this one.
+            A copy that can be modified without affecting this plan.
         """
-        twin = object.__new__(type(self))
-        vars(twin).update(vars(self))
-        twin._bought, twin._scanner = self._bought.copy(), self.instance.matroid.kernels.scanner()
-        twin._completions, twin._known = None, _Snapshot(twin)
-        return twin
+        clone = object.__new__(type(self))
+        vars(clone).update(vars(self))
+        clone._bought, clone._scanner = self._bought.copy(), self.instance.matroid.kernels.scanner()
+        clone._completions, clone._snapshot = None, _Snapshot(clone)
+        return clone
 
     __copy__ = copy
 
     def _current_completions(self) -> Completions:
         if self._completions is None:
-            self._completions = self._recourse.after(self._known.bought)
+            self._completions = self._recourse.after(self._snapshot.bought)
         return self._completions
 
-    def _checked(self, element: Any) -> int:
-        # Kernels do not check bounds, so nothing unchecked may reach them.
+    def _validate_index(self, element: Any) -> int:
+        # Kernels do not check bounds, so every index must be validated here.
         try:
             index = operator.index(element)
         except TypeError:
-            raise InvalidSolution(f"{element!r} is no element; expected a whole number") from None
+            raise InvalidSolution(f"{element!r} is not an element; expected an integer") from None
         if not 0 <= index < len(self._bought):
             size = len(self._bought)
-            raise InvalidSolution(f"element {index} does not exist; there are {size}, from 0")
+            raise InvalidSolution(
+                f"element {index} does not exist; there are {size}, numbered from 0"
+            )
         return index
 
-    def _held(self, element: Any) -> int:
-        if not self._bought[index := self._checked(element)]:
+    def _validate_member(self, element: Any) -> int:
+        if not self._bought[index := self._validate_index(element)]:
             raise InvalidSolution(f"element {index} is not in the plan")
         return index
 
@@ -229,7 +237,7 @@ class Plan:
         return iter(self.elements)
 
     def __len__(self) -> int:
-        return len(self._known.bought)
+        return len(self._snapshot.bought)
 
     def __contains__(self, element: Any) -> bool:
         return element in range(len(self._bought)) and bool(self._bought[int(element)])
@@ -237,38 +245,38 @@ class Plan:
     def __repr__(self) -> str:
         cost = self.cost
         status = "feasible" if cost < math.inf else "infeasible"
-        return f"Plan({status}, cost={cost:.10g}, elements={brief(self.elements)})"
+        return f"Plan({status}, cost={cost:.10g}, elements={abbreviate(self.elements)})"
 
 
 class _Snapshot:
-    """What has been worked out about a plan since it last changed."""
+    """Values that are cached until the plan next changes."""
 
     def __init__(self, plan: Plan) -> None:
-        self._flags, self._recourse, self._scanner = plan._bought, plan._recourse, plan._scanner
+        self._mask, self._recourse, self._scanner = plan._bought, plan._recourse, plan._scanner
         self.needed_without: dict[int, Flags] = {}
 
     @cached_property
     def bought(self) -> Indices:
-        return np.flatnonzero(self._flags)
+        return np.flatnonzero(self._mask)
 
     @cached_property
     def needed(self) -> Flags:
-        return still_needed(self._scanner, self.bought, self._recourse.bases)
+        return recourse_mask(self._scanner, self.bought, self._recourse.bases)
 
     @cached_property
     def losses(self) -> Floats:
         recourse = self._recourse
         tracer = recourse.matroid.kernels.tracer()
-        return all_losses(tracer, self.bought, recourse.bases, recourse.weights, self.needed)
+        return compute_losses(tracer, self.bought, recourse.bases, recourse.weights, self.needed)
 
     def loss(self, element: int) -> float:
         if len(self.needed_without) == _SINGLE_LOSSES:
             return self.losses[self.bought.searchsorted(element)]
         others = self.bought[self.bought != element]
-        self.needed_without[element] = still_needed(self._scanner, others, self._recourse.bases)
-        # Each scenario needs what it did before, and one element more.
+        self.needed_without[element] = recourse_mask(self._scanner, others, self._recourse.bases)
+        # Each scenario needs its previous elements and exactly one more.
         return self._recourse.weights[self.needed_without[element] > self.needed].sum()
 
 
-def _or_infinite(cost: float) -> float:
-    return float(cost) if cost < CLOSED else math.inf
+def _restore_infinity(cost: float) -> float:
+    return float(cost) if cost < UNAVAILABLE else math.inf

@@ -1,4 +1,4 @@
-"""When an anytime algorithm's cost and bound improved."""
+"""Recording and reporting the cost and lower bound of an anytime algorithm over time."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -11,14 +11,16 @@ from stochmatroid.arrays import Indices
 from stochmatroid.clock import now
 from stochmatroid.solution import Solution
 
-# Of the moments within this factor of time, only the last is kept.
+# Time is divided into intervals that grow by this factor. Only the last entry in each is kept.
 _SPACING = 1.25
 
 
 class Progress(NamedTuple):
+    """The current cost and lower bound of an anytime algorithm."""
+
     cost: float
     bound: float
-    # Given when it has changed. It may hold elements that the others span.
+    # The incumbent, if it has changed. It is not necessarily independent.
     plan: Indices | None = None
 
 
@@ -27,7 +29,7 @@ _observer = ContextVar[Callable[[Progress], None] | None]("observer", default=No
 
 @contextmanager
 def observing(observer: Callable[[Progress], None]) -> Iterator[None]:
-    """Tell a display of every better cost and bound inside the block."""
+    """Call `observer` on every improvement of the cost or bound inside the `with` block."""
     token = _observer.set(observer)
     try:
         yield
@@ -36,18 +38,21 @@ def observing(observer: Callable[[Progress], None]) -> Iterator[None]:
 
 
 def announce(progress: Progress) -> None:
+    """Pass the progress to the current observer, if there is one."""
     if observer := _observer.get():
         observer(progress)
 
 
 class History:
+    """The cost and lower bound of an anytime algorithm over time."""
+
     def __init__(self) -> None:
         self._start = now()
-        self._moments: dict[int, tuple[float, float, float]] = {}
+        self._entries: dict[int, tuple[float, float, float]] = {}
 
     def record(self, cost: float, bound: float, plan: Indices | None = None) -> None:
         seconds = now() - self._start
-        self._moments[int(math.log(max(1e3 * seconds, 1), _SPACING))] = (
+        self._entries[int(math.log(max(1e3 * seconds, 1), _SPACING))] = (
             seconds,
             float(cost),
             float(bound),
@@ -55,11 +60,11 @@ class History:
         announce(Progress(cost, bound, plan))
 
     def attached_to(self, solution: Solution) -> Solution:
-        """Return the solution with this history.
+        """Return a copy of the solution with this history.
 
-        The last moment gets the evaluator's numbers, which may differ in the last bits.
+        The last entry takes the evaluator's values, which may differ by rounding errors.
         """
-        *earlier, (seconds, _, _) = self._moments.values()
+        *earlier, (seconds, _, _) = self._entries.values()
         last = (seconds, solution.cost, solution.lower_bound or 0.0)
         clipped = [(t, max(cost, last[1]), min(bound, last[2])) for t, cost, bound in earlier]
         return replace(solution, history=(*clipped, last))

@@ -1,8 +1,8 @@
-"""Removes the first-stage elements that cost more than their loss.
+"""Pruning: removal of the first-stage elements that cost more than their loss.
 
-A loss takes a scan of every scenario. But losses only grow, so most elements are known from the
-start to stay. They are contracted, with all that a scenario already buys, and the scans run in the
-small minors that are left.
+Computing a loss takes a scan of every scenario. However, losses never decrease, so the initial
+losses show that most elements will be kept. These are contracted, together with the elements that
+each scenario already buys, and the scans run in the small minors that remain.
 """
 
 import math
@@ -12,51 +12,52 @@ import numpy as np
 
 from stochmatroid.arrays import Flags, Floats, Indices, ascending, offsets
 from stochmatroid.kernels.protocol import Kernels
-from stochmatroid.limits import CLOSED
+from stochmatroid.limits import UNAVAILABLE
 from stochmatroid.recourse import Recourse
-from stochmatroid.removal import all_losses, still_needed
+from stochmatroid.removal import compute_losses, recourse_mask
 
-# An element stays if its cost equals its loss in exact arithmetic, whatever the rounding errors.
-_TIE = 1 + 1e-12
-# Contracting does not pay for this many tests or fewer, nor up to this rank.
+# The tolerance keeps an element whose cost equals its loss in exact arithmetic.
+_TIE_FACTOR = 1 + 1e-12
+# Contraction is not worthwhile up to this number of tests, or up to this rank.
 _FEW_TESTS = 3
 _SMALL_RANK = 64
 # A large minor is tested in at most this many batches, each of which is contracted again.
-_MOST_BATCHES = 8
+_MAX_BATCHES = 8
 
 
 def pruned(recourse: Recourse, costs: Floats, bought: Indices) -> Indices:
-    """Return what is left of an independent first stage, in ascending order.
+    """Prune an independent first stage, and return the remaining elements in ascending order.
 
-    Elements are tested by decreasing first-stage cost, and by index among equal `costs`.
+    Elements are tested in order of decreasing first-stage cost, with ties broken by the lowest
+    index.
     """
     kernels = recourse.matroid.kernels
     bought = np.sort(bought)
     starts = np.zeros(len(recourse.bases), np.int64)
     scenarios = _Scenarios(kernels, starts, recourse.bases, recourse.weights)
     needed = scenarios.needed(bought)
-    losses = all_losses(kernels.tracer(), bought, recourse.bases, recourse.weights, needed)
-    doubtful = bought[costs[bought] > losses * _TIE]
-    doubtful = doubtful[ascending(-costs[doubtful])]
-    is_kept = _test_in_minors(scenarios, bought, needed, doubtful, costs[doubtful])
-    return np.setdiff1d(bought, doubtful[~is_kept])
+    losses = compute_losses(kernels.tracer(), bought, recourse.bases, recourse.weights, needed)
+    candidates = bought[costs[bought] > losses * _TIE_FACTOR]
+    candidates = candidates[ascending(-costs[candidates])]
+    is_kept = _test_in_minors(scenarios, bought, needed, candidates, costs[candidates])
+    return np.setdiff1d(bought, candidates[~is_kept])
 
 
 @dataclass(frozen=True)
 class _Scenarios:
-    """Each scenario's minimum base with its weights, in the matroid or in a minor of its own."""
+    """Each scenario's minimum base and weights, in the matroid or in the scenario's own minor."""
 
     kernels: Kernels
-    # First-stage elements are numbered from here in each scenario.
+    # The index of the first element of each scenario's minor.
     starts: Indices
     bases: np.ndarray
     weights: Floats
 
     def needed(self, bought: Indices) -> Flags:
-        return still_needed(self.kernels.scanner(), bought, self.bases, self.starts)
+        return recourse_mask(self.kernels.scanner(), bought, self.bases, self.starts)
 
     def contracted_to(self, batch: Indices, bought: Indices, needed: Flags) -> "_Scenarios":
-        """Return the minors that have the batch as a base, and as their first elements."""
+        """Return the minors in which the batch is a base and is numbered first."""
         others = np.setdiff1d(bought, batch)
         minors = [
             (np.append(start + others, base[is_needed]), np.append(start + batch, base[~is_needed]))
@@ -74,31 +75,33 @@ class _Scenarios:
 
 
 def _test_in_minors(
-    scenarios: _Scenarios, bought: Indices, needed: Flags, doubtful: Indices, costs: Floats
+    scenarios: _Scenarios, bought: Indices, needed: Flags, candidates: Indices, costs: Floats
 ) -> Flags:
-    """Return what `_test_each` does, after contracting all else where that is faster."""
-    if len(doubtful) <= _FEW_TESTS or scenarios.bases.shape[1] <= _SMALL_RANK:
-        return _test_each(scenarios, bought, needed, doubtful, costs)
-    minors = scenarios.contracted_to(doubtful, bought, needed)
-    is_kept = np.ones(len(doubtful), bool)
-    batches = min(math.ceil(len(doubtful) / _SMALL_RANK), _MOST_BATCHES)
-    for batch in np.array_split(np.arange(len(doubtful)), batches):
-        left = np.flatnonzero(is_kept)
-        is_kept[batch] = _test_in_minors(minors, left, minors.needed(left), batch, costs[batch])
+    """Return the result of `_test_each`, contracting the other elements first if that is faster."""
+    if len(candidates) <= _FEW_TESTS or scenarios.bases.shape[1] <= _SMALL_RANK:
+        return _test_each(scenarios, bought, needed, candidates, costs)
+    minors = scenarios.contracted_to(candidates, bought, needed)
+    is_kept = np.ones(len(candidates), bool)
+    batches = min(math.ceil(len(candidates) / _SMALL_RANK), _MAX_BATCHES)
+    for batch in np.array_split(np.arange(len(candidates)), batches):
+        remaining = np.flatnonzero(is_kept)
+        is_kept[batch] = _test_in_minors(
+            minors, remaining, minors.needed(remaining), batch, costs[batch]
+        )
     return is_kept
 
 
 def _test_each(
-    scenarios: _Scenarios, bought: Indices, needed: Flags, doubtful: Indices, costs: Floats
+    scenarios: _Scenarios, bought: Indices, needed: Flags, candidates: Indices, costs: Floats
 ) -> Flags:
-    """Remove each doubtful element in turn if it costs more than its loss. Return which stay."""
-    is_kept = np.ones(len(doubtful), bool)
-    for position, element in enumerate(doubtful):
+    """Remove each candidate in turn if it costs more than its loss. Return a mask of those kept."""
+    is_kept = np.ones(len(candidates), bool)
+    for position, element in enumerate(candidates):
         others = bought[bought != element]
         needed_without = scenarios.needed(others)
-        # Each scenario needs what it did before, and one element more.
+        # Each scenario needs its previous elements and exactly one more.
         loss = scenarios.weights[needed_without > needed].sum()
-        if loss < CLOSED and costs[position] > loss * _TIE:
+        if loss < UNAVAILABLE and costs[position] > loss * _TIE_FACTOR:
             is_kept[position] = False
             bought = others
             needed = needed_without

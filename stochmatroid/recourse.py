@@ -1,4 +1,4 @@
-"""The second stage as a function of what has been bought."""
+"""The recourse cost as a function of the first stage."""
 
 import numpy as np
 
@@ -8,52 +8,55 @@ from stochmatroid.evaluation import weighted
 from stochmatroid.instance import Instance
 from stochmatroid.kernels.compiled import generic
 from stochmatroid.kernels.protocol import Completions
-from stochmatroid.limits import CLOSED
+from stochmatroid.limits import UNAVAILABLE
 from stochmatroid.threads import per_scenario
 
 
 class Recourse:
-    """Each scenario's minimum base, sorted once: no recourse ever leaves it (Lemma 2).
+    """The minimum base of each scenario, which contains an optimal completion (Lemma 2).
 
-    Closed elements are merely prohibitive here.
+    Infinite costs are replaced by the finite value `UNAVAILABLE`.
     """
 
     def __init__(self, instance: Instance) -> None:
         self.matroid = matroid = instance.matroid
-        self.prices = np.minimum(instance.first_stage, CLOSED)
+        self.prices = np.minimum(instance.first_stage, UNAVAILABLE)
         self.bases = np.empty((instance.scenarios, matroid.rank), np.int32)
-        # Costs times probability, lightest first.
+        # Probability-weighted costs of each base, in ascending order.
         self.weights = np.empty(self.bases.shape)
 
-        def sort(scenario: int) -> None:
+        def find_base(scenario: int) -> None:
             costs = instance.second_stage[scenario]
             self.bases[scenario] = matroid.minimum_base(costs)
-            later = weighted(instance.probabilities[scenario], costs[self.bases[scenario]])
-            self.weights[scenario] = np.minimum(later, CLOSED)
+            weights_of_base = weighted(
+                instance.probabilities[scenario], costs[self.bases[scenario]]
+            )
+            self.weights[scenario] = np.minimum(weights_of_base, UNAVAILABLE)
 
-        per_scenario(sort, instance.scenarios, matroid.kernels.compiled)
-        self._start = matroid.kernels.completions(self.bases, self.weights)
+        per_scenario(find_base, instance.scenarios, matroid.kernels.compiled)
+        self._initial = matroid.kernels.completions(self.bases, self.weights)
 
     def cap(self, ceiling: float) -> None:
-        """Lower every price and weight to at most this. The minimum bases stay minimal."""
+        """Clip all costs and weights at `ceiling`. The minimum bases remain minimum."""
         self.prices, self.weights = (
             np.minimum(costs, ceiling) for costs in (self.prices, self.weights)
         )
-        self._start = self._start.restart(np.minimum(self._start.weights, ceiling))
+        self._initial = self._initial.restart(np.minimum(self._initial.weights, ceiling))
 
     def after(self, bought: Indices) -> Completions:
-        """Return the completions, priced at expected cost, once these elements are bought."""
-        state = self._start.restart(self._start.weights.copy())
-        # Any order gives the same completions, and this one is kind to the cache.
+        """Return the completions, with probability-weighted costs, after buying these elements."""
+        state = self._initial.restart(self._initial.weights.copy())
+        # Any order gives the same completions, and ascending order has better cache locality.
         buy_all(state, np.sort(bought))
         return state
 
     def missing_rank(self, budget: float) -> Completions:
-        """Return the completions, priced at 1 for each element that is dearer than the budget."""
-        return self._start.restart((self._start.weights > budget).astype(np.float64))
+        """Return completions in which an element weighs 1 if it exceeds the budget, and else 0."""
+        return self._initial.restart((self._initial.weights > budget).astype(np.float64))
 
 
 def cost_of(state: Completions) -> float:
+    """Return the total weight of the completions."""
     return float(state.weights.sum())
 
 

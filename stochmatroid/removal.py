@@ -1,6 +1,7 @@
-"""What the scenarios buy in place of an element that is given back.
+"""The change in recourse when an element is removed from the first stage.
 
-Completions cannot undo a purchase, so these go back to each scenario's minimum base (Lemma 2).
+`Completions` cannot undo a purchase, so these functions start from each scenario's minimum base
+(Lemma 2).
 """
 
 import numpy as np
@@ -11,24 +12,24 @@ from stochmatroid.kernels.compiled import generic
 from stochmatroid.kernels.protocol import Scanner, Tracer
 
 
-def still_needed(
+def recourse_mask(
     scanner: Scanner, bought: Indices, bases: np.ndarray, starts: Indices | None = None
 ) -> Flags:
-    """Return, by scenario and position in its base, whether an element is still bought later.
+    """Return a mask of the entries of `bases` that are bought in the second stage.
 
-    If each scenario has a minor of its own, `bought` is relative to the `starts` of the minors.
+    If each scenario has its own minor, `bought` is relative to the `starts` of the minors.
     """
     starts = np.zeros(len(bases), np.int64) if starts is None else starts
-    return _still_needed(scanner, bought, bases, starts)
+    return _recourse_mask(scanner, bought, bases, starts)
 
 
 @generic
-def _still_needed(scanner: Scanner, bought: Indices, bases: np.ndarray, starts: Indices) -> Flags:
+def _recourse_mask(scanner: Scanner, bought: Indices, bases: np.ndarray, starts: Indices) -> Flags:
     count, rank = len(bought), bases.shape[1]
     order, kept = np.empty(count + rank, np.uint32), np.empty(rank + 1, np.uint32)
     needed = np.zeros(bases.shape, np.bool_)
     for scenario in range(len(bases)):
-        base, later = bases[scenario], needed[scenario]
+        base, is_needed = bases[scenario], needed[scenario]
         for index in range(count):
             order[index] = starts[scenario] + bought[index]
         for position in range(rank):
@@ -36,16 +37,16 @@ def _still_needed(scanner: Scanner, bought: Indices, bases: np.ndarray, starts: 
         calls.scan(scanner, order, rank, kept)
         seen = count
         for position in range(rank):
-            later[position] = (seen < rank) & (kept[seen] == base[position])
-            seen += later[position]
+            is_needed[position] = (seen < rank) & (kept[seen] == base[position])
+            seen += is_needed[position]
     return needed
 
 
 @generic
-def all_losses(
+def compute_losses(
     tracer: Tracer, bought: Indices, bases: np.ndarray, weights: Floats, needed: Flags
 ) -> Floats:
-    """Return, for each bought element, the sum over scenarios of its lightest replacement."""
+    """Return each bought element's loss: its cheapest replacement, summed over the scenarios."""
     count, rank = len(bought), bases.shape[1]
     losses, replaced_in = np.zeros(count), np.full(count, -1)
     base, circuit = np.empty(rank, np.int64), np.empty(rank, np.int64)

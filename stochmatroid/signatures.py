@@ -1,4 +1,4 @@
-"""Reads the parameters of a user's function without evaluating its annotations."""
+"""Inspection of a user's function without evaluating its annotations."""
 
 import inspect
 import sys

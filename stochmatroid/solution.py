@@ -1,4 +1,4 @@
-"""What an algorithm returns: a first stage, its cost and perhaps a bound."""
+"""The result of an algorithm: a first stage, its cost and an optional lower bound."""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -8,49 +8,49 @@ from typing import Any, Literal
 from stochmatroid.errors import InvalidSolution
 
 OPTIMALITY_TOLERANCE = 1e-6
-_MOST_SHOWN = 8
-# Seconds, the best cost by then, and the best lower bound if there is one.
-Moment = tuple[float, float, float | None]
+_MAX_SHOWN = 8
+# Elapsed seconds, the incumbent's cost, and the best lower bound if there is one.
+HistoryEntry = tuple[float, float, float | None]
 
 
 def proves(bound: float, cost: float) -> bool:
-    """Return whether a lower bound shows that a cost is optimal."""
+    """Return whether a lower bound proves a cost optimal, within the tolerance."""
     return cost < math.inf and cost - bound <= OPTIMALITY_TOLERANCE * cost
 
 
 def refutes(cost: float, bound: float) -> bool:
-    """Return whether a real cost shows that a claimed lower bound is wrong."""
+    """Return whether a solution's cost is below a claimed lower bound, beyond the tolerance."""
     return bound - cost > OPTIMALITY_TOLERANCE * cost
 
 
 @dataclass(frozen=True)
 class Solution:
-    """A plan with its expected cost. `evaluate` makes one.
+    """A first-stage solution and its expected cost. Use `evaluate` to create one.
 
     Parameters
     ----------
     first_stage
-        The elements to buy now, in ascending order.
+        The elements bought in the first stage, in ascending order.
     cost
-        The expected total cost. It is `inf` if the plan needs a closed element.
+        The expected total cost. It is `inf` if the solution needs an unavailable element.
     lower_bound
-        A bound on the optimum, or None.
+        A lower bound on the optimum, or None.
     details
-        Whatever else the algorithm reports.
+        Additional output of the algorithm.
     history
-        For an anytime algorithm, (seconds, cost, lower bound) as these improved.
+        For an anytime algorithm, a tuple (seconds, cost, lower bound) per recorded improvement.
 
     Raises
     ------
     InvalidSolution
-        If the cost is negative, or below the bound.
+        If the cost is negative or below the lower bound, or if the bound is not finite.
     """
 
     first_stage: tuple[int, ...]
     cost: float
     lower_bound: float | None = None
     details: dict[str, Any] = field(default_factory=dict)
-    history: tuple[Moment, ...] = field(default=(), compare=False, repr=False)
+    history: tuple[HistoryEntry, ...] = field(default=(), compare=False, repr=False)
 
     def __post_init__(self) -> None:
         if not self.cost >= 0:
@@ -65,7 +65,11 @@ class Solution:
 
     @property
     def status(self) -> Literal["optimal", "feasible", "infeasible"]:
-        """What is known of the plan: `optimal` if its bound is within a millionth of its cost."""
+        """The status: `optimal`, `feasible` or `infeasible`.
+
+        A solution is optimal if its lower bound is within a relative 1e-6 of its cost, and
+        infeasible if its cost is `inf`.
+        """
         if self.cost == math.inf:
             return "infeasible"
         proven = self.lower_bound is not None and proves(self.lower_bound, self.cost)
@@ -73,36 +77,42 @@ class Solution:
 
     def __repr__(self) -> str:
         bound = "" if self.lower_bound is None else f", lower_bound={self.lower_bound:.10g}"
-        plan = brief(self.first_stage)
-        return f"Solution({self.status}, cost={self.cost:.10g}{bound}, first_stage={plan})"
+        elements = abbreviate(self.first_stage)
+        return f"Solution({self.status}, cost={self.cost:.10g}{bound}, first_stage={elements})"
 
 
-def checked_history(history: Iterable[Sequence[Any]], final_cost: float) -> tuple[Moment, ...]:
-    """Return a history in order of time, with the best cost so far at each moment.
+def validate_history(
+    history: Iterable[Sequence[Any]], final_cost: float
+) -> tuple[HistoryEntry, ...]:
+    """Return a history sorted by time, with the incumbent's cost in each entry.
 
-    Only the final plan is priced, so no earlier moment may claim a lower cost than that.
+    Only the final solution is evaluated, so earlier costs are raised to at least `final_cost`.
     """
     given = []
-    for moment in history:
+    for entry in history:
         try:
-            seconds, cost, bound = moment if len(moment) == 3 else (*moment, math.nan)
+            seconds, cost, bound = entry if len(entry) == 3 else (*entry, math.nan)
             claimed = math.nan if bound is None else float(bound)
             given.append((float(seconds), float(cost), claimed if math.isfinite(claimed) else None))
         except (TypeError, ValueError):
             raise InvalidSolution(
-                f"the history holds {moment!r}; give (seconds, cost) or (seconds, cost, bound)"
+                f"the history contains {entry!r}; give (seconds, cost) or (seconds, cost, bound)"
             ) from None
         if not (0 <= given[-1][0] < math.inf and given[-1][1] >= 0):
-            raise InvalidSolution(f"the history holds {moment!r}; no time or cost may be negative")
-    moments = []
+            raise InvalidSolution(
+                f"the history contains {entry!r}; times must be finite and non-negative, "
+                "and costs non-negative"
+            )
+    entries = []
     best = math.inf
-    for seconds, cost, bound in sorted(given, key=lambda moment: moment[0]):
+    for seconds, cost, bound in sorted(given, key=lambda entry: entry[0]):
         best = max(min(best, cost), final_cost)
-        moments.append((seconds, best, bound))
-    return tuple(moments)
+        entries.append((seconds, best, bound))
+    return tuple(entries)
 
 
-def brief(elements: tuple[int, ...]) -> str:
-    if len(elements) <= _MOST_SHOWN:
+def abbreviate(elements: tuple[int, ...]) -> str:
+    """Format a tuple of elements, abbreviating it if it is long."""
+    if len(elements) <= _MAX_SHOWN:
         return str(elements)
-    return f"({', '.join(map(str, elements[: _MOST_SHOWN - 2]))}, ... {len(elements):,} in all)"
+    return f"({', '.join(map(str, elements[: _MAX_SHOWN - 2]))}, ... {len(elements):,} in all)"

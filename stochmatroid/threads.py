@@ -1,4 +1,4 @@
-"""Scenarios are independent, so one large solve can spread them over threads."""
+"""Multithreading over scenarios, whose subproblems are independent."""
 
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -13,12 +13,12 @@ _threads = ContextVar("threads", default=1)
 
 @contextmanager
 def scenario_threads(count: int) -> Iterator[None]:
-    """Work on the scenarios with several threads inside a `with` block.
+    """Process scenarios with several threads inside a `with` block.
 
     Parameters
     ----------
     count
-        The most threads to use. Results do not depend on it.
+        The maximum number of threads. Results do not depend on it.
     """
     token = _threads.set(count)
     try:
@@ -28,6 +28,7 @@ def scenario_threads(count: int) -> Iterator[None]:
 
 
 def per_scenario(work: Callable[[int], T], scenarios: int, compiled: bool) -> list[T]:
+    """Return `work(scenario)` for each scenario, using threads if the kernels are compiled."""
     # A user's oracle need not be thread-safe, and would hold the interpreter lock anyway.
     if _threads.get() <= 1 or not compiled:
         return [work(scenario) for scenario in range(scenarios)]
