@@ -4,8 +4,8 @@ from functools import cache
 import pytest
 from hypothesis import HealthCheck, settings
 
-# Tests run side by side, and most of their time goes to starting processes. So a command gets one
-# worker unless a test asks for more, and keeps its bytecode.
+# Tests run in parallel, and most of their time is spent starting processes. A command therefore
+# uses one worker unless a test requests more, and bytecode caching is enabled.
 os.environ |= {"LOKY_MAX_CPU_COUNT": "1", "OPENBLAS_NUM_THREADS": "1"}
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 
@@ -22,7 +22,7 @@ settings.load_profile("seeded")
 
 @pytest.fixture
 def no_pictures(monkeypatch):
-    """Spares a report in this process the rendering of its figures, which is most of its time."""
+    """Skip rendering figures, which takes most of a report's time, in this process."""
     from harness.report import rendering
 
     def blank(plot):
@@ -42,7 +42,7 @@ def no_pictures(monkeypatch):
 
 
 @pytest.fixture(scope="session", autouse=True)
-def published_runs_are_read_once():
+def cache_published_runs():
     from harness.commands import dry_run
     from harness.results import borrowing, published
 
@@ -55,6 +55,8 @@ def published_runs_are_read_once():
 
 @pytest.fixture
 def write(tmp_path):
+    """Return a function that writes a file in the test's temporary folder and returns its path."""
+
     def write_file(name, content):
         path = tmp_path / name
         path.parent.mkdir(parents=True, exist_ok=True)

@@ -1,3 +1,5 @@
+"""Tests of the greedy algorithm against a literal transcription in exact arithmetic."""
+
 import sys
 from fractions import Fraction
 
@@ -25,7 +27,7 @@ from tests.support.strategies import KINDS, cases
 @pytest.mark.parametrize(
     "case", [c for c in known_cases() if c["greedy"]], ids=lambda c: c["instance"]
 )
-def test_the_greedy_has_the_known_cost_on_each_shared_case(case):
+def test_greedy_has_the_known_cost_on_each_reference_case(case):
     assert greedy(read_instance(case["path"])).cost == pytest.approx(
         float(case["greedy"]), abs=1e-8
     )
@@ -34,7 +36,7 @@ def test_the_greedy_has_the_known_cost_on_each_shared_case(case):
 @pytest.mark.slow
 @pytest.mark.parametrize("kind", KINDS)
 @given(data=st.data())
-def test_equals_the_literal_transcription_and_keeps_the_guarantee(kind, data):
+def test_greedy_equals_the_literal_transcription_and_meets_the_guarantee(kind, data):
     instance, problem = data.draw(cases(kind))
     solution = greedy(instance)
     assert solution.cost == pytest.approx(float(literal_greedy(problem)), rel=1e-9, abs=0)
@@ -55,26 +57,29 @@ def test_variants_equal_the_literal_transcription(options, case):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
-def test_ties_on_a_grid_fall_as_in_exact_arithmetic(seed):
+def test_ties_on_a_grid_are_broken_as_in_exact_arithmetic(seed):
     instance = generate("grid", "integer", side=4, scenarios=5, high=4, seed=seed)
-    now, later = (
+    first, second = (
         instance.first_stage.astype(int).tolist(),
         instance.second_stage.astype(int).tolist(),
     )
     test = forest_test(instance.matroid.edges.tolist())
-    problem = Problem(test, list(map(Fraction, now)), later, [Fraction(1, 5)] * 5)
+    problem = Problem(test, list(map(Fraction, first)), second, [Fraction(1, 5)] * 5)
     assert greedy(instance).cost == pytest.approx(float(literal_greedy(problem)))
 
 
 @pytest.mark.parametrize("kind", KINDS)
 @given(data=st.data(), scale=st.sampled_from([1e-9, 0.3, 7.0, 1e12]))
 def test_the_unit_of_cost_does_not_matter(kind, data, scale):
-    one, _ = data.draw(cases(kind))
+    original, _ = data.draw(cases(kind))
     scaled = Instance(
-        one.matroid, scale * one.first_stage, scale * one.second_stage, one.probabilities
+        original.matroid,
+        scale * original.first_stage,
+        scale * original.second_stage,
+        original.probabilities,
     )
-    assert greedy(scaled).first_stage == greedy(one).first_stage
-    assert greedy(scaled).cost == pytest.approx(scale * greedy(one).cost, rel=1e-9, abs=0)
+    assert greedy(scaled).first_stage == greedy(original).first_stage
+    assert greedy(scaled).cost == pytest.approx(scale * greedy(original).cost, rel=1e-9, abs=0)
 
 
 @pytest.mark.parametrize("costs", ["integer", "uniform", "outage", "cut"])
@@ -95,14 +100,14 @@ def test_a_graph_and_its_incidence_matrix_agree(costs, field, side):
 @pytest.mark.parametrize(
     "shape", [{"shape": "grid", "side": 30}, {"shape": "sparse-matrix", "rank": 70}]
 )
-def test_threads_change_nothing(shape):
+def test_threads_do_not_change_the_result(shape):
     instance = generate(**shape)
     with scenario_threads(3):
         threaded = greedy(instance)
     assert threaded == greedy(instance)
 
 
-def test_records_the_winning_guess():
+def test_details_record_the_best_guess():
     solution = greedy(Instance(GraphicMatroid([[0, 1]]), [1], [[8], [8]]))
     assert (solution.first_stage, solution.cost, solution.status) == ((0,), 1, "optimal")
     assert solution.details.items() >= {"a": 1, "b": 0, "preprocessed": 1}.items()
@@ -115,7 +120,7 @@ def test_the_guarantee_follows_its_formula():
 
 
 @pytest.mark.parametrize(("rank", "scenarios"), [(4, 1), (9, 1), (6, 2), (5, 3)])
-def test_the_transcription_falls_into_the_trap_too(rank, scenarios):
+def test_greedy_and_the_transcription_agree_on_the_trap_instances(rank, scenarios):
     instance = generate("trap", rank=rank, scenarios=scenarios)
     problem = exact_problem(instance)
     assert problem.optimum() == 1
@@ -126,23 +131,25 @@ def test_the_transcription_falls_into_the_trap_too(rank, scenarios):
 
 def with_special_costs(instance, change, rng):
     """Return the instance with some costs made zero or unavailable."""
-    now, later = instance.first_stage.copy(), instance.second_stage.copy()
+    first, second = instance.first_stage.copy(), instance.second_stage.copy()
     if change == "free":
-        now[rng.random(now.shape) < 0.05] = 0
-        later[rng.random(later.shape) < 0.05] = 0
-    if change == "closed later":
-        later[rng.random(later.shape) < 0.05] = np.inf
-    if change == "closed now":
-        now[0] = np.inf
-    return Instance(instance.matroid, now, later)
+        first[rng.random(first.shape) < 0.05] = 0
+        second[rng.random(second.shape) < 0.05] = 0
+    if change == "unavailable in scenarios":
+        second[rng.random(second.shape) < 0.05] = np.inf
+    if change == "unavailable in first stage":
+        first[0] = np.inf
+    return Instance(instance.matroid, first, second)
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("options", [{}, {"preprocess": False}])
-@pytest.mark.parametrize("change", ["ties", "free", "closed later", "closed now"])
+@pytest.mark.parametrize(
+    "change", ["ties", "free", "unavailable in scenarios", "unavailable in first stage"]
+)
 def test_the_bound_on_small_budgets_changes_no_result(change, options, monkeypatch):
     module = sys.modules["stochmatroid.greedy"]
-    bound_from = module._least_cost_from
+    lower_bound = module._cost_lower_bound
     cutoffs = 0
     for seed in range(6):
         grid = generate("grid", "integer", side=4, scenarios=3, high=4, seed=seed)
@@ -151,14 +158,15 @@ def test_the_bound_on_small_budgets_changes_no_result(change, options, monkeypat
         bounds = []
 
         def recorded(search, budget, bounds=bounds):
-            bounds.append((budget, bound_from(search, budget), search.best.cost))
+            bounds.append((budget, lower_bound(search, budget), search.best.cost))
             return bounds[-1][1]
 
-        monkeypatch.setattr(module, "_least_cost_from", recorded)
+        monkeypatch.setattr(module, "_cost_lower_bound", recorded)
         solution = greedy(instance, **options)
         assert solution.cost == pytest.approx(float(literal_greedy(problem, **options)))
         cutoffs += any(bound > best for _, bound, best in bounds)
-        monkeypatch.setattr(module, "_least_cost_from", lambda *_: 0.0)
+        monkeypatch.setattr(module, "_cost_lower_bound", lambda *_: 0.0)
         assert greedy(instance, **options).first_stage == solution.first_stage
-    # The bound needs every element to be affordable, and one group of budgets before it.
-    assert (cutoffs > 0) == (change != "closed now" and not options)
+    # The bound applies only if all elements are affordable, and from the second group of budgets
+    # on.
+    assert (cutoffs > 0) == (change != "unavailable in first stage" and not options)

@@ -1,3 +1,5 @@
+"""Tests of instance validation and of the evaluator."""
+
 import networkx as nx
 import numpy as np
 import pytest
@@ -38,7 +40,7 @@ TRIANGLE = {
         ({"labels": ["a"]}, "1 labels for 3 elements"),
     ],
 )
-def test_a_bad_instance_is_refused_with_its_cause(change, message):
+def test_an_invalid_instance_is_rejected_with_the_cause(change, message):
     with pytest.raises(InputError, match=message):
         Instance(**TRIANGLE | change)
 
@@ -48,7 +50,7 @@ def test_rounded_probabilities_are_renormalised():
     assert instance.probabilities == pytest.approx([1 / 3] * 3, rel=1e-15)
 
 
-def test_an_instance_keeps_its_own_costs():
+def test_an_instance_has_a_read_only_copy_of_the_costs():
     costs = np.array([4.0, 5, 6])
     instance = Instance(**TRIANGLE | {"first_stage": costs})
     costs[0] = 0
@@ -57,13 +59,13 @@ def test_an_instance_keeps_its_own_costs():
         instance.first_stage[0] = 0
 
 
-def test_prices_by_hand():
+def test_costs_match_known_values_on_a_triangle():
     instance = Instance(**TRIANGLE)
     assert [evaluate(instance, bought).cost for bought in ([], [0], {1, 0})] == [10.5, 9.5, 9]
     assert wait_and_see(instance) == 6
 
 
-def test_prices_agree_with_networkx():
+def test_costs_agree_with_networkx():
     instance = generate("erdos-renyi", nodes=60, scenarios=4, probabilities="random")
     bought = instance.matroid.minimum_base(instance.first_stage)[:25]
     expected = instance.first_stage[bought].sum()
@@ -83,13 +85,13 @@ def test_prices_agree_with_networkx():
         ([0, 1, 2], "not independent"),
         ([0, 0], "twice"),
         ([3], "does not exist"),
-        ([-1], "whole numbers"),
-        ([0.5], "whole numbers"),
+        ([-1], "integers"),
+        ([0.5], "integers"),
         ([True, False], "mask"),
         (None, "not a list"),
     ],
 )
-def test_the_evaluator_refuses(bought, message):
+def test_the_evaluator_rejects_an_invalid_first_stage(bought, message):
     with pytest.raises(InvalidSolution, match=message):
         evaluate(Instance(**TRIANGLE), bought)
 

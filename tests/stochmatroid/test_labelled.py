@@ -1,4 +1,4 @@
-"""An object's labels, mask and field are part of its meaning."""
+"""Tests that the labels, mask and field of an input object are respected."""
 
 import math
 from itertools import permutations
@@ -22,44 +22,56 @@ from stochmatroid.notes import InputNote
 
 pytestmark = pytest.mark.filterwarnings("ignore::stochmatroid.notes.InputNote")
 TRIANGLE = GraphicMatroid([(0, 1), (1, 2), (0, 2)])
-NOW = pd.Series([4, 5, 6], [*"abc"])
-LATER = pd.DataFrame([[1, 2, 3], [7, 8, 9]], ["calm", "storm"], [*"abc"])
-CHANCES = pd.Series({"storm": 0.1, "calm": 0.9})
+FIRST_STAGE = pd.Series([4, 5, 6], [*"abc"])
+SECOND_STAGE = pd.DataFrame([[1, 2, 3], [7, 8, 9]], ["calm", "storm"], [*"abc"])
+PROBABILITIES = pd.Series({"storm": 0.1, "calm": 0.9})
 EDGES = [(2, 0), (0, 1), (1, 2)]
 
 
 @pytest.mark.parametrize(
-    ("now", "later", "more"),
+    ("first", "second", "options"),
     [
-        (NOW, LATER[[*"cab"]], {}),
-        (NOW, {name: row[::-1] for name, row in LATER.iterrows()}, {}),
-        (NOW[::-1], LATER[::-1], {"labels": [*"abc"], "scenario_names": ["calm", "storm"]}),
-        (dict(zip(EDGES, [6, 4, 5], strict=True)), LATER[[*"cab"]].set_axis(EDGES, axis=1), {}),
-        (NOW.reset_index(drop=True), LATER.set_axis(range(3), axis=1)[[2, 0, 1]], {}),
-        # A sorted table, whose edges were sorted with it.
-        (NOW.set_axis([2, 0, 1]), LATER.set_axis([2, 0, 1], axis=1), {}),
+        (FIRST_STAGE, SECOND_STAGE[[*"cab"]], {}),
+        (FIRST_STAGE, {name: row[::-1] for name, row in SECOND_STAGE.iterrows()}, {}),
+        (
+            FIRST_STAGE[::-1],
+            SECOND_STAGE[::-1],
+            {"labels": [*"abc"], "scenario_names": ["calm", "storm"]},
+        ),
+        (
+            dict(zip(EDGES, [6, 4, 5], strict=True)),
+            SECOND_STAGE[[*"cab"]].set_axis(EDGES, axis=1),
+            {},
+        ),
+        (
+            FIRST_STAGE.reset_index(drop=True),
+            SECOND_STAGE.set_axis(range(3), axis=1)[[2, 0, 1]],
+            {},
+        ),
+        # A sorted table whose edges were sorted together with its costs.
+        (FIRST_STAGE.set_axis([2, 0, 1]), SECOND_STAGE.set_axis([2, 0, 1], axis=1), {}),
     ],
 )
-def test_costs_and_probabilities_go_by_label(now, later, more):
-    instance = Instance(TRIANGLE, now, later, CHANCES, **more)
+def test_costs_and_probabilities_are_aligned_by_label(first, second, options):
+    instance = Instance(TRIANGLE, first, second, PROBABILITIES, **options)
     assert instance.first_stage.tolist() == [4, 5, 6]
     assert instance.second_stage.tolist() == [[1, 2, 3], [7, 8, 9]]
     assert instance.probabilities.tolist() == [0.9, 0.1]
 
 
 @pytest.mark.parametrize(
-    ("now", "later", "more"),
+    ("first", "second", "options"),
     [
-        (NOW, LATER.rename(columns={"c": "d"}), {}),
-        (NOW, LATER, {"scenario_names": ["dry", "wet"]}),
-        (NOW, LATER, {"labels": [*"xyz"]}),
-        (NOW.set_axis([2, 0, 1]), LATER.to_numpy(), {}),
-        (NOW, LATER.to_numpy(), {"probabilities": CHANCES}),
+        (FIRST_STAGE, SECOND_STAGE.rename(columns={"c": "d"}), {}),
+        (FIRST_STAGE, SECOND_STAGE, {"scenario_names": ["dry", "wet"]}),
+        (FIRST_STAGE, SECOND_STAGE, {"labels": [*"xyz"]}),
+        (FIRST_STAGE.set_axis([2, 0, 1]), SECOND_STAGE.to_numpy(), {}),
+        (FIRST_STAGE, SECOND_STAGE.to_numpy(), {"probabilities": PROBABILITIES}),
     ],
 )
-def test_labels_that_cannot_be_matched_are_refused(now, later, more):
+def test_labels_that_cannot_be_matched_are_rejected(first, second, options):
     with pytest.raises(InputError, match="labelled"):
-        Instance(TRIANGLE, now, later, **more)
+        Instance(TRIANGLE, first, second, **options)
 
 
 @pytest.mark.parametrize(
@@ -72,15 +84,15 @@ def test_labels_that_cannot_be_matched_are_refused(now, later, more):
         nx.grid_2d_graph(2, 2),
     ],
 )
-def test_costs_follow_edges_with_keys_directions_or_pairs_as_nodes(graph):
+def test_costs_are_aligned_with_keyed_edges_arcs_and_tuple_nodes(graph):
     edges = list(graph.edges)
     for shuffled in permutations(edges):
-        now = {edge: edges.index(edge) for edge in shuffled}
-        instance = Instance(GraphicMatroid(graph), now, [[9] * len(edges)])
+        first = {edge: edges.index(edge) for edge in shuffled}
+        instance = Instance(GraphicMatroid(graph), first, [[9] * len(edges)])
         assert instance.first_stage.tolist() == list(range(len(edges)))
 
 
-def test_keys_that_the_matroid_lacks_are_dropped_only_where_no_edges_are_parallel():
+def test_unknown_edge_keys_are_ignored_only_if_no_edges_are_parallel():
     keyed = {(1, 2, 0): 5, (2, 0, 0): 6, (0, 1, 0): 4}
     assert Instance(TRIANGLE, keyed, [[9] * 3]).first_stage.tolist() == [4, 5, 6]
     with pytest.raises(InputError, match="labelled 0-1-1, 0-1-0"):
@@ -90,31 +102,34 @@ def test_keys_that_the_matroid_lacks_are_dropped_only_where_no_edges_are_paralle
 
 
 @pytest.mark.parametrize("index", [[*"cab"], [3, 5, 8], [("A", "B"), ("B", "C"), ("A", "C")]])
-def test_labels_that_the_matroid_does_not_know_go_by_position_with_a_note(index):
-    with pytest.warns(InputNote, match="does not know, so they are taken in that order"):
+def test_unknown_labels_are_matched_by_position_with_a_warning(index):
+    with pytest.warns(InputNote, match="matched by position"):
         instance = Instance(TRIANGLE, pd.Series([4, 5, 6], index), [[9] * 3])
     assert instance.first_stage.tolist() == [4, 5, 6]
 
 
-def test_a_masked_cost_is_closed():
+def test_a_masked_cost_makes_the_element_unavailable():
     masked = np.ma.masked_equal([0, 6, 8], 0)
-    for later in ([masked], np.ma.stack([masked])):
-        assert Instance(TRIANGLE, [9, 9, 9], later).second_stage.tolist() == [[math.inf, 6, 8]]
+    for second in ([masked], np.ma.stack([masked])):
+        assert Instance(TRIANGLE, [9, 9, 9], second).second_stage.tolist() == [[math.inf, 6, 8]]
 
 
-def test_an_array_over_a_finite_field_keeps_it():
-    def over(characteristic, order):
-        """As the galois package makes its arrays."""
+def test_a_galois_array_determines_the_field():
+    def galois_array(characteristic, order):
+        """Return a mock of an array from the galois package."""
         kind = type("GF", (np.ndarray,), {"characteristic": characteristic, "order": order})
         return np.array([[1, 0, 1], [1, 1, 0], [0, 1, 1]]).view(kind)
 
-    assert (LinearMatroid(over(2, 2)).rank, LinearMatroid(over(3, 3)).rank) == (2, 3)
-    for matrix, field in ((over(2, 2), "Q"), (over(2, 4), None)):
+    assert (LinearMatroid(galois_array(2, 2)).rank, LinearMatroid(galois_array(3, 3)).rank) == (
+        2,
+        3,
+    )
+    for matrix, field in ((galois_array(2, 2), "Q"), (galois_array(2, 4), None)):
         with pytest.raises(InputError, match="over GF"):
             LinearMatroid(matrix, field)
 
 
-def test_other_libraries_tables_are_read_and_their_graphs_refused_with_a_conversion():
+def test_third_party_tables_are_read_and_graphs_are_rejected_with_advice():
     columns = {"from": ["a"], "to": ["b"], "now": [4], "calm": [3]}
     arrow = type("Table", (), {"to_pydict": lambda _: columns})()
     assert [greedy(from_dataframe(table)).cost for table in (columns, arrow)] == [3, 3]
@@ -126,6 +141,9 @@ def test_other_libraries_tables_are_read_and_their_graphs_refused_with_a_convers
         from_dataframe(graph)
 
 
-def test_a_solution_can_be_priced_on_another_instance():
-    plan = evaluate(Instance(TRIANGLE, NOW, LATER), [0])
-    assert evaluate(Instance(TRIANGLE, NOW + 1, LATER), plan).cost == plan.cost + 1
+def test_a_solution_can_be_evaluated_on_another_instance():
+    solution = evaluate(Instance(TRIANGLE, FIRST_STAGE, SECOND_STAGE), [0])
+    assert (
+        evaluate(Instance(TRIANGLE, FIRST_STAGE + 1, SECOND_STAGE), solution).cost
+        == solution.cost + 1
+    )

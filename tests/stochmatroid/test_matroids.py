@@ -1,3 +1,5 @@
+"""Tests of the matroid classes and their kernels against exact references."""
+
 from fractions import Fraction
 
 import networkx as nx
@@ -58,11 +60,13 @@ def test_minors_and_their_circuits(kind, data):
         assert len(minors.scan(np.array(subset, np.int64) + instance.elements)) == rank(subset)
     items = np.arange(len(keep)) + instance.elements
     base = minors.scan(items)
-    places = (base - instance.elements).tolist()
+    base_positions = (base - instance.elements).tolist()
     batches = minors.circuits(base, items)
     circuits = [c for batch in batches for c in np.split(batch.positions, batch.starts[1:-1])]
     for item, found in zip(range(len(keep)), circuits, strict=True):
-        swaps = [[*places[:out], *places[out + 1 :], item] for out in range(len(base))]
+        swaps = [
+            [*base_positions[:out], *base_positions[out + 1 :], item] for out in range(len(base))
+        ]
         assert sorted(found) == [out for out, swap in enumerate(swaps) if rank(swap) == len(base)]
 
 
@@ -84,7 +88,7 @@ def test_binary_vectors_around_the_size_of_a_word(height, density):
     rng = np.random.default_rng(height)
     matrix = np.hstack([rng.random((height, 140)) < density, np.eye(height)]).astype(int)
     kernels, size = LinearMatroid(matrix, 2).kernels, matrix.shape[1]
-    # Spanned by none of the earlier columns, in Python's own integers.
+    # Find the columns that the earlier ones do not span, using Python integers as bit vectors.
     pivots, expected = [], []
     for element, column in enumerate(matrix.T):
         vector = int("".join(map(str, column)), 2)
@@ -95,7 +99,7 @@ def test_binary_vectors_around_the_size_of_a_word(height, density):
     base = kernels.scan(np.arange(size))
     assert base.tolist() == expected
     assert kernels.scan(np.arange(size), height // 2).tolist() == expected[: height // 2]
-    # The general method asks the tracer, as the searches do.
+    # The base class's method uses the tracer, as the search algorithms do.
     for part in (base, base[: height // 2 + 1]):
         spanned = [e for e in range(size) if len(kernels.scan(np.append(part, e))) == len(part)]
         [circuits] = Kernels.circuits(kernels, part, np.array(spanned))
@@ -111,8 +115,8 @@ def test_rational_rank_is_exact():
     assert LinearMatroid([["1/3", 1], [1, 3]], "Q").rank == 1
     assert LinearMatroid([[10**30, 10**30 + 1], [10**30 + 1, 10**30 + 2]], "Q").rank == 2
     assert LinearMatroid([[2**53 + 1, 2**53], [0.5, 0.5]], "Q").rank == 2
-    for famous in (2**31 - 1, 2**61 - 1, 10**9 + 7):
-        assert LinearMatroid([[famous]], "Q").rank == 1
+    for common_prime in (2**31 - 1, 2**61 - 1, 10**9 + 7):
+        assert LinearMatroid([[common_prime]], "Q").rank == 1
 
 
 def test_sparse_matrix_and_networkx_graph():
@@ -121,7 +125,7 @@ def test_sparse_matrix_and_networkx_graph():
     assert (GraphicMatroid(graph).size, GraphicMatroid(graph).rank) == (4, 2)
 
 
-def test_long_tree_paths_come_in_batches():
+def test_long_circuits_are_returned_in_batches():
     path = [(node, node + 1) for node in range(3000)]
     kernels = GraphicMatroid(path + [(0, 3000)] * 500).kernels
     batches = list(kernels.circuits(np.arange(3000), np.arange(3000, 3500)))
@@ -140,21 +144,21 @@ def test_primes_agree_with_trial_division():
     [
         (lambda: LinearMatroid([[1]], 4), "field 4 is not prime"),
         (lambda: LinearMatroid([[1]], 2**89 - 1), "too large"),
-        (lambda: LinearMatroid([[0.5]], 5), "whole numbers"),
+        (lambda: LinearMatroid([[0.5]], 5), "integers"),
         (lambda: LinearMatroid([[float("nan")]]), r"matrix\[0\]\[0\] is nan"),
         (lambda: LinearMatroid([["1e999999999"]]), "must be numbers"),
         (lambda: LinearMatroid([[1, 2], [3]]), "different lengths"),
         (lambda: LinearMatroid(sparse.coo_array((10**6, 10**6))), "too many"),
         (lambda: GraphicMatroid([[0, 1, 2]]), "one pair of nodes"),
-        (lambda: GraphicMatroid([[0, -1]]), "whole numbers"),
-        (lambda: GraphicMatroid([[0, 1.5]]), "whole numbers"),
-        (lambda: GraphicMatroid([[0, 3]], 3), "names node 3"),
+        (lambda: GraphicMatroid([[0, -1]]), "integers"),
+        (lambda: GraphicMatroid([[0, 1.5]]), "integers"),
+        (lambda: GraphicMatroid([[0, 3]], 3), "node 3"),
         (lambda: GraphicMatroid([[0, 1]], 10**12), "too many"),
         (lambda: PartitionMatroid([0, 2], [1, 1]), "block 2 has no capacity"),
-        (lambda: UniformMatroid(2, 3), "more than"),
+        (lambda: UniformMatroid(2, 3), "rank 3"),
     ],
 )
-def test_a_bad_matroid_is_refused_with_its_cause(build, message):
+def test_an_invalid_matroid_is_rejected_with_the_cause(build, message):
     with pytest.raises(InputError, match=message):
         build()
 
@@ -163,7 +167,7 @@ def test_a_bad_matroid_is_refused_with_its_cause(build, message):
     "values",
     [[0.0, -0.0, 1, 20], [5e-324, 1e-9, 1e150, np.inf], [-1, 0, 1], [0] * 9 + [2, 1], None],
 )
-def test_large_inputs_sort_as_small_ones_do(values):
+def test_radix_sort_agrees_with_a_stable_sort(values):
     rng = np.random.default_rng(0)
     costs = rng.random(5000) if values is None else rng.choice(values, 5000)
     assert UniformMatroid(5000, 5000).minimum_base(costs).tolist() == sorted(
@@ -178,7 +182,7 @@ def compiled_sort_again(items, keys, space):
 
 @pytest.mark.parametrize("sort", [sort_again, compiled_sort_again])
 @pytest.mark.filterwarnings("error")
-def test_lists_sort_again_whatever_their_keys(sort):
+def test_sort_again_handles_any_length_and_range_of_keys(sort):
     rng, space = np.random.default_rng(0), SortingSpace.new(1000)
     for count in (0, 1, 24, 25, 32, 33, 127, 128, 129, 1000, 40):
         for values in ([0.0], [0, 1e-9, 0.25, 1e150], 1 + rng.random(99) / 1e6, rng.random(99)):

@@ -1,4 +1,4 @@
-"""The textbook multi-commodity flow model of a connected graph: a check on optima and on the LP."""
+"""The textbook multi-commodity flow model for a connected graph, to check optima and LP bounds."""
 
 from typing import Any
 
@@ -15,10 +15,11 @@ from stochmatroid.clock import Deadline
 
 
 def flow_model(instance: Instance) -> tuple[Floats, Any, Floats, Floats]:
-    """Costs, matrix and row bounds. The first columns are the first stage.
+    """Return the costs, matrix and row bounds. The first columns are the first-stage variables.
 
-    Each scenario orients what is bought, and sends one unit from node 0 to every other node.
-    With whole first stages the rest is integral, and the LP is the strongest cost-sharing bound.
+    Each scenario orients the bought edges, and sends one unit from node 0 to every other node. If
+    the first stage is integral, so is an optimal second stage. The LP value is the strongest
+    cost-sharing bound.
     """
     graph: Any = instance.matroid
     size, targets = instance.elements, graph.nodes - 1
@@ -26,26 +27,26 @@ def flow_model(instance: Instance) -> tuple[Floats, Any, Floats, Floats]:
         (np.repeat([-1, 1], size), (graph.edges.T.ravel(), np.tile(range(size), 2)))
     )
     inflow = sparse.hstack([ends, -ends]).tocsr()[1:]
-    edges, arcs, each = sparse.eye(size), sparse.eye(2 * size), sparse.eye(targets)
-    # A scenario's columns: edges bought later, arcs, and the flow of each commodity.
+    edges, arcs, commodities = sparse.eye(size), sparse.eye(2 * size), sparse.eye(targets)
+    # A scenario's columns: second-stage edges, arcs, and the flow of each commodity.
     scenario = sparse.block_array(
         [
             [edges, -sparse.hstack([edges, edges]), None],
-            [None, sparse.vstack([arcs] * targets), -sparse.kron(each, arcs)],
-            [None, None, sparse.kron(each, inflow)],
+            [None, sparse.vstack([arcs] * targets), -sparse.kron(commodities, arcs)],
+            [None, None, sparse.kron(commodities, inflow)],
         ]
     )
     coupled = size * (1 + 2 * targets)
     demand = np.eye(targets).ravel()
     lower, upper = np.append(np.zeros(coupled), demand), np.append(np.full(coupled, np.inf), demand)
     count = instance.scenarios
-    now = sparse.vstack([sparse.eye(scenario.shape[0], size)] * count)
-    matrix = sparse.hstack([now, sparse.block_diag([scenario] * count)]).tocsr()
+    first_stage_columns = sparse.vstack([sparse.eye(scenario.shape[0], size)] * count)
+    matrix = sparse.hstack([first_stage_columns, sparse.block_diag([scenario] * count)]).tocsr()
     matrix.eliminate_zeros()
-    later = np.zeros((count, scenario.shape[1]))
-    later[:, :size] = instance.probabilities[:, None] * instance.second_stage
+    scenario_costs = np.zeros((count, scenario.shape[1]))
+    scenario_costs[:, :size] = instance.probabilities[:, None] * instance.second_stage
     return (
-        np.append(instance.first_stage, later),
+        np.append(instance.first_stage, scenario_costs),
         matrix,
         np.tile(lower, count),
         np.tile(upper, count),
@@ -53,7 +54,7 @@ def flow_model(instance: Instance) -> tuple[Floats, Any, Floats, Floats]:
 
 
 def flow_optimum(instance: Instance, time_limit: float) -> float | None:
-    """By the same PuLP and CBC that `milp` uses; None at the time limit."""
+    """Return the optimum from the PuLP and CBC that `milp` uses, or None at the time limit."""
     deadline = Deadline(time_limit)
     costs, matrix, lower, upper = flow_model(instance)
     pieces = (np.split(array, matrix.indptr[1:-1]) for array in (matrix.indices, matrix.data))

@@ -1,4 +1,4 @@
-"""Instances whose answers were computed elsewhere."""
+"""Instances with independently computed optima."""
 
 import csv
 from pathlib import Path
@@ -8,7 +8,7 @@ DATA = ROOT / "tests" / "data"
 SHARED = ROOT.parent / "shared"
 
 SET_COVER_OPTIMA = {"scp41": 429, "scp42": 512, "scp51": 253, "scp61": 138, "stn15": 9, "stn27": 18}
-# By file and first-stage scale.
+# Keyed by file name and first-stage cost scale.
 NETWORK_OPTIMA = {
     ("K100.10-5s", 1.0): 295791,
     ("K100.10-5s", 1.2): 349784.0147,
@@ -27,7 +27,7 @@ NETWORK_OPTIMA = {
 
 
 def known_cases():
-    """The project's own copies, and the larger cases where the shared folder is present."""
+    """Return the cases in tests/data, and the larger ones in `SHARED` if that folder exists."""
     cases = {}
     for folder in (SHARED / "cases", DATA / "cases"):
         if folder.is_dir():

@@ -1,4 +1,4 @@
-"""Slow answers in exact arithmetic that share no code with the project."""
+"""Slow reference implementations in exact arithmetic, which share no code with the library."""
 
 import math
 from dataclasses import dataclass
@@ -9,6 +9,8 @@ import networkx as nx
 
 
 def forest_test(edges):
+    """Return the independence test of a graphic matroid."""
+
     def independent(elements):
         components = nx.utils.UnionFind()
         for element in elements:
@@ -22,6 +24,8 @@ def forest_test(edges):
 
 
 def column_test(matrix, field):
+    """Return the independence test of a linear matroid."""
+
     def reduced(value):
         return Fraction(value) if field == "Q" else value % field
 
@@ -45,6 +49,8 @@ def column_test(matrix, field):
 
 
 def capacity_test(blocks, capacities):
+    """Return the independence test of a partition matroid."""
+
     def independent(elements):
         used = [blocks[element] for element in elements]
         return all(used.count(block) <= capacities[block] for block in used)
@@ -53,6 +59,8 @@ def capacity_test(blocks, capacities):
 
 
 def matching_test(slots):
+    """Return the independence test of a transversal matroid."""
+
     def independent(elements):
         graph = nx.empty_graph(elements)
         graph.add_edges_from((e, f"place {place}") for e in elements for place in slots[e])
@@ -62,17 +70,21 @@ def matching_test(slots):
 
 
 def connectivity_test(edges):
+    """Return the independence test of a cographic matroid."""
+
     def components_without(elements):
         graph = nx.empty_graph({node for edge in edges for node in edge})
         graph.add_edges_from(edge for e, edge in enumerate(edges) if e not in elements)
         return nx.number_connected_components(graph)
 
-    whole = components_without([])
-    return lambda elements: components_without(elements) == whole
+    components_before = components_without([])
+    return lambda elements: components_without(elements) == components_before
 
 
 @dataclass
 class Problem:
+    """An instance, given by an independence test, both stages' costs and the probabilities."""
+
     independent: object
     now: list
     later: list
@@ -80,15 +92,16 @@ class Problem:
 
     def __post_init__(self):
         self.ground = range(len(self.now))
-        self.known = {}
+        self._cache = {}
 
     def is_independent(self, elements):
         key = frozenset(elements)
-        if key not in self.known:
-            self.known[key] = self.independent(sorted(key))
-        return self.known[key]
+        if key not in self._cache:
+            self._cache[key] = self.independent(sorted(key))
+        return self._cache[key]
 
     def extend(self, chosen, order):
+        """Extend a set greedily by the elements in `order`."""
         chosen = list(chosen)
         for element in order:
             if element not in chosen and self.is_independent([*chosen, element]):
@@ -99,12 +112,13 @@ class Problem:
         return len(self.extend([], elements))
 
     def cheapest(self, costs, bought=()):
+        """Return the minimum cost of completing `bought` to a base."""
         start = self.extend([], bought)
         base = self.extend(start, sorted(self.ground, key=costs.__getitem__))
         return sum(costs[element] for element in base[len(start) :])
 
     def scenarios(self):
-        """One that never happens costs nothing."""
+        """Return (probability, costs) pairs. A scenario with probability 0 has zero costs."""
         pairs = zip(self.probabilities, self.later, strict=True)
         return [(p, costs if p else [0] * len(costs)) for p, costs in pairs]
 
@@ -121,7 +135,7 @@ class Problem:
 
 
 def literal_preprocess(problem, b):
-    """Algorithm 1, by Wolsey's greedy for submodular set cover."""
+    """Run Algorithm 1, using Wolsey's greedy for submodular set cover."""
     cheap = [[e for e in problem.ground if p * c[e] <= b] for p, c in problem.scenarios()]
 
     def f(chosen):
@@ -134,7 +148,8 @@ def literal_preprocess(problem, b):
     return chosen
 
 
-def safe_plan(problem):
+def feasible_solution(problem):
+    """Return the solution that defines U if both waiting and buying a base are infeasible."""
     wanted = set()
     for p, costs in problem.scenarios():
         order = sorted(problem.ground, key=lambda e: min(problem.now[e], p * costs[e]))
@@ -159,10 +174,10 @@ def literal_algorithm_2(problem, a, b, preprocessed):
 
 
 def literal_greedy(problem, preprocess=True, grid_steps=1):
-    """The cost that the paper's algorithm returns, with every guess run from scratch."""
+    """Return the cost of the paper's algorithm, running every guess from scratch."""
     upper = min(problem.recourse([]), problem.cheapest(problem.now))
     if upper == math.inf:
-        upper = problem.cost(safe_plan(problem))
+        upper = problem.cost(feasible_solution(problem))
     if upper == 0:
         return 0
     lower = sum(
@@ -188,10 +203,10 @@ def literal_greedy(problem, preprocess=True, grid_steps=1):
 
 
 def literal_wolsey(problem):
-    """The first-stage items of Wolsey's greedy. Ties go to the first stage, then by index."""
+    """Return the first stage of Wolsey's greedy. Ties favour the first stage, then low indices."""
     scenarios = problem.scenarios()
-    prices = {(-1, e): problem.now[e] for e in problem.ground}
-    prices |= {(i, e): p * c[e] for i, (p, c) in enumerate(scenarios) for e in problem.ground}
+    item_costs = {(-1, e): problem.now[e] for e in problem.ground}
+    item_costs |= {(i, e): p * c[e] for i, (p, c) in enumerate(scenarios) for e in problem.ground}
 
     def f(items):
         stages = ((-1, i) for i in range(len(scenarios)))
@@ -199,17 +214,19 @@ def literal_wolsey(problem):
 
     chosen = []
     while (covered := f(chosen)) < len(scenarios) * problem.rank(problem.ground):
-        gains = {item: f([*chosen, item]) - covered for item in prices}
-        chosen.append(min((prices[item] / gain, item) for item, gain in gains.items() if gain)[1])
+        gains = {item: f([*chosen, item]) - covered for item in item_costs}
+        chosen.append(
+            min((item_costs[item] / gain, item) for item, gain in gains.items() if gain)[1]
+        )
     return [e for stage, e in chosen if stage < 0]
 
 
 def literal_ratio_rule(problem):
-    """The cost of the cheapest prefix, for finite costs."""
+    """Return the cost of the ratio rule's cheapest prefix. All costs must be finite."""
     chosen, costs = [], [problem.cost([])]
     while True:
-        now = problem.recourse(chosen)
-        gains = {e: now - problem.recourse([*chosen, e]) for e in problem.ground}
+        current = problem.recourse(chosen)
+        gains = {e: current - problem.recourse([*chosen, e]) for e in problem.ground}
         ratios = [(problem.now[e] / gain, e) for e, gain in gains.items() if gain > 0]
         if not ratios:
             return min(costs)
@@ -218,12 +235,12 @@ def literal_ratio_rule(problem):
 
 
 def exact_problem(graph_instance):
-    """In fractions, from the decimal digits of an instance on a graph."""
+    """Convert a graphic instance to a `Problem`, reading its decimal digits as fractions."""
 
     def exact(values):
         return [value if value == math.inf else Fraction(str(value)) for value in values.tolist()]
 
     later = list(map(exact, graph_instance.second_stage))
     test = forest_test(graph_instance.matroid.edges.tolist())
-    odds = [p.limit_denominator(10**6) for p in exact(graph_instance.probabilities)]
-    return Problem(test, exact(graph_instance.first_stage), later, odds)
+    probabilities = [p.limit_denominator(10**6) for p in exact(graph_instance.probabilities)]
+    return Problem(test, exact(graph_instance.first_stage), later, probabilities)

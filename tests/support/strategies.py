@@ -1,4 +1,4 @@
-"""Small random instances of every kind, each with its independent description."""
+"""Small random instances of every kind of matroid, each with an exact reference `Problem`."""
 
 import math
 from fractions import Fraction
@@ -27,13 +27,14 @@ from tests.support.reference import (
 )
 
 KINDS = ["graphic", "gf2", "gf5", "gf-large", "rational", "partition", "uniform", "oracle"]
-# They run on the linear kernels, so only what is their own needs a test.
-MORE_KINDS = ["transversal", "cographic"]
+# These kinds use the linear kernels, so only their own code needs to be tested.
+DERIVED_KINDS = ["transversal", "cographic"]
 FIELDS = {"gf2": 2, "gf5": 5, "gf-large": 2**61 - 1, "rational": "Q"}
 STYLES = ["ties", "spread", "outage", "wild", "cover", "closed"]
 
 
 def random_matroid(kind, rng, size):
+    """Return a random matroid and a reference independence test for it."""
     if kind in ("graphic", "oracle"):
         edges = rng.integers(0, rng.integers(2, 7), (size, 2)).tolist()
         test = forest_test(edges)
@@ -56,6 +57,7 @@ def random_matroid(kind, rng, size):
 
 
 def random_costs(style, rng, size, scenarios):
+    """Return exact random costs. Row 0 is the first stage, and the other rows are scenarios."""
     shape = (scenarios + 1, size)
     if style == "ties":
         return rng.integers(0, 5, shape) * Fraction(1, 10)
@@ -72,28 +74,30 @@ def random_costs(style, rng, size, scenarios):
         )
         costs[rng.random(shape) < rng.uniform(0, 0.6)] = math.inf
         return costs
-    now = rng.integers(90, 110, (1, size)) * Fraction(1, 100)
+    first = rng.integers(90, 110, (1, size)) * Fraction(1, 100)
     if style == "outage":
-        return np.vstack([now, (rng.random((scenarios, size)) < 0.75) * Fraction(5, 2)])
-    return np.vstack([now, (rng.random((scenarios, size)) < 0.7) * Fraction(2 * scenarios)])
+        return np.vstack([first, (rng.random((scenarios, size)) < 0.75) * Fraction(5, 2)])
+    return np.vstack([first, (rng.random((scenarios, size)) < 0.7) * Fraction(2 * scenarios)])
 
 
 def random_case(kind, seed, style=None):
+    """Return a random feasible `Instance` and the equivalent `Problem`."""
     rng = np.random.default_rng(seed)
     size, scenarios = int(rng.integers(1, 10)), int(rng.integers(1, 7))
     matroid, test = random_matroid(kind, rng, size)
-    now, *later = random_costs(style or rng.choice(STYLES), rng, size, scenarios).tolist()
+    first, *second = random_costs(style or rng.choice(STYLES), rng, size, scenarios).tolist()
     weights = [1] * scenarios if rng.random() < 0.5 else [1, *rng.integers(0, 4, scenarios - 1)]
     probabilities = [Fraction(int(weight), int(sum(weights))) for weight in weights]
-    problem = Problem(test, now, later, probabilities)
-    while problem.recourse([e for e in problem.ground if now[e] < math.inf]) == math.inf:
-        now[rng.integers(size)] = Fraction(int(rng.integers(1, 30)))
-    return Instance(matroid, now, later, probabilities), problem
+    problem = Problem(test, first, second, probabilities)
+    while problem.recourse([e for e in problem.ground if first[e] < math.inf]) == math.inf:
+        first[rng.integers(size)] = Fraction(int(rng.integers(1, 30)))
+    return Instance(matroid, first, second, probabilities), problem
 
 
 def cases(kind, style=None):
+    """Return a Hypothesis strategy for `random_case`."""
     return st.integers(0, 2**32).map(lambda seed: random_case(kind, seed, style))
 
 
-def subsets(size, most):
-    return (list(s) for length in range(most + 1) for s in combinations(range(size), length))
+def subsets(size, max_length):
+    return (list(s) for length in range(max_length + 1) for s in combinations(range(size), length))

@@ -1,4 +1,4 @@
-"""Importing us, or running a command, must leave the process as usable as it was."""
+"""Tests that importing the packages or running a command leaves global state unchanged."""
 
 import csv
 import gc
@@ -21,7 +21,7 @@ from tests.support.known import ROOT
 ROADS = ROOT / "examples/roads.csv"
 
 
-class Theirs(NamedTuple):
+class UserTuple(NamedTuple):
     scan: float
     span: float
     circuit: float
@@ -36,11 +36,11 @@ def test_users_named_tuples_keep_their_fields():
 
     greedy(read_instance(ROADS))
     total = numba.njit(lambda t: t.scan + t.span + t.circuit + t.gain + t.save + t.buy + t.expect)
-    assert total(Theirs(1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7)) == 28
+    assert total(UserTuple(1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7)) == 28
 
 
 @pytest.mark.slow
-def test_commands_put_back_what_they_change(tmp_path):
+def test_commands_restore_global_state(tmp_path):
     def state():
         return (
             gc.get_threshold(),
@@ -62,14 +62,14 @@ def test_commands_put_back_what_they_change(tmp_path):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("backend", ["module://matplotlib_inline.backend_inline", "no such thing"])
-def test_a_plot_under_any_backend(tmp_path, backend):
+def test_plotting_works_with_any_backend_setting(tmp_path, backend):
     real_cli("solve", ROADS, "--plot", tmp_path / "p.png", env=os.environ | {"MPLBACKEND": backend})
     assert (tmp_path / "p.png").read_bytes().startswith(b"\x89PNG")
 
 
 def test_a_valid_backend_is_kept():
     code = "import harness.figures, matplotlib; print(matplotlib.get_backend())"
-    said = subprocess.check_output(
+    output = subprocess.check_output(
         [sys.executable, "-c", code], env=os.environ | {"MPLBACKEND": "pdf"}
     )
-    assert said.strip() == b"pdf"
+    assert output.strip() == b"pdf"

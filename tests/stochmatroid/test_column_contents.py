@@ -1,4 +1,4 @@
-"""A column's contents must agree with its role, and no row is lost or invented."""
+"""Tests that a column's contents agree with its role, and that no row is dropped or added."""
 
 import re
 import shlex
@@ -11,11 +11,11 @@ from stochmatroid import GraphicMatroid, InputError, read_instance
 from tests.support.commands import cli
 
 pytestmark = pytest.mark.filterwarnings("ignore::stochmatroid.notes.InputNote")
-ENDS = ["Ash,Elm,4", "Elm,Fir,3", "Ash,Fir,6"]
+EDGE_ROWS = ["Ash,Elm,4", "Elm,Fir,3", "Ash,Fir,6"]
 
 
-def table(write, header, *columns):
-    rows = [",".join(map(str, cells)) for cells in zip(ENDS, *columns, strict=True)]
+def write_table(write, header, *columns):
+    rows = [",".join(map(str, cells)) for cells in zip(EDGE_ROWS, *columns, strict=True)]
     return write("a.csv", "\n".join([f"from,to,now,{header}", *rows]))
 
 
@@ -24,7 +24,7 @@ STORM = [12, 9, 15]
 
 
 @pytest.mark.parametrize(
-    ("header", "columns", "without"),
+    ("header", "columns", "scenarios_if_skipped"),
     [
         ("road,rail,sea", [[1.5, 2.5, 2], CALM, STORM], 2),
         ("calm,storm,pipe", [CALM, STORM, [7, 9, 4]], 2),
@@ -37,14 +37,16 @@ STORM = [12, 9, 15]
         ("calm,storm,p_calm,p_storm", [CALM, STORM, [70] * 3, [30] * 3], 2),
     ],
 )
-def test_a_refusal_has_flags_for_both_readings_ready_to_paste(header, columns, without, write):
-    path = table(write, header, *columns)
-    said = cli("solve", path, code=2).stderr
+def test_an_ambiguous_column_error_gives_working_flags_for_both_interpretations(
+    header, columns, scenarios_if_skipped, write
+):
+    path = write_table(write, header, *columns)
+    message = cli("solve", path, code=2).stderr
     counts = []
-    for flags in re.search(r"If so, pass (.*); if not, pass (.*)", said).groups():
+    for flags in re.search(r"If so, pass (.*); if not, pass (.*)", message).groups():
         read = cli("solve", path, *shlex.split(flags)).stderr
         counts.append(len(re.search(r"scenarios: (.*?);", read)[1].split(", ")))
-    assert counts == [len(columns), without]
+    assert counts == [len(columns), scenarios_if_skipped]
 
 
 @pytest.mark.parametrize(
@@ -56,18 +58,18 @@ def test_a_refusal_has_flags_for_both_readings_ready_to_paste(header, columns, w
         ("id", [7, 4, 9]),
     ],
 )
-def test_a_column_is_set_aside_where_its_contents_agree_with_its_name(name, values, write):
-    instance = read_instance(table(write, f"calm,storm,{name}", CALM, STORM, values))
+def test_a_column_is_skipped_if_its_contents_agree_with_its_name(name, values, write):
+    instance = read_instance(write_table(write, f"calm,storm,{name}", CALM, STORM, values))
     assert instance.scenario_names == ("calm", "storm")
 
 
-def test_costs_under_the_names_of_ends_are_not_taken_for_nodes(write):
+def test_cost_columns_named_like_endpoints_are_not_read_as_nodes(write):
     path = write("a.csv", "a,b,now,start,end,calm\nAsh,Elm,4,1.5,2.5,3\nElm,Fir,3,2.25,7,2")
     with pytest.raises(InputError, match="--nodes a,b or --nodes start,end"):
         read_instance(path)
 
 
-def network(write, text, name="a.txt"):
+def read_network(write, text, name="a.txt"):
     return generate("network", network=str(write(name, text)), scenarios=1).matroid
 
 
@@ -95,8 +97,8 @@ def network(write, text, name="a.txt"):
         ("1 2 {'weight': 3}\n2 3 {'weight': 4}\n", 2, 3),
     ],
 )
-def test_a_bare_network_has_its_rows_and_no_others(text, edges, nodes, write):
-    graph = network(write, text)
+def test_an_edge_list_without_costs_has_exactly_its_edges(text, edges, nodes, write):
+    graph = read_network(write, text)
     assert (graph.size, graph.nodes) == (edges, nodes)
 
 
@@ -118,30 +120,32 @@ def test_a_bare_network_has_its_rows_and_no_others(text, edges, nodes, write):
         (
             "a.gml",
             'graph [ node [ id 0 ] node [ id 1 ] edge [ source 0 target 1 length "7 km" ] ]',
-            "no length",
+            "length is '7 km'",
         ),
     ],
 )
-def test_what_is_no_list_of_edges_is_refused_by_name(name, text, cause, write):
+def test_a_file_that_is_not_an_edge_list_is_rejected_with_the_cause(name, text, cause, write):
     with pytest.raises(InputError, match=cause):
-        network(write, text, name)
+        read_network(write, text, name)
 
 
-LINES = nx.Graph([(1, 2, {"id": 8, "time": 7, "toll": 2}), (2, 3, {"id": 9, "time": 4, "toll": 5})])
+NETWORK = nx.Graph(
+    [(1, 2, {"id": 8, "time": 7, "toll": 2}), (2, 3, {"id": 9, "time": 4, "toll": 5})]
+)
 
 
 @pytest.mark.parametrize(
     ("name", "text"),
     [
         ("a.csv", "id,from,to,time,toll\n8,1,2,7,2\n9,2,3,4,5\n"),
-        ("a.gml", "\n".join(nx.generate_gml(LINES))),
-        ("a.graphml", "\n".join(nx.generate_graphml(LINES))),
+        ("a.gml", "\n".join(nx.generate_gml(NETWORK))),
+        ("a.graphml", "\n".join(nx.generate_graphml(NETWORK))),
     ],
 )
-def test_lengths_are_never_a_silent_one_where_a_network_has_numbers(name, text, write):
-    def lengths(costs="storm", **more):
+def test_lengths_do_not_default_to_one_if_edges_have_numeric_attributes(name, text, write):
+    def lengths(costs="storm", **options):
         path = str(write(name, text))
-        return generate("network", costs, network=path, **more).first_stage.tolist()
+        return generate("network", costs, network=path, **options).first_stage.tolist()
 
     with pytest.raises(InputError, match=r'whether time or toll holds them.*length="time"'):
         lengths()
@@ -151,10 +155,10 @@ def test_lengths_are_never_a_silent_one_where_a_network_has_numbers(name, text, 
         lengths(length="tmie")
 
 
-def test_a_graph_in_python_needs_lengths_only_if_it_has_numbers_that_could_be_them():
+def test_a_networkx_graph_needs_explicit_lengths_only_if_they_are_ambiguous():
     with pytest.raises(InputError, match="lengths="):
-        generate(LINES, "storm")
-    assert generate(GraphicMatroid(LINES, lengths=[7, 4]), "storm").first_stage.tolist() == [7, 4]
+        generate(NETWORK, "storm")
+    assert generate(GraphicMatroid(NETWORK, lengths=[7, 4]), "storm").first_stage.tolist() == [7, 4]
     assert generate(nx.Graph([(1, 2, {"osmid": 8})]), "storm").first_stage.tolist() == [1]
 
 
@@ -169,7 +173,7 @@ def test_a_graph_in_python_needs_lengths_only_if_it_has_numbers_that_could_be_th
         (None, False),
     ],
 )
-def test_degrees_are_known_by_their_reference_system(crs, degrees):
+def test_geographic_coordinates_are_detected_from_the_reference_system(crs, degrees):
     town = nx.Graph([(0, 1)], crs=crs)
     nx.set_node_attributes(town, {0: {"x": 10, "y": 60}, 1: {"x": 11, "y": 60}})
     assert GraphicMatroid(town).lengths[0] == pytest.approx(55.6 if degrees else 1, abs=0.1)
