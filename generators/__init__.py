@@ -1,4 +1,4 @@
-"""Seeded instances, as structure x cost model. These names are public."""
+"""Seeded instance generators, most of which combine a structure with a cost model."""
 
 from generators.blueprint import distribution, generate
 

@@ -1,4 +1,4 @@
-"""From names, parameters and a seed to an instance."""
+"""Construction of an instance from the names of its generators, their parameters and a seed."""
 
 import hashlib
 import json
@@ -9,7 +9,7 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from annotated_types import Interval
 
-from generators.catalogue import COST_MODELS, GENERATORS, SHAPES, STRUCTURES, check_request
+from generators.catalogue import COST_MODELS, GENERATORS, SHAPES, STRUCTURES, check_parameters
 from generators.parameters import (
     Amount,
     Count,
@@ -28,12 +28,14 @@ from stochmatroid.matroids.graphic import GraphicMatroid
 from stochmatroid.matroids.matroid import Matroid
 from stochmatroid.notes import note
 
-_NONE: dict[str, Callable[..., Any]] = {}
-# What a cost model is told of k where nothing may depend on it.
-_USUAL_SCENARIOS = 10
-_POOL, _POOL_COSTS = 10_000, 20_000_000
+_NO_USER_FUNCTIONS: dict[str, Callable[..., Any]] = {}
+# The k that is passed to a cost model when the result must not depend on the sample size.
+_NOMINAL_SCENARIOS = 10
+# Limits on the pool of scenarios that represents the distribution of a user's cost model.
+_MAX_POOL_SCENARIOS = 10_000
+_MAX_POOL_COSTS = 20_000_000
 _SCALE = "first_stage_scale"
-_SAMPLING = ("scenarios", "test_scenarios")
+_SAMPLE_SIZES = ("scenarios", "test_scenarios")
 
 
 def _probabilities(
@@ -47,50 +49,52 @@ def _probabilities(
     return rng.dirichlet(np.ones(scenarios))
 
 
-def _price(first_stage_scale: Amount = 1.0) -> None:
-    """Declare the parameter that every generator takes."""
+def _declare_scale(first_stage_scale: Amount = 1.0) -> None:
+    """Declare the type and default of `first_stage_scale`, which every generator accepts."""
 
 
-# A function that takes part in building, and how many of its first arguments `build` passes.
+# A function that builds part of an instance, and the number of positional arguments it receives.
 _Step = tuple[Callable[..., Any], int]
 
 
-def _steps_of(
-    shape: str, cost_model: str | None, users: Mapping[str, Callable[..., Any]]
+def _find_steps(
+    shape: str, cost_model: str | None, user_functions: Mapping[str, Callable[..., Any]]
 ) -> list[_Step]:
     if cost_model is None:
-        return [(_find("generator", shape, GENERATORS, users), 0)]
+        return [(_find_function("generator", shape, GENERATORS, user_functions), 0)]
     return [
-        (_find("structure", shape, STRUCTURES, users), 0),
+        (_find_function("structure", shape, STRUCTURES, user_functions), 0),
         (_probabilities, 0),
-        (_find("cost model", cost_model, COST_MODELS, users), 2),
+        (_find_function("cost model", cost_model, COST_MODELS, user_functions), 2),
     ]
 
 
-def _price_among(
-    stray: dict[str, Any], steps: list[_Step], known_names: Iterable[str]
+def _extract_scale(
+    extra: dict[str, Any], steps: list[_Step], known_names: Iterable[str]
 ) -> dict[str, Any]:
-    """Return the scale of the first stage, if it is set. No other stray parameter is allowed."""
-    # A user's function that takes the scale itself, by name or as any keyword, is given it.
+    """Return `first_stage_scale` if it is among the extra parameters, and reject any other."""
+    # A user's function that accepts the scale, by name or through **kwargs, applies it itself.
     if any(takes_any_keyword(function) for function, _ in steps):
         return {}
-    price = spelled_as([_SCALE], stray)
-    for name in price:
+    scale_setting = spelled_as([_SCALE], extra)
+    for name in scale_setting:
         if name != _SCALE:
             raise unknown("parameter", name, {*known_names, _SCALE})
-    return checked(_price, price)
+    return checked(_declare_scale, scale_setting)
 
 
-def _arguments_of(step: _Step, parameters: dict[str, Any], stray: dict[str, Any]) -> dict[str, Any]:
+def _step_arguments(
+    step: _Step, parameters: dict[str, Any], extra: dict[str, Any]
+) -> dict[str, Any]:
     function, skip = step
-    own = {name: parameters[name] for name in settable(function, skip) if name in parameters}
-    return checked(function, own | stray if takes_any_keyword(function) else own, skip)
+    declared = {name: parameters[name] for name in settable(function, skip) if name in parameters}
+    return checked(function, declared | extra if takes_any_keyword(function) else declared, skip)
 
 
 class Blueprint:
-    """A checked request for instances: a structure with a cost model, or a whole generator.
+    """A validated specification of instances: a structure with a cost model, or a generator.
 
-    `users` holds users' own functions, under the names that the request gives them.
+    `user_functions` maps the names in `shape` and `cost_model` to user-defined functions.
     """
 
     def __init__(
@@ -98,27 +102,29 @@ class Blueprint:
         shape: str,
         cost_model: str | None,
         parameters: Mapping[str, Any],
-        users: Mapping[str, Callable[..., Any]] = _NONE,
+        user_functions: Mapping[str, Callable[..., Any]] = _NO_USER_FUNCTIONS,
     ) -> None:
         self.shape = shape
         self.cost_model = cost_model
-        # A matroid that is given goes by its kind, which may be a structure's name too.
-        known = None if shape in users else SHAPES.get(shape)
-        self.kind = known.kind if known else None
-        self._steps = _steps_of(shape, cost_model, users)
+        # A user's matroid is named after its kind, which can also be a built-in structure's name.
+        built_in = None if shape in user_functions else SHAPES.get(shape)
+        self.kind = built_in.kind if built_in else None
+        self._steps = _find_steps(shape, cost_model, user_functions)
         defaults: dict[str, Any] = {}
         for step in self._steps:
             defaults |= {name: parameter.default for name, parameter in settable(*step).items()}
         parameters = spelled_as(defaults, parameters)
-        stray = {name: value for name, value in parameters.items() if name not in defaults}
-        price = _price_among(stray, self._steps, defaults)
-        self._arguments = [_arguments_of(step, parameters, stray) for step in self._steps]
-        # The scale changes no draw, so that one instance can be followed through its prices.
-        self._drawn_by = dict(sorted(item for part in self._arguments for item in part.items()))
-        self._scale = price.get(_SCALE, 1.0)
-        self.parameters = dict(sorted((self._drawn_by | price).items()))
+        extra = {name: value for name, value in parameters.items() if name not in defaults}
+        scale_setting = _extract_scale(extra, self._steps, defaults)
+        self._arguments = [_step_arguments(step, parameters, extra) for step in self._steps]
+        # The scale does not enter the seed, so a sweep of it uses the same underlying instance.
+        self._seed_parameters = dict(
+            sorted(item for part in self._arguments for item in part.items())
+        )
+        self._scale = scale_setting.get(_SCALE, 1.0)
+        self.parameters = dict(sorted((self._seed_parameters | scale_setting).items()))
         self.values = defaults | self.parameters
-        check_request(shape, known, cost_model, self.values)
+        check_parameters(shape, built_in, cost_model, self.values)
 
     @property
     def family(self) -> str:
@@ -129,59 +135,71 @@ class Blueprint:
         return " ".join([self.family, *settings, f"seed={seed}"])
 
     def build(self, seed: int) -> Instance:
-        """Draw the instance. The random stream depends on this request and seed alone."""
+        """Generate the instance, which depends only on this specification and the seed."""
         if self.cost_model is not None and self.values["test_scenarios"]:
             instance = self.distribution(seed).sample(self.values["scenarios"])
         else:
-            instance = with_scaled_first_stage(self._drawn(seed), self._scale)
+            instance = with_scaled_first_stage(self._build_unscaled(seed), self._scale)
         instance.name = self.name(seed)
         return instance
 
-    def _drawn(self, seed: int) -> Instance:
-        steps = _Steps(self, self._drawn_by, seed)
+    def _build_unscaled(self, seed: int) -> Instance:
+        steps = _StepRunner(self, self._seed_parameters, seed)
         if self.cost_model is None:
-            return _expect(steps.run(0), Instance, self.shape)  # type: ignore[no-any-return]
-        matroid = _expect(steps.run(0), Matroid, self.shape)
+            return _check_type(steps.run(0), Instance, self.shape)  # type: ignore[no-any-return]
+        matroid = _check_type(steps.run(0), Matroid, self.shape)
         check_instance_size(matroid.size, self.values["scenarios"])
         probabilities = steps.run(1)
-        first_stage, later = steps.run(2, matroid, len(probabilities))
-        second_stage = later(steps.rng, len(probabilities)) if callable(later) else later
+        first_stage, scenario_costs = steps.run(2, matroid, len(probabilities))
+        second_stage = (
+            scenario_costs(steps.rng, len(probabilities))
+            if callable(scenario_costs)
+            else scenario_costs
+        )
         if self.cost_model in COST_MODELS:
-            second_stage.flags.writeable = False  # Spares a copy of the largest array.
+            second_stage.flags.writeable = False  # Avoids a copy of the largest array.
         return Instance(matroid, first_stage, second_stage, probabilities)
 
     def structure(self, seed: int) -> Matroid:
-        return _expect(_Steps(self, self._drawn_by, seed).run(0), Matroid, self.shape)  # type: ignore[no-any-return]
+        """Generate the matroid alone, without costs."""
+        steps = _StepRunner(self, self._seed_parameters, seed)
+        return _check_type(steps.run(0), Matroid, self.shape)  # type: ignore[no-any-return]
 
     def distribution(self, seed: int) -> Distribution:
-        """Return the distribution of the scenarios, which is the same whatever their number."""
+        """Return the distribution of the scenarios, which does not depend on their number."""
         if self.cost_model is None:
             return Distribution.of(self.build(seed), seed)
-        fixed = {name: value for name, value in self._drawn_by.items() if name not in _SAMPLING}
-        steps = _Steps(self, fixed | {"sampled": True}, seed)
-        matroid = _expect(steps.run(0), Matroid, self.shape)
-        first_stage, later = steps.run(2, matroid, _USUAL_SCENARIOS)
-        if callable(later):
-            return Distribution(matroid, self._scaled(first_stage), later, steps.entropy)
+        fixed = {
+            name: value
+            for name, value in self._seed_parameters.items()
+            if name not in _SAMPLE_SIZES
+        }
+        steps = _StepRunner(self, fixed | {"sampled": True}, seed)
+        matroid = _check_type(steps.run(0), Matroid, self.shape)
+        first_stage, scenario_costs = steps.run(2, matroid, _NOMINAL_SCENARIOS)
+        if callable(scenario_costs):
+            return Distribution(
+                matroid, self._scale_first_stage(first_stage), scenario_costs, steps.entropy
+            )
         if self.cost_model not in COST_MODELS:
-            return _from_one_call(steps, matroid, self._scale)
+            return _pooled_distribution(steps, matroid, self._scale)
         model, arguments = self._steps[2][0], self._arguments[2]
         if "shock" in self.values and "shock" not in arguments:
-            arguments = arguments | {"shock": _USUAL_SCENARIOS}
+            arguments = arguments | {"shock": _NOMINAL_SCENARIOS}
 
         def draw(rng: np.random.Generator, count: int) -> Floats:
             return model(matroid, count, rng, **arguments)[1]  # type: ignore[no-any-return]
 
-        return Distribution(matroid, self._scaled(first_stage), draw, steps.entropy)
+        return Distribution(matroid, self._scale_first_stage(first_stage), draw, steps.entropy)
 
-    def _scaled(self, first_stage: Any) -> Any:
+    def _scale_first_stage(self, first_stage: Any) -> Any:
         if self._scale == 1:
             return first_stage
         return scaled_costs(as_floats(first_stage, "first_stage"), self._scale)
 
 
-class _Steps:
-    """A blueprint's functions, drawing from one stream."""
+class _StepRunner:
+    """A runner for the steps of a blueprint, which share one random number generator."""
 
     def __init__(self, blueprint: Blueprint, parameters: Mapping[str, Any], seed: int) -> None:
         identity = json.dumps([blueprint.family, parameters, seed], sort_keys=True)
@@ -190,43 +208,46 @@ class _Steps:
 
     def run(self, index: int, *inputs: Any) -> Any:
         function = self._blueprint._steps[index][0]
-        offers = supplied(function, rng=self.rng, seed=self.entropy % 2**32)
-        return function(*inputs, **self._blueprint._arguments[index], **offers)
+        supplied_arguments = supplied(function, rng=self.rng, seed=self.entropy % 2**32)
+        return function(*inputs, **self._blueprint._arguments[index], **supplied_arguments)
 
 
-def _from_one_call(steps: _Steps, matroid: Matroid, scale: float) -> Distribution:
-    """Make a distribution from one call of a cost model.
+def _pooled_distribution(steps: _StepRunner, matroid: Matroid, scale: float) -> Distribution:
+    """Return the empirical distribution of the scenarios from one call of a cost model.
 
-    A user's model that returns arrays may tie its scenarios to its first stage in any way.
+    If a user's model returns arrays, its scenarios may depend on its first-stage costs in any way.
+    Scenarios from separate calls therefore cannot be mixed.
     """
-    count = max(2, min(_POOL, _POOL_COSTS // max(matroid.size, 1)))
+    count = max(2, min(_MAX_POOL_SCENARIOS, _MAX_POOL_COSTS // max(matroid.size, 1)))
     note(
-        f"the cost model returns its scenarios as an array, so {count:,} of them stand for its "
-        "distribution; return a function that draws them to get fresh ones"
+        f"the cost model returns its scenarios as an array, so {count:,} of them represent its "
+        "distribution; to sample new scenarios, return a function draw(rng, count) instead"
     )
     pool = Instance(matroid, *steps.run(2, matroid, count))
     return Distribution.of(with_scaled_first_stage(pool, scale), steps.entropy)
 
 
 def generate(shape: Any, costs: Any = None, *, seed: int = 0, **parameters: Any) -> Instance:
-    """Draw the instance that a suite makes from the same names, parameters and seed.
+    """Generate an instance. A suite creates the same one from the same arguments.
 
     Parameters
     ----------
     shape
-        The name of a structure or a generator. It may also be a matroid or a networkx graph.
+        The name of a structure or a generator, or else a matroid or a networkx graph.
     costs
-        The name of a cost model, or such a function. By default a structure gets "uniform".
+        The name of a cost model, or your own cost model as a function. The default for a
+        structure is "uniform".
     seed
-        It fixes every random draw.
+        The random seed.
     **parameters
-        Those of the shape and the cost model, as `stochmatroid list` shows them. All take
-        `first_stage_scale`, which multiplies the first-stage costs of the same draw.
+        The parameters of the shape and the cost model, as shown by `stochmatroid list`. Every shape
+        also accepts `first_stage_scale`, which multiplies the first-stage costs and changes
+        nothing else.
 
     Returns
     -------
     Instance
-        It is the same in every release.
+        The instance. Later releases generate the same one from the same arguments.
 
     Raises
     ------
@@ -238,7 +259,7 @@ def generate(shape: Any, costs: Any = None, *, seed: int = 0, **parameters: Any)
     >>> generate("grid", "outage", side=6, scenarios=10).rank
     35
     """
-    return _requested(shape, costs, parameters).build(as_count(seed, "seed"))
+    return _make_blueprint(shape, costs, parameters).build(as_count(seed, "seed"))
 
 
 def distribution(
@@ -249,41 +270,44 @@ def distribution(
     Parameters
     ----------
     shape
-        The name of a structure or a generator. It may also be a matroid or a networkx graph.
+        The name of a structure or a generator, or else a matroid or a networkx graph.
     costs
-        The name of a cost model, or such a function. By default a structure gets "uniform".
+        The name of a cost model, or your own cost model as a function. The default for a
+        structure is "uniform".
     seed
-        It fixes every random draw.
+        The random seed.
     **parameters
-        Those of the shape and the cost model, as `stochmatroid list` shows them. All take
-        `first_stage_scale`, which multiplies the first-stage costs of the same draw.
+        The parameters of the shape and the cost model, as shown by `stochmatroid list`. Every shape
+        also accepts `first_stage_scale`, which multiplies the first-stage costs and changes
+        nothing else.
 
     Returns
     -------
     Distribution
-        The structure with its first-stage costs, and the draw of its scenarios.
+        The matroid, its first-stage costs and the distribution of its scenarios. For a generator,
+        this is the distribution of the generated instance's own scenarios.
 
     Raises
     ------
     InputError
-        If a name or a parameter is unknown, or the shape is a generator, which has no distribution.
+        If a name or a parameter is unknown, or a value is out of range.
     """
-    return _requested(shape, costs, parameters).distribution(as_count(seed, "seed"))
+    return _make_blueprint(shape, costs, parameters).distribution(as_count(seed, "seed"))
 
 
-def _requested(shape: Any, costs: Any, parameters: Mapping[str, Any]) -> Blueprint:
-    users: dict[str, Callable[..., Any]] = {}
+def _make_blueprint(shape: Any, costs: Any, parameters: Mapping[str, Any]) -> Blueprint:
+    user_functions: dict[str, Callable[..., Any]] = {}
     if not isinstance(shape, str):
         matroid = shape if isinstance(shape, Matroid) else GraphicMatroid(shape)
-        shape, users[matroid.kind] = matroid.kind, lambda: matroid
+        shape, user_functions[matroid.kind] = matroid.kind, lambda: matroid
     if callable(costs):
-        users["own"], costs = costs, "own"
-    costs = "uniform" if costs is None and (shape in STRUCTURES or users) else costs
+        user_functions["own"], costs = costs, "own"
+    costs = "uniform" if costs is None and (shape in STRUCTURES or user_functions) else costs
     parameters = {k: str(v) if isinstance(v, Path) else v for k, v in parameters.items()}
-    return Blueprint(shape, costs, parameters, users)
+    return Blueprint(shape, costs, parameters, user_functions)
 
 
-def _find(
+def _find_function(
     kind: str, name: str, *catalogues: Mapping[str, Callable[..., Any]]
 ) -> Callable[..., Any]:
     for catalogue in reversed(catalogues):
@@ -292,7 +316,7 @@ def _find(
     raise unknown(kind, name, catalogues[0])
 
 
-def _expect(value: Any, expected: type, source: str) -> Any:
+def _check_type(value: Any, expected: type, source: str) -> Any:
     if not isinstance(value, expected):
         raise InputError(f"{source} returned a {type(value).__name__}, not a {expected.__name__}")
     return value

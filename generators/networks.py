@@ -1,4 +1,4 @@
-"""Structures that somebody else made: real networks by name, and users' files."""
+"""Structures that are loaded from data: real networks by name, and users' files."""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -16,29 +16,34 @@ _REAL_GROUPS = ("sndlib", "topozoo")
 
 
 def is_file(source: str) -> bool:
+    """Return whether `source` is a file path, as opposed to the name of a real network."""
     return source.partition("/")[0].lower() not in _REAL_GROUPS or bool(Path(source).suffix)
 
 
 def structures_reading(read: Callable[[str], bytes]) -> dict[str, Callable[..., Any]]:
-    """Return the two structures, with a way to get at a file's content."""
+    """Return the structures `network` and `matrix`, which get a file's content from `read`."""
 
     def network(
         network: str, sheet: str | int | None = None, length: str | int | None = None
     ) -> Matroid:
-        """A real network, such as sndlib/germany50; or an edge list, GraphML, GML or .stp file."""
+        """Load a real network (e.g. sndlib/germany50), or an edge list, GraphML, GML or .stp."""
         if is_matrix_file(network):
             raise InputError(
-                f"{network} is a Matrix Market file, and no network. For the matroid of its "
-                "columns, give it as a `matrix`; for a graph, write it as rows of from,to,length"
+                f"{network} is a Matrix Market file, not a network. For the matroid of its "
+                "columns, use the structure `matrix`; for a graph, write an edge list with the "
+                "columns from,to,length"
             )
         if is_file(network):
             return parse_structure(read(network), network, _as_text(sheet), _as_text(length))
         if length is not None:
-            raise InputError(f"length names a column of a file, and {network} has its own lengths")
-        return _published(network)
+            raise InputError(
+                f"length selects a column of a file, but {network} is a built-in network with its "
+                "own lengths; omit length"
+            )
+        return _load_real_network(network)
 
     def matrix(matrix: str, field: int | str = "Q") -> Matroid:
-        """The columns of a Matrix Market file."""
+        """Load the linear matroid of the columns of a Matrix Market file."""
         return parse_matrix_market(read(matrix), matrix, field)
 
     return {"network": network, "matrix": matrix}
@@ -52,6 +57,7 @@ FROM_DISK = structures_reading(lambda name: read_bytes(Path(name)))
 
 
 def real_networks() -> list[str]:
+    """Return the sorted names of the real networks that `topohub` provides."""
     import topohub
 
     data = Path(topohub.__file__).with_name("data")
@@ -59,34 +65,34 @@ def real_networks() -> list[str]:
     return sorted(f"{path.parent.name}/{path.stem}" for path in found)
 
 
-def _published(name: str) -> GraphicMatroid:
+def _load_real_network(name: str) -> GraphicMatroid:
     import topohub
 
     known = {spelling.lower(): spelling for spelling in real_networks()}
     if name.lower() not in known:
-        advice = "`stochmatroid list networks` names them all"
+        advice = "`stochmatroid list networks` lists all names"
         raise unknown("network", name, known.values(), advice)
     data = topohub.get(known[name.lower()])
-    number = {node["id"]: index for index, node in enumerate(data["nodes"])}
-    places = [node["pos"] for node in data["nodes"]]
-    # Some of SNDlib's networks are drawn in pixels, and TopoHub measures those on the globe too.
-    geographic = all(abs(x) <= 180 and abs(y) <= 90 for x, y in places)
+    node_index = {node["id"]: index for index, node in enumerate(data["nodes"])}
+    positions = [node["pos"] for node in data["nodes"]]
+    # Some SNDlib networks have pixel coordinates, which TopoHub's lengths treat as degrees.
+    geographic = all(abs(x) <= 180 and abs(y) <= 90 for x, y in positions)
     return GraphicMatroid(
-        [(number[edge["source"]], number[edge["target"]]) for edge in data["edges"]],
+        [(node_index[edge["source"]], node_index[edge["target"]]) for edge in data["edges"]],
         node_labels=[node.get("name", node["id"]) for node in data["nodes"]],
-        coordinates=places,
+        coordinates=positions,
         geographic=geographic,
         lengths=[edge["dist"] for edge in data["edges"]] if geographic else None,
     )
 
 
 def correction_to(name: str, graph: Matroid | None = None) -> str | None:
-    """Say why release 1.2 draws other costs on this network than earlier ones, if it does."""
+    """Return why storm costs on this network differ from those before release 1.2, or None."""
     if not is_file(name) and name.lower() in map(str.lower, real_networks()):
-        graph = _published(name)
+        graph = _load_real_network(name)
         if not graph.geographic:
-            return f"release 1.2 corrected the lengths of {name}, whose places are pixels"
-    placed = isinstance(graph, GraphicMatroid) and graph.geographic
-    if placed and crosses_antimeridian(graph.coordinates, graph.edges):  # type: ignore[union-attr, arg-type]
+            return f"release 1.2 corrected the lengths of {name}, whose coordinates are pixels"
+    is_geographic = isinstance(graph, GraphicMatroid) and graph.geographic
+    if is_geographic and crosses_antimeridian(graph.coordinates, graph.edges):  # type: ignore[union-attr, arg-type]
         return f"release 1.2 corrected the storms on {name}, which crosses the antimeridian"
     return None

@@ -1,4 +1,4 @@
-"""Types of generators' parameters, and the check of given values against a function."""
+"""Parameter types, and validation of parameter values against a function's signature."""
 
 import inspect
 import typing
@@ -13,15 +13,15 @@ from stochmatroid.signatures import parameters_of
 
 Count = Annotated[int, Interval(ge=1)]
 Amount = Annotated[float, Interval(ge=0, le=1e100)]
-Share = Annotated[float, Interval(ge=0, le=1)]
+Proportion = Annotated[float, Interval(ge=0, le=1)]
 
-# A function that names one of these is given it; nobody sets them as parameters.
+# The harness supplies these to any function that declares them. Users cannot set them.
 SUPPLIED = ("rng", "seed", "time_limit")
 
 
 @lru_cache(maxsize=256)
 def settable(function: Callable[..., Any], skip: int = 0) -> dict[str, inspect.Parameter]:
-    """Return the function's parameters after its first `skip`, except those that are supplied."""
+    """Return the parameters that a user can set: all but the first `skip` and `SUPPLIED`."""
     parameters = list(_parameters(function).values())[skip:]
     named = (p for p in parameters if p.kind in (p.POSITIONAL_OR_KEYWORD, p.KEYWORD_ONLY))
     return {parameter.name: parameter for parameter in named if parameter.name not in SUPPLIED}
@@ -31,16 +31,16 @@ def takes_any_keyword(function: Callable[..., Any]) -> bool:
     return any(p.kind == p.VAR_KEYWORD for p in _parameters(function).values())
 
 
-def supplied(function: Callable[..., Any], **offers: Any) -> dict[str, Any]:
-    """Return the offers that the function asks for by name."""
+def supplied(function: Callable[..., Any], **available: Any) -> dict[str, Any]:
+    """Return the available arguments that the function declares and that are not None."""
     names = _parameters(function)
-    return {name: value for name, value in offers.items() if name in names and value is not None}
+    return {name: value for name, value in available.items() if name in names and value is not None}
 
 
 def _parameters(function: Callable[..., Any]) -> dict[str, inspect.Parameter]:
     """Return a function's parameters.
 
-    A wrapper has its own, and also those of the wrapped function if it passes keywords on.
+    A wrapper that accepts arbitrary keywords also has the parameters of the wrapped function.
     """
     if not (inspect.isfunction(function) and hasattr(function, "__wrapped__")):
         return parameters_of(function)
@@ -50,21 +50,21 @@ def _parameters(function: Callable[..., Any]) -> dict[str, inspect.Parameter]:
     named = {
         name: p for name, p in declared.items() if p.kind not in (p.VAR_KEYWORD, p.VAR_POSITIONAL)
     }
-    filled = sum(p.kind != p.KEYWORD_ONLY for p in named.values())
+    positional_count = sum(p.kind != p.KEYWORD_ONLY for p in named.values())
     wrapped = _parameters(function.__wrapped__)
-    if filled == 0:
+    if positional_count == 0:
         return wrapped | named
-    # Its first argument is the wrapper's first, perhaps under another name.
+    # The wrapped function's first parameter is the wrapper's first, possibly under another name.
     return named | {name: p for name, p in list(wrapped.items())[1:] if name not in named}
 
 
 def spelled_as(known: Collection[str], given: Mapping[str, Any]) -> dict[str, Any]:
-    """Return the given values, under the known names where only case or hyphens differ."""
+    """Return `given` with its keys matched to `known`, ignoring case and hyphens."""
     spellings = {name.lower(): name for name in known}
     result = {}
     for written, value in given.items():
-        loose = written.strip().lower().replace("-", "_")
-        name = written if written in known else spellings.get(loose, written)
+        normalised = written.strip().lower().replace("-", "_")
+        name = written if written in known else spellings.get(normalised, written)
         if name in result:
             raise InputError(f"{name} is set twice")
         result[name] = value
@@ -74,9 +74,10 @@ def spelled_as(known: Collection[str], given: Mapping[str, Any]) -> dict[str, An
 def checked(
     function: Callable[..., Any], given: Mapping[str, Any], skip: int = 0
 ) -> dict[str, Any]:
-    """Return the given values in their declared types, without those that equal a default.
+    """Validate the given values and convert them to their declared types.
 
-    Spelling out a default, or a release adding a parameter, therefore changes no seed.
+    Values that equal their default are omitted. Writing out a default, or adding a parameter in a
+    later release, therefore does not change the random seed.
     """
     known = settable(function, skip)
     given, values = spelled_as(known, given), {}
@@ -85,7 +86,7 @@ def checked(
             if name in SUPPLIED or not takes_any_keyword(function):
                 raise unknown("parameter", name, known)
             values[name] = value
-        elif (value := _converted(function, name, value)) != known[name].default:
+        elif (value := _convert_value(function, name, value)) != known[name].default:
             values[name] = value
     for name, parameter in known.items():
         if parameter.default is parameter.empty and name not in given:
@@ -93,10 +94,10 @@ def checked(
     return values
 
 
-def _converted(function: Callable[..., Any], name: str, value: Any) -> Any:
-    from pydantic import ValidationError  # Late, so that a plain `solve` starts sooner.
+def _convert_value(function: Callable[..., Any], name: str, value: Any) -> Any:
+    from pydantic import ValidationError  # Imported here so that `solve` starts faster.
 
-    adapter = _adapter(function, name)
+    adapter = _type_adapter(function, name)
     if adapter is None:
         return value
     problem = ""
@@ -106,16 +107,16 @@ def _converted(function: Callable[..., Any], name: str, value: Any) -> Any:
         except ValidationError as error:
             problem = problem or error.errors()[0]["msg"].replace("Input should", "it should")
         else:
-            # Parameters are stored as JSON, so a richer type stays as it was written.
+            # Parameters are stored as JSON, so values of other types are kept as given.
             return result if type(result) in (bool, int, float, str) else value
     raise InputError(f"{name} is {value!r}; {problem}")
 
 
 @lru_cache(maxsize=256)
-def _adapter(function: Callable[..., Any], name: str) -> Any:
+def _type_adapter(function: Callable[..., Any], name: str) -> Any:
     from pydantic import TypeAdapter
 
     try:
         return TypeAdapter(typing.get_type_hints(function, include_extras=True)[name])
-    except Exception:  # No annotation, or a user's that pydantic cannot check.
+    except Exception:  # The annotation is missing, or pydantic does not support it.
         return None

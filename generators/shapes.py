@@ -1,4 +1,4 @@
-"""What can be known of a structure or a generator without running it."""
+"""The registry of built-in structures and generators, which are together called shapes."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -10,26 +10,30 @@ Values = Mapping[str, Any]
 
 @dataclass(frozen=True)
 class Shape:
+    """A structure or generator, with the facts about it that are known without running it."""
+
     function: Callable[..., Any]
-    kind: str  # of its matroids
-    # About how many elements these parameters give. It may refuse them, too.
-    elements: Callable[[Values], float]
-    # The parameter that sets k.
-    scenarios: str = "scenarios"
+    # The kind of matroid that it generates.
+    kind: str
+    # Estimates the number of elements from the parameter values, and may reject invalid ones.
+    estimate_elements: Callable[[Values], float]
+    # The name of the parameter that sets k.
+    scenarios_parameter: str = "scenarios"
 
 
 STRUCTURES: dict[str, Shape] = {}
 GENERATORS: dict[str, Shape] = {}
 
 
-def listed_in(shapes: dict[str, Shape], *facts: Any, **more: Any) -> Callable[[F], F]:
-    """Offer a function to suites under its own name, with hyphens.
+def listed_in(shapes: dict[str, Shape], *args: Any, **kwargs: Any) -> Callable[[F], F]:
+    """Return a decorator that registers a function in `shapes`, so that suites can use it.
 
-    The other arguments are for its `Shape`.
+    The key is the function's name with hyphens for underscores. It enters the random seed, so
+    renaming the function changes its instances. The other arguments are passed to `Shape`.
     """
 
-    def listing(function: F) -> F:
-        shapes[function.__name__.replace("_", "-")] = Shape(function, *facts, **more)
+    def decorator(function: F) -> F:
+        shapes[function.__name__.replace("_", "-")] = Shape(function, *args, **kwargs)
         return function
 
-    return listing
+    return decorator

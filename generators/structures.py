@@ -1,11 +1,11 @@
-"""The random and regular matroids that a cost model can be put on."""
+"""The built-in structures: random and regular matroids to combine with a cost model."""
 
 import math
 from itertools import combinations
 
 import numpy as np
 
-from generators.draws import binomial
+from generators.numpy_compat import binomial
 from generators.parameters import Amount, Count
 from generators.shapes import STRUCTURES, Values, listed_in
 from stochmatroid.arrays import Floats, Indices, ascending
@@ -18,51 +18,51 @@ from stochmatroid.matroids.linear import LinearMatroid
 from stochmatroid.matroids.transversal import TransversalMatroid
 
 
-def _edges(nodes: int, degree: float) -> float:
+def _estimate_edges(nodes: int, degree: float) -> float:
     check_size("nodes", nodes)
     return nodes * min(degree, nodes - 1) / 2
 
 
-def _columns(values: Values) -> float:
-    elements = _matrix_elements(values["rank"], values["elements"], values["field"])
+def _count_matrix_elements(values: Values) -> float:
+    elements = _count_columns(values["rank"], values["elements"], values["field"])
     check_size("matrix entries", values["rank"] * elements)
     return elements
 
 
-@listed_in(STRUCTURES, "graphic", lambda values: _edges(values["side"] ** 2, 4))
+@listed_in(STRUCTURES, "graphic", lambda values: _estimate_edges(values["side"] ** 2, 4))
 def grid(side: Count) -> GraphicMatroid:
-    """A square grid of side x side nodes."""
+    """Generate a square grid of side x side nodes."""
     node = np.arange(side * side).reshape(side, side)
     across = np.column_stack([node[:, :-1].ravel(), node[:, 1:].ravel()])
     down = np.column_stack([node[:-1].ravel(), node[1:].ravel()])
-    places = np.column_stack(np.divmod(node.ravel(), side)[::-1])
-    return GraphicMatroid(np.concatenate([across, down]), side * side, coordinates=places)
+    positions = np.column_stack(np.divmod(node.ravel(), side)[::-1])
+    return GraphicMatroid(np.concatenate([across, down]), side * side, coordinates=positions)
 
 
-@listed_in(STRUCTURES, "graphic", lambda values: _edges(values["nodes"], values["nodes"]))
+@listed_in(STRUCTURES, "graphic", lambda values: _estimate_edges(values["nodes"], values["nodes"]))
 def complete(nodes: Count) -> GraphicMatroid:
-    """The complete graph."""
+    """Generate the complete graph."""
     return GraphicMatroid(np.column_stack(np.triu_indices(nodes, 1)), nodes)
 
 
-@listed_in(STRUCTURES, "graphic", lambda values: _edges(values["nodes"], values["degree"]))
+@listed_in(STRUCTURES, "graphic", lambda values: _estimate_edges(values["nodes"], values["degree"]))
 def erdos_renyi(rng: np.random.Generator, nodes: Count, degree: Amount = 6.0) -> GraphicMatroid:
-    """G(n, p) with this mean degree; random edges then join its components."""
+    """Sample G(n, p) with the given mean degree, and connect its components by random edges."""
     pairs = nodes * (nodes - 1) // 2
     count = binomial(rng, pairs, min(1.0, degree / max(nodes - 1, 1)))
     index = np.sort(rng.choice(pairs, count, replace=False))
-    # Pair number i (i - 1) / 2 + j is (j, i).
+    # The pair (j, i) with j < i has the index i (i - 1) / 2 + j.
     rows = np.arange(nodes)
     head = np.searchsorted(rows * (rows - 1) // 2, index, side="right") - 1
     edges = np.column_stack([index - head * (head - 1) // 2, head])
     order = rng.permutation(nodes)
     earlier = order[rng.integers(np.arange(1, nodes))]
-    return _connected(edges, np.column_stack([earlier, order[1:]]), nodes)
+    return _connect_components(edges, np.column_stack([earlier, order[1:]]), nodes)
 
 
-@listed_in(STRUCTURES, "graphic", lambda values: _edges(values["nodes"], values["degree"]))
+@listed_in(STRUCTURES, "graphic", lambda values: _estimate_edges(values["nodes"], values["degree"]))
 def geometric(rng: np.random.Generator, nodes: Count, degree: Amount = 6.0) -> GraphicMatroid:
-    """Near pairs of random points in a square; the shortest edges then join its components."""
+    """Sample a geometric graph in a square, and connect its components by the shortest edges."""
     from scipy.spatial import Delaunay, KDTree  # Slow to import, and needed only here.
 
     points = rng.random((nodes, 2))
@@ -70,12 +70,12 @@ def geometric(rng: np.random.Generator, nodes: Count, degree: Amount = 6.0) -> G
     edges = np.unique(KDTree(points).query_pairs(radius, output_type="ndarray"), axis=0)
     triangles = Delaunay(points).simplices if nodes > 3 else np.array([range(nodes)])
     sides = [triangles[:, list(pair)] for pair in combinations(range(min(nodes, 3)), 2)]
-    spare = np.sort(np.concatenate([np.empty((0, 2), np.int64), *sides]), axis=1)
-    lengths = ((points[spare[:, 0]] - points[spare[:, 1]]) ** 2).sum(axis=1)
-    return _connected(edges, spare[ascending(lengths)], nodes, points)
+    candidates = np.sort(np.concatenate([np.empty((0, 2), np.int64), *sides]), axis=1)
+    lengths = ((points[candidates[:, 0]] - points[candidates[:, 1]]) ** 2).sum(axis=1)
+    return _connect_components(edges, candidates[ascending(lengths)], nodes, points)
 
 
-@listed_in(STRUCTURES, "linear", _columns)
+@listed_in(STRUCTURES, "linear", _count_matrix_elements)
 def sparse_matrix(
     rng: np.random.Generator,
     rank: Count,
@@ -83,13 +83,13 @@ def sparse_matrix(
     field: int | str = 2,
     nonzeros: Count = 3,
 ) -> LinearMatroid:
-    """Random sparse columns (3 x rank of them by default) of exactly this rank."""
-    elements = _matrix_elements(rank, elements, field)
+    """Sample a sparse matrix of exactly the given rank, with 3 x rank columns by default."""
+    elements = _count_columns(rank, elements, field)
     prime = as_field(field)
     matrix = np.zeros((rank, elements), np.int64)
     for column in range(elements):
         if column < rank:
-            # A triangular start gives full rank without rejection.
+            # The first columns are triangular, which gives full rank without rejection sampling.
             rows = np.append(rng.choice(column, min(nonzeros - 1, column), replace=False), column)
         else:
             rows = rng.choice(rank, min(nonzeros, rank), replace=False)
@@ -100,41 +100,45 @@ def sparse_matrix(
     return LinearMatroid(matrix[:, rng.permutation(elements)], field)
 
 
-def _applicants(values: Values) -> float:
+def _count_applicants(values: Values) -> float:
     elements = values["elements"] or 3 * values["places"]
     check_size("matrix entries", values["places"] * elements)
     return elements
 
 
-@listed_in(STRUCTURES, "transversal", _applicants)
+@listed_in(STRUCTURES, "transversal", _count_applicants)
 def transversal(
     rng: np.random.Generator, places: Count, elements: Count | None = None, choices: Count = 2
 ) -> TransversalMatroid:
-    """Applicants (3 x places by default), each of whom can fill a few random places."""
+    """Sample applicants (3 x places by default) who can each fill `choices` random places."""
     count = 3 * places if elements is None else elements
     slots = [rng.choice(places, min(choices, places), replace=False) for _ in range(count)]
     return TransversalMatroid(slots)
 
 
-@listed_in(STRUCTURES, "cographic", lambda values: _edges(values["side"] ** 2, 4))
+@listed_in(STRUCTURES, "cographic", lambda values: _estimate_edges(values["side"] ** 2, 4))
 def cographic_grid(side: Count) -> CographicMatroid:
-    """The sets of edges that a square grid can lose and stay connected."""
+    """Generate the matroid of the edge sets whose removal leaves a square grid connected."""
     return CographicMatroid(grid(side).edges, side * side)
 
 
-def _matrix_elements(rank: int, elements: int | None, field: int | str) -> int:
+def _count_columns(rank: int, elements: int | None, field: int | str) -> int:
     as_field(field)
     if elements is not None and elements < rank:
-        raise InputError(f"{elements} elements cannot have rank {rank}")
+        raise InputError(
+            f"{elements} elements cannot have rank {rank}; set elements to at least {rank}"
+        )
     return 3 * rank if elements is None else elements
 
 
-def _connected(
-    edges: Indices, spare: Indices, nodes: int, places: Floats | None = None
+def _connect_components(
+    edges: Indices, candidates: Indices, nodes: int, positions: Floats | None = None
 ) -> GraphicMatroid:
-    """Return the edges, and the first spare edges that join what they leave apart."""
-    everything = np.concatenate([edges, spare])
-    forest = GraphicMatroid(everything, nodes).kernels.scan(np.arange(len(everything)))
+    """Return the graph of `edges`, plus the earliest candidates that connect its components."""
+    all_edges = np.concatenate([edges, candidates])
+    forest = GraphicMatroid(all_edges, nodes).kernels.scan(np.arange(len(all_edges)))
     return GraphicMatroid(
-        np.concatenate([edges, everything[forest[forest >= len(edges)]]]), nodes, coordinates=places
+        np.concatenate([edges, all_edges[forest[forest >= len(edges)]]]),
+        nodes,
+        coordinates=positions,
     )

@@ -1,4 +1,4 @@
-"""Instances on which the paper's greedy stops too soon."""
+"""The generator `trap`, on which the paper's greedy stops too early."""
 
 from typing import Annotated
 
@@ -17,18 +17,19 @@ def trap(
     scenarios: Count = 1,
     eps: Annotated[float, Interval(ge=1e-9, le=0.1)] = 0.001,
 ) -> Instance:
-    """A path on which the greedy's ratio tends to 4 (1 - eps) as the rank grows, for any k."""
-    # The optimum buys every edge but the last for nothing, and pays 1 for the last one later. That
-    # edge's price puts the guesses of b just below 1, which forces buying it, and just below 2.
+    """Generate a path on which the greedy's ratio tends to 4 (1 - eps) with the rank, for any k."""
+    # The optimum buys every edge but the last at no cost, and pays 1 for the last in the second
+    # stage. That edge's first-stage cost puts one guess for b just below 1, which forces the greedy
+    # to buy it, and another just below 2.
     budget = 2 * (1 - eps)
-    now = np.append(np.zeros(rank - 1), 2 * budget)
-    # The larger guess stops with all of this still to pay, though two more free edges would help.
-    left = trap_ratio(rank, scenarios, eps) * (1 - 1e-10)
-    expected = np.zeros((scenarios, rank))
-    expected[:, :-3] = budget
-    expected[0, -3:] = (left - 1) / 2, (left - 1) / 2, 1
+    first_stage = np.append(np.zeros(rank - 1), 2 * budget)
+    # The larger guess stops at this recourse cost, although two more free edges would reduce it.
+    recourse = trap_ratio(rank, scenarios, eps) * (1 - 1e-10)
+    weighted_costs = np.zeros((scenarios, rank))
+    weighted_costs[:, :-3] = budget
+    weighted_costs[0, -3:] = (recourse - 1) / 2, (recourse - 1) / 2, 1
     path = GraphicMatroid(np.column_stack([np.arange(rank), np.arange(1, rank + 1)]))
-    return Instance(path, now, scenarios * expected)
+    return Instance(path, first_stage, scenarios * weighted_costs)
 
 
 def trap_ratio(rank: int, scenarios: int, eps: float) -> float:
