@@ -38,7 +38,7 @@ def test_matrices_have_the_chosen_rank(field):
 
 
 @pytest.mark.parametrize("field", [2, 5, "Q"])
-def test_what_a_hyperplane_leaves_cheap_does_not_span(field):
+def test_every_base_has_a_column_outside_the_hyperplane(field):
     instance = generate("sparse-matrix", "hyperplane", rank=8, field=field)
     for costs in instance.second_stage:
         assert costs[instance.matroid.minimum_base(costs)].max() > 1
@@ -52,7 +52,7 @@ def test_inflated_costs_spread_around_their_mean():
     )
 
 
-def test_an_outage_strikes_with_the_probability_q():
+def test_an_outage_has_probability_q():
     outage = generate("grid", "outage", side=30, q=0.9)
     assert (outage.second_stage == 2.5).mean() == pytest.approx(0.9, abs=0.01)
 
@@ -73,15 +73,15 @@ def test_every_base_must_cross_a_shocked_cut():
         assert costs[cut.matroid.minimum_base(costs)].max() > 1
 
 
-def test_an_instance_depends_on_its_own_parameters_alone():
-    def made(**parameters):
+def test_an_instance_depends_only_on_parameter_values_and_seed():
+    def hash_of(**parameters):
         return instance_hash(generate("grid", "outage", side=4, **parameters))
 
-    assert made() == made(q=0.8, scenarios=10) != made(seed=1)
-    assert made(dear=3) == made(dear=3.0) != made()
+    assert hash_of() == hash_of(q=0.8, scenarios=10) != hash_of(seed=1)
+    assert hash_of(dear=3) == hash_of(dear=3.0) != hash_of()
 
 
-def test_the_set_cover_reduction_keeps_the_optimum():
+def test_the_set_cover_reduction_preserves_the_optimum():
     rng = np.random.default_rng(0)
     for _ in range(5):
         weights, covers = rng.uniform(1, 3, 7), [rng.choice(7, 2, replace=False) for _ in range(8)]
@@ -98,7 +98,7 @@ def test_the_set_cover_reduction_keeps_the_optimum():
         ("grid", None, {"sides": 3}, "did you mean 'side'"),
         ("grid", "outage", {"side": 3, "q": 2}, "q is 2"),
         ("grid", "uniform", {"side": 3, "low": 2}, "low <= high"),
-        ("grid", "hyperplane", {"side": 3}, "do not fit"),
+        ("grid", "hyperplane", {"side": 3}, "linear.*grid.*graphic"),
         ("complete", None, {"nodes": 10**12}, "too many"),
         ("complete", None, {"nodes": 10**6}, "too many"),
         ("harmonic", None, {"scenarios": 10**5}, "too many"),
@@ -106,12 +106,12 @@ def test_the_set_cover_reduction_keeps_the_optimum():
         ("sparse-matrix", None, {"rank": 3, "elements": 2}, "cannot have rank"),
     ],
 )
-def test_a_bad_request_is_refused_with_its_cause(shape, costs, parameters, message):
+def test_invalid_parameters_are_rejected_with_the_cause(shape, costs, parameters, message):
     with pytest.raises(InputError, match=message):
         generate(shape, costs, **parameters)
 
 
-RELEASED = [
+PINNED_HASHES = [
     ("grid", "integer", {"side": 5}, "fce79d03ad28"),
     ("grid", "cut", {"side": 5, "probabilities": "random"}, "6372745c2457"),
     ("complete", "outage", {"nodes": 7}, "9b40b196bb5d"),
@@ -128,7 +128,7 @@ RELEASED = [
 ]
 
 
-@pytest.mark.parametrize(("shape", "costs", "parameters", "released"), RELEASED)
-def test_generators_draw_what_the_first_release_drew(shape, costs, parameters, released):
+@pytest.mark.parametrize(("shape", "costs", "parameters", "released"), PINNED_HASHES)
+def test_generated_instances_match_their_pinned_hashes(shape, costs, parameters, expected):
     hashes = (instance_hash(generate(shape, costs, seed=seed, **parameters)) for seed in range(100))
-    assert hashlib.sha256("".join(hashes).encode()).hexdigest()[:12] == released
+    assert hashlib.sha256("".join(hashes).encode()).hexdigest()[:12] == expected

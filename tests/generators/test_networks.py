@@ -13,7 +13,7 @@ node [ id 2 label "c" lon 1 lat 1 ] edge [ source 0 target 1 dist 4 ]
 edge [ source 1 target 2 dist 2.5 ] ]"""
 
 
-def network(path):
+def load_network(path):
     return generate("network", "storm", network=path).matroid
 
 
@@ -31,16 +31,16 @@ def network(path):
     ],
 )
 def test_a_users_network_keeps_its_edges_and_lengths_in_every_format(write, name, text):
-    graph = network(write(name, text))
+    graph = load_network(write(name, text))
     assert (graph.edges.tolist(), graph.lengths.tolist()) == ([[0, 1], [1, 2]], [4, 2.5])
 
 
 @pytest.mark.parametrize("text", ["1 2\n2 3\n", "a,b\nb,c", "from,to\na,b\nb,c", "x,y\n1,2\n2,3"])
 def test_edge_lists_without_lengths(write, text):
-    assert network(write("a.txt", text)).edges.tolist() == [[0, 1], [1, 2]]
+    assert load_network(write("a.txt", text)).edges.tolist() == [[0, 1], [1, 2]]
 
 
-def test_a_matrix_market_file_has_its_fields_rank_and_must_be_whole(write):
+def test_matrix_market_rank_depends_on_the_field_and_truncated_files_are_rejected(write):
     text = "%%MatrixMarket matrix coordinate pattern general\n3 3 6\n1 1\n2 1\n2 2\n3 2\n1 3\n3 3\n"
     path = write("a.mtx", text)
     assert [generate("matrix", matrix=path, field=field).rank for field in (2, "Q")] == [2, 3]
@@ -48,7 +48,7 @@ def test_a_matrix_market_file_has_its_fields_rank_and_must_be_whole(write):
         generate("matrix", matrix=write("b.mtx", text[:-4]))
 
 
-def test_any_matroid_or_graph_from_python():
+def test_generate_accepts_a_matroid_or_a_networkx_graph():
     assert generate(UniformMatroid(7, 3), "outage", scenarios=4).second_stage.shape == (4, 7)
     assert generate(nx.petersen_graph(), "storm").rank == 9
 
@@ -56,26 +56,29 @@ def test_any_matroid_or_graph_from_python():
 @pytest.mark.slow
 def test_real_networks_by_name():
     assert len(real_networks()) > 200
-    assert all(network(name).lengths.min() >= 0 for name in real_networks())
+    assert all(load_network(name).lengths.min() >= 0 for name in real_networks())
     with pytest.raises(InputError, match="did you mean 'sndlib/germany50'"):
-        network("sndlib/germany")
+        load_network("sndlib/germany")
 
 
 @pytest.mark.skipif(not SHARED.is_dir(), reason="the public data in ../shared is absent")
 def test_a_named_network_equals_its_file():
-    named, filed = network("sndlib/germany50"), network(SHARED / "data/networks/germany50.gml")
-    assert (named.nodes, named.size, filed.geographic) == (50, 88, True)
-    assert sorted(named.lengths) == sorted(filed.lengths)
+    named, from_file = (
+        load_network("sndlib/germany50"),
+        load_network(SHARED / "data/networks/germany50.gml"),
+    )
+    assert (named.nodes, named.size, from_file.geographic) == (50, 88, True)
+    assert sorted(named.lengths) == sorted(from_file.lengths)
     measured = GraphicMatroid(named.edges, coordinates=named.coordinates, geographic=True).lengths
     assert measured == pytest.approx(named.lengths, rel=0.01, abs=1)
 
 
-def test_a_storm_is_local_and_can_close_edges(tmp_path):
+def test_a_storm_is_local_and_can_make_edges_unavailable(tmp_path):
     instance = generate("grid", "storm", side=10, struck=0.1, closed=0.05, scenarios=20)
-    middles = instance.matroid.coordinates[instance.matroid.edges].mean(axis=1)
+    midpoints = instance.matroid.coordinates[instance.matroid.edges].mean(axis=1)
     for costs in instance.second_stage:
         assert [(costs == value).sum() for value in (np.inf, 5, 0.6)] == [9, 9, 162]
-        assert np.ptp(middles[costs > 1], axis=0).max() <= 5
+        assert np.ptp(midpoints[costs > 1], axis=0).max() <= 5
     assert (wait(instance).status, branch_bound(instance).status) == ("infeasible", "optimal")
     write_instance(instance, tmp_path / "a.json")
     assert (
@@ -83,21 +86,21 @@ def test_a_storm_is_local_and_can_close_edges(tmp_path):
     ).all()
 
 
-def test_lengths_in_pixels_are_not_measured_on_the_globe():
+def test_pixel_coordinates_give_euclidean_lengths():
     instance = generate("network", "storm", network="sndlib/newyork")
     tails, heads = instance.matroid.coordinates[instance.matroid.edges.T]
     assert instance.first_stage == pytest.approx(np.linalg.norm(tails - heads, axis=1))
 
 
-def test_a_storm_does_not_care_where_the_antimeridian_lies():
+def test_storm_costs_are_unchanged_by_a_shift_across_the_antimeridian():
     rng = np.random.default_rng(0)
-    places, edges = rng.uniform(-30, 30, (12, 2)), list(nx.complete_graph(12).edges)
-    moved = np.column_stack([(places[:, 0] + 360) % 360 - 180, places[:, 1]])
-    here, there = (
-        generate(GraphicMatroid(edges, coordinates=own, geographic=True), "storm")
-        for own in (places, moved)
+    positions, edges = rng.uniform(-30, 30, (12, 2)), list(nx.complete_graph(12).edges)
+    shifted_positions = np.column_stack([(positions[:, 0] + 360) % 360 - 180, positions[:, 1]])
+    original, shifted = (
+        generate(GraphicMatroid(edges, coordinates=coordinates, geographic=True), "storm")
+        for coordinates in (positions, shifted_positions)
     )
-    assert there.second_stage == pytest.approx(here.second_stage)
+    assert shifted.second_stage == pytest.approx(original.second_stage)
 
 
 @pytest.mark.slow

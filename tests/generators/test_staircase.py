@@ -1,4 +1,4 @@
-"""The lower and upper bounds of docs/worst-cases.md."""
+"""Tests of the lower and upper bounds in docs/worst-cases.md."""
 
 import math
 
@@ -22,31 +22,31 @@ def closed_form(petals, scenarios, eps=0.001):
 
 
 @pytest.mark.parametrize(("petals", "scenarios"), [(2, 2), (2, 3), (3, 2)])
-def test_the_closed_form_against_the_literal_transcription(petals, scenarios):
+def test_the_closed_form_agrees_with_the_reference_greedy(petals, scenarios):
     instance = generate("staircase", petals=petals, scenarios=scenarios)
-    problem, least = exact_problem(instance), closed_form(petals, scenarios)
+    problem, bound = exact_problem(instance), closed_form(petals, scenarios)
     assert float(problem.optimum()) == pytest.approx(1 + petals**-0.25, abs=1e-6)
     assert greedy(instance).cost == pytest.approx(float(literal_greedy(problem)))
-    # It may leave some of the lightest steps for later, which costs eps more.
-    assert least * (1 - 1e-12) <= greedy(instance).cost <= least * 1.001
-    assert ratio_rule(instance).cost == pytest.approx(least)
+    # The greedy may defer the cheapest steps to the second stage, at a relative extra cost of eps.
+    assert bound * (1 - 1e-12) <= greedy(instance).cost <= bound * 1.001
+    assert ratio_rule(instance).cost == pytest.approx(bound)
 
 
 @pytest.mark.parametrize("grid_steps", [1, 8])
-def test_no_grid_of_guesses_escapes_it(grid_steps):
+def test_the_lower_bound_holds_for_any_grid_of_guesses(grid_steps):
     instance = generate("staircase", petals=64)
     assert (instance.rank, instance.scenarios) == (64 * 6 + 1, 6)
     assert greedy(instance, grid_steps=grid_steps).cost >= closed_form(64, 6) * (1 - 1e-12)
     assert wolsey(instance).cost == pytest.approx(branch_bound(instance).lower_bound)
 
 
-def test_the_defaults_reach_four_and_a_half():
+def test_the_default_beta_and_eps_give_a_ratio_above_four_and_a_half():
     instance = generate("staircase", petals=4096, scenarios=8)
     assert wolsey(instance).cost == pytest.approx(1.125)
     assert greedy(instance).cost / 1.125 == pytest.approx(4.8357, abs=1e-3)
 
 
-def test_steps_must_cost_at_least_their_price():
+def test_a_small_beta_and_too_many_petals_are_rejected():
     with pytest.raises(InputError, match="at least 1/4"):
         generate("staircase", petals=4, beta=0.1)
     with pytest.raises(InputError, match="limit"):
@@ -55,21 +55,23 @@ def test_steps_must_cost_at_least_their_price():
 
 @pytest.mark.parametrize("kind", KINDS)
 @given(data=st.data())
-def test_the_bounds_that_hold_whatever_the_rank(kind, data):
+def test_the_upper_bounds_that_are_independent_of_the_rank(kind, data):
     instance, problem = data.draw(cases(kind))
     k, slack = instance.scenarios, 1 + 1e-9
-    least = math.inf
-    for plan in filter(problem.is_independent, subsets(instance.elements, min(instance.rank, 3))):
-        least = min(least, k * sum(problem.now[e] for e in plan) + problem.recourse(plan))
+    bound = math.inf
+    for subset in filter(problem.is_independent, subsets(instance.elements, min(instance.rank, 3))):
+        bound = min(bound, k * sum(problem.now[e] for e in subset) + problem.recourse(subset))
     best = branch_bound(instance)
-    paid = instance.first_stage[np.array(best.first_stage, int)].sum()
-    assert ratio_rule(instance).cost <= slack * min(float(least), best.cost + (k - 1) * paid)
+    first_stage_cost = instance.first_stage[np.array(best.first_stage, int)].sum()
+    assert ratio_rule(instance).cost <= slack * min(
+        float(bound), best.cost + (k - 1) * first_stage_cost
+    )
     assert greedy(instance).cost <= slack * (k + harmonic_number(k) + 4) * best.cost
 
 
 @pytest.mark.parametrize("petals", [4, 64])
-def test_finite_costs_give_the_same_plan(petals):
-    closed = generate("staircase", petals=petals)
-    dear = 1.01 * closed.scenarios * evaluate(closed, []).cost
-    costs = (own.clip(max=dear) for own in (closed.first_stage, closed.second_stage))
-    assert greedy(Instance(closed.matroid, *costs)).first_stage == greedy(closed).first_stage
+def test_finite_costs_give_the_same_solution(petals):
+    instance = generate("staircase", petals=petals)
+    large_cost = 1.01 * instance.scenarios * evaluate(instance, []).cost
+    costs = (stage.clip(max=large_cost) for stage in (instance.first_stage, instance.second_stage))
+    assert greedy(Instance(instance.matroid, *costs)).first_stage == greedy(instance).first_stage

@@ -1,4 +1,4 @@
-"""`first_stage_scale`, which every generator takes."""
+"""Tests of `first_stage_scale`, which every generator accepts."""
 
 import math
 
@@ -9,7 +9,7 @@ from generators import distribution, generate
 from generators.blueprint import Blueprint
 from stochmatroid import InputError, Instance, UniformMatroid
 
-REQUESTS = [
+ARGUMENTS = [
     {"shape": "erdos-renyi", "nodes": 8},
     {"shape": "grid", "side": 3, "costs": "cut", "test_scenarios": 5},
     {"shape": "grid", "side": 3, "costs": "storm", "test_scenarios": 5},
@@ -19,28 +19,28 @@ REQUESTS = [
 ]
 
 
-@pytest.mark.parametrize("request_", REQUESTS, ids=str)
-def test_the_scale_multiplies_the_first_stage_of_the_same_draw(request_):
-    plain = generate(**request_, seed=3)
-    dear = generate(**request_, seed=3, first_stage_scale=4)
-    assert np.array_equal(dear.first_stage, 4 * plain.first_stage)
-    assert np.array_equal(dear.second_stage, plain.second_stage)
-    assert np.array_equal(dear.probabilities, plain.probabilities)
-    assert "first_stage_scale=4.0" in dear.name
-    assert generate(**request_, seed=3, first_stage_scale=1).name == plain.name
+@pytest.mark.parametrize("arguments", ARGUMENTS, ids=str)
+def test_the_scale_changes_only_the_first_stage_costs(arguments):
+    unscaled = generate(**arguments, seed=3)
+    scaled = generate(**arguments, seed=3, first_stage_scale=4)
+    assert np.array_equal(scaled.first_stage, 4 * unscaled.first_stage)
+    assert np.array_equal(scaled.second_stage, unscaled.second_stage)
+    assert np.array_equal(scaled.probabilities, unscaled.probabilities)
+    assert "first_stage_scale=4.0" in scaled.name
+    assert generate(**arguments, seed=3, first_stage_scale=1).name == unscaled.name
 
 
 @pytest.mark.filterwarnings("ignore::stochmatroid.notes.InputNote")
-def test_a_users_costs_are_scaled_and_a_closed_element_stays_closed():
+def test_user_costs_are_scaled_and_unavailable_elements_stay_unavailable():
     def costs(matroid, scenarios):
         return [2, math.inf], np.ones((scenarios, 2))
 
-    for make in (generate, distribution):
-        made = make(UniformMatroid(2, 1), costs, first_stage_scale=0)
-        assert made.first_stage.tolist() == [0, math.inf]
+    for create in (generate, distribution):
+        result = create(UniformMatroid(2, 1), costs, first_stage_scale=0)
+        assert result.first_stage.tolist() == [0, math.inf]
 
 
-def test_a_users_generator_that_takes_the_scale_is_given_it():
+def test_a_user_generator_that_accepts_the_scale_receives_it():
     def named(first_stage_scale=1.0):
         return Instance(UniformMatroid(1, 1), [first_stage_scale + 1], [[9]])
 
@@ -53,6 +53,6 @@ def test_a_users_generator_that_takes_the_scale_is_given_it():
 
 
 @pytest.mark.parametrize("scale", [-1, math.inf, math.nan, "high"])
-def test_a_bad_scale_is_refused(scale):
+def test_an_invalid_scale_is_rejected(scale):
     with pytest.raises(InputError, match="first_stage_scale"):
         generate("grid", side=2, first_stage_scale=scale)
