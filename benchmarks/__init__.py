@@ -1,1 +1,1 @@
-"""Speed, memory and quality targets, each measured beside its baseline: `make bench`."""
+"""Benchmarks of speed, memory and solution quality against targets. Run them with `make bench`."""

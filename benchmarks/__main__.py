@@ -1,4 +1,7 @@
-"""Prints a Markdown table for each group that is named, or for all. Exits 1 on a missed target."""
+"""The benchmark runner, which prints a Markdown table for each named group, or for all groups.
+
+The exit code is 1 if a target is missed.
+"""
 
 import sys
 import warnings
@@ -40,15 +43,15 @@ GROUPS = {
 
 def main(names: list[str]) -> int:
     if not set(names) <= GROUPS.keys():
-        sys.exit(f"choose from {', '.join(GROUPS)}")
+        sys.exit(f"unknown benchmark group; choose from {', '.join(GROUPS)}")
     warnings.simplefilter("ignore", InputNote)
     print(", ".join(f"{name} {value}" for name, value in environment().items()))
     missed = False
     for name in names or GROUPS:
-        print(f"\n## {name}\n\n| Work | Measured | Target | |\n| --- | --- | --- | --- |")
-        for line in GROUPS[name].lines():
-            print(line, flush=True)
-            missed |= line.met is False
+        print(f"\n## {name}\n\n| Benchmark | Measured | Target | |\n| --- | --- | --- | --- |")
+        for measurement in GROUPS[name].run_benchmarks():
+            print(measurement, flush=True)
+            missed |= measurement.met is False
     return int(missed)
 
 

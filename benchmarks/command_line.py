@@ -1,4 +1,4 @@
-"""Whole commands, by the wall clock."""
+"""Wall-clock times of complete commands."""
 
 import os
 import tempfile
@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
-from benchmarks.measure import Line, at_most, median_seconds, timed
+from benchmarks.measure import Measurement, check_ratio, median_seconds, time_call
 from tests.support.commands import real_cli as cli
 from tests.support.known import DATA
 
@@ -21,36 +21,38 @@ scenarios = 20
 """
 
 
-def lines() -> Iterator[Line]:
-    for work, arguments, limit in (
+def run_benchmarks() -> Iterator[Measurement]:
+    for description, arguments, limit in (
         ("`--help`", ["--help"], 0.3),
         ("`solve` on a tiny file", ["solve", DATA / "cases/graphic-36.json"], 1.5),
     ):
         seconds = median_seconds(cli, *arguments, repeats=7)
-        yield Line(work, f"{seconds:.2f} s", f"≤ {limit} s", seconds <= limit)
-    yield from _first_contact()
+        yield Measurement(description, f"{seconds:.2f} s", f"≤ {limit} s", seconds <= limit)
+    yield from _measure_first_use()
     with tempfile.TemporaryDirectory() as folder:
         suite = Path(folder, "equal.toml")
         suite.write_text(_EQUAL_JOBS)
-        one, two = (
-            timed(cli, "run", suite, "--out", Path(folder, str(jobs)), "--jobs", jobs)[1]
+        serial, parallel = (
+            time_call(cli, "run", suite, "--out", Path(folder, str(jobs)), "--jobs", jobs)[1]
             for jobs in (1, 2)
         )
-    measured = f"{one:.1f} s / {two:.1f} s = {one / two:.2f}×"
-    yield Line(
-        "60 equal jobs and their report, `--jobs 1` over `--jobs 2`",
+    measured = f"{serial:.1f} s / {parallel:.1f} s = {serial / parallel:.2f}×"
+    yield Measurement(
+        "60 equal jobs and their report, `--jobs 1` relative to `--jobs 2`",
         measured,
         "≥ 1.5×",
-        one >= 1.5 * two,
+        serial >= 1.5 * parallel,
     )
 
 
-def _first_contact() -> Iterator[Line]:
+def _measure_first_use() -> Iterator[Measurement]:
     with tempfile.TemporaryDirectory() as folder:
         cli("init", "demo", cwd=folder)
         compare = partial(cli, "compare", "demo/roads.csv", cwd=folder)
-        empty = os.environ | {"NUMBA_CACHE_DIR": str(Path(folder, "kernels"))}
-        cold, warm = median_seconds(partial(compare, env=empty)), median_seconds(compare)
-        yield at_most("`compare` on a tiny file, with no kernel compiled over all", cold, warm, 2.5)
-        seconds = timed(cli, "run", "demo/suite.toml", cwd=folder, env=empty)[1]
-    yield Line("the demo suite, with no kernel compiled", f"{seconds:.0f} s")
+        empty_cache = os.environ | {"NUMBA_CACHE_DIR": str(Path(folder, "kernels"))}
+        cold, warm = median_seconds(partial(compare, env=empty_cache)), median_seconds(compare)
+        yield check_ratio(
+            "`compare` on a tiny file, before compilation relative to after", cold, warm, 2.5
+        )
+        seconds = time_call(cli, "run", "demo/suite.toml", cwd=folder, env=empty_cache)[1]
+    yield Measurement("the demo suite, including compilation", f"{seconds:.0f} s")

@@ -1,15 +1,15 @@
-"""`branch-bound` beside `milp`, on the instances that defeat the reductions."""
+"""Benchmarks of `branch-bound`, `milp` and `greedy-ls` where the reductions are ineffective."""
 
 import statistics
 from collections.abc import Iterator
 from typing import Any
 
 from baselines import branch_bound, greedy_ls, milp
-from benchmarks.exact import beside_branch_bound, reach
-from benchmarks.measure import Line, timed
+from benchmarks.exact import check_proven_in_time, compare_with_branch_bound
+from benchmarks.measure import Measurement, time_call
 from generators import generate
 
-# Seeds 0 to 9 of the grid of side 7, as a separate program found them.
+# The optima of the outage grids of side 7 with seeds 0 to 9, computed by a separate program.
 _OPTIMA = (
     40.00411,
     39.97016,
@@ -24,17 +24,17 @@ _OPTIMA = (
 )
 
 
-def lines() -> Iterator[Line]:
-    runs = [timed(branch_bound, _grid(7, seed), time_limit=20) for seed in range(10)]
-    right = sum(
+def run_benchmarks() -> Iterator[Measurement]:
+    runs = [time_call(branch_bound, _outage_grid(7, seed), time_limit=20) for seed in range(10)]
+    correct = sum(
         solution.status == "optimal" and abs(solution.cost - optimum) < 1e-5
         for (solution, _), optimum in zip(runs, _OPTIMA, strict=True)
     )
     times = [seconds for _, seconds in runs]
-    measured = f"{right} of 10 at the listed optima; median {statistics.median(times):.1f} s"
+    measured = f"{correct} of 10 at the listed optima; median {statistics.median(times):.1f} s"
     measured += f", slowest {max(times):.1f} s"
-    yield Line("`branch-bound`, 7×7 outage grids", measured, "all, in 20 s", right == 10)
-    yield reach(
+    yield Measurement("`branch-bound`, 7×7 outage grids", measured, "all, in 20 s", correct == 10)
+    yield check_proven_in_time(
         "`branch-bound`, 8×8 outage grids",
         60,
         7,
@@ -43,32 +43,32 @@ def lines() -> Iterator[Line]:
         costs="outage",
         side=8,
     )
-    yield beside_branch_bound(
+    yield compare_with_branch_bound(
         milp, "6×6 outage grids", 10, 60, shape="grid", costs="outage", side=6
     )
     for rank in (32, 48):
-        yield beside_branch_bound(
+        yield compare_with_branch_bound(
             milp, f"outage, rank {rank}", 3, 30, shape="sparse-matrix", costs="outage", rank=rank
         )
-    yield beside_branch_bound(
+    yield compare_with_branch_bound(
         milp, "cut, 25 nodes, k = 20", 3, 30, shape="complete", costs="cut", nodes=25, scenarios=20
     )
 
-    instances = [_grid(7, seed) for seed in range(2000, 2010)]
+    instances = [_outage_grid(7, seed) for seed in range(2000, 2010)]
     optima = [branch_bound(instance, time_limit=60) for instance in instances]
-    excesses = [
+    gaps = [
         greedy_ls(i).cost / (best.lower_bound or 0) - 1
         for i, best in zip(instances, optima, strict=True)
     ]
-    measured = f"{statistics.mean(excesses):.3%} above on average"
-    measured += f"; {sum(excess < 1e-6 for excess in excesses)} of 10 optimal"
-    yield Line(
+    measured = f"{statistics.mean(gaps):.3%} above the lower bound on average"
+    measured += f"; {sum(gap < 1e-6 for gap in gaps)} of 10 optimal"
+    yield Measurement(
         "`greedy-ls`, 7×7 outage grids, seeds 2000 to 2009",
         measured,
         "≤ 0.1%",
-        statistics.mean(excesses) <= 1e-3,
+        statistics.mean(gaps) <= 1e-3,
     )
 
 
-def _grid(side: int, seed: int) -> Any:
+def _outage_grid(side: int, seed: int) -> Any:
     return generate("grid", "outage", side=side, seed=seed)

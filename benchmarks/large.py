@@ -1,15 +1,15 @@
-"""Large instances, under time limits."""
+"""Benchmarks on large instances with time limits."""
 
 from collections.abc import Iterator
 
 from baselines import greedy_ls, lagrangian, milp
-from benchmarks.exact import reach
-from benchmarks.measure import Line, timed
+from benchmarks.exact import check_proven_in_time
+from benchmarks.measure import Measurement, time_call
 from generators import generate
 
 
-def lines() -> Iterator[Line]:
-    yield reach(
+def run_benchmarks() -> Iterator[Measurement]:
+    yield check_proven_in_time(
         "`milp`, 100×100 integer grids, k = 20",
         60,
         8,
@@ -19,9 +19,14 @@ def lines() -> Iterator[Line]:
         side=100,
         scenarios=20,
     )
-    for side, limit, most in ((30, 30, 1.026), (100, 120, 1.035)):
+    for side, limit, max_ratio in ((30, 30, 1.026), (100, 120, 1.035)):
         instance = generate("grid", "outage", side=side, seed=1)
-        solution, seconds = timed(greedy_ls, instance, time_limit=limit)
+        solution, seconds = time_call(greedy_ls, instance, time_limit=limit)
         ratio = solution.cost / (lagrangian(instance).lower_bound or 0)
-        work = f"`greedy-ls` over the Lagrangian bound, {side}×{side} outage grid"
-        yield Line(work, f"{ratio:.4f} in {seconds:.0f} s", f"≤ {most} in {limit} s", ratio <= most)
+        description = f"`greedy-ls` relative to the Lagrangian bound, {side}×{side} outage grid"
+        yield Measurement(
+            description,
+            f"{ratio:.4f} in {seconds:.0f} s",
+            f"≤ {max_ratio} in {limit} s",
+            ratio <= max_ratio,
+        )

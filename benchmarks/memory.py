@@ -1,6 +1,7 @@
-"""Prints the peak bytes, above the imports, of building a grid and running `greedy` on it.
+"""A script that prints the peak memory used to build a grid and run `greedy` on it.
 
-A process of its own, because a peak cannot be reset.
+The result is in bytes, and excludes the imports. The script runs in a separate process, because a
+process's peak cannot be reset.
 """
 
 import sys

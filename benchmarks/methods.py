@@ -1,4 +1,4 @@
-"""Whether each method's running time is that of its algorithm, and not of avoidable overhead."""
+"""Checks that no method's running time is dominated by avoidable overhead."""
 
 import resource
 import statistics
@@ -12,17 +12,18 @@ import pulp
 
 from baselines import branch_bound, milp_plain, ratio_rule
 from baselines.formulations.cut_lp import solve_cut_lp
-from benchmarks.measure import Line, at_most, median_seconds
-from benchmarks.speed import spanning_trees
+from benchmarks.measure import Measurement, check_ratio, median_seconds
+from benchmarks.speed import time_scipy_trees
 from generators import generate
 from harness.results.best_known import read_best_known
 from stochmatroid import Instance, Solution, greedy
 from stochmatroid.clock import Deadline
 
-# Not the seeds of any suite, nor those on which the methods were tuned.
-_FRESH_SEEDS = range(7000, 7005)
-_NEAR = 1.01
-_PATIENCE = 250
+# These seeds are used neither in the suites nor for tuning the methods.
+_HELD_OUT_SEEDS = range(7000, 7005)
+_NEAR_OPTIMAL_RATIO = 1.01
+# A time limit for `branch-bound`, as a multiple of the time of `greedy`.
+_MAX_TIME_FACTOR = 250
 _CORE_SIZES: list[dict[str, Any]] = [
     {"shape": "erdos-renyi", "nodes": 8},
     {"shape": "erdos-renyi", "nodes": 32},
@@ -32,114 +33,130 @@ _CORE_SIZES: list[dict[str, Any]] = [
     {"shape": "sparse-matrix", "costs": "outage", "rank": 8},
     {"shape": "set-cover", "items": 10, "sets": 40},
 ]
-_LIBRARY_COVER = {"items": 200, "sets": 1000, "density": 0.02, "max_weight": 1}
-_UNPROVEN: list[dict[str, Any]] = [
+_HARD_COVER = {"items": 200, "sets": 1000, "density": 0.02, "max_weight": 1}
+_HARD_FAMILIES: list[dict[str, Any]] = [
     {"shape": "grid", "costs": "outage", "side": 30},
     {"shape": "erdos-renyi", "costs": "outage", "nodes": 4096},
     {"shape": "sparse-matrix", "costs": "outage", "rank": 200},
     {"shape": "complete", "costs": "cut", "nodes": 80, "scenarios": 80},
-    {"shape": "set-cover", **_LIBRARY_COVER},
+    {"shape": "set-cover", **_HARD_COVER},
 ]
 _pruned_ratio_rule = partial(ratio_rule, prune=True)
 
 
-def lines() -> Iterator[Line]:
+def run_benchmarks() -> Iterator[Measurement]:
     for side, limit in ((60, 3), (316, 4)):
-        grids = _fresh("grid", costs="integer", side=side, scenarios=20)
-        work = f"`greedy`, {side}×{side} grid, over k scipy trees"
-        yield _worst(work, grids, partial(_seconds, greedy), spanning_trees, limit)
-    yield from map(_milp_overhead, _CORE_SIZES)
-    yield _worst(
-        "the LP of `drs`, covers of 200 items, over `greedy`",
-        _fresh("set-cover", **_LIBRARY_COVER),
+        grids = _generate_held_out("grid", costs="integer", side=side, scenarios=20)
+        description = f"`greedy`, {side}×{side} grid, relative to k scipy spanning trees"
+        yield _check_worst_ratio(
+            description, grids, partial(_seconds, greedy), time_scipy_trees, limit
+        )
+    yield from map(_measure_milp_overhead, _CORE_SIZES)
+    yield _check_worst_ratio(
+        "the LP of `drs`, covers of 200 items, relative to `greedy`",
+        _generate_held_out("set-cover", **_HARD_COVER),
         partial(_seconds, lambda instance: solve_cut_lp(instance, Deadline(None))),
         partial(_seconds, greedy),
         10,
     )
     for nodes in (25, 28, 32):
-        work = f"`branch-bound` within 1% of the optimum, cut costs, {nodes} nodes, over `greedy`"
-        graphs = _fresh("complete", costs="cut", nodes=nodes, scenarios=nodes)
-        yield _worst(work, graphs, _seconds_to_near_optimum, partial(_seconds, greedy), 6)
-    yield _never_worse_than_the_ratio_rule()
-    yield _worst(
-        "pruning `ratio-rule`, outage costs, rank 1,024, over `greedy`",
-        _fresh("sparse-matrix", costs="outage", rank=1024),
+        description = (
+            f"time of `branch-bound` to get within 1% of the optimum, cut costs, {nodes} nodes, "
+            "relative to `greedy`"
+        )
+        graphs = _generate_held_out("complete", costs="cut", nodes=nodes, scenarios=nodes)
+        yield _check_worst_ratio(
+            description, graphs, _seconds_to_near_optimum, partial(_seconds, greedy), 6
+        )
+    yield _compare_with_pruned_ratio_rule()
+    yield _check_worst_ratio(
+        "pruning `ratio-rule`, outage costs, rank 1,024, relative to `greedy`",
+        _generate_held_out("sparse-matrix", costs="outage", rank=1024),
         lambda instance: _seconds(_pruned_ratio_rule, instance) - _seconds(ratio_rule, instance),
         partial(_seconds, greedy),
         1,
     )
-    yield _early_solutions_on_the_library()
+    yield _measure_time_to_best_known()
 
 
-def _fresh(shape: str, **parameters: Any) -> list[Instance]:
-    return [generate(shape, seed=seed, **parameters) for seed in _FRESH_SEEDS]
+def _generate_held_out(shape: str, **parameters: Any) -> list[Instance]:
+    return [generate(shape, seed=seed, **parameters) for seed in _HELD_OUT_SEEDS]
 
 
 def _seconds(algorithm: Callable[[Instance], Any], instance: Instance) -> float:
     return median_seconds(algorithm, instance)
 
 
-def _worst(
-    work: str,
+def _check_worst_ratio(
+    description: str,
     instances: list[Instance],
     seconds: Callable[[Instance], float],
     baseline: Callable[[Instance], float],
     limit: float,
-) -> Line:
-    """Return the line of the instance on which the time is largest relative to its baseline."""
+) -> Measurement:
+    """Check the instance on which the time is largest relative to the baseline's."""
     pairs = []
     for instance in instances:
-        # They alternate, so that a change in the machine's speed affects both.
-        turns = [(seconds(instance), baseline(instance)) for _ in range(3)]
-        pairs.append(sorted(turns, key=_quotient)[1])
-    return at_most(f"{work}; worst of {len(pairs)} seeds", *max(pairs, key=_quotient), limit)
+        # The two timings alternate, so that a change in the machine's speed affects both.
+        timings = [(seconds(instance), baseline(instance)) for _ in range(3)]
+        pairs.append(sorted(timings, key=_quotient)[1])
+    return check_ratio(
+        f"{description}; worst of {len(pairs)} seeds", *max(pairs, key=_quotient), limit
+    )
 
 
 def _quotient(pair: tuple[float, float]) -> float:
     return pair[0] / pair[1]
 
 
-def _milp_overhead(request: dict[str, Any]) -> Line:
-    """Measure the share of CPU time that `milp-plain` spends outside CBC and PuLP's writer."""
-    instances = _fresh(**request)
+def _measure_milp_overhead(arguments: dict[str, Any]) -> Measurement:
+    """Measure the fraction of CPU time that `milp-plain` spends outside CBC and PuLP's writer."""
+    instances = _generate_held_out(**arguments)
     write = pulp.LpProblem.writeMPS
-    writing = []
+    write_seconds = []
 
     def timed_write(problem: Any, path: str) -> None:
         start = time.process_time()
         write(problem, path)
-        writing.append(time.process_time() - start)
+        write_seconds.append(time.process_time() - start)
 
     milp_plain(instances[0])
-    own, children = time.process_time(), _cpu_of_children()
+    python_seconds, children = time.process_time(), _child_cpu_seconds()
     with patch.object(pulp.LpProblem, "writeMPS", timed_write):
         for instance in instances:
             milp_plain(instance)
-    own = time.process_time() - own
-    total = own + _cpu_of_children() - children
-    share = (own - sum(writing)) / total
-    name = " ".join(f"{key}={value}" for key, value in request.items()).removeprefix("shape=")
-    measured = f"{share:.0%} of {total / len(instances):.2g} s"
-    return Line(f"`milp-plain` outside CBC and the writer, {name}", measured, "< 50%", share < 0.5)
+    python_seconds = time.process_time() - python_seconds
+    total = python_seconds + _child_cpu_seconds() - children
+    fraction = (python_seconds - sum(write_seconds)) / total
+    name = " ".join(f"{key}={value}" for key, value in arguments.items()).removeprefix("shape=")
+    measured = f"{fraction:.0%} of {total / len(instances):.2g} s"
+    return Measurement(
+        f"CPU time of `milp-plain` outside CBC and PuLP's writer, {name}",
+        measured,
+        "< 50%",
+        fraction < 0.5,
+    )
 
 
-def _cpu_of_children() -> float:
+def _child_cpu_seconds() -> float:
     usage = resource.getrusage(resource.RUSAGE_CHILDREN)
     return usage.ru_utime + usage.ru_stime
 
 
 def _seconds_to_reach(solution: Solution, cost: float) -> float:
-    return next((moment[0] for moment in solution.history if moment[1] <= cost), float("inf"))
+    return next((entry[0] for entry in solution.history if entry[1] <= cost), float("inf"))
 
 
 def _seconds_to_near_optimum(instance: Instance) -> float:
-    # A lower bound stands in for an optimum that is not proven, which can only add to the time.
+    # If the optimum is not proven, the lower bound is used, which can only overstate the time.
     solution = branch_bound(instance, time_limit=20)
-    return _seconds_to_reach(solution, _NEAR * (solution.lower_bound or 0.0))
+    return _seconds_to_reach(solution, _NEAR_OPTIMAL_RATIO * (solution.lower_bound or 0.0))
 
 
-def _never_worse_than_the_ratio_rule() -> Line:
-    instances = [instance for request in _UNPROVEN for instance in _fresh(**request)]
+def _compare_with_pruned_ratio_rule() -> Measurement:
+    instances = [
+        instance for arguments in _HARD_FAMILIES for instance in _generate_held_out(**arguments)
+    ]
     worse = 0
     factors = []
     for instance in instances:
@@ -148,25 +165,34 @@ def _never_worse_than_the_ratio_rule() -> Line:
         runs = [branch_bound(instance, time_limit=2 * seconds) for _ in range(3)]
         worse += any(run.cost > cost for run in runs)
         factors.append(statistics.median(_seconds_to_reach(run, cost) for run in runs) / seconds)
-    return Line(
+    return Measurement(
         "`branch-bound` with twice the time of pruned `ratio-rule`",
-        f"worse on {worse} of {len(instances)}; as good after at most {max(factors):.1f}×",
+        f"worse on {worse} of {len(instances)}; equally good within {max(factors):.1f}× the time",
         "never worse, ≤ 2×",
         worse == 0 and max(factors) <= 2,
     )
 
 
-def _early_solutions_on_the_library() -> Line:
-    """Measure when `branch-bound` is within 1% of each best-known solution. This has no target."""
+def _measure_time_to_best_known() -> Measurement:
+    """Measure how soon `branch-bound` is within 1% of each best-known cost. There is no target."""
     factors = {}
     for record in read_best_known().values():
         instance = generate(**record["generate"])
         seconds = median_seconds(greedy, instance)
-        solution = branch_bound(instance, time_limit=min(_PATIENCE * seconds, 10))
-        factors[record["instance"]] = _seconds_to_reach(solution, _NEAR * record["cost"]) / seconds
-    within = {most: sum(factor <= most for factor in factors.values()) for most in (30, _PATIENCE)}
+        solution = branch_bound(instance, time_limit=min(_MAX_TIME_FACTOR * seconds, 10))
+        factors[record["instance"]] = (
+            _seconds_to_reach(solution, _NEAR_OPTIMAL_RATIO * record["cost"]) / seconds
+        )
+    within = {
+        limit: sum(factor <= limit for factor in factors.values())
+        for limit in (30, _MAX_TIME_FACTOR)
+    }
     measured = (
         f"median {statistics.median(factors.values()):.0f}×; of {len(factors)} instances, "
-        f"{within[30]} within 30× and {within[_PATIENCE]} within {_PATIENCE}×"
+        f"{within[30]} within 30× and {within[_MAX_TIME_FACTOR]} within {_MAX_TIME_FACTOR}×"
     )
-    return Line("`branch-bound` within 1% of the best known on `hard`, over `greedy`", measured)
+    return Measurement(
+        "time of `branch-bound` to get within 1% of the best-known cost on `hard`, "
+        "relative to `greedy`",
+        measured,
+    )

@@ -1,7 +1,8 @@
-"""A yardstick from outside: textbook models of polynomial size, handed whole to HiGHS.
+"""Compact models: textbook integer programs of polynomial size, solved directly by HiGHS.
 
-They share no reduction, bound or heuristic with our methods. A planar graph has Williams's model of
-a spanning tree, a transversal matroid has the matching model, and a set cover has its own.
+They share no reduction, bound or heuristic with the built-in methods, so they are an independent
+baseline. Planar graphs use Williams's spanning-tree model, transversal matroids use the matching
+model, and set covers use the standard covering model.
 """
 
 from dataclasses import dataclass
@@ -25,13 +26,13 @@ from stochmatroid.arrays import Floats, Indices
 from stochmatroid.clock import Deadline
 from stochmatroid.evaluation import independent_part
 
-# The shapes of `generate` that have such a model.
+# The shapes of `generate` that have a compact model.
 SHAPES = ("grid", "cographic-grid", "transversal", "set-cover")
 
 
 @dataclass(frozen=True)
 class _Program:
-    """Minimise `costs` over [0, 1]. The first `binaries` columns are the elements bought now."""
+    """A minimisation over variables in [0, 1]. The first `binaries` are the first-stage choices."""
 
     costs: Floats
     binaries: int
@@ -42,7 +43,7 @@ class _Program:
 
 @dataclass(frozen=True)
 class _BasePolytope:
-    """The bases are the points `usage @ w`, for w >= 0 with `lower <= matrix @ w <= upper`."""
+    """A base polytope: the points `usage @ w` with `w >= 0` and `lower <= matrix @ w <= upper`."""
 
     usage: sparse.sparray
     matrix: sparse.sparray
@@ -51,22 +52,22 @@ class _BasePolytope:
 
 
 def peer(instance: Instance, time_limit: float | None = None) -> Solution:
-    """Solve an instance of one of the `SHAPES` with stock HiGHS, on one thread."""
+    """Solve the compact model of an instance of one of the `SHAPES` with HiGHS, on one thread."""
     deadline = Deadline(time_limit)
     labels = getattr(instance.matroid, "node_labels", None)
     is_cover = labels is not None and labels[0] == "root"
     program = _cover_program(instance) if is_cover else _two_stage_program(instance)
-    highs = _loaded(program)
+    highs = _load_into_highs(program)
     run_interruptibly(highs, deadline)
     solution = highs.getSolution()
     values = np.array(solution.col_value[: program.binaries] if solution.value_valid else [])
-    plan = independent_part(instance, np.flatnonzero(values > 0.5))
+    first_stage = independent_part(instance, np.flatnonzero(values > 0.5))
     bound = max(0.0, highs.getInfo().mip_dual_bound)
     details = {"time_limit_reached": deadline.limit_reached}
-    return evaluate(instance, plan, lower_bound=bound, details=details)
+    return evaluate(instance, first_stage, lower_bound=bound, details=details)
 
 
-def _loaded(program: _Program) -> highspy.Highs:
+def _load_into_highs(program: _Program) -> highspy.Highs:
     highs = quiet_highs()
     highs.setOptionValue("mip_rel_gap", 5e-7)
     columns = np.arange(len(program.costs), dtype=np.int32)
@@ -81,7 +82,7 @@ def _loaded(program: _Program) -> highspy.Highs:
 
 
 def _two_stage_program(instance: Instance) -> _Program:
-    """The columns are x, and then y and w for each scenario, with x + y >= usage @ w."""
+    """Build the program with columns x, then y and w for each scenario, and x + y >= usage @ w."""
     bases = _base_polytope(instance.matroid)
     size = instance.elements
     identity = sparse.eye_array(size)
@@ -91,8 +92,8 @@ def _two_stage_program(instance: Instance) -> _Program:
     matrix = sparse.hstack(
         [sparse.vstack([first_stage] * count), sparse.block_diag([scenario] * count)]
     )
-    later = instance.probabilities[:, None] * instance.second_stage
-    costs = np.hstack([later, np.zeros((count, bases.usage.shape[1]))])
+    weighted_costs = instance.probabilities[:, None] * instance.second_stage
+    costs = np.hstack([weighted_costs, np.zeros((count, bases.usage.shape[1]))])
     lower = np.tile(np.append(np.zeros(size), bases.lower), count)
     upper = np.tile(np.append(np.full(size, np.inf), bases.upper), count)
     return _Program(np.append(instance.first_stage, costs), size, matrix, lower, upper)
@@ -100,16 +101,17 @@ def _two_stage_program(instance: Instance) -> _Program:
 
 def _base_polytope(matroid: Matroid) -> _BasePolytope:
     if isinstance(matroid, TransversalMatroid):
-        return _matchings(matroid)
+        return _matching_polytope(matroid)
     assert isinstance(matroid, GraphicMatroid | CographicMatroid)
-    return _planar_trees(matroid.edges, dual=isinstance(matroid, CographicMatroid))
+    return _planar_tree_polytope(matroid.edges, dual=isinstance(matroid, CographicMatroid))
 
 
-def _planar_trees(edges: Indices, dual: bool) -> _BasePolytope:
-    """Williams's model, for a simple, connected planar graph.
+def _planar_tree_polytope(edges: Indices, dual: bool) -> _BasePolytope:
+    """Build Williams's spanning-tree model for a simple, connected planar graph.
 
-    Each edge is one of four arcs: two of the tree, and two of the dual tree. Every node and face
-    has one arc out, but for a root of each. The roots must touch, as Validi and Buchanan note.
+    Each edge selects one of four arcs: two in the tree and two in the dual tree. Every node and
+    face has one outgoing arc, except for a root node and a root face. The two roots must be
+    incident, as Validi and Buchanan note.
     """
     embedding = nx.check_planarity(nx.Graph(edges.tolist()))[1]
     nodes = int(edges.max()) + 1
@@ -134,8 +136,8 @@ def _planar_trees(edges: Indices, dual: bool) -> _BasePolytope:
     return _BasePolytope(usage, matrix, totals, totals)
 
 
-def _matchings(matroid: TransversalMatroid) -> _BasePolytope:
-    """Each element and place is matched at most once, and the matching is a largest one."""
+def _matching_polytope(matroid: TransversalMatroid) -> _BasePolytope:
+    """Build the model of the maximum matchings between elements and places."""
     pairs = np.array([(e, place) for e, places in enumerate(matroid.slots) for place in places])
     usage = _incidence(pairs[:, 0], matroid.size)
     places = _incidence(pairs[:, 1], int(pairs[:, 1].max()) + 1)
@@ -146,13 +148,16 @@ def _matchings(matroid: TransversalMatroid) -> _BasePolytope:
 
 
 def _cover_program(instance: Instance) -> _Program:
-    """The sets are the first elements, and an item's scenario makes its own sets dear."""
+    """Build the covering model of a set-cover instance.
+
+    The first elements are the sets. In an item's scenario, those that contain it are expensive.
+    """
     assert isinstance(instance.matroid, GraphicMatroid)
     items = instance.scenarios
     sets = instance.matroid.nodes - 1 - items
-    holds = sparse.csr_array(instance.second_stage[:, :sets] > 0)
+    contains = sparse.csr_array(instance.second_stage[:, :sets] > 0)
     costs = np.array(instance.first_stage[:sets])
-    return _Program(costs, sets, holds, np.ones(items), np.full(items, np.inf))
+    return _Program(costs, sets, contains, np.ones(items), np.full(items, np.inf))
 
 
 def _incidence(rows: Indices, count: int) -> sparse.sparray:

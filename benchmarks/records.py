@@ -1,4 +1,4 @@
-"""`make best-known`: improves best-known.csv from an output folder, or from long runs.
+"""`make best-known`, which updates best-known.csv from an output folder or from long runs.
 
 Usage: python -m benchmarks.records SECONDS [FOLDER]
 """
@@ -18,36 +18,39 @@ from harness.suites.expansion import load_suite
 from stochmatroid import InputError, Instance, InvalidSolution, evaluate, wait_and_see
 from stochmatroid.solution import proves, refutes
 
-_PEER = f"{peer.__file__}:peer"
-# A plan or a bound must be better by more than rounding to take a record.
-_ROUNDING = 1e-9
+_COMPACT_MODEL = f"{peer.__file__}:peer"
+# A solution or bound replaces the best known only if it is better by more than this fraction.
+_TOLERANCE = 1e-9
 
 
 def improve(runs: list[Record], path: Path = BEST_KNOWN) -> list[str]:
-    """Take the better plans and bounds of these runs into the table, and return the changes.
+    """Update the table with the better solutions and bounds in `runs`, and return the changes.
 
-    Every row is kept, whatever the suite lists. Every plan is priced again. Bounds cannot be
-    checked, so only those of our own methods and of the peer count.
+    Every row is kept, even if the suite no longer lists its instance. Every solution is evaluated
+    again. Bounds cannot be verified, so they are accepted only from the built-in methods and the
+    compact models.
     """
     records = {record["instance"]: record for record in read_best_known(path).values()}
     before = dict(records)
     for job in load_suite("hard").jobs:
         if job.instance.name not in records:
             recipe = job.instance.recipe
-            request = {
+            arguments = {
                 "shape": recipe["shape"],
                 "costs": recipe["costs"],
                 "seed": job.instance.seed,
             }
-            records[job.instance.name] = _first_record(request | recipe["parameters"])
+            records[job.instance.name] = _initial_record(arguments | recipe["parameters"])
     for name, record in records.items():
         instance = generate(**record["generate"])
         for run in runs:
             if run.get("instance_hash") == record["instance_hash"] and "first_stage" in run:
-                record = record | _better_plan(instance, record, run)
-                record = record | _better_bound(record, run)
+                record = record | _solution_update(instance, record, run)
+                record = record | _bound_update(record, run)
         if refutes(record["cost"], record["lower_bound"]):
-            raise InputError(f"on {name}, a plan costs less than the bound, which must be wrong")
+            raise InputError(
+                f"{name}: a solution costs less than the lower bound, so the bound is invalid"
+            )
         records[name] = record
     write_best_known(list(records.values()), path)
     return [
@@ -57,11 +60,11 @@ def improve(runs: list[Record], path: Path = BEST_KNOWN) -> list[str]:
     ]
 
 
-def _first_record(request: Record) -> Record:
-    instance = generate(**request)
+def _initial_record(arguments: Record) -> Record:
+    instance = generate(**arguments)
     return {
         "instance": instance.name,
-        "generate": request,
+        "generate": arguments,
         "instance_hash": instance_hash(instance),
         "cost": evaluate(instance, []).cost,
         "first_stage": [],
@@ -73,28 +76,31 @@ def _first_record(request: Record) -> Record:
     }
 
 
-def _better_plan(instance: Instance, record: Record, run: Record) -> Record:
-    plan = evaluate(instance, run["first_stage"])
-    if not plan.cost < record["cost"] * (1 - _ROUNDING):
+def _solution_update(instance: Instance, record: Record, run: Record) -> Record:
+    """Return the fields to update if the run has a cheaper solution."""
+    solution = evaluate(instance, run["first_stage"])
+    if not solution.cost < record["cost"] * (1 - _TOLERANCE):
         return {}
-    found = (t for t, cost, _ in run.get("history", []) if cost <= plan.cost * (1 + _ROUNDING))
+    times_reached = (
+        t for t, cost, _ in run.get("history", []) if cost <= solution.cost * (1 + _TOLERANCE)
+    )
     return {
-        "cost": plan.cost,
-        "first_stage": list(plan.first_stage),
+        "cost": solution.cost,
+        "first_stage": list(solution.first_stage),
         "plan_by": run["algorithm"],
-        "plan_seconds": round(next(found, run["seconds"]), 3),
+        "plan_seconds": round(next(times_reached, run["seconds"]), 3),
     }
 
 
-def _better_bound(record: Record, run: Record) -> Record:
-    """A higher bound is better, and among proofs a faster one."""
+def _bound_update(record: Record, run: Record) -> Record:
+    """Return the fields to update if the run has a higher bound, or proves optimality faster."""
     bound = run["lower_bound"] or 0
     seconds = round(run["seconds"], 3)
     if proves(record["lower_bound"], record["cost"]):
         is_better = proves(bound, record["cost"]) and seconds < record["bound_seconds"]
     else:
-        is_better = bound > record["lower_bound"] * (1 + _ROUNDING)
-    if not is_better or run["method"] not in (*BUILT_IN, _PEER):
+        is_better = bound > record["lower_bound"] * (1 + _TOLERANCE)
+    if not is_better or run["method"] not in (*BUILT_IN, _COMPACT_MODEL):
         return {}
     return {
         "lower_bound": run["lower_bound"],
@@ -104,16 +110,19 @@ def _better_bound(record: Record, run: Record) -> Record:
 
 
 def runs_in(folder: Path) -> list[Record]:
+    """Return the results in an output folder's store."""
     if not stores.has_store(folder):
-        raise InputError(f"{folder} has no {stores.FILE_NAME}, which is where the plans are")
+        raise InputError(
+            f"{folder} has no {stores.FILE_NAME}, the file that contains the solutions"
+        )
     with stores.reading(folder) as store:
         return store.records()
 
 
-def _long_runs(seconds: float) -> list[Record]:
-    """On the instances that are still open."""
+def _run_open_instances(seconds: float) -> list[Record]:
+    """Run the exact methods and `greedy-ls` on the open instances, and return the results."""
     improve([])
-    ours = [
+    built_in = [
         "branch-bound",
         {"name": "milp", "label": "milp", "solver": "highs"},
         {"name": "greedy-ls", "restarts": 1000},
@@ -123,7 +132,9 @@ def _long_runs(seconds: float) -> list[Record]:
         block = dict(record["generate"])
         block["seeds"] = [block.pop("seed")]
         has_model = block["shape"] in peer.SHAPES
-        block["algorithms"] = [*ours, {"name": _PEER, "label": "peer"}] if has_model else ours
+        block["algorithms"] = (
+            [*built_in, {"name": _COMPACT_MODEL, "label": "peer"}] if has_model else built_in
+        )
         block["structure" if block["costs"] else "generator"] = block.pop("shape")
         if record["status"] == "open":
             blocks.append(block)
@@ -134,7 +145,9 @@ def _long_runs(seconds: float) -> list[Record]:
 
 if __name__ == "__main__":
     try:
-        given = runs_in(Path(sys.argv[2])) if sys.argv[2:] else _long_runs(float(sys.argv[1]))
-        print("\n".join(improve(given)) or "No record was improved.")
+        results = (
+            runs_in(Path(sys.argv[2])) if sys.argv[2:] else _run_open_instances(float(sys.argv[1]))
+        )
+        print("\n".join(improve(results)) or "No best-known solution or bound was improved.")
     except (InputError, InvalidSolution) as error:
-        sys.exit(f"error: {error}. {BEST_KNOWN.name} was left as it is.")
+        sys.exit(f"error: {error}. {BEST_KNOWN.name} was not changed.")

@@ -1,4 +1,4 @@
-"""`milp` where it splits the costs, and our exact methods beside the outside peer."""
+"""Benchmarks of `milp` where it splits the costs, and of exact methods against compact models."""
 
 import math
 import statistics
@@ -7,16 +7,16 @@ from functools import partial
 from typing import Any
 
 from baselines import branch_bound, milp
-from benchmarks.exact import agree
-from benchmarks.measure import Line, timed
+from benchmarks.exact import are_consistent
+from benchmarks.measure import Measurement, time_call
 from benchmarks.peer import peer
 from generators import generate
 
-# None of these was used to develop the method.
-_UNSEEN_SEEDS = range(100, 110)
-_LIMIT = 60
-_WIDEST_GAP = 1e-4
-_WITH_A_LIGHT_PART: dict[str, dict[str, Any]] = {
+# These seeds were not used to develop the method.
+_HELD_OUT_SEEDS = range(100, 110)
+_TIME_LIMIT = 60
+_MAX_GAP = 1e-4
+_SPLIT_FAMILIES: dict[str, dict[str, Any]] = {
     "hyperplane, rank 64": {
         "shape": "sparse-matrix",
         "costs": "hyperplane",
@@ -32,9 +32,9 @@ _WITH_A_LIGHT_PART: dict[str, dict[str, Any]] = {
     },
     "grid/cut, side 40": {"shape": "grid", "costs": "cut", "side": 40, "centres": 400},
 }
-_PEER_LIMIT = 30
-# Each family that has a compact model, with the factor by which we should be faster, if any.
-_BESIDE_THE_PEER: dict[str, tuple[float, dict[str, Any]]] = {
+_COMPACT_TIME_LIMIT = 30
+# The families that have a compact model, each with the target speed-up over it, or 0 for none.
+_COMPACT_FAMILIES: dict[str, tuple[float, dict[str, Any]]] = {
     "grid/cut, side 20": (10, {"shape": "grid", "costs": "cut", "side": 20, "centres": 100}),
     "grid/outage, side 6": (0, {"shape": "grid", "costs": "outage", "side": 6}),
     "cographic-grid/outage, side 7": (0, {"shape": "cographic-grid", "costs": "outage", "side": 7}),
@@ -46,52 +46,63 @@ _BESIDE_THE_PEER: dict[str, tuple[float, dict[str, Any]]] = {
 }
 
 
-def lines() -> Iterator[Line]:
+def run_benchmarks() -> Iterator[Measurement]:
     for solver in ("highs", "cbc"):
-        for family, request in _WITH_A_LIGHT_PART.items():
-            yield _proofs(family, solver, request)
-    for family, (factor, request) in _BESIDE_THE_PEER.items():
-        yield _beside_the_peer(family, factor, request)
+        for family, arguments in _SPLIT_FAMILIES.items():
+            yield _check_optimality_proofs(family, solver, arguments)
+    for family, (factor, arguments) in _COMPACT_FAMILIES.items():
+        yield _compare_with_compact_model(family, factor, arguments)
 
 
-def _proofs(family: str, solver: Any, request: dict[str, Any]) -> Line:
-    instances = (generate(seed=seed, **request) for seed in _UNSEEN_SEEDS)
-    runs = [timed(milp, instance, time_limit=_LIMIT, solver=solver) for instance in instances]
+def _check_optimality_proofs(family: str, solver: Any, arguments: dict[str, Any]) -> Measurement:
+    instances = (generate(seed=seed, **arguments) for seed in _HELD_OUT_SEEDS)
+    runs = [
+        time_call(milp, instance, time_limit=_TIME_LIMIT, solver=solver) for instance in instances
+    ]
     times = [seconds for _, seconds in runs]
-    proven = sum(solution.status == "optimal" and seconds <= _LIMIT for solution, seconds in runs)
+    proven = sum(
+        solution.status == "optimal" and seconds <= _TIME_LIMIT for solution, seconds in runs
+    )
     gap = max(solution.cost / solution.lower_bound - 1 for solution, _ in runs)
-    work = f"`milp` with {solver}, {family}"
+    description = f"`milp` with {solver}, {family}"
     measured = (
         f"{proven} of {len(runs)} proven; median {statistics.median(times):.1f} s, "
-        f"slowest {max(times):.1f} s, widest gap {gap:.4%}"
+        f"slowest {max(times):.1f} s, largest gap {gap:.4%}"
     )
     if solver != "highs":
-        return Line(work, measured)
-    target = f"≥ 9 in {_LIMIT} s, the rest within {_WIDEST_GAP:.2%}"
-    return Line(work, measured, target, proven >= 9 and gap <= _WIDEST_GAP)
+        return Measurement(description, measured)
+    target = f"≥ 9 in {_TIME_LIMIT} s, the rest within {_MAX_GAP:.2%}"
+    return Measurement(description, measured, target, proven >= 9 and gap <= _MAX_GAP)
 
 
-def _beside_the_peer(family: str, factor: float, request: dict[str, Any]) -> Line:
-    instances = [generate(seed=seed, **request) for seed in _UNSEEN_SEEDS[:3]]
+def _compare_with_compact_model(
+    family: str, factor: float, arguments: dict[str, Any]
+) -> Measurement:
+    instances = [generate(seed=seed, **arguments) for seed in _HELD_OUT_SEEDS[:3]]
     methods: dict[str, Any] = {
-        "peer": peer,
+        "compact": peer,
         "branch-bound": branch_bound,
         "milp": partial(milp, solver="highs"),
     }
     solutions = {}
     seconds = {}
     for name, method in methods.items():
-        runs = [timed(method, instance, time_limit=_PEER_LIMIT) for instance in instances]
+        runs = [
+            time_call(method, instance, time_limit=_COMPACT_TIME_LIMIT) for instance in instances
+        ]
         solutions[name] = [solution for solution, _ in runs]
         seconds[name] = math.fsum(time for _, time in runs)
-    better = min(("branch-bound", "milp"), key=seconds.__getitem__)
+    faster = min(("branch-bound", "milp"), key=seconds.__getitem__)
     proven = {name: sum(s.status == "optimal" for s in solutions[name]) for name in methods}
-    speed_up = seconds["peer"] / seconds[better]
+    speed_up = seconds["compact"] / seconds[faster]
     measured = (
-        f"{seconds['peer']:.1f} s / {seconds[better]:.1f} s = {speed_up:.1f}×; the peer proves "
-        f"{proven['peer']} and `{better}` {proven[better]} of {len(instances)} in {_PEER_LIMIT} s"
+        f"{seconds['compact']:.1f} s / {seconds[faster]:.1f} s = {speed_up:.1f}×; "
+        f"the compact model proves {proven['compact']} and `{faster}` {proven[faster]} "
+        f"of {len(instances)} in {_COMPACT_TIME_LIMIT} s"
     )
-    is_right = all(all(map(agree, solutions["peer"], solutions[name])) for name in methods)
+    consistent = all(
+        all(map(are_consistent, solutions["compact"], solutions[name])) for name in methods
+    )
     target = f"≥ {factor}×, equal optima" if factor else "equal optima"
-    work = f"the peer over `{better}`, {family}"
-    return Line(work, measured, target, is_right and speed_up >= factor)
+    description = f"the compact model relative to `{faster}`, {family}"
+    return Measurement(description, measured, target, consistent and speed_up >= factor)
