@@ -17,7 +17,7 @@ jobs:
     timeout-minutes: 45
     steps:
       - uses: actions/checkout@v4
-      # PuLP brings another CBC for each of these. The last is the default.
+      # PuLP installs a different CBC under each of these versions. The last one is the default.
       - uses: actions/setup-python@v5
         with:
           python-version: |
