@@ -1,4 +1,4 @@
-"""From cells to matplotlib figures."""
+"""Plotting of summarised results as matplotlib figures."""
 
 import os
 import sys
@@ -8,7 +8,7 @@ from contextlib import suppress
 def _import_matplotlib() -> None:
     """Import matplotlib, even if MPLBACKEND names a backend that is not installed here.
 
-    Jupyter sets that for every process that it starts. Our figures need no backend.
+    Jupyter sets that variable for every process that it starts. The figures need no backend.
     """
     if "matplotlib" in sys.modules or not os.environ.get("MPLBACKEND"):
         return

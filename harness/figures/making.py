@@ -1,4 +1,4 @@
-"""Draws the figure that a user asks for, from Python or from the command line."""
+"""The implementation of `harness.plot` and of the command `plot`."""
 
 from pathlib import Path
 
@@ -8,10 +8,10 @@ from matplotlib.figure import Figure
 from harness.analysis.loading import Place, Source, loaded
 from harness.analysis.outputs import form_of, note_idle, note_idle_repeats
 from harness.figures import style
-from harness.figures.plotting import Drawing, figure_for
+from harness.figures.plotting import PlotResult, build_figure
 from harness.figures.request import PlotRequest
-from harness.figures.saving import rendered
-from harness.figures.text import missing_glyphs, note_missing
+from harness.figures.saving import render_figure
+from harness.figures.text import missing_glyphs, warn_of_missing_glyphs
 from harness.spelling import as_list, is_number, listed
 from stochmatroid.atomic import write_atomically
 from stochmatroid.notes import note, tell
@@ -20,49 +20,49 @@ from stochmatroid.notes import note, tell
 def make_figure(
     source: Source, request: PlotRequest, look: style.Look, ax: Axes | None, out: Place | None
 ) -> Figure:
-    """Draw a figure, or draw into `ax`, and write the figure to `out`."""
-    form = form_of(out, ["pdf", "png", "svg", "eps"]) if out else ""
+    """Plot a request as a new figure or into `ax`, and save it to `out` if that is given."""
+    file_format = form_of(out, ["pdf", "png", "svg", "eps"]) if out else ""
     experiment = loaded(source)
     with style.drawing(look, keep_current=True, ax=ax):
-        drawing = figure_for(experiment, request, ax)
+        plotted = build_figure(experiment, request, ax)
         if out:
-            write_atomically(Path(out), rendered(drawing.figure, form))
-    for sentence in drawing.notes:
+            write_atomically(Path(out), render_figure(plotted.figure, file_format))
+    for sentence in plotted.notes:
         tell(sentence)
-    if drawing.pooled:
+    if plotted.pooled:
         note(
-            f"a curve pools different values of {listed(drawing.pooled)}; "
-            'fix them with `where`, or separate them with panels="setting"'
+            f"a curve pools different values of {listed(plotted.pooled)}; "
+            'filter them with `where`, or separate them with panels="setting"'
         )
-    note_missing(missing_glyphs(drawing.figure))
-    _note_idle_arguments(request, drawing)
+    warn_of_missing_glyphs(missing_glyphs(plotted.figure))
+    _warn_of_ignored_arguments(request, plotted)
     if ax is not None:
-        _note_idle_with_axes(request, look)
-    return drawing.figure
+        _warn_of_ignored_with_axes(request, look)
+    return plotted.figure
 
 
-def _note_idle_arguments(request: PlotRequest, drawing: Drawing) -> None:
-    analysis = drawing.analysis
+def _warn_of_ignored_arguments(request: PlotRequest, plotted: PlotResult) -> None:
+    analysis = plotted.analysis
     note_idle_repeats(analysis)
     if request.kind == "solved" and as_list(request.y) not in (["ratio"], ["seconds"]):
-        note_idle("y", "on the kind solved, which counts the optimal plans")
-    if request.xscale and _has_names_along_x(request, drawing):
-        note_idle("xscale", "on an axis of categories; yscale sets the scale of the values")
-    if request.sharey and len(drawing.panels) == len(analysis.values):
-        note_idle("sharey", "unless several panels show one value")
+        note_idle("y", "on the kind solved, which counts the optimal solutions")
+    if request.xscale and _has_categorical_x(request, plotted):
+        note_idle("xscale", "on a categorical axis; use yscale to set the scale of the values")
+    if request.sharey and len(plotted.panels) == len(analysis.values):
+        note_idle("sharey", "unless several panels show the same value")
     if request.markup and not request.labels:
         note_idle("markup", "without labels")
 
 
-def _has_names_along_x(request: PlotRequest, drawing: Drawing) -> bool:
+def _has_categorical_x(request: PlotRequest, plotted: PlotResult) -> bool:
     if request.kind != "sweep":
         return request.kind in ("dots", "box")
-    levels = drawing.analysis.keys[-1].levels
+    levels = plotted.analysis.keys[-1].levels
     return not all(is_number(level) for level in levels if level is not None)
 
 
-def _note_idle_with_axes(request: PlotRequest, look: style.Look) -> None:
+def _warn_of_ignored_with_axes(request: PlotRequest, look: style.Look) -> None:
     given = {"size": request.size, "font": look.font, "font_size": look.font_size}
     for name, value in given.items():
         if value is not None:
-            note_idle(name, "with ax, whose figure has its own")
+            note_idle(name, "when ax is given; set it on the figure that contains ax")

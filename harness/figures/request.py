@@ -1,4 +1,4 @@
-"""What a figure is to show."""
+"""The validated arguments of a plot."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -11,9 +11,9 @@ from harness.spelling import as_list, is_number
 from stochmatroid.errors import InputError, unknown
 
 _SCALES = ("linear", "log", "ratio")
-_WITH_AN_X = ("sweep", "dots", "box")
-# The kinds that have an x of their own, each with the values that it can show, if not all.
-_OWN_X: dict[str, tuple[str, ...]] = {
+_KINDS_WITH_X = ("sweep", "dots", "box")
+# The kinds whose x axis is fixed, with the values that each can show. Empty means all values.
+_KINDS_WITH_FIXED_X: dict[str, tuple[str, ...]] = {
     "scatter": (),
     "solved": (),
     "profile": ("ratio", "excess", "seconds"),
@@ -23,7 +23,7 @@ _OWN_X: dict[str, tuple[str, ...]] = {
 
 @dataclass(frozen=True, kw_only=True)
 class PlotRequest:
-    """The fields are the arguments of `harness.plot`."""
+    """The arguments of `harness.plot` that determine what a figure shows."""
 
     x: str | None = None
     y: str | Sequence[str] = "ratio"
@@ -52,7 +52,8 @@ class PlotRequest:
         inches = as_list(self.size)
         if len(inches) > 2 or not all(is_number(side) and 1 <= side <= 60 for side in inches):
             raise InputError(
-                f"the size is {self.size}; give a width, or it and a height, in inches"
+                f"the size is {self.size}; give a width, or a width and a height, "
+                "from 1 to 60 inches"
             )
 
     def query(self) -> Query:
@@ -69,13 +70,13 @@ class PlotRequest:
         return Naming(self.labels or {}, self.markup)
 
     def _check_kind(self) -> None:
-        if self.kind not in (*_WITH_AN_X, *_OWN_X):
-            raise unknown("kind", self.kind, (*_WITH_AN_X, *_OWN_X))
+        if self.kind not in (*_KINDS_WITH_X, *_KINDS_WITH_FIXED_X):
+            raise unknown("kind", self.kind, (*_KINDS_WITH_X, *_KINDS_WITH_FIXED_X))
         if self.kind == "sweep" and self.x is None:
-            raise InputError("say what to draw against, such as x = rank")
-        if self.kind in _OWN_X and self.x is not None:
-            raise InputError(f"the kind {self.kind} takes no x; it has one of its own")
-        possible = _OWN_X.get(self.kind, ())
+            raise InputError("a sweep needs a variable for its x axis; give x, such as x = rank")
+        if self.kind in _KINDS_WITH_FIXED_X and self.x is not None:
+            raise InputError(f"the kind {self.kind} has a fixed x axis; omit x")
+        possible = _KINDS_WITH_FIXED_X.get(self.kind, ())
         for name in as_list(self.y):
             if possible and name not in possible:
                 raise unknown(f"value for the kind {self.kind}:", name, possible)

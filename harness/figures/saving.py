@@ -1,4 +1,4 @@
-"""Figures as files. Publishers refuse Type 3 fonts, which matplotlib writes by default."""
+"""Saving of figures. Publishers reject Type 3 fonts, which matplotlib writes by default."""
 
 import io
 from typing import Any
@@ -14,24 +14,24 @@ _METADATA = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
 
 
 class PaperFigure(Figure):
-    """An ordinary figure that embeds its fonts, and that a notebook shows without pyplot."""
+    """A figure that embeds its fonts when saved, and that a notebook shows without pyplot."""
 
     def __init__(self, *arguments: Any, **options: Any) -> None:
         super().__init__(*arguments, **options)
         FigureCanvasAgg(self)
 
     def savefig(self, fname: Any, **options: Any) -> None:
-        # PdfPages writes its fonts when it is closed, and by the settings of that moment.
+        # PdfPages writes its fonts when it is closed, with the settings in force at that time.
         with matplotlib.rc_context({} if isinstance(fname, PdfPages) else _EMBEDDED_FONTS):
             super().savefig(fname, **options)
 
     def _repr_png_(self) -> bytes:
-        return rendered(self, "png", 150)
+        return render_figure(self, "png", 150)
 
 
-def rendered(figure: Figure, form: str, dpi: int = 300) -> bytes:
-    """Return the content of a file for any figure, a user's own too."""
+def render_figure(figure: Figure, file_format: str, dpi: int = 300) -> bytes:
+    """Return the contents of an image file for any figure, including a user's own."""
     content = io.BytesIO()
     with matplotlib.rc_context(_EMBEDDED_FONTS):
-        figure.savefig(content, format=form, dpi=dpi, metadata=_METADATA.get(form))
+        figure.savefig(content, format=file_format, dpi=dpi, metadata=_METADATA.get(file_format))
     return content.getvalue()

@@ -1,4 +1,4 @@
-"""The settings that figures are drawn with: ours for one column of a paper, and then the user's."""
+"""The matplotlib settings: defaults for one column of a paper, and the user's overrides."""
 
 import os
 import warnings
@@ -21,15 +21,15 @@ COLUMN_WIDTH = 3.4
 # A name, a file or a dict of settings, as `matplotlib.style.use` takes them.
 Style: TypeAlias = str | os.PathLike[str] | Mapping[str, Any]
 _GENERIC_FAMILIES = ("serif", "sans-serif", "monospace", "cursive", "fantasy")
-# The fonts that have a mathtext font set of their own. Other serif fonts get STIX, as Times does.
+# The fonts that have their own mathtext font set. Other serif fonts use STIX, which matches Times.
 _MATH_FONTS = {"DejaVu Serif": "dejavuserif", "cmr10": "cm", "STIXGeneral": "stix"}
 _SERIF_WORDS = {"serif", "roman", "times", "termes", "garamond", "georgia", "cambria", "libertine"}
-_LINES: dict[str, Any] = {
+_LINE_DEFAULTS: dict[str, Any] = {
     "lines.linewidth": 1.0,
     "lines.markersize": 3.4,
     "lines.markeredgewidth": 0.7,
 }
-_FRAME: dict[str, Any] = {
+_FIGURE_DEFAULTS: dict[str, Any] = {
     "figure.figsize": [COLUMN_WIDTH, 2.4],
     "font.size": 7,
     "axes.titlesize": "medium",
@@ -45,17 +45,16 @@ _FRAME: dict[str, Any] = {
     "grid.color": "#E8E8E8",
     "grid.linewidth": 0.5,
 }
-# matplotlib's "grayscale" was not made for a grid, which it paints black, and its palest line
-# fades in print.
-_GREYS: dict[str, Any] = {
-    "grid.color": _FRAME["grid.color"],
+# matplotlib's "grayscale" style makes the grid black, and its palest line is too faint in print.
+_GREYSCALE: dict[str, Any] = {
+    "grid.color": _FIGURE_DEFAULTS["grid.color"],
     "axes.prop_cycle": cycler(color=["0.0", "0.35", "0.55"]),
 }
 
 
 @dataclass(frozen=True)
 class Look:
-    """What a user may set: inches, a font family, points, and matplotlib styles."""
+    """The user's settings: width in inches, font family, font size in points, and styles."""
 
     width: float | None = None
     font: str | None = None
@@ -95,10 +94,10 @@ def _check_font(font: str) -> None:
 def drawing(
     look: Look | None = None, keep_current: bool = False, ax: Axes | None = None
 ) -> Iterator[None]:
-    """Draw with our settings and then the look's, and put matplotlib's back afterwards.
+    """Apply the default settings and then those of `look`, and restore matplotlib's on exit.
 
-    With `keep_current`, whatever the user has changed in matplotlib's settings stays. With `ax`,
-    the fonts are those of that Axes.
+    With `keep_current`, the user's changes to matplotlib's settings are kept. With `ax`, the fonts
+    are those of that Axes.
     """
     look = look or Look()
     settings: Any = matplotlib.rcParams
@@ -106,40 +105,40 @@ def drawing(
     with matplotlib.rc_context(), warnings.catch_warnings():
         if not keep_current:
             matplotlib.rcdefaults()
-        _fill_in(_LINES | _FRAME)
+        _apply_defaults(_LINE_DEFAULTS | _FIGURE_DEFAULTS)
         for style in look.styles:
-            matplotlib.style.use(["grayscale", _GREYS] if style == "grayscale" else style)  # type: ignore[arg-type]
-        # The style "default" puts back matplotlib's size, which fits no column.
-        _fill_in({"figure.figsize": _FRAME["figure.figsize"]})
+            matplotlib.style.use(["grayscale", _GREYSCALE] if style == "grayscale" else style)  # type: ignore[arg-type]
+        # The style "default" restores matplotlib's figure size, which is too wide for a column.
+        _apply_defaults({"figure.figsize": _FIGURE_DEFAULTS["figure.figsize"]})
         settings.update(_settings_of(look))
-        _fill_in({"mathtext.fontset": _matching_math_font()})
-        settings["font.family"] = _named_families()
+        _apply_defaults({"mathtext.fontset": _matching_math_font()})
+        settings["font.family"] = _resolved_families()
         settings.update(fonts)
-        # One note names all the missing glyphs instead.
+        # A single warning lists all the missing glyphs instead.
         warnings.filterwarnings("ignore", "Glyph .* missing")
         yield
 
 
-def points(setting: Any) -> float:
-    """Return the size of the font that a setting such as "legend.fontsize" names."""
+def font_points(setting: Any) -> float:
+    """Return the font size in points of a setting such as "legend.fontsize"."""
     return font_manager.FontProperties(size=matplotlib.rcParams[setting]).get_size_in_points()
 
 
-def _fill_in(ours: dict[str, Any]) -> None:
-    """Apply those of these settings that nobody has changed."""
+def _apply_defaults(values: dict[str, Any]) -> None:
+    """Apply each of these settings that still has matplotlib's default value."""
     settings: Any = matplotlib.rcParams
     defaults: Any = matplotlib.rcParamsDefault
-    settings.update({name: ours[name] for name in ours if settings[name] == defaults[name]})
+    settings.update({name: values[name] for name in values if settings[name] == defaults[name]})
 
 
 def _settings_of(look: Look) -> dict[str, Any]:
-    chosen: dict[str, Any] = {"font.family": look.font, "font.size": look.font_size}
+    overrides: dict[str, Any] = {"font.family": look.font, "font.size": look.font_size}
     if look.width:
-        chosen["figure.figsize"] = [look.width, matplotlib.rcParams["figure.figsize"][1]]
-    # A style may have a grey frame on screen, and white paper.
+        overrides["figure.figsize"] = [look.width, matplotlib.rcParams["figure.figsize"][1]]
+    # A style may have a grey background on screen and a white one in saved files.
     if matplotlib.rcParams["savefig.facecolor"] != "auto":
-        chosen["figure.facecolor"] = matplotlib.rcParams["savefig.facecolor"]
-    return {name: value for name, value in chosen.items() if value}
+        overrides["figure.facecolor"] = matplotlib.rcParams["savefig.facecolor"]
+    return {name: value for name, value in overrides.items() if value}
 
 
 def _matching_math_font() -> str:
@@ -155,10 +154,10 @@ def _matching_math_font() -> str:
     return "stix" if is_serif and "sans" not in words else "dejavusans"
 
 
-def _named_families() -> list[str]:
+def _resolved_families() -> list[str]:
     """Return the font families, with a real font wherever a style has redefined a generic one.
 
-    matplotlib looks up "serif" only when it draws, and by then the style is gone.
+    matplotlib resolves "serif" only at draw time, when the style is no longer in force.
     """
     settings: Any = matplotlib.rcParams
     defaults: Any = matplotlib.rcParamsDefault
@@ -174,14 +173,14 @@ def _named_families() -> list[str]:
 
 
 def _fonts_of(ax: Axes) -> dict[str, Any]:
-    """Return the settings that match an Axes, which may have been made under other ones."""
+    """Return the font settings of an Axes, which may have been created under other settings."""
     label = ax.xaxis.label
-    scale = float(label.get_fontsize()) / points("axes.labelsize")
+    scale = float(label.get_fontsize()) / font_points("axes.labelsize")
     return {
         "font.family": label.get_fontfamily(),
-        "font.size": scale * points("font.size"),
+        "font.size": scale * font_points("font.size"),
         "axes.titlesize": ax.title.get_fontsize(),
-        "legend.fontsize": scale * points("legend.fontsize"),
+        "legend.fontsize": scale * font_points("legend.fontsize"),
         "mathtext.fontset": label.get_math_fontfamily(),
         "text.usetex": label.get_usetex(),
     }

@@ -1,6 +1,6 @@
-"""Text for matplotlib, which reads whatever stands between two dollar signs as mathematics.
+"""Escaping and wrapping of text for matplotlib, which parses text between dollar signs as maths.
 
-Ours is escaped, and no setting is changed, so that a user's own text works as on any figure.
+Text is escaped and no setting is changed, so text that a user adds works as in any other figure.
 """
 
 import textwrap
@@ -15,23 +15,23 @@ from harness.escaping import Markup, escaped, latex, one_line
 from stochmatroid.errors import InputError
 from stochmatroid.notes import note
 
-_MOST_LINES = 4
+_MAX_LINES = 4
 
 
-def shown(text: str, width: int | None = None) -> str:
-    """Return what to give matplotlib for a text. It is wrapped to `width`, unless it is markup."""
+def format_text(text: str, width: int | None = None) -> str:
+    """Return text escaped for matplotlib. Unless it is markup, it is wrapped to `width`."""
     if isinstance(text, Markup):
-        return _checked(escaped(text, _literal))
-    lines = [one_line(text)] if width is None else wrapped(text, width).split("\n")
-    return "\n".join(map(_literal, lines))
+        return _validate_mathtext(escaped(text, _escape))
+    lines = [one_line(text)] if width is None else wrap_text(text, width).split("\n")
+    return "\n".join(map(_escape, lines))
 
 
-def wrapped(text: str, width: int) -> str:
-    """Break a text into a few lines, after a slash where that helps."""
+def wrap_text(text: str, width: int) -> str:
+    """Wrap text into a few lines, breaking after slashes as well as at spaces."""
     lines = textwrap.wrap(
         one_line(text).replace("/", "/\t"),
         max(width, 6),
-        max_lines=_MOST_LINES,
+        max_lines=_MAX_LINES,
         placeholder="…",
         break_on_hyphens=False,
         expand_tabs=False,
@@ -41,7 +41,7 @@ def wrapped(text: str, width: int) -> str:
 
 
 def missing_glyphs(figure: FigureBase) -> str:
-    """Return the characters of a figure that none of their fonts has."""
+    """Return the characters in a figure for which their fonts have no glyph."""
     missing: dict[str, None] = {}
     for text in figure.findobj(Text):
         if text.get_text().isascii() or text.get_usetex():
@@ -57,19 +57,19 @@ def missing_glyphs(figure: FigureBase) -> str:
     return "".join(missing)
 
 
-def note_missing(glyphs: str) -> None:
+def warn_of_missing_glyphs(glyphs: str) -> None:
     if glyphs:
-        note(f"the font has no glyph for {glyphs}, so a box stands there; choose another font")
+        note(f"the font has no glyph for {glyphs}, so boxes are shown instead; choose another font")
 
 
-def _literal(text: str) -> str:
+def _escape(text: str) -> str:
     if matplotlib.rcParams["text.usetex"]:
         return latex(text)
     return text.replace("$", r"\$") if matplotlib.rcParams["text.parse_math"] else text
 
 
-def _checked(markup: str) -> str:
-    """Refuse wrong mathtext now. matplotlib would do so only when the figure is saved."""
+def _validate_mathtext(markup: str) -> str:
+    """Validate mathtext now, because matplotlib would do so only when the figure is saved."""
     if matplotlib.rcParams["text.usetex"]:
         return markup
     for line in filter(cbook.is_math_text, markup.split("\n")):

@@ -1,4 +1,4 @@
-"""The kinds of panel. Each draws one value of some cells into one Axes."""
+"""The kinds of plot. Each module plots one statistic of a list of cells into one Axes."""
 
 from collections.abc import Callable
 

@@ -1,18 +1,18 @@
-"""The mean ratio of the best plan so far, against time."""
+"""Progress curves: the mean ratio of the incumbent against time."""
 
 import numpy as np
 
 from harness.analysis.histories import mean_ratio_over_time
 from harness.figures.panel import Panel
-from harness.figures.ticks import number_axis
+from harness.figures.ticks import set_up_numeric_axis
 
 
 def draw(panel: Panel) -> None:
-    number_axis(panel.axes.xaxis, panel.request.xscale or "log")
-    number_axis(panel.axes.yaxis, panel.value_scale)
-    panel.name_axes(panel.naming.of("seconds"), panel.value_title)
+    set_up_numeric_axis(panel.axes.xaxis, panel.request.xscale or "log")
+    set_up_numeric_axis(panel.axes.yaxis, panel.value_scale)
+    panel.set_axis_labels(panel.naming.of("seconds"), panel.value_title)
     curves = [mean_ratio_over_time(panel.analysis, cell) for cell in panel.cells]
-    # A plan stays at hand after its run has ended, so all lines end together.
+    # A solution remains available after its run has ended, so all curves end at the same time.
     end = 1.3 * max((times[-1] for times, _ in curves if len(times)), default=1.0)
     for cell, (times, ratios) in zip(panel.cells, curves, strict=True):
         x = np.append(times, end)
@@ -26,8 +26,8 @@ def draw(panel: Panel) -> None:
 
 
 def _mark_reused_times(panel: Panel, label: str) -> None:
-    """Dash a line whose times were measured elsewhere, unless the user has chosen its style."""
-    chosen = (panel.request.lines or {}).get(label, {})
-    if chosen.keys().isdisjoint({"linestyle", "ls", "dashes"}):
+    """Dash a line whose times were measured elsewhere, unless the user has set its style."""
+    overrides = (panel.request.lines or {}).get(label, {})
+    if overrides.keys().isdisjoint({"linestyle", "ls", "dashes"}):
         panel.lines[label].set_linestyle("--")
-    panel.remark(f"timed on another machine: {label}")
+    panel.add_remark(f"timed on another machine: {label}")

@@ -1,4 +1,4 @@
-"""A point for each instance, with the first algorithm across and a rival up."""
+"""Scatter plots with one point per instance: the first algorithm on x and the others on y."""
 
 import numpy as np
 import pandas as pd
@@ -6,67 +6,69 @@ from matplotlib.lines import Line2D
 
 from harness.analysis.summarising import Cell
 from harness.escaping import joined
-from harness.figures.panel import Panel, is_troubled
-from harness.figures.ticks import number_axis
+from harness.figures.panel import Panel, has_failures
+from harness.figures.ticks import set_up_numeric_axis
 from stochmatroid.errors import InputError
 
-_POINTS_OF_THE_DIAGONAL = 200
+_DIAGONAL_POINTS = 200
 # A panel with more points than this has small markers.
-_FEW_POINTS = 50
+_MAX_LARGE_MARKERS = 50
 _SMALL_MARKER = 2.2
 
 
 def draw(panel: Panel) -> None:
-    first, *rivals = panel.cells
-    number_axis(panel.axes.xaxis, panel.request.xscale or panel.value_scale)
-    number_axis(panel.axes.yaxis, panel.value_scale)
-    if not sum(_points(panel, first, rival) for rival in rivals):
+    first, *baselines = panel.cells
+    set_up_numeric_axis(panel.axes.xaxis, panel.request.xscale or panel.value_scale)
+    set_up_numeric_axis(panel.axes.yaxis, panel.value_scale)
+    if not sum(_draw_points(panel, first, baseline) for baseline in baselines):
         raise InputError("a scatter plot needs two algorithms that ran on the same instances")
     if panel.request.sharey:
         _equalise_axes(panel)
-    _diagonal(panel)
-    across = panel.naming.of(first.algorithm)
-    up = panel.naming.of(rivals[0].algorithm if len(rivals) == 1 else "rival")
-    titles = [joined(name, ": ", panel.value_title) for name in (across, up)]
-    # Releases have let `labels` rename these titles as a whole.
-    panel.name_axes(*(panel.naming.of(title, default=title) for title in titles))
+    _draw_diagonal(panel)
+    x_name = panel.naming.of(first.algorithm)
+    y_name = (
+        panel.naming.of(baselines[0].algorithm) if len(baselines) == 1 else panel.text("baseline")
+    )
+    titles = [joined(name, ": ", panel.value_title) for name in (x_name, y_name)]
+    # `labels` may also rename each of these titles as a whole.
+    panel.set_axis_labels(*(panel.naming.of(title, default=title) for title in titles))
 
 
-def _points(panel: Panel, first: Cell, rival: Cell) -> int:
-    """Draw the instances that both ran on, and return how many there are."""
-    matches = pd.Index(first.runs["instance_id"]).get_indexer(rival.runs["instance_id"])
-    is_pending = (first.runs["pending"].to_numpy()[matches] + rival.runs["pending"]) > 0
-    met = np.flatnonzero((matches >= 0) & ~is_pending)
+def _draw_points(panel: Panel, first: Cell, baseline: Cell) -> int:
+    """Plot the instances that both algorithms ran on, and return their number."""
+    matches = pd.Index(first.runs["instance_id"]).get_indexer(baseline.runs["instance_id"])
+    is_pending = (first.runs["pending"].to_numpy()[matches] + baseline.runs["pending"]) > 0
+    finished = np.flatnonzero((matches >= 0) & ~is_pending)
     shared = int((matches >= 0).sum())
-    matches = matches[met]
-    x = panel.single_values(first).to_numpy()[matches]
-    y = panel.single_values(rival).to_numpy()[met]
-    size = {"markersize": _SMALL_MARKER} if len(x) > _FEW_POINTS else {}
-    panel.draw(rival.algorithm, x, y, is_joined=False, alpha=0.7, **size)
-    is_hollow = panel.is_doubtful(first.runs)[matches] | panel.is_doubtful(rival.runs)[met]
-    is_crossed = is_troubled(first.runs)[matches] | is_troubled(rival.runs)[met]
-    panel.mark(rival.algorithm, x, y, is_hollow, is_crossed)
+    matches = matches[finished]
+    x = panel.instance_values(first).to_numpy()[matches]
+    y = panel.instance_values(baseline).to_numpy()[finished]
+    size = {"markersize": _SMALL_MARKER} if len(x) > _MAX_LARGE_MARKERS else {}
+    panel.draw(baseline.algorithm, x, y, is_joined=False, alpha=0.7, **size)
+    is_hollow = panel.is_inexact(first.runs)[matches] | panel.is_inexact(baseline.runs)[finished]
+    is_crossed = has_failures(first.runs)[matches] | has_failures(baseline.runs)[finished]
+    panel.mark(baseline.algorithm, x, y, is_hollow, is_crossed)
     return shared
 
 
 def _equalise_axes(panel: Panel) -> None:
     """Extend both axes to the range of the values in all panels."""
-    values = pd.concat(map(panel.single_values, panel.analysis.cells))
+    values = pd.concat(map(panel.instance_values, panel.analysis.cells))
     values = values[np.isfinite(values) & ((values > 0) | (panel.value_scale != "log"))]
     if len(values):
         panel.axes.update_datalim([(end, end) for end in (values.min(), values.max())])
         panel.axes.autoscale_view()
 
 
-def _diagonal(panel: Panel) -> None:
-    """Draw where both are equal. Unless the axes are equal, this may be steep or flat."""
+def _draw_diagonal(panel: Panel) -> None:
+    """Draw the line y = x, which may look steep or flat if the axes have different ranges."""
     axes = panel.axes
     ends = [*axes.get_xlim(), *axes.get_ylim()]
     low = min(ends)
     high = max(ends)
-    places = np.linspace(low, high, _POINTS_OF_THE_DIAGONAL)
+    points = np.linspace(low, high, _DIAGONAL_POINTS)
     if low > 0:
-        places = np.union1d(places, np.geomspace(low, high, _POINTS_OF_THE_DIAGONAL))
-    look = {"color": "#888888", "linewidth": 0.6, "linestyle": "-"}
-    axes.add_artist(Line2D(places, places, label="_diagonal", zorder=1, **look))  # type: ignore[arg-type]
-    panel.remark("equal", **look)
+        points = np.union1d(points, np.geomspace(low, high, _DIAGONAL_POINTS))
+    properties = {"color": "#888888", "linewidth": 0.6, "linestyle": "-"}
+    axes.add_artist(Line2D(points, points, label="_diagonal", zorder=1, **properties))  # type: ignore[arg-type]
+    panel.add_remark("equal", **properties)
