@@ -1,1 +1,1 @@
-"""Which figures and tables a report has, and its pages. It reads runs.csv alone."""
+"""The figures, tables and pages of a report, which is built from runs.csv and run.json alone."""

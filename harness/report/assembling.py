@@ -1,4 +1,4 @@
-"""Runs the studies on a folder's runs."""
+"""Loading of a folder's results, and building of each study's section from them."""
 
 from importlib import import_module
 from pathlib import Path
@@ -9,40 +9,40 @@ from harness.analysis.loading import loaded
 from harness.jobs.subject import subject_among, variants_of
 from harness.report.results import Results
 from harness.report.section import Section
-from harness.report.studies.tuning import best_of
+from harness.report.studies.tuning import best_variant
 from harness.results.published import read_about
 from harness.study_list import CORE, STUDIES
 
-# These suites belong to the study, though they assign no block to a part of it.
+# These suites use the main study's display names, although they assign no block to it.
 _LIBRARY_SUITES = ("hard", "literature", "public")
 
 
-def results_in(folder: Path, named: str | None) -> Results:
-    """Read a folder's runs. `named` is the subject, if it is not to be the suite's."""
+def results_in(folder: Path, subject: str | None) -> Results:
+    """Load a folder's results. `subject` overrides the suite's subject."""
     experiment = loaded(folder)
     methods = experiment.methods
     about = read_about(folder)
     stored = about["subject"] if about["subject"] in methods else None
     studies = set(studies_of(experiment.runs))
-    is_study = about["name"] in _LIBRARY_SUITES or not studies.isdisjoint([*CORE, "large"])
-    results = Results(experiment, subject_among(methods, named or stored), {}, is_study)
+    is_main_study = about["name"] in _LIBRARY_SUITES or not studies.isdisjoint([*CORE, "large"])
+    results = Results(experiment, subject_among(methods, subject or stored), {}, is_main_study)
     variants = variants_of(results.subject, methods)
-    is_tuned = results.subject != named and (named or about["subject_variants"])
-    if not (is_tuned and len(variants) > 1 and (chosen := best_of(results, variants))):
+    is_tuned = results.subject != subject and (subject or about["subject_variants"])
+    if not (is_tuned and len(variants) > 1 and (best := best_variant(results, variants))):
         return results
-    # On the seeds that chose it, a tuned subject would look better than it is.
-    held_out = results.chosen({"half": HELD_OUT, "algorithm": chosen, "is_random": True})
-    return Results(experiment, chosen, {"half": HELD_OUT} if len(held_out) else {}, is_study)
+    # A tuned subject would look too good on the seeds on which it was selected.
+    held_out = results.select({"half": HELD_OUT, "algorithm": best, "is_random": True})
+    return Results(experiment, best, {"half": HELD_OUT} if len(held_out) else {}, is_main_study)
 
 
 def sections_of(results: Results) -> dict[str, Section]:
-    """Return the sections by study, for those with something to say. Call it in `style.drawing`."""
-    return {name: section for name in STUDIES if (section := section_of(results, name))}
+    """Return the sections of all studies that have data. Call this inside `style.drawing`."""
+    return {name: section for name in STUDIES if (section := build_section(results, name))}
 
 
-def section_of(results: Results, study: str) -> Section | None:
-    """Return a study's section, or None if it has nothing to say. Call it in `style.drawing`."""
-    module, function = STUDIES[study].section.split(":")
-    make = getattr(import_module(f"harness.report.studies.{module}"), function)
-    section: Section | None = make(results)
+def build_section(results: Results, study: str) -> Section | None:
+    """Return a study's section, or None if it has no data. Call this inside `style.drawing`."""
+    module, function = STUDIES[study].builder.split(":")
+    build = getattr(import_module(f"harness.report.studies.{module}"), function)
+    section: Section | None = build(results)
     return section

@@ -1,13 +1,13 @@
-"""Writes tables/, figures/, findings.md and the pages beside a runs.csv."""
+"""Writing of tables/, figures/, findings.md and the HTML pages beside a runs.csv."""
 
 import re
 from pathlib import Path
 
 from harness.figures import style
-from harness.figures.text import note_missing
+from harness.figures.text import warn_of_missing_glyphs
 from harness.report import pages
-from harness.report.rendering import rendered_studies
-from harness.report.studies.checks import alarm, census
+from harness.report.rendering import render_studies
+from harness.report.studies.checks import alert_text, run_counts_text
 from harness.results.published import read_about
 from harness.spelling import counted
 from harness.study_list import OUTPUTS
@@ -15,24 +15,27 @@ from harness.tables.latex import floats_of
 from stochmatroid.atomic import write_atomically
 from stochmatroid.notes import note
 
-_OUTPUTS = "|".join(name.replace("*", r"\w+") for name in OUTPUTS)
-_OURS = re.compile(rf"({_OUTPUTS})(-\d)?\.(pdf|png|csv|md|tex)")
+_OUTPUT_NAMES = "|".join(name.replace("*", r"\w+") for name in OUTPUTS)
+_REPORT_FILE = re.compile(rf"({_OUTPUT_NAMES})(-\d)?\.(pdf|png|csv|md|tex)")
 
 
 def write_report(
     folder: Path, look: style.Look, subject: str | None = None, workers: int = 1
 ) -> str:
-    """Write the report, and return its opening for the terminal."""
-    results, rendered = rendered_studies(folder, look, subject, workers)
+    """Write the report, and return its summary for the terminal."""
+    results, rendered = render_studies(folder, look, subject, workers)
     report = pages.Report(
         about=read_about(folder),
         subject=results.subject,
-        alarm=alarm(results.all_draws),
-        census=census(results.all_draws),
+        alert=alert_text(results.all_repetitions),
+        run_counts=run_counts_text(results.all_repetitions),
         has_rounding="drs" in results.methods.values(),
         studies=rendered,
     )
-    files: dict[str, str | bytes] = {"findings.md": pages.findings(report), **pages.html(report)}
+    files: dict[str, str | bytes] = {
+        "findings.md": pages.render_markdown(report),
+        **pages.render_html(report),
+    }
     for section, pictures in rendered:
         for picture in pictures:
             files[f"figures/{picture.name}.png"] = picture.png
@@ -45,16 +48,16 @@ def write_report(
         write_atomically(folder / name, content)
     _remove_outdated(folder, set(files))
     glyphs = "".join(picture.missing_glyphs for _, pictures in rendered for picture in pictures)
-    note_missing("".join(dict.fromkeys(glyphs)))
-    return pages.opening(report)
+    warn_of_missing_glyphs("".join(dict.fromkeys(glyphs)))
+    return pages.render_terminal_summary(report)
 
 
 def _remove_outdated(folder: Path, written: set[str]) -> None:
-    """Remove what an earlier report wrote and this one has not, since it shows other runs."""
-    ours = [path for path in folder.glob("figures/*") if _OURS.fullmatch(path.name)]
-    ours += [path for path in folder.glob("tables/*") if _OURS.fullmatch(path.name)]
-    ours += folder.glob(pages.FURTHER)
-    outdated = [path for path in ours if path.relative_to(folder).as_posix() not in written]
+    """Remove the files of an earlier report that were not rewritten, as they show other runs."""
+    report_files = [path for path in folder.glob("figures/*") if _REPORT_FILE.fullmatch(path.name)]
+    report_files += [path for path in folder.glob("tables/*") if _REPORT_FILE.fullmatch(path.name)]
+    report_files += folder.glob(pages.SECOND_PAGE)
+    outdated = [path for path in report_files if path.relative_to(folder).as_posix() not in written]
     for path in outdated:
         path.unlink()
     if outdated:

@@ -1,4 +1,4 @@
-"""Turns studies into sections with finished pictures, in several processes."""
+"""Building of the studies' sections and rendering of their figures, in parallel processes."""
 
 import io
 import uuid
@@ -13,19 +13,21 @@ from joblib import Parallel, delayed
 from PIL import Image
 
 from harness.figures import style
-from harness.figures.saving import rendered
+from harness.figures.saving import render_figure
 from harness.figures.text import missing_glyphs
-from harness.report.assembling import results_in, section_of
+from harness.report.assembling import build_section, results_in
 from harness.report.results import Results
 from harness.report.section import Plot, Section
 from harness.results.published import read_about
 from harness.study_list import STUDIES
 
-_MOST_PROCESSES = 4
+_MAX_PROCESSES = 4
 
 
 @dataclass(frozen=True, kw_only=True)
 class Picture:
+    """A figure rendered as PNG and PDF. The other fields are as in `Plot`."""
+
     name: str
     caption: str
     call: str
@@ -38,38 +40,38 @@ class Picture:
     is_further: bool
 
 
-Rendered = tuple[Section, list[Picture]]
+RenderedSection = tuple[Section, list[Picture]]
 
 
 class _Source(NamedTuple):
     folder: Path
     subject: str | None
-    # joblib reuses its workers, which must not take an earlier report's runs for these.
+    # joblib reuses its workers, so this keeps them from using an earlier report's cached runs.
     report_id: str
 
 
-def rendered_studies(
+def render_studies(
     folder: Path, look: style.Look, subject: str | None, workers: int
-) -> tuple[Results, list[Rendered]]:
-    """Return the results, and the studies that have something to say, in the report's order."""
+) -> tuple[Results, list[RenderedSection]]:
+    """Return the results, and the rendered sections of the studies that have data, in order."""
     source = _Source(folder.absolute(), subject, uuid.uuid4().hex)
-    processes = min(workers, _MOST_PROCESSES)
+    processes = min(workers, _MAX_PROCESSES)
     parallel = Parallel(processes, batch_size=1, return_as="generator", idle_worker_timeout=5)
-    outcomes = parallel(delayed(_render)(source, look, name) for name in STUDIES)
-    # Meanwhile the workers start.
-    results = _results(source)
+    outcomes = parallel(delayed(_render_study)(source, look, name) for name in STUDIES)
+    # Load the results while the workers start.
+    results = _cached_results(source)
     studies = []
-    for study, notes in outcomes:
-        for message in notes:
+    for study, caught in outcomes:
+        for message in caught:
             warnings.warn(message, stacklevel=1)
         if study is not None:
             studies.append(study)
-    _results.cache_clear()
+    _cached_results.cache_clear()
     return results, _without_duplicates(studies)
 
 
-def _without_duplicates(studies: list[Rendered]) -> list[Rendered]:
-    """Drop each figure that shows nothing beyond what one earlier figure shows."""
+def _without_duplicates(studies: list[RenderedSection]) -> list[RenderedSection]:
+    """Drop each figure whose data is all contained in a single earlier figure."""
     shown: list[frozenset[Hashable]] = []
     distinct = []
     for section, pictures in studies:
@@ -83,32 +85,34 @@ def _without_duplicates(studies: list[Rendered]) -> list[Rendered]:
 
 
 @lru_cache(maxsize=1)
-def _results(source: _Source) -> Results:
-    """Read the runs once in each process."""
+def _cached_results(source: _Source) -> Results:
+    """Load the results once per process."""
     return results_in(source.folder, source.subject)
 
 
-def _render(source: _Source, look: style.Look, name: str) -> tuple[Rendered | None, list[Any]]:
-    """Return a study with its pictures, and the warnings that a worker cannot show itself."""
+def _render_study(
+    source: _Source, look: style.Look, name: str
+) -> tuple[RenderedSection | None, list[Any]]:
+    """Return a study's rendered section, and its warnings, which a worker cannot show itself."""
     omitted = read_about(source.folder)["omit"]
     study = None
     with warnings.catch_warnings(record=True) as caught, style.drawing(look):
-        if section := section_of(_results(source), name):
+        if section := build_section(_cached_results(source), name):
             pictures = [_picture(plot) for plot in section.plots if plot.name not in omitted]
             study = replace(section, plots=[]), pictures
     return study, [warning.message for warning in caught]
 
 
 def _picture(plot: Plot) -> Picture:
-    png = _compact(rendered(plot.figure, "png"))
-    # Laid out once is enough.
+    png = _compress_png(render_figure(plot.figure, "png"))
+    # Reuse the layout of the PNG for the PDF.
     plot.figure.set_layout_engine("none")
     return Picture(
         name=plot.name,
         caption=plot.caption,
         call=plot.call,
         png=png,
-        pdf=rendered(plot.figure, "pdf"),
+        pdf=render_figure(plot.figure, "pdf"),
         is_wide=plot.figure.get_figwidth() > 1.5 * style.COLUMN_WIDTH,
         missing_glyphs=missing_glyphs(plot.figure),
         content=plot.content,
@@ -116,10 +120,10 @@ def _picture(plot: Plot) -> Picture:
     )
 
 
-def _compact(png: bytes) -> bytes:
-    """Reduce a PNG to 256 colours and a third of its size. Papers take the PDF anyway."""
+def _compress_png(png: bytes) -> bytes:
+    """Reduce a PNG to 256 colours, and so to about a third of its size. Papers use the PDF."""
     content = io.BytesIO()
-    # The faster octree method would tint the white and swallow pale shading.
+    # The faster octree method would tint the white background and lose pale shading.
     image = Image.open(io.BytesIO(png)).convert("RGB")
     image.quantize(256, Image.Quantize.MEDIANCUT).save(content, "png")
     return content.getvalue()

@@ -1,4 +1,4 @@
-"""What a study hands to the report."""
+"""The sections and figures that studies contribute to a report."""
 
 from collections.abc import Hashable
 from dataclasses import dataclass, field
@@ -10,14 +10,16 @@ from harness.tables.table import Table
 
 @dataclass(frozen=True)
 class Plot:
+    """A figure of a report, before it is rendered."""
+
     name: str
     caption: str
     figure: Figure
-    # The Python call that plots it.
+    # The Python code that reproduces the figure.
     call: str
-    # Identifies the means that it shows, so that duplicates can be found. It may be empty.
+    # Identifies the data shown, so that duplicate figures can be found. It may be empty.
     content: frozenset[Hashable]
-    # Whether it is on the second page even if its section is on the first.
+    # Whether the figure is on the second page even if its section is on the first.
     is_further: bool = False
 
 
@@ -25,8 +27,9 @@ class Plot:
 class Section:
     """The figures and tables of one study.
 
-    The first page has the first table of the report, and the figures and counts of the leading
-    sections. A table that goes with counts is folded below them. The rest is on the second page.
+    The first page has the report's first table, and the figures and counts of each section that is
+    not marked `is_further`. If such a section has counts, its tables are collapsed below them.
+    Everything else is on the second page.
     """
 
     title: str

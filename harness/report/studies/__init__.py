@@ -1,1 +1,1 @@
-"""Each study answers one question, if the runs hold the data for it."""
+"""The studies. Each builds one section of a report, if the runs contain the data for it."""

@@ -1,4 +1,4 @@
-"""What the sections of the study share: their runs, their algorithms and their figures' style."""
+"""The runs, algorithms and figure layout that the sections of the main study share."""
 
 from typing import Any
 
@@ -8,64 +8,80 @@ from harness.analysis.choosing import Where
 from harness.analysis.curves import settings
 from harness.figures import canvas, style
 from harness.jobs.methods import BUILT_IN
-from harness.report import forms
-from harness.report.forms import Form, label_of
+from harness.report import display_names
+from harness.report.display_names import NamedAlgorithm, label_of
 from harness.report.results import Results
 from harness.report.section import Plot
 from harness.study_list import CORE
 
 # In inches.
 _PAGE_WIDTH = 7.0
-_HEIGHT_OF_ONE_ROW = 2.4
-_MOST_IN_A_ROW = 5
-_USUAL_FONT = 7
+_SINGLE_ROW_HEIGHT = 2.4
+_MAX_PANELS_PER_ROW = 5
+_DEFAULT_FONT_SIZE = 7
 
-# A figure has one of each pair of roundings in a panel, and so at most four of these curves.
-NAMED = (forms.GREEDY, forms.DRS, forms.BASE_LP)
-TIMED = (*NAMED, forms.MILP, forms.SEARCH)
-VARIANTS = (forms.GREEDY, forms.FINER, forms.DRS_PRUNED, forms.BASE_LP_PRUNED, forms.RULE_PRUNED)
-GREEDIES = (forms.GREEDY, forms.PRUNED, forms.FINER, forms.RULE_PRUNED)
+# A panel shows either DRS or base-LP rounding, so each figure has at most four of these curves.
+MAIN = (display_names.GREEDY, display_names.DRS, display_names.BASE_LP)
+TIMED = (*MAIN, display_names.MILP, display_names.BRANCH_BOUND)
+VARIANTS = (
+    display_names.GREEDY,
+    display_names.FINER,
+    display_names.DRS_PRUNED,
+    display_names.BASE_LP_PRUNED,
+    display_names.RULE_PRUNED,
+)
+GREEDY_VARIANTS = (
+    display_names.GREEDY,
+    display_names.PRUNED,
+    display_names.FINER,
+    display_names.RULE_PRUNED,
+)
 TABULATED = (
-    *NAMED,
-    *(forms.PRUNED, forms.DRS_PRUNED, forms.BASE_LP_PRUNED),
-    *(forms.FINER, forms.FINER_PRUNED, forms.RULE_PRUNED),
+    *MAIN,
+    *(display_names.PRUNED, display_names.DRS_PRUNED, display_names.BASE_LP_PRUNED),
+    *(display_names.FINER, display_names.FINER_PRUNED, display_names.RULE_PRUNED),
 )
 
 
 def has_core(results: Results) -> bool:
-    runs = results.chosen({**results.scope, "studies": CORE})
+    """Return whether the subject has runs in the core experiment."""
+    runs = results.select({**results.base_filter, "studies": CORE})
     return results.subject in set(runs["algorithm"])
 
 
-def part_of_the_core(results: Results, study: str) -> tuple[pd.DataFrame, dict[str, Any]]:
-    """Return the runs of one part and their `where`. There are none unless the subject answered."""
-    where = {**results.scope, "studies": study}
-    runs = results.chosen(where)
+def assigned_runs(results: Results, study: str) -> tuple[pd.DataFrame, dict[str, Any]]:
+    """Return a study's runs and their `where`. The runs are empty if the subject has no ratio."""
+    where = {**results.base_filter, "studies": study}
+    runs = results.select(where)
     has_subject = runs["ratio"][runs["algorithm"] == results.subject].notna().any()
     return (runs if has_subject else runs[:0]), where
 
 
-def labels_of(results: Results, runs: pd.DataFrame, wanted: tuple[Form, ...]) -> list[str]:
-    """Return the subject, users' algorithms, and these forms, as far as the runs have them."""
+def labels_of(
+    results: Results, runs: pd.DataFrame, wanted: tuple[NamedAlgorithm, ...]
+) -> list[str]:
+    """Return the labels of the subject, users' algorithms and `wanted` that occur in the runs."""
     own = [
         label
         for label in results.labels(runs)
         if label == results.subject or results.methods[label] not in BUILT_IN
     ]
-    return list(dict.fromkeys([*own, *filter(None, (label_of(runs, form) for form in wanted))]))
+    return list(dict.fromkeys([*own, *filter(None, (label_of(runs, named) for named in wanted))]))
 
 
-def display_names(runs: pd.DataFrame, shown: list[str], swept: str | None = None) -> dict[str, str]:
-    """Return the `labels` of a figure or table of these algorithms, by family or setting."""
-    algorithms = {x: name for x, name in forms.algorithm_names(runs).items() if x in shown}
+def display_labels(
+    runs: pd.DataFrame, shown: list[str], swept: str | None = None
+) -> dict[str, str]:
+    """Return the argument `labels` for a figure or table of these algorithms and groups."""
+    algorithms = {x: name for x, name in display_names.algorithm_names(runs).items() if x in shown}
     groups = settings(runs, swept) if swept else runs["family"]
-    names = {group: forms.setting_name(group) for group in groups.unique()}
+    names = {group: display_names.setting_name(group) for group in groups.unique()}
     return algorithms | {group: name for group, name in names.items() if name != group}
 
 
 def with_one_rounding(results: Results, where: Where) -> dict[str, Any]:
-    """Restrict base-LP rounding to the instances on which it stands in for DRS."""
-    beside_drs = results.chosen({**where, "base_lp_beside_drs": True})
+    """Restrict base-LP rounding to the instances on which it replaces DRS."""
+    beside_drs = results.select({**where, "base_lp_beside_drs": True})
     if beside_drs.empty or results.subject in set(beside_drs["algorithm"]):
         return dict(where)
     return {**where, "base_lp_beside_drs": False}
@@ -75,7 +91,7 @@ def sweep_plot(
     results: Results,
     name: str,
     caption: str,
-    wanted: tuple[Form, ...],
+    wanted: tuple[NamedAlgorithm, ...],
     *,
     x: str,
     where: Where,
@@ -83,29 +99,36 @@ def sweep_plot(
     panels: str = "setting",
     **arguments: Any,
 ) -> Plot:
-    """Plot some forms against `x`, in panels that fill the width of a page.
+    """Plot the `wanted` algorithms against `x`, in panels that fill the width of a page.
 
     Further `arguments` go to `harness.plot`.
     """
     where = with_one_rounding(results, where)
-    runs = results.chosen(where, x)
+    runs = results.select(where, x)
     shown = labels_of(results, runs, wanted)
-    labels = display_names(runs, shown, x if panels == "setting" else None)
+    labels = display_labels(runs, shown, x if panels == "setting" else None)
     arguments["labels"] = labels | arguments.get("labels", {})
     if y == "ratio":
         arguments["yscale"] = "ratio"
-    arguments |= _size(results.variable(runs, panels, x).nunique())
+    arguments |= _size_argument(results.variable(runs, panels, x).nunique())
     shared = {"x": x, "y": y, "panels": panels, "algorithms": shown, "where": where}
     return results.plot(name, caption, **shared, **({"sharey": True} | arguments))
 
 
 def page_width() -> dict[str, Any]:
     """Return the argument `size` for a full page, unless the user chose a width or font size."""
-    is_default = canvas.width() == style.COLUMN_WIDTH and style.points("font.size") <= _USUAL_FONT
+    is_default = (
+        canvas.figure_width() == style.COLUMN_WIDTH
+        and style.font_points("font.size") <= _DEFAULT_FONT_SIZE
+    )
     return {"size": _PAGE_WIDTH} if is_default else {}
 
 
-def _size(panels: int) -> dict[str, Any]:
+def _size_argument(panels: int) -> dict[str, Any]:
     if panels == 1 or not page_width():
         return {}
-    return {"size": [_PAGE_WIDTH, _HEIGHT_OF_ONE_ROW]} if panels <= _MOST_IN_A_ROW else page_width()
+    return (
+        {"size": [_PAGE_WIDTH, _SINGLE_ROW_HEIGHT]}
+        if panels <= _MAX_PANELS_PER_ROW
+        else page_width()
+    )

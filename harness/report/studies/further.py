@@ -1,67 +1,74 @@
-"""The further studies, each a question with its figures and its table."""
+"""The further studies, each defined by its runs, its figures and its table."""
 
 from functools import partial
 
-from harness.report.results import QUALITY, Results
+from harness.report.results import DEFAULT_VALUES, Results
 from harness.report.section import Section
-from harness.report.studies import casts, core, hardness, random_graphs, reach, scopes
-from harness.report.studies.question import Exhibit, Question
+from harness.report.studies import (
+    algorithm_selection,
+    core,
+    hardness,
+    random_graphs,
+    run_filters,
+    scaling,
+)
+from harness.report.studies.specs import OutputSpec, Question
 from stochmatroid import credits
 
-_SHOCK = "Under cut and hyperplane costs the shock is k, unless a panel names it."
-_RELATIVE = (
-    "A relative cost is over the test cost of an exact method's plan, or else the best one's, from "
-    "the largest sample of the same seed."
+_SHOCK_NOTE = "Under cut and hyperplane costs, the shock equals k unless a panel's title gives it."
+_RELATIVE_COST_NOTE = (
+    "Relative costs are divided by the test cost of the solution from the largest sample with the "
+    "same seed, found by an exact method or, if there is none, by the best algorithm."
 )
 
 
-def _growth(size: str, noun: str, remark: str = "") -> Question:
+def _size_study(size: str, noun: str, remark: str = "") -> Question:
     shown = {"x": size, "panels": "setting"}
     return Question(
-        text=f"Ratio and time against {noun}",
-        scope=partial(scopes.size_sweep, study=size, size=size),
+        title=f"Ratio and time against {noun}",
+        run_filter=partial(run_filters.size_sweep, study=size, size=size),
         figures=[
-            Exhibit(
+            OutputSpec(
                 name=f"ratio-vs-{size}",
                 caption=f"Ratio against {noun}. {remark}".strip(),
                 arguments=shown,
-                cast=casts.leading_heuristics,
+                algorithms=algorithm_selection.leading_heuristics,
             ),
-            Exhibit(
+            OutputSpec(
                 name=f"runtime-vs-{size}",
                 caption=f"Time against {noun}.",
                 arguments=shown | {"y": "seconds"},
-                cast=casts.leading,
+                algorithms=algorithm_selection.leading,
             ),
         ],
-        table=Exhibit(
+        table=OutputSpec(
             name=size,
             caption=f"Ratio and time against {noun}.",
-            arguments={"rows": ["setting", size], "value": QUALITY},
+            arguments={"rows": ["setting", size], "value": DEFAULT_VALUES},
         ),
         is_sweep=True,
     )
 
 
-def _for_the_scatter(results: Results) -> scopes.Scope:
-    """Take the sweep of λ if there is one, as the whole core experiment would be overplotted."""
-    where = scopes.the_core(results)
+def _scatter_filter(results: Results) -> run_filters.RunFilter:
+    """Select the sweep of λ if possible, as the whole core experiment would be overplotted."""
+    where = run_filters.core_experiment(results)
     if where is None:
         return None
     swept = where | {"studies": "core-price"}
-    has_rounding = len(casts.plain_roundings(results, results.chosen(swept))) > 1
+    has_rounding = len(algorithm_selection.simplest_roundings(results, results.select(swept))) > 1
     return core.with_one_rounding(results, swept if has_rounding else where)
 
 
-RANK = _growth("rank", "the rank")
-SCENARIOS = _growth("scenarios", "the number of scenarios", _SHOCK)
+RANK = _size_study("rank", "the rank")
+SCENARIOS = _size_study("scenarios", "the number of scenarios", _SHOCK_NOTE)
 INSTANCES = Question(
-    text="{subject} and LP rounding, instance by instance",
-    scope=scopes.the_core,
+    title="{subject} and LP rounding, instance by instance",
+    run_filter=run_filters.core_experiment,
     figures=[
-        Exhibit(
+        OutputSpec(
             name="greedy-vs-drs",
-            caption="Each point is an instance. Above the diagonal, rounding costs more.",
+            caption="Each point is an instance. Above the diagonal, LP rounding costs more.",
             arguments={
                 "kind": "scatter",
                 "panels": "family",
@@ -69,96 +76,97 @@ INSTANCES = Question(
                 "sharey": True,
                 "size": 7.0,
             },
-            cast=casts.plain_roundings,
-            scope=_for_the_scatter,
+            algorithms=algorithm_selection.simplest_roundings,
+            run_filter=_scatter_filter,
         )
     ],
-    table=Exhibit(
+    table=OutputSpec(
         name="greedy-vs-drs",
         caption="Paired comparison in the core experiment, by family and first-stage cost scale.",
         arguments={"rows": ["family", "first_stage_scale"], "value": ["ratio", "worst"]},
-        cast=casts.plain_roundings,
+        algorithms=algorithm_selection.simplest_roundings,
         has_tests=True,
     ),
 )
 ROUNDING = Question(
-    text="{subject} and the variants of LP rounding",
-    scope=scopes.beside_rounding,
+    title="{subject} and the variants of LP rounding",
+    run_filter=run_filters.shared_with_rounding,
     figures=[
-        Exhibit(
+        OutputSpec(
             name="drs",
-            caption="Ratio and time beside the forms of rounding.",
+            caption="Ratio and time, compared with the variants of LP rounding.",
             arguments={"x": "family", "y": ["ratio", "seconds"], "kind": "dots"},
-            cast=casts.roundings,
+            algorithms=algorithm_selection.roundings,
         )
     ],
-    table=Exhibit(
+    table=OutputSpec(
         name="drs",
-        caption="Ratio and time beside the forms of rounding.",
-        arguments={"rows": ["family"], "value": [*QUALITY, "sampled_ratio"]},
-        cast=casts.roundings,
+        caption="Ratio and time, compared with the variants of LP rounding.",
+        arguments={"rows": ["family"], "value": [*DEFAULT_VALUES, "sampled_ratio"]},
+        algorithms=algorithm_selection.roundings,
         has_tests=True,
     ),
 )
 FAMILIES = Question(
-    text="{subject} by family",
-    scope=partial(scopes.with_the_subject, study="families"),
+    title="{subject} by family",
+    run_filter=partial(run_filters.with_subject, study="families"),
     figures=[
-        Exhibit(
+        OutputSpec(
             name="families",
             caption="Ratios by family.",
             arguments={"x": "family", "kind": "dots"},
-            cast=casts.widely_run,
-            most=casts.MOST_DOTS,
+            algorithms=algorithm_selection.widely_run,
+            max_algorithms=algorithm_selection.MAX_DOTS,
         )
     ],
-    table=Exhibit(
+    table=OutputSpec(
         name="families",
         caption="Ratios by family.",
-        arguments={"rows": ["family"], "value": QUALITY},
+        arguments={"rows": ["family"], "value": DEFAULT_VALUES},
         has_tests=True,
     ),
-    own_tables=[hardness.tables],
+    custom_tables=[hardness.build_tables],
 )
 ABLATION = Question(
-    text="Variants of the greedy",
-    scope=scopes.variants_of_the_greedy,
+    title="Variants of the greedy",
+    run_filter=run_filters.with_greedy_variants,
     figures=[
-        Exhibit(
+        OutputSpec(
             name="ablation",
-            caption="The greedy's variants.",
+            caption="Ratios of the variants of the greedy, by family.",
             arguments={"x": "family", "kind": "dots"},
-            cast=casts.greedy_variants,
-            most=casts.MOST_DOTS,
+            algorithms=algorithm_selection.greedy_variants,
+            max_algorithms=algorithm_selection.MAX_DOTS,
         )
     ],
-    table=Exhibit(
+    table=OutputSpec(
         name="ablation",
-        caption="The greedy's variants.",
-        arguments={"rows": ["family"], "value": QUALITY},
-        cast=casts.greedy_variants,
+        caption="Ratios of the variants of the greedy, by family.",
+        arguments={"rows": ["family"], "value": DEFAULT_VALUES},
+        algorithms=algorithm_selection.greedy_variants,
         has_tests=True,
     ),
 )
 PLANNING = Question(
-    text="Ratio against the inflation of second-stage costs",
-    scope=scopes.inflation_sweep,
+    title="Ratio against the inflation of second-stage costs",
+    run_filter=run_filters.inflation_sweep,
     figures=[
-        Exhibit(
+        OutputSpec(
             name="planning",
-            caption="Ratio, and the share of the base bought now, as later costs rise.",
+            caption="Ratio, and the fraction of the base bought in the first stage, against the "
+            "mean inflation of second-stage costs.",
             arguments={
                 "x": "parameters.mean",
                 "y": ["ratio", "share_now"],
                 "panels": "setting",
                 "labels": {"mean": "mean inflation"},
             },
-            cast=casts.policies,
+            algorithms=algorithm_selection.policies,
         )
     ],
-    table=Exhibit(
+    table=OutputSpec(
         name="planning",
-        caption="The sweep of the mean inflation.",
+        caption="Results by the mean inflation of second-stage costs.",
         arguments={
             "rows": ["setting", "parameters.mean"],
             "value": ["ratio", "worst", "optimal", "share_now"],
@@ -166,82 +174,82 @@ PLANNING = Question(
     ),
 )
 SAMPLING = Question(
-    text="Out-of-sample cost against the sample size",
-    scope=scopes.with_test_costs,
+    title="Out-of-sample cost against the sample size",
+    run_filter=run_filters.with_test_costs,
     figures=[
-        Exhibit(
+        OutputSpec(
             name="sampling",
-            caption="Cost on unseen scenarios, and on the sample itself.",
+            caption="Out-of-sample and in-sample cost against the sample size.",
             arguments={"x": "scenarios", "y": ["unseen", "seen"], "panels": "setting"},
-            cast=casts.baselines,
-            scope=partial(scopes.with_test_costs, must_sweep=True),
+            algorithms=algorithm_selection.baselines,
+            run_filter=partial(run_filters.with_test_costs, must_sweep=True),
         )
     ],
-    table=Exhibit(
+    table=OutputSpec(
         name="sampling",
-        caption=f"Mean cost in and out of sample. {_RELATIVE}",
+        caption=f"Mean in-sample and out-of-sample cost. {_RELATIVE_COST_NOTE}",
         arguments={
             "rows": ["setting", "scenarios"],
             "value": ["cost", "test_cost", "test_error", "seen", "unseen"],
         },
     ),
-    own_tables=[random_graphs.tables],
+    custom_tables=[random_graphs.build_tables],
 )
 SCALING = Question(
-    text="Running time against the number of elements",
-    scope=partial(scopes.size_sweep, study="scaling", size="elements"),
+    title="Running time against the number of elements",
+    run_filter=partial(run_filters.size_sweep, study="scaling", size="elements"),
     figures=[
-        Exhibit(
+        OutputSpec(
             name="scaling",
             caption="Time against the number of elements.",
             arguments={"x": "elements", "y": "seconds", "panels": "setting"},
         ),
-        Exhibit(
+        OutputSpec(
             name="gap-vs-time",
-            caption="The cost of the incumbent after a given time, on the largest instances.",
+            caption="Cost of the incumbent against time, on the largest instances.",
             arguments={"y": "excess", "kind": "progress", "panels": "family"},
-            cast=casts.anytime,
-            scope=scopes.largest_with_histories,
+            algorithms=algorithm_selection.anytime,
+            run_filter=run_filters.largest_with_histories,
         ),
-        Exhibit(
+        OutputSpec(
             name="profiles",
             caption="Performance profiles. A stopped run counts as infinitely slow.",
             arguments={"y": ["seconds", "ratio"], "kind": "profile"},
-            cast=casts.timed_everywhere,
-            scope=scopes.for_profiles,
+            algorithms=algorithm_selection.timed_everywhere,
+            run_filter=run_filters.for_profiles,
         ),
     ],
-    own_tables=[reach.tables],
+    custom_tables=[scaling.build_tables],
 )
 
 
-def networks(results: Results) -> Section | None:
-    """Ask about real networks. They go by their names, unless one has several settings."""
-    where = scopes.with_the_subject(results, "networks", structure="network")
+def build_networks_section(results: Results) -> Section | None:
+    """Return the section on real networks, listed by name unless one has several settings."""
+    where = run_filters.with_subject(results, "networks", structure="network")
     if where is None:
         return None
-    runs = results.chosen(where)
+    runs = results.select(where)
     names = {str(parameters["network"]) for parameters in runs["parameters"]}
     by = "parameters.network" if runs["point"].nunique() == len(names) else "setting"
     is_public = any(name.lower().startswith(("sndlib/", "topozoo/")) for name in names)
     caption = "Ratios on each network."
-    question = Question(
-        text="Real networks",
-        scope=lambda _: where,
+    study = Question(
+        title="Real networks",
+        run_filter=lambda _: where,
         figures=[
-            Exhibit(
+            OutputSpec(
                 name="networks",
                 caption=f"{caption} {credits.NETWORKS}" if is_public else caption,
                 arguments={"x": by, "kind": "dots"},
-                cast=casts.widely_run,
-                most=casts.MOST_DOTS,
+                algorithms=algorithm_selection.widely_run,
+                max_algorithms=algorithm_selection.MAX_DOTS,
             )
         ],
-        table=Exhibit(
+        table=OutputSpec(
             name="networks",
             caption=f"{caption} {credits.NETWORKS}" if is_public else caption,
-            arguments={"rows": [by], "value": QUALITY},
+            arguments={"rows": [by], "value": DEFAULT_VALUES},
             has_tests=True,
         ),
     )
-    return question(results)
+    return study(results)

@@ -1,4 +1,4 @@
-"""Ratio and time against the rank, and against the number of scenarios."""
+"""The core experiment's sweeps of the rank and of the number of scenarios."""
 
 from dataclasses import replace
 from functools import partial
@@ -9,22 +9,24 @@ import pandas as pd
 from harness.analysis.choosing import Where
 from harness.analysis.summarising import Cell
 from harness.analysis.trends import growth_per_doubling
-from harness.report import forms
+from harness.report import display_names
+from harness.report.captions import format_range
 from harness.report.results import Results
 from harness.report.section import Plot, Section
 from harness.report.studies import core
-from harness.report.studies.scopes import sweeps_of
-from harness.report.wording import span
+from harness.report.studies.run_filters import sweeps_of
 from harness.tables.table import Column, Entry, Mark, attribute, listing
 
 _NOUNS = {"rank": "the rank", "scenarios": "the number of scenarios"}
-_LEGEND = (
-    "Slope: the percentage by which the ratio grows when the size doubles, by least squares on "
-    "the logarithms."
+_SLOPE_LEGEND = (
+    "Slope: the percentage by which the ratio grows when the size doubles, from a "
+    "least-squares fit to the logarithms."
 )
 
 
 class Growth(NamedTuple):
+    """The fitted growth of one algorithm's ratio. The fields are the columns of the CSV file."""
+
     series: str
     algorithm: str
     instances: int
@@ -33,56 +35,61 @@ class Growth(NamedTuple):
     slope: float
     slope_low: float
     slope_high: float
-    # Always empty. The CSV files keep every released column.
+    # Always empty. The column is kept for programs that read the CSV file.
     shape: str
     unproven: int
     timeouts: int
     errors: int
 
 
-def by_rank(results: Results) -> Section | None:
-    return _growth(results, "rank")
+def build_rank_section(results: Results) -> Section | None:
+    return _build_section(results, "rank")
 
 
-def by_scenarios(results: Results) -> Section | None:
-    return _growth(results, "scenarios")
+def build_scenarios_section(results: Results) -> Section | None:
+    return _build_section(results, "scenarios")
 
 
-def _growth(results: Results, size: str) -> Section | None:
-    runs, where = core.part_of_the_core(results, f"core-{size}")
+def _build_section(results: Results, size: str) -> Section | None:
+    runs, where = core.assigned_runs(results, f"core-{size}")
     swept = sweeps_of(results, where, size) if len(runs) else None
-    if swept is None or results.subject not in set(results.chosen(swept, size)["algorithm"]):
+    if swept is None or results.subject not in set(results.select(swept, size)["algorithm"]):
         return None
-    runs = results.chosen(swept, size)
+    runs = results.select(swept, size)
     name = f"summary-{size}"
     plots = _plots(results, swept, size)
     labels = core.labels_of(results, runs, core.TABULATED)
     rows = _slopes(results, swept, size, labels)
-    names = core.display_names(runs, labels, size)
-    titled = [row._replace(series=forms.setting_name(row.series)) for row in rows]
+    names = core.display_labels(runs, labels, size)
+    titled = [row._replace(series=display_names.setting_name(row.series)) for row in rows]
     caption = f"Growth of the ratio with {_NOUNS[size]}."
     tables = [listing(f"growth-{size}", caption, _columns(names), titled)] if rows else []
     points = {"rows": ["setting", size], "value": "excess", "where": swept, "digits": 1}
     caption = f"Mean cost above the reference, by {_NOUNS[size]}."
-    stored = forms.csv_names(runs, labels)
-    tables.append(results.table(name, caption, stored, algorithms=labels, labels=names, **points))
-    return Section(f"Ratio and time against {_NOUNS[size]}", plots, tables)
+    csv_labels = display_names.csv_names(runs, labels)
+    tables.append(
+        results.table(name, caption, csv_labels, algorithms=labels, labels=names, **points)
+    )
+    return Section(f"Core experiment: ratio and time against {_NOUNS[size]}", plots, tables)
 
 
 def _plots(results: Results, where: Where, size: str) -> list[Plot]:
     plot = partial(core.sweep_plot, results, x=size, where=where)
     name = f"summary-{size}"
     plots = [
-        plot(name, f"Approximation ratio against {_NOUNS[size]}.", core.NAMED),
+        plot(name, f"Approximation ratio against {_NOUNS[size]}.", core.MAIN),
         plot(f"{name}-time", f"Time against {_NOUNS[size]}.", core.TIMED, y="seconds"),
     ]
-    if forms.label_of(results.chosen(where, size), forms.GREEDY):
-        caption = f"The variants of the greedy against {_NOUNS[size]}."
-        plots.append(replace(plot(f"{name}-greedy", caption, core.GREEDIES), is_further=True))
+    if display_names.label_of(results.select(where, size), display_names.GREEDY):
+        caption = f"Ratios of the variants of the greedy against {_NOUNS[size]}."
+        plots.append(
+            replace(plot(f"{name}-greedy", caption, core.GREEDY_VARIANTS), is_further=True)
+        )
     return plots
 
 
 def _slopes(results: Results, where: Where, size: str, labels: list[str]) -> list[Growth]:
+    """Fit the growth of the ratio for each setting and algorithm, on the random instances."""
     curves: dict[tuple[str, str], list[Cell]] = {}
     for cell in results.cells(rows=["setting", size], algorithms=labels, where=where):
         curves.setdefault((cell.key[0], cell.algorithm), []).append(cell)
@@ -122,9 +129,9 @@ def _columns(names: dict[str, str]) -> list[Column[Growth]]:
     return [
         Column("Algorithm", lambda row: names.get(row.algorithm, row.algorithm), is_numeric=False),
         attribute("n", "instances"),
-        Column("Sizes", lambda row: span([row.smallest, row.largest])),
-        Column("Slope (%)", slope, _LEGEND),
+        Column("Sizes", lambda row: format_range([row.smallest, row.largest])),
+        Column("Slope (%)", slope, _SLOPE_LEGEND),
         Column("95% CI", interval),
-        attribute("T/O", "timeouts", ",", "T/O: runs that reached the time limit."),
-        attribute("Err.", "errors", ",", "Err.: runs that failed or are pending."),
+        attribute("Timeouts", "timeouts", ",", "Timeouts: runs that reached the time limit."),
+        attribute("Errors", "errors", ",", "Errors: runs that failed or are pending."),
     ]

@@ -1,19 +1,21 @@
-"""How hard each family is: by which means its optima were proven."""
+"""The difficulty of each family, measured by the stage at which its optima were proven."""
 
 from typing import Any, NamedTuple
 
 import pandas as pd
 
 from harness.jobs.methods import EXACT
+from harness.report.captions import format_range
 from harness.report.results import Results
-from harness.report.wording import span
 from harness.tables.table import Column, Table, attribute, listing
 
-# The stage of the search that each phase of a proof belongs to. Any other phase is the search.
+# The table column for each phase in which a proof can end. All other phases count as search.
 _STAGE_OF = {"bounds": "fixing", "fixing": "fixing", "lagrangian": "lagrangian"}
 
 
 class Hardness(NamedTuple):
+    """The counts for one family. The fields are the columns of hardness.csv."""
+
     series: str
     instances: int
     rank: str
@@ -26,24 +28,29 @@ class Hardness(NamedTuple):
     seconds: float
 
 
-def tables(results: Results, where: dict[str, Any]) -> list[Table]:
-    families = results.chosen(where).groupby("family", sort=False)
-    rows = [_hardness(str(name), runs) for name, runs in families]
-    return [listing("hardness", "How hard each family's instances are.", _COLUMNS, rows)]
+def build_tables(results: Results, where: dict[str, Any]) -> list[Table]:
+    """Return the table `hardness` for the runs that match `where`."""
+    families = results.select(where).groupby("family", sort=False)
+    rows = [_summarise_family(str(name), runs) for name, runs in families]
+    return [
+        listing(
+            "hardness", "Instances of each family, by how their optimum was proven.", _COLUMNS, rows
+        )
+    ]
 
 
-def _hardness(family: str, runs: pd.DataFrame) -> Hardness:
+def _summarise_family(family: str, runs: pd.DataFrame) -> Hardness:
     instances = runs.drop_duplicates("instance_id")
     proofs = runs[runs["method"].isin(EXACT) & (runs["status"] == "optimal")]
-    # By branch-bound where it ran, so that the choice does not hang on timings.
-    firsts = proofs.sort_values("method", kind="stable").drop_duplicates("instance_id")
-    stages = [_STAGE_OF.get(details.get("phase"), "search") for details in firsts["details"]]
+    # Prefer the proof of branch-bound, which sorts first, so that timings do not affect the choice.
+    preferred = proofs.sort_values("method", kind="stable").drop_duplicates("instance_id")
+    stages = [_STAGE_OF.get(details.get("phase"), "search") for details in preferred["details"]]
     is_proven = instances["reference_kind"] == "optimum"
     return Hardness(
         series=family,
         instances=len(instances),
-        rank=span(instances["rank"]),
-        elements=span(instances["elements"]),
+        rank=format_range(instances["rank"]),
+        elements=format_range(instances["elements"]),
         fixing=stages.count("fixing"),
         lagrangian=stages.count("lagrangian"),
         search=stages.count("search"),
@@ -56,11 +63,13 @@ def _hardness(family: str, runs: pd.DataFrame) -> Hardness:
 _COLUMNS: list[Column[Hardness]] = [
     Column("Rank", lambda row: row.rank, is_numeric=False),
     Column("Elements", lambda row: row.elements, is_numeric=False),
-    attribute("Count", "instances"),
-    attribute("Fixing", "fixing", ",", "Fixing: proven by wait-and-see and the fixing rules."),
-    attribute("Bound", "lagrangian", ",", "Bound: proven by the Lagrangian bound."),
-    attribute("Search", "search", ",", "Search: proven only by an LP or a tree."),
-    attribute("Open", "open", ",", "Open: only a lower bound is known."),
-    attribute("Zero", "free", ",", "Zero: the optimum is 0."),
-    attribute("Time (s)", "seconds", ".3f", "Time: the median of the fastest proof."),
+    attribute("Instances", "instances"),
+    attribute(
+        "Fixing", "fixing", ",", "Fixing: proven by the wait-and-see bound and variable fixing."
+    ),
+    attribute("Lagrangian", "lagrangian", ",", "Lagrangian: proven by the Lagrangian bound."),
+    attribute("Search", "search", ",", "Search: proven only by an LP or by tree search."),
+    attribute("Unproven", "open", ",", "Unproven: only a lower bound is known."),
+    attribute("Zero cost", "free", ",", "Zero cost: the optimum is 0."),
+    attribute("Time (s)", "seconds", ".3f", "Time: the median time of the fastest proof."),
 ]

@@ -1,4 +1,4 @@
-"""The first table of the core experiment: ratio and time of the three named methods."""
+"""The first table of the core experiment: ratio and time of the greedy, DRS and the MILP."""
 
 import math
 from collections.abc import Iterator
@@ -10,10 +10,10 @@ import pandas as pd
 from harness.analysis.choosing import Where
 from harness.analysis.summarising import Cell
 from harness.analysis.values import VALUES
-from harness.report import forms
+from harness.report import display_names
+from harness.report.captions import describe_time_limit
 from harness.report.results import Results
-from harness.report.studies import casts
-from harness.report.wording import limits_of
+from harness.report.studies import algorithm_selection
 from harness.tables.notation import notation_for, significant_seconds, with_failures, written
 from harness.tables.table import Column, Entry, Mark, Table, laid_out
 
@@ -36,56 +36,67 @@ class _Row:
 
 
 def headline_table(results: Results, settings: list[Where]) -> Table:
-    """Return a row for each λ of each filter in `settings`, with two columns for each method."""
-    runs = pd.concat([results.chosen(where, SCALE) for where in settings])
+    """Return a table with a row for each λ of each filter, and two columns for each method."""
+    runs = pd.concat([results.select(where, SCALE) for where in settings])
     methods = headline_methods(results, runs)
     rows = [row for where in settings for row in _rows(results, where, methods)]
     columns: list[Column[_Row]] = [
-        Column("Family", lambda row: forms.setting_name(row.setting), is_numeric=False),
+        Column("Family", lambda row: display_names.setting_name(row.setting), is_numeric=False),
         Column("λ", lambda row: f"{row.scale:g}", "λ: the first-stage cost scale."),
         Column("n", lambda row: f"{row.instances:,}", "n: the number of instances."),
     ]
     numbers = {}
     for name in methods:
-        columns.append(Column(f"{name} ratio", partial(_ratio, name)))
-        columns.append(Column(f"{name} time", partial(_time, name)))
+        columns.append(Column(f"{name} ratio", partial(_ratio_entry, name)))
+        columns.append(Column(f"{name} time", partial(_time_entry, name)))
         for value in (_RATIO, _SECONDS):
             numbers[f"{name} {value.name}"] = [
                 value.band(row.cells[name]).middle if name in row.cells else math.nan
                 for row in rows
             ]
-    caption = f"Mean approximation ratio and median time in seconds, with {limits_of(runs)}."
-    notes = notes_on(methods)
+    caption = (
+        f"Mean approximation ratio and median time in seconds, with {describe_time_limit(runs)}."
+    )
+    notes = method_notes(methods)
     lines = [("", row) for row in rows]
     table = laid_out("summary", caption, columns, lines, pd.DataFrame(numbers), notes, keys=2)
     return replace(table, is_one_float=True)
 
 
 def headline_methods(results: Results, runs: pd.DataFrame) -> dict[str, list[str]]:
-    """Return the labels behind each heading. A row takes the first of them that it has.
+    """Return the labels under each heading. A row uses the first of them that it has runs of.
 
-    A page has room for the three named methods and one more, which is the subject or a user's.
+    A page has room for the three main methods and one more, the subject or a user's algorithm.
     """
-    roundings = [forms.label_of(runs, forms.DRS), forms.label_of(runs, forms.BASE_LP)]
-    exact = forms.label_of(runs, forms.MILP) or casts.most_run_exact(results, runs)
-    named = [[forms.label_of(runs, forms.GREEDY)], roundings, [exact]]
-    groups = [labels for group in named if (labels := list(filter(None, group)))]
-    own = [[x] for x in results.own_labels(runs) if not any(x in group for group in groups)]
+    roundings = [
+        display_names.label_of(runs, display_names.DRS),
+        display_names.label_of(runs, display_names.BASE_LP),
+    ]
+    exact = display_names.label_of(runs, display_names.MILP) or algorithm_selection.most_run_exact(
+        results, runs
+    )
+    main = [[display_names.label_of(runs, display_names.GREEDY)], roundings, [exact]]
+    groups = [labels for group in main if (labels := list(filter(None, group)))]
+    own = [
+        [x]
+        for x in results.subject_and_user_labels(runs)
+        if not any(x in group for group in groups)
+    ]
     groups = [*own[:1], *groups]
-    names = forms.algorithm_names(runs)
+    names = display_names.algorithm_names(runs)
     return {names.get(group[0], group[0]): group for group in groups}
 
 
-def notes_on(methods: dict[str, list[str]]) -> list[str]:
+def method_notes(methods: dict[str, list[str]]) -> list[str]:
     """Return the notes that a table of `headline_methods` needs."""
-    has_two_roundings = len(methods.get(forms.DRS.name, [])) > 1
-    return ["On linear matroids, base-LP rounding stands in for DRS."] if has_two_roundings else []
+    has_two_roundings = len(methods.get(display_names.DRS.name, [])) > 1
+    return ["On linear matroids, base-LP rounding replaces DRS."] if has_two_roundings else []
 
 
 def _rows(results: Results, where: Where, methods: dict[str, list[str]]) -> Iterator[_Row]:
     for scale in where[SCALE]:
         point = {**where, SCALE: scale}
-        present = set(results.chosen(point, SCALE)["algorithm"])
+        present = set(results.select(point, SCALE)["algorithm"])
         names: dict[str, str] = {}
         for name, labels in methods.items():
             if label := next((label for label in labels if label in present), None):
@@ -101,7 +112,7 @@ def _rows(results: Results, where: Where, methods: dict[str, list[str]]) -> Iter
         yield _Row(where["setting"], scale, {names[cell.algorithm]: cell for cell in cells})
 
 
-def _ratio(name: str, row: _Row) -> Entry:
+def _ratio_entry(name: str, row: _Row) -> Entry:
     if name not in row.cells:
         return Entry("")
     cell = row.cells[name]
@@ -111,7 +122,7 @@ def _ratio(name: str, row: _Row) -> Entry:
     return entry
 
 
-def _time(name: str, row: _Row) -> Entry:
+def _time_entry(name: str, row: _Row) -> Entry:
     if name not in row.cells:
         return Entry("")
     return with_failures(written(_SECONDS, row.cells[name], significant_seconds), row.cells[name])

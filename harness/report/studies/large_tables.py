@@ -1,4 +1,4 @@
-"""The tables of the sweep of sizes: how far each method gets, and how good it is there."""
+"""The tables on large instances: the largest size that each method solves, and its ratio there."""
 
 import math
 from dataclasses import dataclass, replace
@@ -11,17 +11,17 @@ from harness.analysis import formatting
 from harness.analysis.choosing import Where
 from harness.analysis.summarising import Cell
 from harness.analysis.values import VALUES
-from harness.report import forms
+from harness.report import display_names
+from harness.report.captions import describe_time_limit
 from harness.report.results import Results
 from harness.report.studies import core
-from harness.report.studies.headline import THREE_DECIMALS, headline_methods, notes_on
-from harness.report.wording import limits_of
+from harness.report.studies.headline import THREE_DECIMALS, headline_methods, method_notes
 from harness.spelling import MISSING
 from harness.tables.notation import significant_seconds, with_failures, written
 from harness.tables.table import Column, Entry, Mark, Table, attribute, laid_out
 
-_STOPS = "Stops at: the first size at which a run reached the time limit or failed."
-_TO_BEST = "Ratios are to the best solution found, and times are medians in seconds."
+_STOPS_LEGEND = "Stops at: the first size at which a run reached the time limit or failed."
+_RATIO_NOTE = "Ratios are relative to the best solution found, and times are medians in seconds."
 
 
 class _Point(NamedTuple):
@@ -51,8 +51,8 @@ class _Row:
         return self.curves.get(name, {}).get(self.size)
 
 
-class _Line(NamedTuple):
-    """A line of the complete table, as its CSV file has it."""
+class _CsvRow(NamedTuple):
+    """A row of the full table. The fields are the columns of its CSV file."""
 
     setting: str
     elements: int
@@ -66,19 +66,19 @@ class _Line(NamedTuple):
     errors: int
 
 
-def tables(results: Results, where: Where, first_name: str) -> list[Table]:
-    """Return the table of the named methods, that of the largest size, and the complete one."""
-    runs = results.chosen(where, "elements")
+def build_tables(results: Results, where: Where, first_name: str) -> list[Table]:
+    """Return the tables of the main methods, of the largest size, and of all sizes."""
+    runs = results.select(where, "elements")
     sweeps = _sweeps(results, where, results.labels(runs))
     return [
-        _named_methods(results, runs, sweeps, first_name),
-        _largest_size(results, runs, sweeps),
-        _all_points(runs, sweeps),
+        _main_methods_table(results, runs, sweeps, first_name),
+        _largest_size_table(results, runs, sweeps),
+        _full_table(runs, sweeps),
     ]
 
 
 def _sweeps(results: Results, where: Where, labels: list[str]) -> dict[str, dict[str, _Curve]]:
-    """Return the curves by setting and label. They are unmatched, as methods stop at own sizes."""
+    """Return the curves by setting and label, unmatched as methods stop at different sizes."""
     cells = partial(
         results.cells, rows=["setting", "elements"], algorithms=labels, where=where, matched=False
     )
@@ -89,7 +89,7 @@ def _sweeps(results: Results, where: Where, labels: list[str]) -> dict[str, dict
     return sweeps
 
 
-def _named_methods(
+def _main_methods_table(
     results: Results, runs: pd.DataFrame, sweeps: dict[str, dict[str, _Curve]], table_name: str
 ) -> Table:
     methods = headline_methods(results, runs)
@@ -102,64 +102,68 @@ def _named_methods(
         rows.append(_Row(setting, curves, _last_finished_size(compared or [*by_label.values()])))
     columns = _key_columns()
     for name in heuristics:
-        columns += _ratio_and_time(name)
+        columns += _ratio_and_time_columns(name)
         stops = partial(_first_failure, name)
-        columns.append(Column(f"{name} stops at", stops, _STOPS, is_optional=True))
+        columns.append(Column(f"{name} stops at", stops, _STOPS_LEGEND, is_optional=True))
     for name in exact:
-        columns.append(Column(f"{name} solves", partial(_solved_size, name)))
+        columns.append(Column(f"{name} solves up to", partial(_solved_size, name)))
         columns.append(Column(f"{name} time", partial(_solved_time, name)))
-        columns.append(Column(f"{name} stops at", partial(_first_failure, name), _STOPS))
+        columns.append(Column(f"{name} stops at", partial(_first_failure, name), _STOPS_LEGEND))
     caption = (
-        f"The largest size that all heuristics finish, with {limits_of(runs)}. {_TO_BEST} "
+        "Results at the largest size that all heuristics finish, with "
+        f"{describe_time_limit(runs)}. {_RATIO_NOTE} "
         "The exact method is timed at the largest size that it solves, where its ratio is 1."
     )
-    return _by_setting(table_name, caption, columns, rows, notes_on(methods))
+    return _table_by_setting(table_name, caption, columns, rows, method_notes(methods))
 
 
-def _largest_size(
+def _largest_size_table(
     results: Results, runs: pd.DataFrame, sweeps: dict[str, dict[str, _Curve]]
 ) -> Table:
-    labels = core.labels_of(results, runs, (forms.GREEDY, forms.RULE_PRUNED, forms.SEARCH))
-    names = forms.algorithm_names(runs)
+    labels = core.labels_of(
+        results, runs, (display_names.GREEDY, display_names.RULE_PRUNED, display_names.BRANCH_BOUND)
+    )
+    names = display_names.algorithm_names(runs)
     methods = {names.get(label, label): [label] for label in labels}
     rows = [
         _Row(setting, _by_heading(by_label, methods), max(map(max, by_label.values())))
         for setting, by_label in sweeps.items()
     ]
-    gap = "Gap: the largest distance from the best solution to the lower bound."
+    gap = "Gap: the largest relative gap between the best solution and the lower bound."
     columns = [*_key_columns(), Column("Gap", _gap, gap)]
-    columns += [column for name in methods for column in _ratio_and_time(name)]
-    caption = f"The largest size of each family, with {limits_of(runs)}. {_TO_BEST}"
-    return _by_setting("largest", caption, columns, rows, [])
+    columns += [column for name in methods for column in _ratio_and_time_columns(name)]
+    limit = describe_time_limit(runs)
+    caption = f"Results at the largest size of each family, with {limit}. {_RATIO_NOTE}"
+    return _table_by_setting("largest", caption, columns, rows, [])
 
 
-def _all_points(runs: pd.DataFrame, sweeps: dict[str, dict[str, _Curve]]) -> Table:
-    names = forms.algorithm_names(runs)
+def _full_table(runs: pd.DataFrame, sweeps: dict[str, dict[str, _Curve]]) -> Table:
+    names = display_names.algorithm_names(runs)
     rows = []
     points = {}
     for setting, by_label in sweeps.items():
         of_setting = [point for curve in by_label.values() for point in curve.values()]
         for point in sorted(of_setting, key=lambda point: point.to_best.key[1]):
-            line = _line(point)
+            line = _csv_row(point)
             points[line[:3]] = point
-            rows.append((forms.setting_name(setting), line))
-    columns: list[Column[_Line]] = [
+            rows.append((display_names.setting_name(setting), line))
+    columns: list[Column[_CsvRow]] = [
         attribute("Elements", "elements"),
         Column("Algorithm", lambda x: names.get(x.algorithm, x.algorithm), is_numeric=False),
         attribute("n", "instances"),
         Column("Ratio to best solution", lambda line: _ratio_to_best(points[line[:3]])),
         Column("Ratio to lower bound", lambda line: _ratio_to_bound(points[line[:3]])),
-        Column("Time (s)", lambda line: _time(points[line[:3]])),
+        Column("Time (s)", lambda line: _time_entry(points[line[:3]])),
     ]
-    caption = f"Every algorithm at every size, with {limits_of(runs)}."
-    notes = ["An algorithm has a mean only where it answered all its instances."]
+    caption = f"Results of all algorithms at all sizes, with {describe_time_limit(runs)}."
+    notes = ["A mean is given only if the algorithm returned a solution on all its instances."]
     numbers = pd.DataFrame([line for _, line in rows])
     return laid_out("large", caption, columns, rows, numbers, notes, keys=2)
 
 
-def _line(point: _Point) -> _Line:
+def _csv_row(point: _Point) -> _CsvRow:
     cell = point.to_best
-    return _Line(
+    return _CsvRow(
         setting=cell.key[0],
         elements=cell.key[1],
         algorithm=cell.algorithm,
@@ -173,12 +177,12 @@ def _line(point: _Point) -> _Line:
     )
 
 
-def _by_setting(
+def _table_by_setting(
     name: str, caption: str, columns: list[Column[_Row]], rows: list[_Row], notes: list[str]
 ) -> Table:
-    """Lay out a row for each setting. The CSV file has a line for each point that it shows."""
+    """Return a table with a row for each setting. Its CSV file has a row for each point shown."""
     shown = [point for row in rows for point in map(row.point, row.curves) if point]
-    numbers = pd.DataFrame(list(map(_line, shown)), columns=_Line._fields)
+    numbers = pd.DataFrame(list(map(_csv_row, shown)), columns=_CsvRow._fields)
     table = laid_out(name, caption, columns, [("", row) for row in rows], numbers, notes, keys=2)
     return replace(table, is_one_float=True)
 
@@ -202,15 +206,15 @@ def _last_finished_size(curves: list[_Curve]) -> int:
 
 def _key_columns() -> list[Column[_Row]]:
     return [
-        Column("Family", lambda row: forms.setting_name(row.setting), is_numeric=False),
+        Column("Family", lambda row: display_names.setting_name(row.setting), is_numeric=False),
         Column("Elements", lambda row: f"{row.size:,}"),
     ]
 
 
-def _ratio_and_time(name: str) -> list[Column[_Row]]:
+def _ratio_and_time_columns(name: str) -> list[Column[_Row]]:
     return [
         Column(f"{name} ratio", lambda row: _ratio_to_best(row.point(name))),
-        Column(f"{name} time", lambda row: _time(row.point(name))),
+        Column(f"{name} time", lambda row: _time_entry(row.point(name))),
     ]
 
 
@@ -225,7 +229,7 @@ def _ratio_to_bound(point: _Point) -> Entry:
     return written(VALUES["ratio"], point.to_bound, THREE_DECIMALS)
 
 
-def _time(point: _Point | None) -> Entry:
+def _time_entry(point: _Point | None) -> Entry:
     if point is None:
         return Entry(MISSING)
     cell = point.to_best
@@ -256,4 +260,4 @@ def _solved_size(name: str, row: _Row) -> str:
 
 
 def _solved_time(name: str, row: _Row) -> Entry:
-    return _time(_solved_point(name, row))
+    return _time_entry(_solved_point(name, row))

@@ -1,4 +1,4 @@
-"""The optimum on the complete graph with U(0, 1) costs, between the two known limits."""
+"""Estimates of the optimum on complete graphs with U(0, 1) costs, and two known limits."""
 
 import math
 from collections.abc import Callable
@@ -17,6 +17,8 @@ _ZETA_3 = 1.2020569031595942
 
 
 class Estimate(NamedTuple):
+    """The estimates for one size. The fields are the columns of random-graphs.csv."""
+
     series: str
     nodes: int
     k: float
@@ -33,9 +35,9 @@ class Estimate(NamedTuple):
     unproven: int
 
 
-def tables(results: Results, where: dict[str, Any]) -> list[Table]:
+def build_tables(results: Results, where: dict[str, Any]) -> list[Table]:
     """Return the table, if an exact method was tested on such graphs of two sizes."""
-    runs = results.chosen(where, "scenarios")
+    runs = results.select(where, "scenarios")
     is_plain = list(map(_has_unit_uniform_costs, runs["recipe"], runs["parameters"]))
     runs = runs.loc[is_plain].dropna(subset="test_cost")
     scales = entries(runs["parameters"], "first_stage_scale").astype(float)
@@ -43,19 +45,21 @@ def tables(results: Results, where: dict[str, Any]) -> list[Table]:
     if not rows:
         return []
     legend = (
-        "W: wait-and-see. In: a sample's optimum, which is too low on average. Out: its plan's "
-        "test cost, which is too high. The interval runs from the lower 95% limit of the one "
-        "to the upper limit of the other. Over W: the same for the difference from wait-and-see "
-        "on the same instance, which varies far less. 1/n: the test cost of the threshold rule. "
-        f"At first_stage_scale = 1 and as n grows, W tends to {_ZETA_3 / 2:.3f} and the best "
-        f"threshold rule to {_ZETA_3 - 0.5:.3f} (Flaxman, Frieze and Krivelevich)."
+        "In sample: the optimum of a sample, which underestimates the true optimum on average. "
+        "Out of sample: the test cost of that solution, which overestimates it. Interval: from the "
+        "lower 95% confidence limit of the former to the upper limit of the latter. Above "
+        "wait-and-see: the same interval for the difference from the wait-and-see bound on the "
+        "same instance, which varies far less. Threshold: the test cost of the threshold rule with "
+        "threshold 1/n. At first_stage_scale = 1 and as n grows, the wait-and-see bound tends to "
+        f"{_ZETA_3 / 2:.3f} and the cost of the best threshold rule to "
+        f"{_ZETA_3 - 0.5:.3f} (Flaxman, Frieze and Krivelevich)."
     )
-    caption = "The true optimum on n nodes with U(0, 1) costs."
+    caption = "Estimates of the true optimum on the complete graph with n nodes and U(0, 1) costs."
     return [listing("random-graphs", caption, _COLUMNS, rows, legend)]
 
 
 def _has_unit_uniform_costs(recipe: dict[str, Any], parameters: dict[str, Any]) -> bool:
-    """Return whether it is a complete graph with U(0, 1) costs and equally likely scenarios."""
+    """Return whether an instance is a complete graph with U(0, 1) costs and equal probabilities."""
     generator = recipe.get("shape"), recipe.get("costs")
     costs = parameters.get("low"), parameters.get("high")
     is_equal = parameters.get("probabilities", "equal") == "equal"
@@ -99,7 +103,7 @@ def _row(exact: pd.DataFrame, runs: pd.DataFrame, scale: float) -> Estimate:
     )
 
 
-def _in_sample(heading: str, text: Callable[[Estimate], str]) -> Column[Estimate]:
+def _in_sample_column(heading: str, text: Callable[[Estimate], str]) -> Column[Estimate]:
     """Return a column that depends on the samples' optima, which may be only lower bounds."""
     return Column(heading, lambda row: Entry(text(row)).marked(Mark.BOUND, row.unproven > 0))
 
@@ -108,10 +112,12 @@ _COLUMNS: list[Column[Estimate]] = [
     attribute("n", "nodes"),
     attribute("k", "k", ",.0f"),
     attribute("Seeds", "seeds"),
-    attribute("W", "hindsight", ".3f"),
-    _in_sample("In", lambda row: number(row.seen, ".3f")),
-    attribute("Out", "unseen", ".3f"),
-    _in_sample("Interval", lambda row: between(row.low, row.high, ".3f")),
-    _in_sample("Over W", lambda row: between(row.over_low, row.over_high, ".3f")),
-    attribute("1/n", "threshold", ".3f"),
+    attribute("Wait-and-see", "hindsight", ".3f"),
+    _in_sample_column("In sample", lambda row: number(row.seen, ".3f")),
+    attribute("Out of sample", "unseen", ".3f"),
+    _in_sample_column("Interval", lambda row: between(row.low, row.high, ".3f")),
+    _in_sample_column(
+        "Above wait-and-see", lambda row: between(row.over_low, row.over_high, ".3f")
+    ),
+    attribute("Threshold", "threshold", ".3f"),
 ]

@@ -1,53 +1,54 @@
-"""The algorithms side by side, on the same instances."""
+"""The summary and the overview, which compare algorithms on the same instances."""
 
 from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 
-from harness.report.results import QUALITY, Results
+from harness.report.captions import describe_sizes, describe_time_limit
+from harness.report.results import DEFAULT_VALUES, Results
 from harness.report.section import Plot, Section
-from harness.report.studies import casts, core
+from harness.report.studies import algorithm_selection, core
+from harness.report.studies.cost_scale import scale_sweep
 from harness.report.studies.large import element_sweep
-from harness.report.studies.price import scale_sweep
-from harness.report.wording import limits_of, sizes_of
 from harness.tables.table import Table
 
-_MOST_GROUPS = 6
-_MOST_LANES = 14
+_MAX_GROUPS = 6
+_MAX_ALGORITHMS = 14
 _ALL = "all"
+# The arguments of `harness.table` for each part of a stacked table, by title.
 Calls = dict[str, dict[str, Any]]
 
 
-def summary(results: Results) -> Section | None:
-    """Compare the leading algorithms. This opens the report, unless a part of the study does."""
-    if _is_opened_by_the_study(results):
+def build_summary(results: Results) -> Section | None:
+    """Return the comparison of the leading algorithms, unless the main study opens the report."""
+    if _has_main_study(results):
         return None
-    where = _scope(results)
-    runs = results.chosen(where)
-    groups = _groups(results, runs, where, casts.leading(results, runs))
-    plot = _plot(results, "summary", casts.leading(results, runs), where)
+    where = _summary_filter(results)
+    runs = results.select(where)
+    groups = _groups(results, runs, where, algorithm_selection.leading(results, runs))
+    plot = _plot(results, "summary", algorithm_selection.leading(results, runs), where)
     return Section("Summary", [plot], [_first_table(results, runs, groups)])
 
 
-def overview(results: Results) -> Section | None:
-    """Compare all algorithms."""
-    if not _has_assigned_runs(results) and _is_opened_by_the_study(results):
+def build_overview(results: Results) -> Section | None:
+    """Return the comparison of all algorithms."""
+    if not _has_assigned_runs(results) and _has_main_study(results):
         return None
-    where = _scope(results)
-    runs = results.chosen(where)
+    where = _summary_filter(results)
+    runs = results.select(where)
     groups = _with_lp_gaps(results, runs, _groups(results, runs, where, results.labels(runs)))
     table = results.stacked_table("overview", _caption(results, runs), _with_tests(results, groups))
     plot = _plot(results, "overview", results.labels(runs), where)
     return Section("All algorithms", [plot], [table], is_further=True)
 
 
-def _is_opened_by_the_study(results: Results) -> bool:
+def _has_main_study(results: Results) -> bool:
     return scale_sweep(results) is not None or element_sweep(results) is not None
 
 
 def _first_table(results: Results, runs: pd.DataFrame, groups: Calls) -> Table:
-    """Return a table of ratio and time alone. Its CSV file has the other statistics too."""
+    """Return a table of only ratio and time. Its CSV file has the other statistics too."""
     caption = _caption(results, runs)
     labels = {"ratio": "Ratio", _ALL: "all instances"}
     brief = {"value": ["ratio", "seconds"], "labels": labels}
@@ -58,34 +59,34 @@ def _first_table(results: Results, runs: pd.DataFrame, groups: Calls) -> Table:
 
 
 def _caption(results: Results, runs: pd.DataFrame) -> str:
-    seeds = " on the held-out seeds" if results.scope else ""
-    return f"Ratio and time{seeds} at {sizes_of(runs)}, with {limits_of(runs)}."
+    seeds = " on the held-out seeds" if results.base_filter else ""
+    return f"Ratio and time{seeds} at {describe_sizes(runs)}, with {describe_time_limit(runs)}."
 
 
 def _plot(results: Results, name: str, labels: list[str], where: dict[str, Any]) -> Plot:
     """Plot the algorithms that ran on all the subject's instances, or on all of one matroid kind.
 
-    The kinds get panels of their own if that admits another algorithm, as it does DRS.
+    Each kind gets its own panels if that allows another algorithm, such as DRS, to be shown.
     """
-    runs = results.chosen(where)
-    everywhere = _complete(results, runs, labels)
-    by_kind = [_complete(results, part, labels) for _, part in runs.groupby("matroid")]
+    runs = results.select(where)
+    everywhere = _complete_labels(results, runs, labels)
+    by_kind = [_complete_labels(results, part, labels) for _, part in runs.groupby("matroid")]
     somewhere = [x for x in labels if any(x in complete for complete in by_kind)]
     panels: dict[str, Any] = {}
     if len(somewhere) > len(everywhere):
         panels = {"panels": "matroid", **core.page_width()}
     return results.plot(
         name,
-        "Each algorithm's ratio and time.",
+        "Ratio and time of each algorithm.",
         kind="dots",
         y=["ratio", "seconds"],
-        algorithms=(somewhere if panels else everywhere)[:_MOST_LANES],
+        algorithms=(somewhere if panels else everywhere)[:_MAX_ALGORITHMS],
         where=where,
         **panels,
     )
 
 
-def _complete(results: Results, runs: pd.DataFrame, labels: list[str]) -> list[str]:
+def _complete_labels(results: Results, runs: pd.DataFrame, labels: list[str]) -> list[str]:
     """Return the labels that ran on all the subject's instances, if the subject ran on any."""
     ran_on = runs.groupby("algorithm")["instance_id"].agg(frozenset)
     if results.subject not in ran_on:
@@ -94,14 +95,18 @@ def _complete(results: Results, runs: pd.DataFrame, labels: list[str]) -> list[s
 
 
 def _has_assigned_runs(results: Results) -> bool:
-    return results.subject in set(results.of("summary")[0]["algorithm"])
+    return results.subject in set(results.study_runs("summary")[0]["algorithm"])
 
 
-def _scope(results: Results) -> dict[str, Any]:
-    """Return the runs that the suite assigns to the summary, or all if the subject has none."""
-    where = results.of("summary")[1] if _has_assigned_runs(results) else dict(results.scope)
-    runs = results.chosen(where)
-    # Instances that were built to be bad would swamp the others, and have a section of their own.
+def _summary_filter(results: Results) -> dict[str, Any]:
+    """Select the runs that the suite assigns to the summary, or all if the subject has none."""
+    where = (
+        results.study_runs("summary")[1]
+        if _has_assigned_runs(results)
+        else dict(results.base_filter)
+    )
+    runs = results.select(where)
+    # Worst-case instances would dominate the means, and have their own section.
     if runs["worst_case"][runs["algorithm"] == results.subject].nunique() > 1:
         where["worst_case"] = False
     return where
@@ -113,13 +118,13 @@ def _groups(
     """Return a table's calls: one for all instances, and one for each subset that some ran on."""
     ran_on = runs.groupby("algorithm")["instance_id"].agg(frozenset)
     shared = ran_on.map(ran_on[results.subject].intersection)[labels]
-    parts = sorted(filter(None, dict.fromkeys(shared)), key=len, reverse=True)[:_MOST_GROUPS]
+    parts = sorted(filter(None, dict.fromkeys(shared)), key=len, reverse=True)[:_MAX_GROUPS]
     groups: Calls = {}
     for part in parts:
         first = next(label for label in labels if shared[label] == part)
         groups[f"where {first} ran" if groups else _ALL] = {
             "rows": None,
-            "value": QUALITY,
+            "value": DEFAULT_VALUES,
             "algorithms": [label for label in labels if shared[label] >= part],
             "where": where,
         }
@@ -131,7 +136,7 @@ def _with_tests(results: Results, groups: Calls) -> Calls:
 
 
 def _with_lp_gaps(results: Results, runs: pd.DataFrame, groups: Calls) -> Calls:
-    """Add the instances with and without an LP gap as groups, if that is known for all."""
+    """Add groups for the instances with and without an LP gap, if that is known for all."""
     gaps = results.variable(runs, "lp_gap")[runs["algorithm"] == results.subject]
     if gaps.isna().any() or gaps.nunique() < 2:
         return groups

@@ -4,24 +4,24 @@ import re
 from typing import Any
 
 from harness.analysis.curves import varying
-from harness.report.results import QUALITY, Results
+from harness.report.results import DEFAULT_VALUES, Results
 from harness.report.section import Section
-from harness.report.studies import casts, scopes
+from harness.report.studies import algorithm_selection, run_filters
 from harness.report.studies.core import has_core
-from harness.report.studies.question import Exhibit, Question
+from harness.report.studies.specs import OutputSpec, Question
 
 
-def sweeps(results: Results) -> Section | None:
-    """Plot the sweeps of the blocks that name this study, and of those that name none."""
-    assigned = [name for name in ("", "sweeps") if len(results.chosen({"studies": name}))]
-    where = dict(results.scope)
+def build_section(results: Results) -> Section | None:
+    """Return the parameter sweeps of the blocks that are assigned to this study or to none."""
+    assigned = [name for name in ("", "sweeps") if len(results.select({"studies": name}))]
+    where = dict(results.base_filter)
     if (results.runs["studies"] != "").any():
         where["studies"] = assigned
     sections = {}
     for name, families in _families_by_parameter(results, where).items():
-        scope = scopes.parameter_sweep(results, where | {"family": families}, name)
-        if scope and not _has_own_study(results, name, scope):
-            sections[name] = _question(name, scope)(results)
+        swept = run_filters.parameter_sweep(results, where | {"family": families}, name)
+        if swept and not _has_own_study(results, name, swept):
+            sections[name] = _sweep_study(name, swept)(results)
     found = {name: section for name, section in sections.items() if section}
     if not found:
         return None
@@ -36,7 +36,7 @@ def sweeps(results: Results) -> Section | None:
 def _families_by_parameter(results: Results, where: dict[str, Any]) -> dict[str, list[str]]:
     """Return the families in which each parameter has several values."""
     families: dict[str, list[str]] = {}
-    for family, runs in results.chosen(where).groupby("family", sort=False):
+    for family, runs in results.select(where).groupby("family", sort=False):
         for name in sorted(varying(runs)):
             families.setdefault(name, []).append(str(family))
     return families
@@ -44,25 +44,27 @@ def _families_by_parameter(results: Results, where: dict[str, Any]) -> dict[str,
 
 def _has_own_study(results: Results, name: str, where: dict[str, Any]) -> bool:
     """Return whether the study of the rank, or of k, already has all runs of this sweep."""
-    scope = scopes.size_sweep(results, name, name) if name in ("rank", "scenarios") else None
-    if scope is None:
+    swept = run_filters.size_sweep(results, name, name) if name in ("rank", "scenarios") else None
+    if swept is None:
         return False
-    points = set(results.chosen(where, name)["point"])
-    return points <= set(results.chosen(scope, name)["point"])
+    points = set(results.select(where, name)["point"])
+    return points <= set(results.select(swept, name)["point"])
 
 
-def _question(name: str, where: dict[str, Any]) -> Question:
+def _sweep_study(name: str, where: dict[str, Any]) -> Question:
     shared: dict[str, Any] = {
         "name": "sweep-" + re.sub(r"\W", "_", name),
         "caption": f"Ratio against {name}.",
     }
     x = f"parameters.{name}"
-    figure = Exhibit(
-        arguments={"x": x, "panels": "setting"}, cast=casts.leading_heuristics, **shared
+    figure = OutputSpec(
+        arguments={"x": x, "panels": "setting"},
+        algorithms=algorithm_selection.leading_heuristics,
+        **shared,
     )
     return Question(
-        text=name,
-        scope=lambda _: where,
+        title=name,
+        run_filter=lambda _: where,
         figures=[figure],
-        table=Exhibit(arguments={"rows": ["setting", x], "value": QUALITY}, **shared),
+        table=OutputSpec(arguments={"rows": ["setting", x], "value": DEFAULT_VALUES}, **shared),
     )

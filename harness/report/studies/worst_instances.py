@@ -8,41 +8,41 @@ from harness.report.section import Section
 from harness.spelling import counted
 from harness.tables.table import Column, Entry, Mark, attribute, laid_out
 
-_LISTED = 10
+_MAX_LISTED = 10
 _CSV_COLUMNS = [
     *("instance", "family", "algorithm", "rank", "elements", "scenarios"),
     *("cost", "reference", "reference_kind", "ratio"),
 ]
 
 
-def worst_instances(results: Results) -> Section | None:
+def build_section(results: Results) -> Section | None:
     """Return the section that lists the subject's ten worst instances, if it has any ratio."""
-    runs = results.chosen({**results.scope, "algorithm": results.subject})
+    runs = results.select({**results.base_filter, "algorithm": results.subject})
     runs = runs.drop_duplicates("instance_id")
-    answered = runs[runs["ratio"].notna()]
-    if answered.empty:
+    with_ratio = runs[runs["ratio"].notna()]
+    if with_ratio.empty:
         return None
-    worst = answered.sort_values("ratio", ascending=False, kind="stable").head(_LISTED)
+    worst = with_ratio.sort_values("ratio", ascending=False, kind="stable").head(_MAX_LISTED)
     columns: list[Column[Any]] = [
         Column("Instance", lambda run: run.instance, is_numeric=False),
         attribute("Rank", "rank", ",.0f"),
         attribute("Scenarios", "scenarios", ",.0f"),
         attribute("Cost", "cost", ".6g"),
         attribute("Reference", "reference", ".6g"),
-        Column("Ratio", _ratio),
+        Column("Ratio", _ratio_entry),
     ]
     caption = f"The instances on which {results.subject} has its highest ratios."
     notes = ["harness.load_instance(folder, name) rebuilds an instance."]
     rows = [("", run) for run in worst.itertuples()]
     table = laid_out("worst-instances", caption, columns, rows, worst[_CSV_COLUMNS], notes)
     count = (
-        f"The table lists {len(worst)} of the {counted(len(answered), 'instance')} with a ratio."
+        f"The table lists {len(worst)} of the {counted(len(with_ratio), 'instance')} with a ratio."
     )
-    if unanswered := len(runs) - len(answered):
-        count += f" It omits {unanswered:,} on which a run timed out, failed or is pending."
+    if without_ratio := len(runs) - len(with_ratio):
+        count += f" It omits {without_ratio:,} on which a run timed out, failed or is pending."
     return Section("Instances with the highest ratios", [], [table], [count])
 
 
-def _ratio(run: Any) -> Entry:
+def _ratio_entry(run: Any) -> Entry:
     entry = Entry(formatting.number(run.ratio, ".4f"))
     return entry.marked(Mark.BOUND, run.reference_kind == "bound")

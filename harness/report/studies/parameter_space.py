@@ -1,23 +1,24 @@
-"""The check across all structures, cost models, cost scales and k."""
+"""Results on small instances across all structures, cost models, cost scales and values of k."""
 
+from harness.report.captions import describe_sizes
 from harness.report.results import Results
 from harness.report.section import Section
 from harness.report.studies import core
-from harness.report.wording import sizes_of
 
 _SHARE = "optimum_pays_now"
 
 
-def space(results: Results) -> Section | None:
-    runs, where = core.part_of_the_core(results, "core-space")
+def build_section(results: Results) -> Section | None:
+    """Return the section on small instances, or None if the subject has no results on them."""
+    runs, where = core.assigned_runs(results, "core-space")
     runs = runs.assign(share=results.variable(runs, _SHARE))
     if runs["share"][runs["algorithm"] == results.subject].isna().all():
         return None
     plot = core.sweep_plot(
         results,
         "space",
-        f"Small instances of every kind ({sizes_of(runs)}).",
-        core.NAMED,
+        f"Ratio on small instances of every family ({describe_sizes(runs)}).",
+        core.MAIN,
         x=_SHARE,
         panels="family",
         where=where,
@@ -32,7 +33,7 @@ def space(results: Results) -> Section | None:
         value=["excess", "worst"],
         algorithms=labels,
         where=where,
-        labels=core.display_names(runs, labels) | {_SHARE: "First-stage share"},
+        labels=core.display_labels(runs, labels) | {_SHARE: "First-stage share"},
         against=results.subject,
     )
     return Section("Small instances of every family", [plot], [table], is_further=True)

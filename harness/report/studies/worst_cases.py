@@ -1,4 +1,4 @@
-"""The instances that were constructed, or found by search, as worst cases."""
+"""Results on the worst-case instances, whether constructed or found by search."""
 
 from typing import Any
 
@@ -8,30 +8,31 @@ from harness.analysis.curves import nominal_size, settings, settings_that_sweep
 from harness.analysis.keys import ordered
 from harness.report.results import Results
 from harness.report.section import Plot, Section
-from harness.report.studies.casts import MOST_DOTS
+from harness.report.studies.algorithm_selection import MAX_DOTS
 from harness.study_list import WORSENS_WITH
 from stochmatroid.greedy import harmonic_number
 
-_FIGURES = {"staircase": "staircase", "trap": "worst", "harmonic": "worst"}
+_FIGURE_NAMES = {"staircase": "staircase", "trap": "worst", "harmonic": "worst"}
 # Marker sizes in points. The first curve is drawn on top, so none hides a later one.
-_NESTED = (3, 6.5, 8.5, 12.5)
+_NESTED_MARKER_SIZES = (3, 6.5, 8.5, 12.5)
 _GREY = "#444444"
 
 
-def worst(results: Results) -> Section | None:
-    runs, where = results.of("worst")
-    # Only a suite can say that other instances belong here.
+def build_section(results: Results) -> Section | None:
+    """Return the section on worst-case instances, or None if they have no ratios."""
+    runs, where = results.study_runs("worst")
+    # Other instances are included only if the suite assigns them to this study.
     if "studies" not in where:
-        runs, where = results.of("worst", worst_case=True)
+        runs, where = results.study_runs("worst", worst_case=True)
     if runs["ratio"].isna().all():
         return None
     plots: list[Plot] = []
-    for shape, name in _FIGURES.items():
+    for shape, name in _FIGURE_NAMES.items():
         is_taken = name in [plot.name for plot in plots]
         plots += _plot(results, f"{name}-2" if is_taken else name, where | {"structure": shape})
     table = results.table(
         "worst",
-        "The ratio of every run on the bad instances.",
+        "Ratio of each run on the worst-case instances.",
         rows="instance",
         beside=["rank", "scenarios"],
         algorithms=results.labels(runs),
@@ -41,25 +42,29 @@ def worst(results: Results) -> Section | None:
 
 
 def _plot(results: Results, name: str, where: dict[str, Any]) -> list[Plot]:
-    """Draw one generator against the size with which it gets worse, if that was varied."""
-    runs = results.chosen(where)
+    """Plot one generator's ratios against the size with which they grow, if that was varied."""
+    runs = results.select(where)
     size = WORSENS_WITH[where["structure"]]
     swept = settings_that_sweep(runs, size) if len(runs) else []
     if not swept:
         return []
     runs = runs.assign(setting=settings(runs, size))
     runs = runs[runs["setting"].isin(swept)]
-    labels = results.labels(runs, exact=False)[:MOST_DOTS]
+    labels = results.labels(runs, exact=False)[:MAX_DOTS]
     plot = results.plot(
         name,
-        "Instances built to be bad for the greedy. Coinciding curves have nested markers. Added to "
-        "the call's figure are the dotted line H(k) = 1 + 1/2 + … + 1/k, and k where it varies.",
+        "Ratio on worst-case instances for the greedy. Coinciding curves have nested markers. The "
+        "dotted line is H(k) = 1 + 1/2 + … + 1/k. The Python code omits that line, and the values "
+        "of k on the rank axis.",
         x=size,
         algorithms=labels,
         panels="setting",
         where=where | {"setting": swept},
         labels={setting: _title(where["structure"], setting) for setting in swept},
-        lines={x: {"markersize": points} for x, points in zip(labels, _NESTED, strict=False)},
+        lines={
+            x: {"markersize": points}
+            for x, points in zip(labels, _NESTED_MARKER_SIZES, strict=False)
+        },
     )
     for axes, setting in zip(plot.figure.axes, ordered(swept, []), strict=False):
         _show_scenarios(axes, runs[runs["setting"] == setting], size)

@@ -1,4 +1,4 @@
-"""How far each algorithm reaches in a sweep of sizes."""
+"""The table of the largest sizes that each algorithm ran on and solved to proven optimality."""
 
 import math
 from typing import Any, NamedTuple
@@ -7,15 +7,17 @@ import pandas as pd
 
 from harness.analysis.summarising import Cell
 from harness.analysis.values import VALUES
+from harness.report.captions import format_range
 from harness.report.results import Results
-from harness.report.wording import span
 from harness.tables.notation import Notation, notation_of, written
 from harness.tables.table import Column, Entry, Table, attribute, listing
 
 _SECONDS = VALUES["seconds"]
 
 
-class Reach(NamedTuple):
+class ScalingRow(NamedTuple):
+    """One algorithm's results on one setting. The fields are the columns of scaling.csv."""
+
     series: str
     algorithm: str
     runs: int
@@ -28,8 +30,9 @@ class Reach(NamedTuple):
     errors: int
 
 
-def tables(results: Results, where: dict[str, Any]) -> list[Table]:
-    labels = results.labels(results.chosen(where, "elements"))
+def build_tables(results: Results, where: dict[str, Any]) -> list[Table]:
+    """Return the table `scaling` for the runs that match `where`."""
+    labels = results.labels(results.select(where, "elements"))
     cells = results.cells(
         rows=["setting", "elements"], algorithms=labels, where=where, matched=False
     )
@@ -37,24 +40,31 @@ def tables(results: Results, where: dict[str, Any]) -> list[Table]:
     for cell in cells:
         sweeps.setdefault((cell.key[0], cell.algorithm), []).append(cell)
     notation = notation_of(_SECONDS, [sweep[-1] for sweep in sweeps.values()], None)
-    rows = [_reach(sweep, notation) for sweep in sweeps.values()]
+    rows = [_summarise_sweep(sweep, notation) for sweep in sweeps.values()]
     times = {key: written(_SECONDS, sweep[-1], notation) for key, sweep in sweeps.items()}
-    return [listing("scaling", "The largest sizes of each algorithm.", _columns(times), rows)]
+    return [
+        listing(
+            "scaling",
+            "The largest number of elements that each algorithm ran on.",
+            _columns(times),
+            rows,
+        )
+    ]
 
 
-def _reach(cells: list[Cell], notation: Notation) -> Reach:
-    """Summarise one algorithm's cells, which ascend by size."""
+def _summarise_sweep(cells: list[Cell], notation: Notation) -> ScalingRow:
+    """Summarise one algorithm's cells, which are in ascending order of size."""
     proven_to = math.nan
     for cell in cells:
         if (cell.runs["status"] != "optimal").any():
             break
         proven_to = cell.key[1]
     last = cells[-1]
-    return Reach(
+    return ScalingRow(
         series=last.key[0],
         algorithm=last.algorithm,
         runs=sum(cell.quality.draws for cell in cells),
-        limit=span(pd.concat([cell.runs["time_limit"] for cell in cells]), "g"),
+        limit=format_range(pd.concat([cell.runs["time_limit"] for cell in cells]), "g"),
         proven_to=proven_to,
         largest=last.key[1],
         seconds_median=last.timing.seconds_median,
@@ -64,20 +74,20 @@ def _reach(cells: list[Cell], notation: Notation) -> Reach:
     )
 
 
-def _columns(times: dict[tuple[str, str], Entry]) -> list[Column[Reach]]:
+def _columns(times: dict[tuple[str, str], Entry]) -> list[Column[ScalingRow]]:
     """Return the columns. `times` has the marked time of each setting and algorithm."""
-    proven = "Proven to: the size up to which every run proved optimality."
+    proven = "Proven up to: the size up to which every run proved optimality."
     return [
         Column("Algorithm", lambda row: row.algorithm, is_numeric=False),
         attribute("Runs", "runs"),
         Column("Limit (s)", lambda row: row.limit),
-        attribute("Proven to", "proven_to", ",.0f", proven),
-        attribute("Largest", "largest", ",.0f"),
+        attribute("Proven up to", "proven_to", ",.0f", proven),
+        attribute("Largest size", "largest", ",.0f"),
         Column(
             "Time (s)",
             lambda row: times[row.series, row.algorithm],
             "Time: the median at the largest size.",
         ),
-        attribute("T/O", "timeouts", ",", "T/O: runs that reached the time limit."),
-        attribute("Err.", "errors", ",", "Err.: runs that failed or are pending."),
+        attribute("Timeouts", "timeouts", ",", "Timeouts: runs that reached the time limit."),
+        attribute("Errors", "errors", ",", "Errors: runs that failed or are pending."),
     ]

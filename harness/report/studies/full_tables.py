@@ -1,4 +1,4 @@
-"""The long tables: every algorithm on every family, and against every other."""
+"""The full tables: every algorithm on every family, and all pairwise comparisons."""
 
 from dataclasses import astuple
 from typing import NamedTuple
@@ -14,6 +14,8 @@ from harness.tables.table import Column, Table, attribute, listing
 
 
 class Pair(NamedTuple):
+    """A paired comparison of two algorithms. The fields are the columns of pairs.csv."""
+
     series: str
     algorithm: str
     met: int
@@ -28,7 +30,8 @@ class Pair(NamedTuple):
     samples: int
 
 
-def everything(results: Results) -> Section:
+def build_section(results: Results) -> Section:
+    """Return the section with the tables `ratios`, `runtimes` and `pairs`."""
     runs = results.runs
     ordinary = runs[~runs["worst_case"]]
     shown = {"algorithms": results.labels(runs), "matched": False}
@@ -42,34 +45,36 @@ def everything(results: Results) -> Section:
     tables = [
         results.stacked_table(name, caption, {t: part | more for t, part in parts.items()})
         for name, caption, more in (
-            ("ratios", "Cost over reference, by family.", ratios),
-            ("runtimes", "Seconds by family, without generation or compilation.", times),
+            ("ratios", "Ratio of cost to reference, by family.", ratios),
+            ("runtimes", "Time in seconds by family, excluding generation and compilation.", times),
         )
     ]
     tables += _all_pairs(ordinary, results.labels(ordinary))
-    return Section("Every algorithm on every family", [], tables, is_further=True)
+    return Section("All algorithms on all families", [], tables, is_further=True)
 
 
 def _all_pairs(runs: pd.DataFrame, labels: list[str]) -> list[Table]:
     parts = dict(list(runs.drop_duplicates(["instance_id", "algorithm"]).groupby("algorithm")))
     rows = []
     tests = []
-    for place, label in enumerate(labels, 1):
-        duels = with_holm([duel(parts[label], parts[rival]) for rival in labels[place:]])
-        tests += duels
-        met = zip(labels[place:], duels, strict=True)
-        rows += [Pair(label, rival, *astuple(result)) for rival, result in met if result.met]
+    for index, label in enumerate(labels, 1):
+        comparisons = with_holm([duel(parts[label], parts[other]) for other in labels[index:]])
+        tests += comparisons
+        paired = zip(labels[index:], comparisons, strict=True)
+        rows += [Pair(label, other, *astuple(result)) for other, result in paired if result.met]
     cost = (
-        "Cost: the geometric mean of the cost of the algorithm in the heading over that of the "
-        "other, where both have a feasible solution."
+        "Cost ratio: the geometric mean of the first algorithm's cost divided by the second's, "
+        "over the instances on which both have a feasible solution."
     )
     columns = [
         Column("Against", lambda row: row.algorithm, is_numeric=False),
-        attribute("Cost", "cost_ratio", ".4f", cost),
+        attribute("Cost ratio", "cost_ratio", ".4f", cost),
         Column(
-            "W/T/L", lambda r: f"{r.wins}/{r.ties}/{r.losses}", "W/T/L: its wins, ties and losses."
+            "Wins/ties/losses",
+            lambda r: f"{r.wins}/{r.ties}/{r.losses}",
+            "Wins/ties/losses: those of the first algorithm, by instance.",
         ),
         Column("p", lambda row: written_p(row.holm_p), f"p: {TEST}"),
     ]
-    caption = "Every algorithm against every other, without the worst cases."
+    caption = "Paired comparisons of all algorithms, excluding the worst-case instances."
     return [listing("pairs", caption, columns, rows, *notes_on_tests(tests))] if rows else []

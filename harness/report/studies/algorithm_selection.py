@@ -1,4 +1,4 @@
-"""Which algorithms a figure or table of a further study shows, given the runs of that study."""
+"""Selection of the algorithms that a figure or table shows, given the runs of its study."""
 
 import pandas as pd
 
@@ -7,15 +7,15 @@ from harness.analysis.derived import baseline_of
 from harness.jobs.methods import EXACT
 from harness.report.results import Results
 
-MOST_LINES = 6
-MOST_DOTS = 4
-_FEW = 4
-_MOST_OWN = 3
+MAX_LINES = 6
+MAX_DOTS = 4
+_SHOW_ALL_UP_TO = 4
+_MAX_USER_ALGORITHMS = 3
 _POLICIES = ("mean-value", "buy-now", "wait")
-_BEYOND_THE_GREEDY = ("ratio-rule", "lagrangian", "greedy-ls")
+_RELATED_TO_GREEDY = ("ratio-rule", "lagrangian", "greedy-ls")
 
 
-def everyone(results: Results, runs: pd.DataFrame) -> list[str]:
+def all_algorithms(results: Results, runs: pd.DataFrame) -> list[str]:
     return results.labels(runs)
 
 
@@ -29,15 +29,16 @@ def leading(results: Results, runs: pd.DataFrame) -> list[str]:
     If there are only a few algorithms, return them all.
     """
     labels = results.labels(runs)
-    if len(labels) <= _FEW:
+    if len(labels) <= _SHOW_ALL_UP_TO:
         return labels
-    own = results.own_labels(runs)[:_MOST_OWN]
-    named = [results.plainest("greedy", runs), *plain_roundings(results, runs)]
+    own = results.subject_and_user_labels(runs)[:_MAX_USER_ALGORITHMS]
+    named = [results.simplest_label("greedy", runs), *simplest_roundings(results, runs)]
     chosen = [*own, *named, most_run_exact(results, runs)]
     return [label for label in dict.fromkeys(chosen) if label is not None and label in labels]
 
 
 def leading_heuristics(results: Results, runs: pd.DataFrame) -> list[str]:
+    """Return the leading algorithms without the exact methods."""
     labels = leading(results, runs)
     return results.labels(runs[runs["algorithm"].isin(labels)], exact=False)
 
@@ -45,18 +46,18 @@ def leading_heuristics(results: Results, runs: pd.DataFrame) -> list[str]:
 def most_run_exact(results: Results, runs: pd.DataFrame) -> str | None:
     """Return the exact method with the most runs. In a tie, the textbook MILP comes first."""
     counts = runs["algorithm"].value_counts()
-    labels = filter(None, (results.plainest(method, runs) for method in EXACT))
+    labels = filter(None, (results.simplest_label(method, runs) for method in EXACT))
     return max(labels, key=counts.__getitem__, default=None)
 
 
 def widely_run(results: Results, runs: pd.DataFrame) -> list[str]:
-    """Return the subject, and the inexact rivals that ran on at least half as many instances."""
+    """Return the subject, and the heuristics that ran on at least half as many instances."""
     counts = runs["algorithm"].value_counts()
     return [x for x in heuristics(results, runs) if 2 * counts[x] >= counts[results.subject]]
 
 
 def timed_everywhere(results: Results, runs: pd.DataFrame) -> list[str]:
-    """Return those that ran here on all instances, if there are two to compare."""
+    """Return the algorithms that were timed locally on all instances, if there are at least two."""
     local = runs[runs["borrowed_from"] == ""]
     counts = local.groupby("algorithm")["instance_id"].nunique()
     instances = runs["instance_id"].nunique()
@@ -65,36 +66,40 @@ def timed_everywhere(results: Results, runs: pd.DataFrame) -> list[str]:
 
 
 def anytime(results: Results, runs: pd.DataFrame) -> list[str]:
+    """Return the algorithms that recorded a history of incumbents."""
     return results.labels(runs[runs["history"].map(bool)])
 
 
 def roundings(results: Results, runs: pd.DataFrame) -> list[str]:
-    rivals = results.labels(runs[runs["method"] == "drs"])
-    return list(dict.fromkeys([results.subject, *rivals]))
+    """Return the subject and all variants of LP rounding."""
+    others = results.labels(runs[runs["method"] == "drs"])
+    return list(dict.fromkeys([results.subject, *others]))
 
 
-def plain_roundings(results: Results, runs: pd.DataFrame) -> list[str]:
-    """Return the subject, and the plainest rounding for each kind of matroid."""
-    rivals = runs[runs["algorithm"] != results.subject]
-    plain = (results.plainest("drs", part) for _, part in rivals.groupby("matroid"))
+def simplest_roundings(results: Results, runs: pd.DataFrame) -> list[str]:
+    """Return the subject, and the simplest LP rounding for each kind of matroid."""
+    others = runs[runs["algorithm"] != results.subject]
+    plain = (results.simplest_label("drs", part) for _, part in others.groupby("matroid"))
     return list(dict.fromkeys(filter(None, [results.subject, *plain])))
 
 
 def greedy_variants(results: Results, runs: pd.DataFrame) -> list[str]:
-    """Return the plainest greedy, its variants, and the methods that go on from it."""
+    """Return the simplest greedy, its variants, and the related heuristics."""
     variants = results.labels(runs[runs["method"] == "greedy"])
-    others = results.labels(runs[runs["method"].isin(_BEYOND_THE_GREEDY)])
-    return list(dict.fromkeys(filter(None, [results.plainest("greedy", runs), *variants, *others])))
+    others = results.labels(runs[runs["method"].isin(_RELATED_TO_GREEDY)])
+    return list(
+        dict.fromkeys(filter(None, [results.simplest_label("greedy", runs), *variants, *others]))
+    )
 
 
 def policies(results: Results, runs: pd.DataFrame) -> list[str]:
     """Return the subject, the simple policies and one exact method."""
-    simple = [results.plainest(method, runs) for method in _POLICIES]
-    exact = [label for method in EXACT if (label := results.plainest(method, runs))]
+    simple = [results.simplest_label(method, runs) for method in _POLICIES]
+    exact = [label for method in EXACT if (label := results.simplest_label(method, runs))]
     return list(dict.fromkeys(filter(None, [results.subject, *simple, *exact[:1]])))
 
 
 def baselines(results: Results, runs: pd.DataFrame) -> list[str]:
-    """Return the subject, and the algorithms that test costs are relative to."""
+    """Return the subject, and the algorithms that relative test costs are divided by."""
     best = [baseline_of(sweep) for _, sweep in runs.groupby(settings(runs, "scenarios"))]
     return [label for label in results.labels(runs) if label in (results.subject, *best)]
