@@ -1,4 +1,4 @@
-"""The study of large instances: ratios without a proof, and the size at which a method stops."""
+"""Tests of the study of large instances: unproven ratios, and the size at which a method stops."""
 
 import itertools
 import math
@@ -8,7 +8,7 @@ import pytest
 
 import harness
 from harness.figures import style
-from harness.report.assembling import results_in, section_of
+from harness.report.assembling import build_section, results_in
 from tests.support.runs import lines_of, run, saved
 
 # The lower bound is 10, and the best solution costs 11.
@@ -16,7 +16,7 @@ COSTS = {"greedy": 13.2, "drs": 16.5, "milp-plain": 11.0, "branch-bound": 11.0}
 FIRST_TIMEOUT = {"drs": 1000, "milp-plain": 100}
 
 
-def sweep():
+def sweep_runs():
     rows = []
     for size, seed, label in itertools.product((10, 100, 1000), range(3), COSTS):
         columns = {"parameters": {"side": size}, "elements": size, "rank": size // 2, "seed": seed}
@@ -32,14 +32,14 @@ def sweep():
     return pd.DataFrame(rows)
 
 
-def test_the_ratio_to_the_best_solution_does_not_need_that_run():
-    runs = sweep().query("algorithm == 'greedy'")
+def test_the_ratio_to_the_best_solution_survives_filtering_out_its_run():
+    runs = sweep_runs().query("algorithm == 'greedy'")
     assert harness.table(runs)["greedy"].tolist() == pytest.approx([1.32])
     assert harness.table(runs, reference="best-found")["greedy"].tolist() == pytest.approx([1.2])
 
 
-def test_the_ratio_scale_is_a_square_root_and_leaves_the_data_alone():
-    axes = harness.plot(sweep(), "elements", algorithms=["greedy"], yscale="ratio").axes[0]
+def test_the_ratio_scale_is_a_square_root_and_does_not_transform_the_data():
+    axes = harness.plot(sweep_runs(), "elements", algorithms=["greedy"], yscale="ratio").axes[0]
     assert lines_of(axes)["greedy"].get_ydata() == pytest.approx([1.32] * 3)
     one, near, far = (axes.transData.transform((10, y))[1] for y in (1, 1.01, 1.04))
     assert far - one == pytest.approx(2 * (near - one))
@@ -48,12 +48,12 @@ def test_the_ratio_scale_is_a_square_root_and_leaves_the_data_alone():
 @pytest.mark.slow
 def test_the_first_table_gives_the_size_at_which_each_method_stops(tmp_path):
     with style.drawing():
-        section = section_of(results_in(saved(sweep(), tmp_path), None), "large")
+        section = build_section(results_in(saved(sweep_runs(), tmp_path), None), "large")
     summary, largest, _ = (
         dict(zip(table.headings, (entry.text for entry in table.groups[0][1][0]), strict=True))
         for table in section.tables
     )
     assert (summary["Elements"], summary["Greedy ratio"]) == ("100", "1.200¶")
     assert (summary["DRS ratio"], summary["DRS stops at"]) == ("1.500¶", "1,000")
-    assert (summary["MILP solves"], summary["MILP stops at"]) == ("10", "100")
+    assert (summary["MILP solves up to"], summary["MILP stops at"]) == ("10", "100")
     assert (largest["Elements"], largest["Gap"]) == ("1,000", "10.00%")

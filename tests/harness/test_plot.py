@@ -1,4 +1,4 @@
-"""`harness.plot`, against figures worked out with pandas alone."""
+"""Tests of `harness.plot`, against values computed with pandas alone."""
 
 import io
 
@@ -26,7 +26,7 @@ def with_q(runs):
 
 
 @pytest.mark.parametrize("y", ["ratio", "excess", "seconds", "optimal"])
-def test_a_sweep_has_each_algorithms_figures_in_the_units_of_its_axis(y):
+def test_a_sweep_plots_each_algorithms_values_in_axis_units(y):
     figure = harness.plot(RUNS, "q", y, algorithms=["drs", "greedy"], panels="family")
     assert [axes.get_title() for axes in figure.axes] == ["a", "b"]
     for axes, (_, family) in zip(figure.axes, with_q(RUNS).groupby("family"), strict=True):
@@ -43,12 +43,12 @@ def test_a_sweep_has_each_algorithms_figures_in_the_units_of_its_axis(y):
         assert lines_of(axes)["drs"].get_ydata() == pytest.approx(expected.tolist())
 
 
-def test_an_instance_that_one_failed_on_counts_for_none_and_is_marked():
+def test_an_instance_with_a_failure_is_excluded_for_all_algorithms_and_marked():
     runs = RUNS.copy()
-    lost = runs["instance"] == runs["instance"][runs["ratio"].idxmax()]
-    runs.loc[lost & (runs["algorithm"] == "drs"), ["ratio", "status"]] = np.nan, "error"
+    failed = runs["instance"] == runs["instance"][runs["ratio"].idxmax()]
+    runs.loc[failed & (runs["algorithm"] == "drs"), ["ratio", "status"]] = np.nan, "error"
     figure = harness.plot(runs, "q", algorithms=["greedy", "drs"])
-    kept = with_q(runs[~lost & (runs["algorithm"] == "greedy")])
+    kept = with_q(runs[~failed & (runs["algorithm"] == "greedy")])
     expected = geometric_means(kept, kept["q"]).tolist()
     assert lines_of(figure.axes[0])["greedy"].get_ydata() == pytest.approx(expected)
     assert "timeouts or failures" in [text.get_text() for text in figure.legends[0].get_texts()]
@@ -67,8 +67,8 @@ def test_a_scatter_pairs_the_runs_by_instance():
     shuffled = RUNS.sample(frac=1, random_state=0)
     figure = harness.plot(shuffled, kind="scatter", algorithms=["greedy", "drs"])
     pairs = RUNS.pivot(index="instance", columns="algorithm", values="ratio")[["greedy", "drs"]]
-    drawn = lines_of(figure.axes[0])["drs"].get_xydata().tolist()
-    assert sorted(drawn) == sorted(pairs.to_numpy().tolist())
+    points = lines_of(figure.axes[0])["drs"].get_xydata().tolist()
+    assert sorted(points) == sorted(pairs.to_numpy().tolist())
 
 
 def test_solved_counts_the_optimal_runs_by_time():
@@ -78,24 +78,24 @@ def test_solved_counts_the_optimal_runs_by_time():
     assert line.get_ydata()[-1] == len(times) > 0
 
 
-def test_a_box_stands_at_the_median():
+def test_a_box_plot_marks_the_median():
     line = lines_of(harness.plot(RUNS, "family", kind="box").axes[0])["drs"]
     medians = RUNS.query("algorithm == 'drs'").groupby("family")["ratio"].median()
     assert line.get_ydata() == pytest.approx(medians.tolist())
 
 
-def test_an_algorithm_keeps_its_look_in_a_filtered_table():
+def test_an_algorithm_keeps_its_line_style_when_runs_are_filtered():
     label = "mine(alpha=2, beta=1)"
     parts = RUNS, RUNS[RUNS["algorithm"] == label]
     lines = [lines_of(harness.plot(part, "q").axes[0])[label] for part in parts]
     assert len({(line.get_color(), line.get_marker()) for line in lines}) == 1
-    looks = [line.get_color() for line in lines_of(harness.plot(RUNS, "q").axes[0]).values()]
-    assert len(set(looks)) == len(looks)
+    colours = [line.get_color() for line in lines_of(harness.plot(RUNS, "q").axes[0]).values()]
+    assert len(set(colours)) == len(colours)
 
 
-def test_labels_colours_scales_and_size_are_heeded():
-    looks = {"labels": {"drs": "$DRS$"}, "colors": {"drs": "#123456"}, "size": (5, 2)}
-    figure = harness.plot(RUNS, "q", xscale="log", yscale="log", **looks)
+def test_labels_colours_scales_and_size_are_applied():
+    arguments = {"labels": {"drs": "$DRS$"}, "colors": {"drs": "#123456"}, "size": (5, 2)}
+    figure = harness.plot(RUNS, "q", xscale="log", yscale="log", **arguments)
     [axes] = figure.axes
     assert lines_of(axes)["$DRS$"].get_color() == "#123456"
     assert (axes.get_xscale(), axes.get_yscale()) == ("log", "log")
@@ -103,13 +103,13 @@ def test_labels_colours_scales_and_size_are_heeded():
     assert not any(text.get_parse_math() for text in figure.legends[0].get_texts())
 
 
-def test_it_draws_into_an_existing_axes():
-    left, right = Figure().subplots(1, 2)
-    assert harness.plot(RUNS, "q", algorithms=["drs"], ax=right) is right.figure
-    assert (list(lines_of(left)), list(lines_of(right))) == ([], ["drs"])
+def test_plot_draws_into_an_existing_axes():
+    left, suggestion = Figure().subplots(1, 2)
+    assert harness.plot(RUNS, "q", algorithms=["drs"], ax=suggestion) is suggestion.figure
+    assert (list(lines_of(left)), list(lines_of(suggestion))) == ([], ["drs"])
 
 
-def test_a_style_gives_its_colours_and_font_size():
+def test_a_style_sets_the_colours_and_font_size():
     before = dict(matplotlib.rcParams)
     by_name = harness.plot(RUNS, "q", style="ggplot")
     with matplotlib.style.context("ggplot"):
@@ -127,7 +127,7 @@ def test_a_saved_figure_has_no_type_3_font():
 
 
 @pytest.mark.parametrize(
-    "shown",
+    "arguments",
     [
         {"x": "q", "y": ["ratio", "seconds"], "panels": "family"},
         {"x": "family"},
@@ -139,8 +139,8 @@ def test_a_saved_figure_has_no_type_3_font():
         {"kind": "progress", "panels": "family", "sharey": True, "size": 7},
     ],
 )
-def test_no_text_overlaps_at_ten_points(shown):
-    assert overlapping_texts(harness.plot(RUNS, **shown, font_size=10)) == []
+def test_no_text_overlaps_at_ten_points(arguments):
+    assert overlapping_texts(harness.plot(RUNS, **arguments, font_size=10)) == []
 
 
 @pytest.mark.slow
@@ -150,7 +150,7 @@ def test_a_figure_that_a_suite_omits_can_still_be_loaded():
 
 
 @pytest.mark.parametrize(
-    ("shown", "right"),
+    ("arguments", "suggestion"),
     [
         ({"x": "qq"}, "'q'"),
         ({"x": "q", "y": "ration"}, "'ratio'"),
@@ -162,9 +162,9 @@ def test_a_figure_that_a_suite_omits_can_still_be_loaded():
         ({"x": "q", "where": {"family": "c"}}, "a, b"),
     ],
 )
-def test_a_misspelt_name_lists_the_right_ones(shown, right):
-    with pytest.raises(InputError, match=right):
-        harness.plot(RUNS, **shown)
+def test_a_misspelt_name_raises_an_error_with_valid_names(arguments, suggestion):
+    with pytest.raises(InputError, match=suggestion):
+        harness.plot(RUNS, **arguments)
 
 
 @pytest.mark.parametrize("title", ["cost / optimum", "cost / reference"])

@@ -1,5 +1,8 @@
+"""Tests of report generation: escaping, studies, tuning and the published report."""
+
 import csv
 import html
+import json
 import re
 
 import numpy as np
@@ -11,19 +14,20 @@ from harness.escaping import markdown
 from harness.figures import style
 from harness.report import build
 from harness.report.assembling import results_in, sections_of
-from harness.report.pages import FURTHER
+from harness.report.pages import SECOND_PAGE
 from harness.study_list import STUDIES
 from tests.support.commands import cli, rows_in
 from tests.support.figures import overlapping_texts
 from tests.support.known import ROOT
-from tests.support.runs import published_runs, saved
+from tests.support.runs import published_runs, run, saved
 
 PUBLISHED = ROOT / "results/published/paper"
+TEN_POINTS = style.Look(font_size=10)
 LABELS = ["<b>$x_1$ & 50%", "=1+1", "../x", "_{a}^\\frac|[日本]"]
 
 
 @pytest.mark.slow
-def test_labels_stay_text_everywhere(write, tmp_path):
+def test_labels_are_escaped_in_every_output(write, tmp_path):
     entries = ", ".join(f"{{name = 'wait', label = '{label}'}}" for label in LABELS)
     blocks = "".join(
         f"[[instances]]\nstructure = 'grid'\nside = {side}\nfamily = '{label}'\n"
@@ -31,7 +35,7 @@ def test_labels_stay_text_everywhere(write, tmp_path):
     )
     path = write("in/suite.toml", f"name = '{LABELS[0]}'\nalgorithms = [{entries}]\n{blocks}")
     out = tmp_path / "deep/out"
-    mine = write("deep/out/figures/mine.png", "not ours")
+    mine = write("deep/out/figures/mine.png", "a user's file")
     stale = write("deep/out/figures/planning.png", "from another suite")
     assert LABELS[0] in cli("run", path, "--out", out).stdout
 
@@ -53,7 +57,7 @@ def test_labels_stay_text_everywhere(write, tmp_path):
 
 
 @pytest.mark.slow
-def test_labels_stay_text_in_a_plan(write, tmp_path):
+def test_labels_are_escaped_in_the_drawing_of_a_solution(write, tmp_path):
     rows = [["from", "to", "now", LABELS[0]], *([a, "hub", 1, 5] for a in LABELS)]
     path = write("net.csv", "\n".join(",".join(map(str, row)) for row in rows))
     output = cli("compare", path, "--plot", tmp_path / "plan.svg").stdout
@@ -61,10 +65,17 @@ def test_labels_stay_text_in_a_plan(write, tmp_path):
     assert all(label in html.unescape((tmp_path / "plan.svg").read_text()) for label in LABELS)
 
 
+@pytest.fixture(scope="module")
+def published_sections():
+    """The sections built from the published runs of `paper`, in a 10-point font."""
+    with style.drawing(TEN_POINTS):
+        return sections_of(results_in(PUBLISHED, None))
+
+
 @pytest.mark.slow
-def test_the_published_report_follows_from_the_runs_and_no_text_overlaps_at_ten_points():
-    with style.drawing(style.Look(font_size=10)):
-        sections = sections_of(results_in(PUBLISHED, None))
+def test_the_published_report_matches_its_runs_and_no_text_overlaps(published_sections):
+    sections = published_sections
+    with style.drawing(TEN_POINTS):
         plots = [plot for section in sections.values() for plot in section.plots]
         assert [plot.name for plot in plots if overlapping_texts(plot.figure)] == []
     assert sections.keys() == STUDIES.keys() - {"summary", "tuning", "records", "sweeps", "large"}
@@ -77,22 +88,48 @@ def test_the_published_report_follows_from_the_runs_and_no_text_overlaps_at_ten_
             assert output.name.removesuffix("-2") in STUDIES[name].outputs
 
 
-def test_the_released_names_of_figures_and_tables_are_still_published():
+@pytest.mark.slow
+def test_the_released_figures_and_tables_are_still_built(published_sections):
     figures = """summary summary-scenarios greedy-vs-drs overview worst worst-2 staircase drs drs-2
         ratio-vs-rank ratio-vs-scenarios runtime-vs-rank runtime-vs-scenarios families families-2
-        ablation ablation-2 planning sampling networks profiles"""
+        ablation ablation-2 planning sampling networks scaling profiles"""
     tables = """summary overview worst rank scenarios drs families hardness ablation planning
         sampling random-graphs networks scaling failures ratios runtimes pairs"""
-    assert set(figures.split()) <= {path.stem for path in PUBLISHED.glob("figures/*.pdf")}
-    assert set(tables.split()) <= {path.stem for path in PUBLISHED.glob("tables/*.tex")}
+    sections = published_sections.values()
+    assert set(figures.split()) <= {plot.name for section in sections for plot in section.plots}
+    assert set(tables.split()) <= {table.name for section in sections for table in section.tables}
 
 
-def test_the_published_reports_leave_out_what_their_suites_omit():
-    assert not (PUBLISHED / "figures/gap-vs-time.png").exists()
-    assert list(PUBLISHED.parent.glob("[lp][iu]*/figures/summary.*")) == []
+@pytest.mark.slow
+@pytest.mark.usefixtures("no_pictures")
+@pytest.mark.parametrize("omit", [[], ["sweep-q"]])
+def test_a_report_leaves_out_the_figures_that_its_suite_omits(omit, tmp_path):
+    fields = {"family": "grid/outage", "elements": 12, "scenarios": 4}
+    rows = [
+        run(
+            label,
+            f"q={q} seed={seed}",
+            ratio + seed / 100,
+            parameters={"q": q},
+            seed=seed,
+            **fields,
+        )
+        for label, ratio in (("greedy", 1.0), ("wait", 1.1))
+        for q in (0.5, 0.8)
+        for seed in range(3)
+    ]
+    saved(rows, tmp_path)
+    (tmp_path / "run.json").write_text(json.dumps({"version": 1, "omit": omit}))
+    build.write_report(tmp_path, style.Look())
+
+    written = {path.name for path in tmp_path.glob("figures/sweep-q.*")}
+    assert written == (set() if omit else {"sweep-q.pdf", "sweep-q.png"})
+    assert ("figures/sweep-q.pdf" in (tmp_path / "report.html").read_text()) == (not omit)
+    assert (tmp_path / "figures/summary.pdf").exists()
+    assert (tmp_path / "tables/sweep-q.csv").exists()
 
 
-def studied(folder, subject=None):
+def build_sections(folder, subject=None):
     with style.drawing():
         return sections_of(results_in(folder, subject))
 
@@ -113,15 +150,15 @@ def test_a_report_about_another_algorithm_under_other_labels(suite, tmp_path):
     """
     path = suite(entries + '{name = "greedy", grid_steps = 2}', "seeds = 2", blocks)
     cli("run", path, "--out", tmp_path, "--no-report")
-    sections = studied(tmp_path, "wait")
+    sections = build_sections(tmp_path, "wait")
     worst = max(float(row["ratio"]) for row in rows_in(tmp_path) if row["algorithm"] == "wait")
     assert sections["families"].tables[0].numbers["worst"][0] == worst
-    reach = sections["scaling"].tables[0].numbers.set_index("algorithm")
-    assert reach["proven_to"]["cbc"] == 12
+    scaling = sections["scaling"].tables[0].numbers.set_index("algorithm")
+    assert scaling["proven_to"]["cbc"] == 12
     assert "against theirs" in sections["ablation"].tables[0].legend
     assert set(sections["everything"].tables[-1].numbers["met"]) == {4}
     text = sections["families"].tables[0].markdown()
-    assert not re.search("T/O|Err\\.", text)
+    assert not re.search("Timeouts|Errors", text)
 
 
 @pytest.mark.slow
@@ -130,7 +167,7 @@ def test_an_option_is_chosen_on_half_of_the_seeds_and_reported_on_the_rest(suite
     cli("run", suite(entries, 'seeds = 8\nsubject = "t"'), "--out", tmp_path, "--no-report")
     runs = pd.read_csv(tmp_path / "runs.csv").query("method == 'threshold'")
     means = np.exp(np.log(runs["ratio"]).groupby([runs["seed"] % 2, runs["algorithm"]]).mean())
-    chosen, sections = means[0].idxmin(), studied(tmp_path)
+    chosen, sections = means[0].idxmin(), build_sections(tmp_path)
     assert chosen == "t(alpha=0.3)"
     assert chosen in sections["tuning"].plots[0].caption
     first = sections["summary"].tables[0].numbers.iloc[0]
@@ -138,7 +175,7 @@ def test_an_option_is_chosen_on_half_of_the_seeds_and_reported_on_the_rest(suite
     assert first["ratio"] == pytest.approx(means[1][chosen])
     line = sections["tuning"].plots[0].figure.axes[0].get_lines()[0]
     assert line.get_xdata().tolist() == [0, 0.3, 9]
-    assert "t(alpha=9" in studied(tmp_path, runs["algorithm"].iloc[0])["families"].title
+    assert "t(alpha=9" in build_sections(tmp_path, runs["algorithm"].iloc[0])["families"].title
 
 
 @pytest.mark.slow
@@ -152,14 +189,14 @@ def test_a_default_among_the_values_is_tuned_like_any_other(label, best, suite, 
     )
     entries = f'{{name = "m.py:f", {label}level = [2, 1, 0]}}, "branch-bound"'
     cli("run", suite(entries, "seeds = 4"), "--out", tmp_path, "--no-report")
-    sections = studied(tmp_path)
+    sections = build_sections(tmp_path)
     line = sections["tuning"].plots[0].figure.axes[0].get_lines()[0]
     assert line.get_xdata().tolist() == [0, 1, 2]
     assert sections["summary"].tables[0].numbers["algorithm"][0] == best
 
 
 @pytest.mark.slow
-def test_helpers_write_the_same_report(suite, tmp_path):
+def test_a_report_does_not_depend_on_the_number_of_workers(suite, tmp_path):
     cli("run", suite('"greedy", "wait"', "seeds = 2"), "--out", tmp_path, "--no-report")
     pages = []
     for workers in (1, 2):
@@ -170,7 +207,7 @@ def test_helpers_write_the_same_report(suite, tmp_path):
 
 @pytest.mark.slow
 @pytest.mark.usefixtures("no_pictures")
-def test_a_study_needs_a_variable_that_was_varied_on_purpose(write, tmp_path):
+def test_a_study_needs_a_deliberately_varied_parameter(write, tmp_path):
     text = 'algorithms = "wait"\n[[instances]]\nstructure = "geometric"\nnodes = 25\n'
     cli("run", write("a.toml", text + "scenarios = [2, 3, 4, 5, 6, 8]"), "--out", tmp_path)
     assert {path.stem for path in tmp_path.glob("tables/*.csv")} == {
@@ -186,7 +223,7 @@ def test_a_study_needs_a_variable_that_was_varied_on_purpose(write, tmp_path):
 
 
 @pytest.mark.slow
-def test_every_study_copes_with_infeasible_plans(suite, tmp_path):
+def test_every_study_handles_infeasible_solutions(suite, tmp_path):
     blocks = """[[instances]]
         structure = "grid"
         side = [3, 4]
@@ -204,7 +241,7 @@ def test_every_study_copes_with_infeasible_plans(suite, tmp_path):
         scenarios = [2, 4]
     """
     cli("run", suite('"wait", "drs"', "seeds = 2", blocks), "--out", tmp_path, "--no-report")
-    sections = list(studied(tmp_path, "wait").values())
+    sections = list(build_sections(tmp_path, "wait").values())
     assert sections[0].tables[0].numbers["ratio"][0] == np.inf
     texts = [table.markdown() for section in sections for table in section.tables]
     assert not [text for text in texts if re.search(r"\bnan\b", text)]
@@ -212,20 +249,20 @@ def test_every_study_copes_with_infeasible_plans(suite, tmp_path):
 
 
 @pytest.mark.slow
-def test_every_call_in_a_report_makes_what_stands_above_it(suite, tmp_path, monkeypatch):
+def test_the_code_in_a_report_reproduces_each_figure_and_table(suite, tmp_path, monkeypatch):
     block = '[[instances]]\nstructure = "grid"\nside = [3, 4]\ncosts = "outage"\nq = [0.5, 0.9]'
     entries = '"greedy", "drs", "wait", "buy-now", "wolsey", "ratio-rule", "threshold"'
     cli("run", suite(entries, "seeds = 2", block), "--out", tmp_path, "--no-report")
     monkeypatch.chdir(tmp_path)
-    sections = studied(tmp_path)
+    sections = build_sections(tmp_path)
     assert [plot.name for plot in sections["sweeps"].plots] == ["sweep-q", "sweep-side"]
     for section in sections.values():
         for plot in section.plots:
-            again = eval(plot.call, {"harness": harness})
-            assert data_of(again) == data_of(plot.figure)
+            reproduced = eval(plot.call, {"harness": harness})
+            assert data_of(reproduced) == data_of(plot.figure)
         for table in filter(lambda table: table.calls, section.tables):
-            again = pd.concat([eval(call, {"harness": harness}) for call in table.calls])
-            assert again["mean_ratio"].tolist() == table.numbers["mean_ratio"].tolist()
+            reproduced = pd.concat([eval(call, {"harness": harness}) for call in table.calls])
+            assert reproduced["mean_ratio"].tolist() == table.numbers["mean_ratio"].tolist()
 
 
 def data_of(figure):
@@ -233,11 +270,11 @@ def data_of(figure):
 
 
 @pytest.mark.slow
-def test_a_table_tests_a_family_with_all_its_sizes(suite, tmp_path):
+def test_a_significance_test_pools_all_sizes_of_a_family(suite, tmp_path):
     block = '[[instances]]\nstructure = "grid"\nside = [3, 4, 5, 6]'
     path = suite('"wait", "greedy"', 'seeds = 3\nsubject = "wait"', block)
     cli("run", path, "--out", tmp_path, "--no-report")
-    numbers = studied(tmp_path)["families"].tables[0].numbers.iloc[1]
+    numbers = build_sections(tmp_path)["families"].tables[0].numbers.iloc[1]
     # On one of the twelve instances the greedy buys nothing, which is a tie.
     assert (numbers["wins"], numbers["holm_p"]) == (11, 2 / 2**11)
 
@@ -250,11 +287,11 @@ def published_rows(**conditions):
 
 
 def assert_clean_output(runs, folder):
-    """No page or table of a report on these runs says nan, or gives a plural to one thing."""
-    said = build.write_report(saved(runs, folder), style.Look())
+    """Assert that a report on these runs contains no "nan" and no plural after the number 1."""
+    text = build.write_report(saved(runs, folder), style.Look())
     for path in [*folder.glob("*.html"), folder / "findings.md", *folder.glob("tables/*.[mt]*")]:
-        said += re.sub(r'base64,[^"]*|rows=None', "", path.read_text())
-    assert re.findall(r"\b(?:nan|inf|None)\b|(?<![\d,.])1 (?:instances|runs|rows)", said) == []
+        text += re.sub(r'base64,[^"]*|rows=None', "", path.read_text())
+    assert re.findall(r"\b(?:nan|inf|None)\b|(?<![\d,.])1 (?:instances|runs|rows)", text) == []
     assert {"summary.md", "summary.png"} <= {path.name for path in folder.glob("*/summary.*")}
 
 
@@ -275,15 +312,15 @@ def test_the_report_of_one_seed_with_failures_is_clean(tmp_path):
     failed = np.random.default_rng(0).random(len(runs)) < 0.1
     runs.loc[failed, ["status", "cost", "ratio", "test_cost"]] = "error", np.nan, np.nan, np.nan
     assert_clean_output(runs, tmp_path)
-    first, second = ((tmp_path / name).read_text() for name in ("report.html", FURTHER))
+    first, second = ((tmp_path / name).read_text() for name in ("report.html", SECOND_PAGE))
     assert "Out-of-sample cost against the sample size" in second
     assert "Out-of-sample cost against the sample size" not in first
-    assert first.count("checked against its paper") == 1
+    assert first.count("checked against the original paper") == 1
 
 
 @pytest.mark.slow
-def test_an_option_with_the_name_of_a_column_does_not_stop_a_report(tmp_path):
+def test_an_option_named_like_a_column_does_not_break_a_report(tmp_path):
     runs = published_rows(seed=range(4), studies=["planning"], algorithm=["greedy", "wait"])
     names = ["family", "rank", "scenarios", "mean", "half", "studies", "costs", "setting", "ratio"]
     runs = runs.assign(options=[dict.fromkeys(names, 3)] * len(runs))
-    assert "planning" in studied(saved(runs, tmp_path))
+    assert "planning" in build_sections(saved(runs, tmp_path))

@@ -1,4 +1,4 @@
-"""What a reader would see in a figure."""
+"""Checks on the appearance of a figure."""
 
 import itertools
 
@@ -6,6 +6,7 @@ from matplotlib.text import Text
 
 
 def overlapping_texts(figure):
+    """Return the texts that extend beyond the figure, and the pairs of texts that overlap."""
     figure.draw_without_rendering()
     texts = [text for legend in figure.legends for text in legend.get_texts()]
     for axes in figure.axes:
