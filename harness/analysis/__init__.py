@@ -1,5 +1,6 @@
-"""From runs to cells, which are the points of a figure and the entries of a table.
+"""Turns runs into cells, which are the points of a figure and the entries of a table.
 
-There is one way, and `pipeline.py` follows it: `loading`, `joining`, `choosing`, `repeats`,
-`grouping` and `summarising`.
+The steps are: (1) load the runs, (2) merge those of several folders, (3) filter them,
+(4) aggregate repetitions, (5) form comparison groups, and (6) summarise each cell.
+`pipeline.py` carries out steps 3 to 6.
 """

@@ -1,4 +1,4 @@
-"""Step 3: chooses the runs and the algorithms that were asked for."""
+"""Step 3: selects the requested runs and algorithms."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -22,9 +22,9 @@ def chosen_runs(
     swept: str | None = None,
     may_be_absent: bool = False,
 ) -> pd.DataFrame:
-    """Keep the runs that have one of the wanted values, for one name after the other.
+    """Return the runs that satisfy every condition in `where`, applied in order.
 
-    A value that no run has is refused, unless it `may_be_absent`. A wrong name always is.
+    An unknown name raises an error. So does a value that no run has, unless `may_be_absent` is set.
     """
     runs = experiment.runs
     for name, wanted in where.items():
@@ -33,12 +33,12 @@ def chosen_runs(
             continue
         values = variable(experiment, runs, full_name, swept)
         if full_name == SETTING:
-            # It depends on the runs that are left, and must stay as it was when it was chosen.
+            # A setting's name depends on the remaining runs, so store it before filtering.
             runs = runs.assign(**{full_name: values})
         if full_name == "column.studies":
             values = studies_of(runs)
         if not may_be_absent:
-            _refuse_absent(name, as_list(wanted), values)
+            _check_values_exist(name, as_list(wanted), values)
         runs = runs.loc[values.index[_is_among(values, as_list(wanted))].unique()]
     return runs
 
@@ -50,24 +50,27 @@ def studies_of(runs: pd.DataFrame) -> pd.Series:
 
 
 def _is_among(values: pd.Series, wanted: list[Any]) -> list[bool]:
-    readings = set().union(*map(readings_of, wanted))
+    candidates = set().union(*map(readings_of, wanted))
     codes, distinct = values.factorize(use_na_sentinel=False)
-    is_wanted = [spelling_of(value) in readings for value in distinct.tolist()]
+    is_wanted = [spelling_of(value) in candidates for value in distinct.tolist()]
     return [is_wanted[code] for code in codes]
 
 
-def _refuse_absent(name: str, wanted: list[Any], values: pd.Series) -> None:
+def _check_values_exist(name: str, wanted: list[Any], values: pd.Series) -> None:
     distinct = values.drop_duplicates().tolist()
     present = set(map(spelling_of, distinct))
     if not wanted:
-        raise InputError(f"no value of {name} is given, so no run is left")
+        raise InputError(f"the filter on {name} has no values; give at least one")
     for value in wanted:
         if present.isdisjoint(readings_of(value)):
             raise unknown(f"value of {name}", spelt(value), set(map(spelt, distinct)))
 
 
-def chosen_labels(experiment: Experiment, runs: pd.DataFrame, wanted: Sequence[str]) -> list[str]:
-    """Return the wanted labels, or all. A name that is no label stands for its variants."""
+def select_labels(experiment: Experiment, runs: pd.DataFrame, wanted: Sequence[str]) -> list[str]:
+    """Return the requested labels, or all if none is requested.
+
+    A name that is not a label selects all variants of that algorithm.
+    """
     in_runs = set(runs["algorithm"])
     order = [*experiment.orders.get("algorithm", []), *experiment.methods]
     present = [label for label in dict.fromkeys(order) if label in in_runs]
@@ -81,8 +84,11 @@ def chosen_labels(experiment: Experiment, runs: pd.DataFrame, wanted: Sequence[s
     return list(dict.fromkeys(labels))
 
 
-def against_reference(experiment: Experiment, runs: pd.DataFrame, reference: str) -> pd.DataFrame:
-    """Return the runs that have this kind of reference, which is their `divisor`."""
+def apply_reference(experiment: Experiment, runs: pd.DataFrame, reference: str) -> pd.DataFrame:
+    """Return the runs that have this kind of reference, with ratios relative to it.
+
+    The reference is stored in the column `divisor`.
+    """
     if reference == "optimum":
         return runs.assign(divisor=runs["reference"])
     if reference == "best-found":
@@ -90,7 +96,10 @@ def against_reference(experiment: Experiment, runs: pd.DataFrame, reference: str
     else:
         runs = runs[runs["best_known"].notna()]
         if runs.empty:
-            raise InputError("none of these instances has a best known plan")
+            raise InputError(
+                "none of these instances has a best-known solution; use the reference "
+                "optimum or best-found"
+            )
         divisors = runs["best_known"]
     costs = runs["cost"].where(runs["ratio"].notna())
     ratios = (costs / divisors).mask((costs == 0) & (divisors == 0), 1.0)

@@ -4,34 +4,34 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
-from harness.analysis.labels import Label
+from harness.analysis.algorithm_labels import Label
 
-# It stands before the name of a column that a user has added, which so cannot meet one of ours.
-OWN = "column."
-# The column in which a filter on `setting` stores the settings that it chose from.
-SETTING = f"{OWN}setting"
+# Prefix for user-defined columns, to avoid name clashes.
+USER_PREFIX = "column."
+# The column in which a filter on `setting` stores the names of the settings.
+SETTING = f"{USER_PREFIX}setting"
 
 
 @dataclass(frozen=True)
 class Experiment:
-    """A row for each run in each family that it belongs to.
+    """A table of runs, in which a run has one row for each family that it belongs to.
 
-    Beside those of runs.csv, the rows have these columns:
+    `runs` has the columns of runs.csv and the following:
 
-    - `instance_id` is equal for rows that may be compared, whatever their instances are called.
-    - `sample_id` is equal for instances that are one random draw at different prices.
+    - `instance_id` identifies an instance, regardless of its name. Rows are paired by it.
+    - `sample_id` is equal for the copies of one random instance at different first-stage scales.
     - `point` is equal for the seeds of one setting.
-    - `all_options` has an algorithm's options, with the defaults that its suite spelt out.
-    - `is_random` says that the instance is a draw, and `worst_case` that it was built to be bad.
+    - `all_options` has an algorithm's options, including the defaults that its suite lists.
+    - `is_random` marks randomly generated instances, and `worst_case` worst-case constructions.
     """
 
     runs: pd.DataFrame
-    # These two cover the whole files, even if their runs were filtered since.
+    # These two cover all algorithms in the source files, even if the runs were later filtered.
     methods: dict[str, str]
     labels: dict[str, Label]
-    # The seeds on which options are chosen, if a filtered table still knows them.
+    # The tuning seeds of the unfiltered runs, if they are known.
     tuning_seeds: list[int] | None = None
-    # The order of the values in the columns that came as categories.
+    # The order of the values of each categorical column.
     orders: dict[str, list] = field(default_factory=dict)
-    # What has been worked out from all the runs so far, by name.
+    # Cache of the derived variables, by name.
     derived: dict[str, pd.Series] = field(default_factory=dict)

@@ -1,4 +1,4 @@
-"""How single numbers and lists are written, the same in every table and sentence."""
+"""Formats numbers, ranges and percentages consistently for tables and text."""
 
 import math
 
@@ -8,6 +8,7 @@ INFINITE = "∞"
 
 
 def number(value: float | None, form: str = ".4f") -> str:
+    """Format a number, with symbols for missing and infinite values."""
     if value is None or math.isnan(value):
         return MISSING
     if math.isinf(value):
@@ -16,11 +17,12 @@ def number(value: float | None, form: str = ".4f") -> str:
 
 
 def between(low: float, high: float, form: str = ".4f") -> str:
+    """Format a range, or return a dash if either end is missing."""
     return MISSING if math.isnan(low + high) else f"{number(low, form)}–{number(high, form)}"
 
 
 def percent(value: float, decimals: int = 0) -> str:
-    """Write a share as a percentage. It is never rounded to all or none, which would claim more."""
+    """Format a fraction as a percentage. A value between 0 and 1 never appears as 0% or 100%."""
     step = 10.0 ** -(decimals + 2)
     form = f".{decimals}%"
     # Adding 0 turns -0.0 into 0.0.

@@ -1,7 +1,7 @@
-"""The names that runs can be chosen, grouped and averaged by, and what each one means.
+"""Resolves the names of the variables by which runs are filtered, grouped and averaged.
 
-A full name says where it is looked up, as in `column.gap`, `options.gap`, `parameters.q` and
-`details.moves`. The bare name will do wherever it has one meaning.
+A full name includes its namespace, as in `column.gap`, `options.gap`, `parameters.q` and
+`details.moves`. The bare name suffices if it is unambiguous.
 """
 
 import json
@@ -11,68 +11,72 @@ import pandas as pd
 
 from harness.analysis.curves import SIZES, settings
 from harness.analysis.derived import DERIVED, derived, entries
-from harness.analysis.experiment import OWN, Experiment
+from harness.analysis.experiment import USER_PREFIX, Experiment
 from harness.results.published import COLUMNS
 from harness.spelling import is_number
 from stochmatroid.errors import InputError, unknown
 
-# Each place beside the columns, with the column of dicts that it stands for.
-_TABLES = {"parameters": "parameters", "options": "all_options", "details": "details"}
+# The namespaces other than `column`, each with the column of dicts that holds its variables.
+_NAMESPACES = {"parameters": "parameters", "options": "all_options", "details": "details"}
 _COLUMNS = {name for name, kind in COLUMNS.items() if kind is not json.loads} - {"format_version"}
 _COLUMNS |= {"is_random", "worst_case"}
 
 
 class Names:
-    """The names of an experiment, as they apply to some of its algorithms."""
+    """The variable names of an experiment, resolved for a subset of its algorithms."""
 
     def __init__(self, experiment: Experiment, algorithms: Collection[str] = ()) -> None:
         self._experiment = experiment
         runs = experiment.runs
         self._runs = runs[runs["algorithm"].isin(algorithms)] if algorithms else runs
-        self._all_keys = _keys_of_tables(runs)
-        self._keys = _keys_of_tables(self._runs) if len(self._runs) < len(runs) else self._all_keys
+        self._all_keys = _keys_by_namespace(runs)
+        self._keys = (
+            _keys_by_namespace(self._runs) if len(self._runs) < len(runs) else self._all_keys
+        )
 
     def full(self, name: str, is_value: bool = False) -> str:
-        """Return the full form of a name. Refuse one that has no meaning, or several."""
+        """Return the full form of a name. Raise `InputError` if it is unknown or ambiguous."""
         meanings = self.meanings(name, is_value)
         if not meanings:
             raise unknown("name", name, self.listed())
         if len(meanings) > 1:
             raise InputError(
-                f"{name!r} has more than one meaning in these runs; "
-                f"say which, with {' or '.join(meanings)}"
+                f"the name {name!r} is ambiguous in these runs; write {' or '.join(meanings)}"
             )
         return meanings[0]
 
     def meanings(self, name: str, is_value: bool = False) -> list[str]:
-        """Return the full names that a name may stand for.
+        """Return the full names to which a name may refer.
 
-        What an algorithm reports in `details` is a result. So it competes with a setting of its
-        name only where a value is asked for.
+        The keys of `details` are outputs of an algorithm. They conflict with a column, parameter or
+        option of the same name only if `is_value` is set.
         """
-        if f"{OWN}{name}" in self._runs:
-            return [f"{OWN}{name}"]
-        place, _, bare = name.partition(".")
-        if bare and name in self._candidates(self._all_keys, bare, [place]):
+        if f"{USER_PREFIX}{name}" in self._runs:
+            return [f"{USER_PREFIX}{name}"]
+        namespace, _, bare = name.partition(".")
+        if bare and name in self._candidates(self._all_keys, bare, [namespace]):
             return [name]
-        places = ["column", "parameters", "options", *(["details"] if is_value else [])]
-        found = self._candidates(self._keys, name, places)
+        namespaces = ["column", "parameters", "options", *(["details"] if is_value else [])]
+        found = self._candidates(self._keys, name, namespaces)
         found = found or self._candidates(self._all_keys, name, ["options", "details"])[:1]
         return [full for full in found if full == found[0] or self._differs(full, found[0])]
 
     def listed(self) -> set[str]:
+        """Return all known bare names."""
         runs = self._experiment.runs
-        names = {name.removeprefix(OWN) for name in runs if name.startswith(OWN)}
+        names = {name.removeprefix(USER_PREFIX) for name in runs if name.startswith(USER_PREFIX)}
         names.update(*self._all_keys.values())
         return {*names, *_COLUMNS, *DERIVED, "setting"}
 
-    def _candidates(self, keys: dict[str, set[str]], name: str, places: list[str]) -> list[str]:
-        is_column = name in {*_COLUMNS, *DERIVED, "setting"} or f"{OWN}{name}" in self._runs
+    def _candidates(self, keys: dict[str, set[str]], name: str, namespaces: list[str]) -> list[str]:
+        is_column = name in {*_COLUMNS, *DERIVED, "setting"} or f"{USER_PREFIX}{name}" in self._runs
         known = keys | {"column": {name} if is_column else set()}
-        return [f"{place}.{name}" for place in places if name in known.get(place, ())]
+        return [
+            f"{namespace}.{name}" for namespace in namespaces if name in known.get(namespace, ())
+        ]
 
     def _differs(self, name: str, first: str) -> bool:
-        """Return whether a meaning is more than an echo of the first, as `rank` often is."""
+        """Return whether two variables differ. The parameter `rank` often equals the column."""
         values = variable(self._experiment, self._runs, name).dropna()
         if name.removeprefix("parameters.") in SIZES:
             # For a file, the parameter `scenarios` names its columns.
@@ -83,8 +87,10 @@ class Names:
         return values.tolist() != others.tolist()
 
 
-def _keys_of_tables(runs: pd.DataFrame) -> dict[str, set[str]]:
-    return {place: set().union(*runs[column].tolist()) for place, column in _TABLES.items()}
+def _keys_by_namespace(runs: pd.DataFrame) -> dict[str, set[str]]:
+    return {
+        namespace: set().union(*runs[column].tolist()) for namespace, column in _NAMESPACES.items()
+    }
 
 
 def bare_name(full_name: str) -> str:
@@ -94,13 +100,13 @@ def bare_name(full_name: str) -> str:
 def variable(
     experiment: Experiment, runs: pd.DataFrame, full_name: str, swept: str | None = None
 ) -> pd.Series:
-    """Return the values of a name in some runs of the experiment. A run may lack one.
+    """Return a variable's values in some runs of the experiment. Values may be missing.
 
-    `swept` is the bare name along the x axis, which a `setting` leaves out.
+    `swept` is the bare name of the variable on the x axis, which is omitted from a `setting`.
     """
-    place, _, name = full_name.partition(".")
-    if place in _TABLES:
-        return entries(runs[_TABLES[place]], name)
+    namespace, _, name = full_name.partition(".")
+    if namespace in _NAMESPACES:
+        return entries(runs[_NAMESPACES[namespace]], name)
     if full_name in runs:
         return runs[full_name]
     if name == "setting":

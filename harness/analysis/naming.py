@@ -1,4 +1,4 @@
-"""What a figure or table calls things: the caller's `labels`, or else their own names."""
+"""Display names in figures and tables, which the caller can override with `labels`."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -10,20 +10,24 @@ from harness.spelling import briefly, readings_of, spelling_of, spelt
 
 
 class Naming:
-    """Looks names up in `labels`. A key that fits nothing is no error, so one dict serves a paper.
+    """A lookup of display names in `labels`.
 
-    With `markup`, the texts in `labels` are mathtext or LaTeX. All other text stays text.
+    Keys that match nothing are ignored, so one dict can serve a whole paper. With `markup`, the
+    values of `labels` are mathtext or LaTeX. All other text is escaped.
     """
 
     def __init__(self, labels: Mapping[Any, str], markup: bool = False) -> None:
         self._texts = {
-            reading: as_markup(str(text)) if markup else str(text)
+            form: as_markup(str(text)) if markup else str(text)
             for name, text in labels.items()
-            for reading in readings_of(name)
+            for form in readings_of(name)
         }
 
     def of(self, *names: Any, default: str | None = None) -> str:
-        """Return the text for the first of these names that has one, or else the default."""
+        """Return the display name of the first of `names` that has one.
+
+        Otherwise return `default`, or the first name itself if there is no default.
+        """
         if self._texts:
             for name in names:
                 if spelling_of(name) in self._texts:
@@ -31,15 +35,16 @@ class Naming:
         return spelt(names[0]) if default is None else default
 
     def of_key(self, key: Key, default: str | None = None) -> str:
+        """Return the display name of a grouping variable."""
         return self.of(key.full_name, key.name, default=default or key.name)
 
     def of_value(self, value: Value, default: str) -> str:
-        """Return a value's text. It is found by its name, or by what its axis or column says."""
+        """Return the display name of a value, looked up by its name, axis title or heading."""
         titles = filter(None, [value.title, value.title_with_optima])
         return self.of(value.name, *titles, value.heading, default=default)
 
     def of_group(self, key: Key, level: Any) -> str:
-        """Return the title of a panel or a group of lines. A bare number would say too little."""
+        """Return the title of a panel or a group of rows. A number gets its variable's name."""
         if isinstance(level, str):
             return self.of(level)
         described = joined(self.of_key(key), " = ", spelt(level))

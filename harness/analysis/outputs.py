@@ -1,4 +1,4 @@
-"""What `plot` and `table` check alike: the name of their file, and arguments that did nothing."""
+"""Checks that `plot` and `table` share: the output file's name, and arguments with no effect."""
 
 import os
 from pathlib import Path
@@ -10,23 +10,25 @@ from stochmatroid.notes import note
 
 
 def form_of(out: str | os.PathLike[str], forms: list[str]) -> str:
-    """Return the format that a file's name asks for, which must be one of `forms`."""
+    """Return the format given by a file's extension, which must be one of `forms`."""
     path = Path(out)
     form = path.suffix[1:].lower()
     if form not in forms:
         raise InputError(f"{path} must end in one of .{', .'.join(forms)}")
     if path.name == RUNS:
-        raise InputError(f"{RUNS} is the name of the runs themselves; choose another")
+        raise InputError(f"the name {RUNS} is reserved for the table of runs; choose another name")
     return form
 
 
 def note_idle(argument: str, why: str) -> None:
+    """Warn that an argument has no effect. `why` completes the sentence."""
     note(f"{argument} has no effect {why}")
 
 
 def note_idle_repeats(analysis: Analysis) -> None:
-    runs = analysis.draws
+    """Warn if the query needs repetitions and the runs have none."""
+    runs = analysis.repetitions
     if analysis.query.repeats == "best" and not runs.duplicated(["instance", "algorithm"]).any():
         note_idle("repeats", "here, since no run was repeated")
     if "spread" in analysis.query.values and not analysis.has_repeats:
-        note("no run was repeated, so there is no spread; give an algorithm `repeats` in its suite")
+        note("the spread is undefined because no run was repeated; set `repeats` in the suite")

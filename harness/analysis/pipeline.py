@@ -1,4 +1,7 @@
-"""The one way from an experiment to cells. Every figure and table comes through `analyse`."""
+"""Computes cells from an experiment, for `harness.plot`, `harness.table` and the report.
+
+A few of the report's tables, such as the list of worst instances, are built directly from the runs.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -7,15 +10,15 @@ import numpy as np
 import pandas as pd
 
 from harness.analysis import statistics
-from harness.analysis.choosing import Where, against_reference, chosen_labels, chosen_runs
+from harness.analysis.choosing import Where, apply_reference, chosen_runs, select_labels
+from harness.analysis.comparison_groups import assign_comparison_groups, has_keys, line_names
 from harness.analysis.derived import CHOOSING, HELD_OUT, derived
 from harness.analysis.experiment import Experiment
-from harness.analysis.grouping import has_keys, like_with_like, line_names
-from harness.analysis.keys import Key, with_keys
+from harness.analysis.keys import Key, add_key_columns
 from harness.analysis.names import Names, bare_name, variable
 from harness.analysis.repeats import columns_of_merged_timings, merged
 from harness.analysis.summarising import Cell, mean_bands, qualities, timings
-from harness.analysis.values import RELATIVE_TO_REFERENCE, Value, with_values
+from harness.analysis.values import RELATIVE_TO_REFERENCE, Value, add_value_columns
 from harness.spelling import counted, listed
 from stochmatroid.errors import InputError, unknown
 from stochmatroid.notes import note
@@ -26,9 +29,9 @@ _REFERENCES = ("optimum", "best-found", "best-known")
 
 @dataclass(frozen=True)
 class Query:
-    """What is asked of an experiment. The fields are arguments of `harness.table`."""
+    """The selection, grouping and values to compute. Most fields are arguments of `table`."""
 
-    # The names to group by. The last is the one that is swept.
+    # The variables to group by. The last is the swept one.
     by: Sequence[str] = ()
     values: Sequence[str] = ("ratio",)
     algorithms: Sequence[str] = ()
@@ -38,7 +41,7 @@ class Query:
     repeats: str = "mean"
     reference: str = "optimum"
     matched: bool = True
-    # Whether `against` tests the one value that is shown, and not the costs.
+    # Whether `against` tests the single value that is shown, instead of the costs.
     tests_the_value: bool = False
 
     def __post_init__(self) -> None:
@@ -47,12 +50,12 @@ class Query:
         if self.reference not in _REFERENCES:
             raise unknown("reference", self.reference, _REFERENCES)
         if not self.values:
-            raise InputError("no value is given; name one, such as ratio")
+            raise InputError("the list of values is empty; give at least one, such as ratio")
 
 
 @dataclass(frozen=True)
 class Analysis:
-    """Cells in the order of their groups, and what a reader must be told about them."""
+    """The cells of a figure or table, ordered by group, and the notes that explain them."""
 
     query: Query
     keys: list[Key]
@@ -60,9 +63,9 @@ class Analysis:
     # The names of the lines or columns, in order.
     algorithms: list[str]
     cells: list[Cell]
-    # The chosen runs before they were merged, with the keys' columns.
-    draws: pd.DataFrame
-    # Sentences that count the runs which were left out, and those on how the others count.
+    # The selected runs before repetitions were aggregated, with a column for each key.
+    repetitions: pd.DataFrame
+    # Sentences that count the omitted runs, and sentences on how to interpret the others.
     exclusions: list[str]
     caveats: list[str]
 
@@ -76,40 +79,42 @@ class Analysis:
 
 
 def analyse(experiment: Experiment, query: Query) -> Analysis:
-    """Choose runs, merge their repeats, group them, and summarise each cell."""
-    names = Names(experiment, chosen_labels(experiment, experiment.runs, query.algorithms))
+    """Filter the runs, aggregate their repetitions, group them, and summarise each cell."""
+    names = Names(experiment, select_labels(experiment, experiment.runs, query.algorithms))
     by = [names.full(name) for name in query.by]
 
     chosen = chosen_runs(experiment, names, query.where, bare_name(by[-1]) if by else None)
-    draws = against_reference(experiment, chosen, query.reference)
-    without_record = chosen.drop(draws.index)
-    labels = chosen_labels(experiment, draws, query.algorithms)
+    repetitions = apply_reference(experiment, chosen, query.reference)
+    without_reference = chosen.drop(repetitions.index)
+    labels = select_labels(experiment, repetitions, query.algorithms)
     if query.against is not None and query.against not in labels:
         raise unknown("algorithm", query.against, labels)
-    draws, values = with_values(experiment, names, draws, list(query.values))
-    draws = _with_context(experiment, names, draws, query)
-    draws, keys = with_keys(experiment, draws, by, labels)
-    is_placed = has_keys(draws, keys)
-    if not is_placed.any():
+    repetitions, values = add_value_columns(experiment, names, repetitions, list(query.values))
+    repetitions = _add_context_columns(experiment, names, repetitions, query)
+    repetitions, keys = add_key_columns(experiment, repetitions, by, labels)
+    has_all_keys = has_keys(repetitions, keys)
+    if not has_all_keys.any():
         raise InputError(f"no run of {listed(labels)} has a value of {listed(query.by)}")
 
-    averaged = [name for name in draws if name.startswith("value.")]
-    _warn_of_merged_timings(draws[is_placed], keys)
-    runs = merged(draws[is_placed], query.repeats, [key.column for key in keys], averaged)
+    averaged = [name for name in repetitions if name.startswith("value.")]
+    _warn_of_merged_timings(repetitions[has_all_keys], keys)
+    runs = merged(repetitions[has_all_keys], query.repeats, [key.column for key in keys], averaged)
 
-    runs = like_with_like(runs, keys, query.matched)
+    runs = assign_comparison_groups(runs, keys, query.matched)
     kept = runs[runs["kept"]]
-    lines = line_names(experiment, draws, labels, keys)
+    lines = line_names(experiment, repetitions, labels, keys)
 
-    cells = _cells(kept, keys, lines, [*averaged, "spread"])
+    cells = _build_cells(kept, keys, lines, [*averaged, "spread"])
     if query.against is not None:
         tested = values[0].tested if query.tests_the_value else "cost"
-        _add_duels(cells, lines[query.against], tested)
+        _add_comparisons(cells, lines[query.against], tested)
 
     left_out = {
-        "without a best known plan": without_record[without_record["algorithm"].isin(labels)],
-        f"without a value of {listed(query.by)}": draws[~is_placed],
-        "on instances that not all algorithms ran on": runs[~runs["kept"]],
+        "without a best-known solution": without_reference[
+            without_reference["algorithm"].isin(labels)
+        ],
+        f"without a value of {listed(query.by)}": repetitions[~has_all_keys],
+        "on instances that only some of the algorithms were run on": runs[~runs["kept"]],
     }
     shown = {cell.algorithm for cell in cells}
     algorithms = [name for name in dict.fromkeys(lines.values()) if name in shown]
@@ -119,52 +124,52 @@ def analyse(experiment: Experiment, query: Query) -> Analysis:
         values=values,
         algorithms=algorithms,
         cells=cells,
-        draws=draws,
-        exclusions=[_left_out(part, why) for why, part in left_out.items() if len(part)],
+        repetitions=repetitions,
+        exclusions=[_exclusion_note(part, why) for why, part in left_out.items() if len(part)],
         caveats=_caveats(experiment, query, keys, kept),
     )
 
 
-def _warn_of_merged_timings(draws: pd.DataFrame, keys: list[Key]) -> None:
-    if columns := columns_of_merged_timings(draws, [key.column for key in keys]):
+def _warn_of_merged_timings(repetitions: pd.DataFrame, keys: list[Key]) -> None:
+    if columns := columns_of_merged_timings(repetitions, [key.column for key in keys]):
         note(
             f"some runs were timed more than once, with different values of {listed(columns)}, "
             f"and only the first timing is used; group or filter by {columns[0]} to see the others"
         )
 
 
-def _with_context(
-    experiment: Experiment, names: Names, draws: pd.DataFrame, query: Query
+def _add_context_columns(
+    experiment: Experiment, names: Names, repetitions: pd.DataFrame, query: Query
 ) -> pd.DataFrame:
-    """Add what is shown beside the values, and whether a run helped to choose its own options."""
+    """Add the `beside` columns, and mark the runs that were used to tune their own options."""
     columns = {}
     for name in query.beside:
         full_name = names.full(name)
-        columns[f"beside.{name}"] = variable(experiment, draws, full_name)
+        columns[f"beside.{name}"] = variable(experiment, repetitions, full_name)
         is_relative = full_name in RELATIVE_TO_REFERENCE
-        columns[f"is_bound.{name}"] = (draws["reference_kind"] == "bound") & is_relative
+        columns[f"is_bound.{name}"] = (repetitions["reference_kind"] == "bound") & is_relative
     tuned = [text for text, label in experiment.labels.items() if len(label.variants) > 1]
-    is_tuning = draws["algorithm"].isin(tuned)
+    is_tuning = repetitions["algorithm"].isin(tuned)
     if is_tuning.any():
-        is_tuning &= derived(experiment, "half")[draws.index] == CHOOSING
-    return draws.assign(**columns, is_tuning=is_tuning)
+        is_tuning &= derived(experiment, "half")[repetitions.index] == CHOOSING
+    return repetitions.assign(**columns, is_tuning=is_tuning)
 
 
-def _cells(
+def _build_cells(
     runs: pd.DataFrame, keys: list[Key], lines: dict[str, str], averaged: list[str]
 ) -> list[Cell]:
-    """Return a cell for each label and combination of the keys, in the order of showing."""
+    """Return a cell for each label and combination of the keys, in display order."""
     line_order = list(dict.fromkeys(lines.values()))
     labels = sorted(lines, key=lambda label: line_order.index(lines[label]))
-    places = runs["algorithm"].map({label: place for place, label in enumerate(labels)})
-    numbers = runs.groupby([*(runs[key.column] for key in keys), places]).ngroup()
+    positions = runs["algorithm"].map({label: position for position, label in enumerate(labels)})
+    numbers = runs.groupby([*(runs[key.column] for key in keys), positions]).ngroup()
     runs = runs.assign(cell=numbers).sort_values("cell", kind="stable")
     ends = np.bincount(runs["cell"]).cumsum().tolist()
     starts = [0, *ends[:-1]]
     firsts = runs.iloc[starts]
     levels = [[key.levels[code] for code in firsts[key.column].tolist()] for key in keys]
     means = {column: mean_bands(runs, column) for column in averaged}
-    facts = zip(
+    summaries = zip(
         firsts["algorithm"].tolist(),
         firsts["is_matched"].tolist(),
         qualities(runs),
@@ -182,38 +187,44 @@ def _cells(
             table=runs,
             rows=slice(starts[number], ends[number]),
         )
-        for number, (label, is_matched, quality, timing) in enumerate(facts)
+        for number, (label, is_matched, quality, timing) in enumerate(summaries)
     ]
 
 
-def _add_duels(cells: list[Cell], against: str, column: str | None) -> None:
-    """Set each cell against the rival's in its group, and correct the group's tests together."""
+def _add_comparisons(cells: list[Cell], against: str, column: str | None) -> None:
+    """Compare each cell with its group's baseline, with Holm's correction within the group."""
     if column is None:
         return
     groups: dict[int, list[Cell]] = {}
     for cell in cells:
         groups.setdefault(cell.runs["group"].iloc[0], []).append(cell)
     for group in groups.values():
-        met = _with_rivals(group, against)
-        duels = [statistics.duel(cell.runs, rival.runs, column) for cell, rival in met]
-        for (cell, _), duel in zip(met, statistics.with_holm(duels), strict=True):
-            cell.duel = duel
+        pairs = _pair_with_baseline(group, against)
+        comparisons = [
+            statistics.duel(cell.runs, baseline.runs, column) for cell, baseline in pairs
+        ]
+        for (cell, _), comparison in zip(pairs, statistics.with_holm(comparisons), strict=True):
+            cell.comparison = comparison
 
 
-def _with_rivals(group: list[Cell], against: str) -> list[tuple[Cell, Cell]]:
-    """Return each cell that has a rival's cell to stand against, with that cell."""
-    rivals = {cell.key: cell for cell in group if cell.algorithm == against}
-    # A rival that lacks the swept option has one cell, which stands against all its values.
-    only_rival = next(iter(rivals.values())) if len(rivals) == 1 else None
-    pairs = [(cell, rivals.get(cell.key, only_rival)) for cell in group]
-    return [(cell, rival) for cell, rival in pairs if rival is not None and rival is not cell]
+def _pair_with_baseline(group: list[Cell], against: str) -> list[tuple[Cell, Cell]]:
+    """Pair each cell with the baseline's cell for the same key, if there is one."""
+    baselines = {cell.key: cell for cell in group if cell.algorithm == against}
+    # A baseline without the swept option has one cell, which is paired with every value.
+    only_baseline = next(iter(baselines.values())) if len(baselines) == 1 else None
+    pairs = [(cell, baselines.get(cell.key, only_baseline)) for cell in group]
+    return [
+        (cell, baseline)
+        for cell, baseline in pairs
+        if baseline is not None and baseline is not cell
+    ]
 
 
-def _left_out(runs: pd.DataFrame, why: str) -> str:
+def _exclusion_note(runs: pd.DataFrame, why: str) -> str:
     count = int(runs["draws"].sum()) if "draws" in runs else len(runs)
-    is_troubled = runs["time_limit_reached"] | runs["status"].isin(["error", "pending"])
-    trouble = ", some with timeouts or failures" if is_troubled.any() else ""
-    return f"Left out: {counted(count, 'run')} {why}{trouble}."
+    has_failed = runs["time_limit_reached"] | runs["status"].isin(["error", "pending"])
+    suffix = ", some with timeouts or failures" if has_failed.any() else ""
+    return f"Left out: {counted(count, 'run')} {why}{suffix}."
 
 
 def _caveats(
@@ -221,19 +232,19 @@ def _caveats(
 ) -> list[str]:
     notes = []
     if (runs["draws"] > 1).any():
-        how = "the arithmetic mean of its draws"
+        how = "the arithmetic mean of its repetitions"
         if query.repeats == "best":
-            how = "the best of its draws and the time of them all"
+            how = "the best of its repetitions and their total time"
         notes.append(f"An instance that was run repeatedly counts once, with {how}.")
     if pending := runs["instance_id"][runs["pending"] > 0].nunique():
         instances = counted(pending, "instance", "has/have")
-        notes.append(f"{instances} a pending run, which is not compared with any other.")
+        notes.append(f"{instances} a pending run, which is excluded from all comparisons.")
     if not query.matched:
-        notes.append("An algorithm has a mean only where it answered all its instances.")
+        notes.append("A mean is shown only if the algorithm returned a solution on every instance.")
     if query.reference == "best-found":
         notes.append("The reference is the best solution that any algorithm found.")
     if query.reference == "best-known":
-        notes.append("The reference is the best known plan.")
+        notes.append("The reference is the best-known solution.")
     for key in keys:
         if key.is_nominal:
             notes.append(f"The value of {key.name} is its mean over the seeds of a setting.")
@@ -241,7 +252,7 @@ def _caveats(
     if len(tuned) and "half" not in [key.name for key in keys]:
         stems = list(dict.fromkeys(experiment.labels[label].stem for label in tuned))
         notes.append(
-            f"It includes the seeds on which the options of {listed(stems)} are tuned, which "
-            f'flatter the best variant. The others are those whose half is "{HELD_OUT}".'
+            f"These results include the seeds on which the options of {listed(stems)} are tuned, "
+            f'which favours the best variant. To exclude them, select the half "{HELD_OUT}".'
         )
     return notes

@@ -10,9 +10,10 @@ from harness.spelling import is_number
 
 
 def pooled_parameters(analysis: Analysis) -> list[str]:
-    """Return what varies within a curve besides its x, which is the last key and must be numeric.
+    """Return the variables other than x that vary within a curve.
 
-    The names are those of generator parameters, or "family", "structure" and "costs".
+    They are generator parameters, "family", "structure" or "costs". The last key is x, and the
+    result is empty unless it is numeric.
     """
     x = analysis.keys[-1]
     if not all(is_number(level) for level in x.levels if level is not None):
@@ -29,13 +30,13 @@ def _pooled_in_curve(cells: list[Cell], x: Key) -> list[str]:
     names = {name for cell in cells for name in varying(cell.runs)}
     # Any other x, such as a user-defined column, may be a function of the parameters.
     if x.name in SIZES or x.full_name.startswith("parameters."):
-        names |= varying(runs) - _parameters_behind(x, runs)
+        names |= varying(runs) - _parameters_determining(x, runs)
         return _names_of_differences(runs, names - {x.name})
     return [name for cell in cells for name in _names_of_differences(cell.runs, names)]
 
 
-def _parameters_behind(x: Key, runs: pd.DataFrame) -> set[str]:
-    """Return the parameter that sets x, if x is a size."""
+def _parameters_determining(x: Key, runs: pd.DataFrame) -> set[str]:
+    """Return the parameters that determine x, if x is a size."""
     if x.name not in SIZES:
         return set()
     found = [size_parameters(family, x.name) for _, family in runs.groupby("family")]
@@ -43,7 +44,7 @@ def _parameters_behind(x: Key, runs: pd.DataFrame) -> set[str]:
 
 
 def _names_of_differences(runs: pd.DataFrame, parameters: set[str]) -> list[str]:
-    """Return how the generators of these runs differ, and then those `parameters` that apply."""
+    """Return what distinguishes the generators of these runs, and the `parameters` they share."""
     points = runs.drop_duplicates("point")
     generators = [
         {"structure": recipe.get("shape"), "costs": recipe.get("costs")}
@@ -52,6 +53,6 @@ def _names_of_differences(runs: pd.DataFrame, parameters: set[str]) -> list[str]
     names = differing(generators)
     if not names:
         return sorted(parameters)
-    # Different generators have different parameters, so only the common ones are worth naming.
+    # Different generators have different parameters, so name only the common ones.
     common = parameters.intersection(*points["parameters"])
     return [*(["family"] if points["family"].nunique() > 1 else names), *sorted(common)]

@@ -1,6 +1,6 @@
-"""Step 6: the numbers of each cell. A run that failed is counted, never left out in silence.
+"""Step 6: computes the statistics of each cell. Failed runs are always counted.
 
-All cells are summarised at once, from runs that are numbered by their column `cell`.
+All cells are summarised at once. The column `cell` gives the number of each run's cell.
 """
 
 import math
@@ -11,15 +11,15 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from harness.analysis.statistics import Duel, reach_of_interval
+from harness.analysis.statistics import PairedComparison, ci_half_width
 from stochmatroid.solution import OPTIMALITY_TOLERANCE
 
-# The logarithm of about the largest float.
-_LARGEST_LOGARITHM = 700
+# Approximately the logarithm of the largest float.
+_MAX_LOGARITHM = 700
 
 
 class Band(NamedTuple):
-    """A figure, the number of instances that it rests on, and its interval or quartiles."""
+    """A statistic, its number of instances, and its confidence interval or quartiles."""
 
     middle: float
     instances: int
@@ -28,15 +28,18 @@ class Band(NamedTuple):
 
 
 class Quality(NamedTuple):
-    """How good one algorithm's plans are on a group of instances."""
+    """The solution quality of one algorithm on a group of instances.
 
-    # The instances, each with one run or with its draws merged.
+    The field names are also column names in CSV files.
+    """
+
+    # The number of instances, since repetitions are aggregated into one run.
     runs: int
-    # These three count single draws.
+    # These three count individual repetitions.
     timeouts: int
     infeasible: int
     errors: int
-    # The instances with an answer, and those of them that the mean is over.
+    # The number of instances with a solution, and the number that enter the mean.
     answers: int
     compared: int
     mean_ratio: float
@@ -45,24 +48,28 @@ class Quality(NamedTuple):
     worst_ratio: float
     share_optimal: float
     share_saved: float
-    # The instances whose reference is only a bound, and the widest gap among them.
+    # The number of instances whose reference is only a lower bound, and the largest gap.
     unproven: int
     widest_gap: float
+    # The total number of repetitions.
     draws: int
-    # The instances on which anything can be saved.
+    # The number of instances on which a saving is possible.
     saving: int
-    # The instances without a pending run, which all statistics are limited to.
+    # The number of instances without a pending run. All statistics are limited to these.
     measured: int
 
 
 class Timing(NamedTuple):
-    """How long one algorithm takes on a group of instances."""
+    """The running time of one algorithm on a group of instances.
+
+    The field names are also column names in CSV files.
+    """
 
     seconds_q1: float
     seconds_median: float
     seconds_q3: float
     seconds_max: float
-    # Stopped runs decide the median, so the true one is longer.
+    # Whether the median depends on stopped runs, and so is only a lower bound.
     median_censored: bool
     interpreted: bool
     borrowed_seconds: float | None
@@ -73,31 +80,32 @@ class Timing(NamedTuple):
 class Cell:
     """One algorithm's runs in one group: a point of a figure, or an entry of a table."""
 
-    # The group's value of each variable that the runs were grouped by.
+    # The group's value of each grouping variable.
     key: tuple[Any, ...]
     algorithm: str
     quality: Quality
     timing: Timing
-    # The arithmetic means of further columns, by their names.
+    # The arithmetic means of further columns, by column name.
     means: dict[str, Band]
     # False if the group's algorithms ran on different instances, and so cannot be ranked.
     is_matched: bool
-    # The runs of all cells, and where its own lie among them.
+    # The runs of all cells, and the positions of this cell's runs among them.
     table: pd.DataFrame = field(repr=False)
     rows: slice
-    duel: Duel | None = None
+    comparison: PairedComparison | None = None
 
     @cached_property
     def runs(self) -> pd.DataFrame:
-        """A row for each of its instances."""
+        """The cell's runs, with one row per instance."""
         return self.table.iloc[self.rows]
 
 
 def qualities(runs: pd.DataFrame) -> list[Quality]:
+    """Return the solution quality of each cell."""
     with np.errstate(divide="ignore"):
         logarithms = _means(runs, np.log(runs["ratio"]))
-    saved = _means(runs, _share_saved(runs))
-    # No ratio is below 1, unless it is to a record that was beaten.
+    saved = _means(runs, _fraction_saved(runs))
+    # A ratio is below 1 only if a run improved on the best-known solution.
     least = np.minimum(0, logarithms["middle"])
     measured = runs["measured"]
     columns = {
@@ -109,7 +117,7 @@ def qualities(runs: pd.DataFrame) -> list[Quality]:
         "compared": logarithms["instances"],
         "mean_ratio": np.exp(logarithms["middle"]),
         "ci_low": np.exp(np.maximum(logarithms["low"], least)),
-        "ci_high": np.exp(np.minimum(logarithms["high"], _LARGEST_LOGARITHM)),
+        "ci_high": np.exp(np.minimum(logarithms["high"], _MAX_LOGARITHM)),
         "worst_ratio": runs["worst_ratio"].where(measured).groupby(runs["cell"]).max(),
         "share_optimal": runs["share_optimal"].where(measured).groupby(runs["cell"]).mean(),
         "share_saved": saved["middle"],
@@ -119,25 +127,25 @@ def qualities(runs: pd.DataFrame) -> list[Quality]:
         "saving": saved["instances"],
         "measured": _counts(runs, measured),
     }
-    return _records(Quality, columns)
+    return _to_named_tuples(Quality, columns)
 
 
 def timings(runs: pd.DataFrame) -> list[Timing]:
-    """Summarise the times. A stopped run counts with the time that it was given.
+    """Return the running times of each cell. A stopped run counts with the time that it used.
 
-    A borrowed time is from another machine. A cell that includes one gets no time of its own, so
-    that nothing can compare it.
+    Reused times come from another machine. A cell that includes one has no local time statistics,
+    so it is never ranked against other cells.
     """
     cells = runs["cell"]
-    has_borrowed = runs["borrowed_seconds"].notna().groupby(cells).transform("any")
-    is_timed = runs["timed"] & ~has_borrowed
+    has_reused = runs["borrowed_seconds"].notna().groupby(cells).transform("any")
+    is_timed = runs["timed"] & ~has_reused
     seconds = runs["seconds"].where(is_timed)
     by_cell = seconds.groupby(cells)
     upper_middle = by_cell.quantile(0.5, interpolation="higher").to_numpy()[cells]
-    # The runs that could not be lent are the slow ones, so they must count too.
-    borrowed = runs["borrowed_seconds"].fillna(runs["seconds"])
-    borrowed = borrowed.where(has_borrowed & runs["measured"])
-    borrowed_medians = borrowed.groupby(cells).median()
+    # The runs that could not be reused are the slow ones, so omitting them would bias the median.
+    reused = runs["borrowed_seconds"].fillna(runs["seconds"])
+    reused = reused.where(has_reused & runs["measured"])
+    reused_medians = reused.groupby(cells).median()
     columns = {
         "seconds_q1": by_cell.quantile(0.25),
         "seconds_median": by_cell.median(),
@@ -145,15 +153,15 @@ def timings(runs: pd.DataFrame) -> list[Timing]:
         "seconds_max": runs["slowest"].where(is_timed).groupby(cells).max(),
         "median_censored": _sums(runs, runs["time_limit_reached"] & (seconds <= upper_middle)) > 0,
         "interpreted": _sums(runs, runs["interpreted"]) > 0,
-        "borrowed_seconds": borrowed_medians.astype(object).where(borrowed_medians.notna(), None),
-        "timed": _counts(runs, seconds.notna() | borrowed.notna()),
+        "borrowed_seconds": reused_medians.astype(object).where(reused_medians.notna(), None),
+        "timed": _counts(runs, seconds.notna() | reused.notna()),
     }
-    return _records(Timing, columns)
+    return _to_named_tuples(Timing, columns)
 
 
 def mean_bands(runs: pd.DataFrame, column: str) -> list[Band]:
-    """Return each cell's arithmetic mean of a column, with its 95% interval."""
-    return _records(Band, _means(runs, runs[column]))
+    """Return each cell's arithmetic mean of a column, with its 95% confidence interval."""
+    return _to_named_tuples(Band, _means(runs, runs[column]))
 
 
 def _means(runs: pd.DataFrame, values: pd.Series) -> dict[str, np.ndarray]:
@@ -163,27 +171,37 @@ def _means(runs: pd.DataFrame, values: pd.Series) -> dict[str, np.ndarray]:
     # A cell without values has no mean, and one with an infinite value has no interval.
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
         means = _sums(runs, np.where(is_counted, values, 0)) / counts
-        reach = _reach(runs[is_counted], (values - means[runs["cell"]])[is_counted], counts)
-    # A fixed instance is no sample of anything.
-    reach[(_sums(runs, ~runs["is_random"]) > 0) | np.isinf(means)] = np.nan
-    return {"middle": means, "instances": counts, "low": means - reach, "high": means + reach}
+        half_widths = _half_widths(
+            runs[is_counted], (values - means[runs["cell"]])[is_counted], counts
+        )
+    # Fixed instances are not a random sample, so they get no interval.
+    half_widths[(_sums(runs, ~runs["is_random"]) > 0) | np.isinf(means)] = np.nan
+    return {
+        "middle": means,
+        "instances": counts,
+        "low": means - half_widths,
+        "high": means + half_widths,
+    }
 
 
-def _reach(runs: pd.DataFrame, deviations: pd.Series, counts: np.ndarray) -> np.ndarray:
-    """Return half the width of each cell's interval, from the deviations from its mean.
+def _half_widths(runs: pd.DataFrame, deviations: pd.Series, counts: np.ndarray) -> np.ndarray:
+    """Return the half-width of each cell's confidence interval, given the deviations.
 
-    The instances of one sample vary together, so their deviations are added before they are
-    squared. Where each sample is one instance, that is the usual standard error.
+    The instances of one sample are correlated, so their deviations are summed before squaring.
+    If each sample is one instance, this gives the usual standard error.
     """
     by_sample = deviations.groupby([runs["cell"], runs["sample_id"]]).sum()
     cells = by_sample.index.get_level_values("cell").to_numpy(int)
     samples = np.bincount(cells, minlength=len(counts))
     squares = np.bincount(cells, by_sample.to_numpy() ** 2, minlength=len(counts))
-    return reach_of_interval(np.sqrt(squares * samples / (samples - 1)) / counts, samples)  # type: ignore[no-any-return]
+    return ci_half_width(np.sqrt(squares * samples / (samples - 1)) / counts, samples)  # type: ignore[no-any-return]
 
 
-def _share_saved(runs: pd.DataFrame) -> pd.Series:
-    """Return the part of the way from the cheaper of `wait` and `buy-now` to the reference."""
+def _fraction_saved(runs: pd.DataFrame) -> pd.Series:
+    """Return each run's fraction of the possible saving.
+
+    The possible saving is the cost of the cheaper of `wait` and `buy-now`, minus the reference.
+    """
     simple = runs["simple_cost"].where(np.isfinite(runs["simple_cost"]))
     possible = simple - runs["divisor"]
     return (simple - runs["cost"]) / possible.where(possible > OPTIMALITY_TOLERANCE * simple)
@@ -197,7 +215,7 @@ def _counts(runs: pd.DataFrame, values: Any) -> np.ndarray:
     return _sums(runs, values).astype(int)
 
 
-def _records(kind: Any, columns: dict[str, Any]) -> list[Any]:
-    """Turn a column for each field of a named tuple into one such tuple for each cell."""
+def _to_named_tuples(kind: Any, columns: dict[str, Any]) -> list[Any]:
+    """Build one named tuple per cell from a column for each field."""
     fields = [columns[name].tolist() for name in kind._fields]
     return [kind(*values) for values in zip(*fields, strict=True)]

@@ -1,11 +1,11 @@
-"""The fitted growth of a ratio with a size."""
+"""Estimates how the approximation ratio grows with the instance size."""
 
 import math
 from typing import NamedTuple
 
 import numpy as np
 
-from harness.analysis.statistics import reach_of_interval
+from harness.analysis.statistics import ci_half_width
 
 
 class Estimate(NamedTuple):
@@ -30,9 +30,9 @@ def growth_per_doubling(sizes: np.ndarray, ratios: np.ndarray) -> Estimate | Non
 
 
 def _slope(x: np.ndarray, y: np.ndarray) -> Estimate | None:
-    """Fit a line by least squares.
+    """Return the least-squares slope with its confidence interval.
 
-    Ratios scatter far more at small sizes, so the standard error is a robust one (HC3).
+    Ratios vary far more at small sizes, so the standard error is heteroscedasticity-robust (HC3).
     """
     design = np.vander(x - x.mean(), 2)
     solver = np.linalg.pinv(design)
@@ -42,6 +42,6 @@ def _slope(x: np.ndarray, y: np.ndarray) -> Estimate | None:
         # The line must pass through some point, so the error of that point cannot be estimated.
         return None
     residuals = (y - design @ coefficients) / (1 - leverages)
-    half_width = float(reach_of_interval(np.linalg.norm(solver[0] * residuals), len(x) - 1))
+    half_width = float(ci_half_width(np.linalg.norm(solver[0] * residuals), len(x) - 1))
     value = float(coefficients[0])
     return Estimate(value, value - half_width, value + half_width)

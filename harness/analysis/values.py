@@ -1,11 +1,11 @@
-"""What a figure or table can show of a cell."""
+"""The statistics that a figure or table can show for a cell."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 
 import pandas as pd
 
-from harness.analysis.experiment import OWN, Experiment
+from harness.analysis.experiment import USER_PREFIX, Experiment
 from harness.analysis.names import Names, bare_name, variable
 from harness.analysis.summarising import Band, Cell
 from harness.spelling import is_number
@@ -22,21 +22,21 @@ class Value:
     title: str
     legend: str
     band: Callable[[Cell], Band]
-    # "ratio", "percent", "share", "time", "cost" or "number". It decides how it is written.
+    # "ratio", "percent", "share", "time", "cost" or "number". Determines the number format.
     unit: str
     # Which number is set in bold: the least (-1), the greatest (1) or none (0).
     better: int = -1
-    # It changes with the reference, so it is marked where that is only a bound.
+    # Whether the value depends on the reference, and so is marked if that is only a lower bound.
     is_relative: bool = False
-    # Its legend where draws were merged into their mean, if it is about the single draws.
-    legend_of_draws: str = ""
-    # Its value on each instance, for boxes and scatter plots.
+    # The legend to use when repetitions are averaged, if the value refers to individual ones.
+    legend_with_repeats: str = ""
+    # Returns the value on each instance, for box plots and scatter plots.
     of_runs: Callable[[pd.DataFrame], pd.Series] | None = None
-    # The column whose paired test says if it differs, if there is one.
+    # The column on which the paired test is made, if there is a test.
     tested: str | None = None
     # The boolean column that marks the instances which the statistic covers.
     covers: str = "compared"
-    # The title of an axis on which every reference is a proven optimum, if that differs.
+    # The axis title to use instead if every reference is a proven optimum.
     title_with_optima: str = ""
 
     @property
@@ -65,7 +65,7 @@ _STATISTICS = [
         heading="Mean",
         title="cost / reference",
         title_with_optima="cost / optimum",
-        legend="the geometric mean of cost over reference",
+        legend="the geometric mean of the ratio of cost to reference",
         band=_ratio,
         unit="ratio",
         is_relative=True,
@@ -77,7 +77,7 @@ _STATISTICS = [
         heading="Excess",
         title="% above reference",
         title_with_optima="% above optimum",
-        legend="how far the geometric mean of the costs is above the reference",
+        legend="the percentage by which the geometric mean ratio exceeds 1",
         band=_excess,
         unit="percent",
         is_relative=True,
@@ -94,26 +94,26 @@ _STATISTICS = [
         band=lambda cell: Band(cell.quality.worst_ratio, cell.quality.answers),
         unit="ratio",
         is_relative=True,
-        legend_of_draws="the highest ratio of a single draw",
+        legend_with_repeats="the highest ratio of a single repetition",
     ),
     Value(
         name="optimal",
-        heading="Opt.",
-        title="share optimal",
-        legend="the share of runs that reach the reference",
+        heading="Optimal",
+        title="fraction optimal",
+        legend="the fraction of runs that reach the reference",
         band=lambda cell: Band(cell.quality.share_optimal, cell.quality.measured),
         covers="measured",
         unit="share",
         better=1,
         is_relative=True,
-        legend_of_draws="the share of an instance's draws that reach the reference, on average",
+        legend_with_repeats="the mean fraction of repetitions that reach the reference",
         tested="share_optimal",
     ),
     Value(
         name="saved",
         heading="Saved",
-        title="share saved",
-        legend="the mean share of the possible saving over the cheaper of waiting and buying now",
+        title="fraction saved",
+        legend="the mean fraction of the possible saving over the cheaper of wait and buy-now",
         band=lambda cell: Band(cell.quality.share_saved, cell.quality.saving),
         unit="share",
         better=1,
@@ -122,8 +122,8 @@ _STATISTICS = [
     Value(
         name="spread",
         heading="Spread",
-        title="spread between draws",
-        legend="the standard deviation of the ratio between an instance's draws, on average",
+        title="spread between repetitions",
+        legend="the mean standard deviation of the ratio between repetitions on one instance",
         band=lambda cell: cell.means["spread"],
         unit="ratio",
         better=0,
@@ -150,37 +150,37 @@ _STATISTICS = [
         band=lambda cell: Band(cell.timing.seconds_max, cell.timing.timed),
         unit="time",
         covers="timed",
-        legend_of_draws="the longest time of a single draw, in seconds",
+        legend_with_repeats="the longest time of a single repetition, in seconds",
     ),
 ]
 VALUES = {value.name: value for value in _STATISTICS}
-# The heading and the title of columns whose names would not explain themselves.
-_WORDS = {
-    "column.optimum_now": ("Opt. now", "share of its cost that the optimum pays now"),
-    "column.share_now": ("Now", "share bought now"),
-    "column.sampled_ratio": ("Drawn", "ratio if all that was drawn were paid for"),
-    "column.seen": ("Rel. in", "relative cost in sample"),
-    "column.unseen": ("Rel. out", "relative test cost"),
-    "column.test_cost": ("Out", "test cost"),
-    "column.test_error": ("SE", "standard error of one test cost"),
+# The table heading and axis title of columns whose names are not self-explanatory.
+_COLUMN_TITLES = {
+    "column.optimum_now": ("First-stage share", "first-stage share of the optimal cost"),
+    "column.share_now": ("Bought", "fraction bought in the first stage"),
+    "column.sampled_ratio": ("Sampled", "ratio if all sampled elements were paid for"),
+    "column.seen": ("Relative in-sample cost", "relative in-sample cost"),
+    "column.unseen": ("Relative test cost", "relative test cost"),
+    "column.test_cost": ("Test cost", "test cost"),
+    "column.test_error": ("Standard error", "standard error of one test cost"),
 }
-# These columns change with the reference, and so are marked where it is only a lower bound.
+# These columns depend on the reference, and so are marked where it is only a lower bound.
 RELATIVE_TO_REFERENCE = ("column.reference", "column.ratio", "column.sampled_ratio")
 _LOWER_IS_BETTER = ("column.cost", "column.test_cost", "column.seen", "column.unseen")
 
 
-def with_values(
+def add_value_columns(
     experiment: Experiment, names: Names, runs: pd.DataFrame, wanted: list[str]
 ) -> tuple[pd.DataFrame, list[Value]]:
-    """Return the runs with a column for each value that needs one, and the values.
+    """Return the runs with a column for each requested value that needs one, and the values.
 
-    A name that is not in `VALUES` stands for the arithmetic mean of that variable.
+    A name that is not in `VALUES` represents the arithmetic mean of that variable.
     """
     values = []
     for name in dict.fromkeys(wanted):
         if name in (*VALUES, "cost") and f"details.{name}" in names.meanings(name, is_value=True):
-            note(f"{name} is the measured value; write details.{name} for the one in `details`")
-        if name in VALUES and not (name == "spread" and f"{OWN}{name}" in runs):
+            note(f"{name} refers to the built-in value; write details.{name} for the reported one")
+        if name in VALUES and not (name == "spread" and f"{USER_PREFIX}{name}" in runs):
             values.append(VALUES[name])
             continue
         if not names.meanings(name, is_value=True):
@@ -193,19 +193,21 @@ def with_values(
 
 
 def column_of(name: str) -> str:
-    """Return the column that holds a variable while its mean is taken."""
+    """Return the name of the column in which a variable is stored for averaging."""
     return f"value.{name}"
 
 
 def _as_numbers(name: str, values: pd.Series) -> pd.Series:
     for value in values.dropna().drop_duplicates().tolist():
         if not (is_number(value) or isinstance(value, bool)):
-            raise InputError(f"{name} is {value!r} in some run, which is no number and has no mean")
+            raise InputError(
+                f"cannot average {name}, which is {value!r} in one run; choose a numeric variable"
+            )
     return values.astype(float)
 
 
 def _mean_of(name: str, full_name: str) -> Value:
-    heading, title = _WORDS.get(full_name, (bare_name(full_name), bare_name(full_name)))
+    heading, title = _COLUMN_TITLES.get(full_name, (bare_name(full_name), bare_name(full_name)))
     column = column_of(name)
     return Value(
         name=name,
