@@ -1,4 +1,4 @@
-"""Users' text stays text in LaTeX and Markdown, unless they say that it is markup.
+"""Escapes text for LaTeX and Markdown, except for parts that the user marks as markup.
 
 Jinja does the same for HTML.
 """
@@ -21,7 +21,7 @@ _SIGN_COMMANDS = {
     **{"×": "times", "≥": "geq", "≤": "leq", "±": "pm", "≈": "approx", "≠": "neq"},
     **{"∞": "infty", "↑": "uparrow", "↓": "downarrow", "→": "rightarrow", "·": "cdot"},
 }
-# These work both inside and outside of mathematics, so markup gets them too.
+# These work in both text mode and math mode, so they are also substituted in markup.
 _SYMBOLS = _LOOKALIKES | {
     character: rf"\ensuremath{{\{command}}}"
     for character, command in (_GREEK_COMMANDS | _SIGN_COMMANDS).items()
@@ -37,7 +37,7 @@ _LATEX = {
     "|": r"\textbar{}",
     '"': r'\texttt{"}',
     "`": r"\textasciigrave{}",
-    # After a line break these would be taken for its arguments.
+    # After a line break, LaTeX would parse these as its arguments.
     "[": "{[}",
     "*": "{*}",
     "†": r"\dag{}",
@@ -53,50 +53,54 @@ _SAFE_LETTERS = "ÀÁÂÃÄÅÆÇÈÉÊËÌÍÎÏÑÒÓÔÕÖØÙÚÛÜÝßàá�
 
 
 class Markup(str):
-    """A text in which some parts are the caller's own mathtext or LaTeX."""
+    """A string in which some parts are the caller's mathtext or LaTeX, and are not escaped."""
 
     # Each part, and whether it is markup.
     parts: list[tuple[str, bool]]
 
 
 def as_markup(text: str) -> Markup:
+    """Mark a whole string as markup."""
     marked = Markup(text)
     marked.parts = [(text, True)]
     return marked
 
 
 def joined(*texts: str, between: str = "") -> str:
-    """Join texts, and remember which parts of the result are markup."""
-    whole = between.join(texts)
+    """Join strings, keeping track of which parts of the result are markup."""
+    combined = between.join(texts)
     if not any(isinstance(text, Markup) for text in texts):
-        return whole
-    marked = Markup(whole)
+        return combined
+    marked = Markup(combined)
     marked.parts = [part for text in texts for part in [(between, False), *_parts(text)]][1:]
     return marked
 
 
 def escaped(text: str, escape: Callable[[str], str], keep: Callable[[str], str] = str) -> str:
-    """Return a text with `escape` applied to its plain parts, and `keep` to its markup."""
+    """Apply `escape` to the plain parts of a string, and `keep` to its markup."""
     return "".join(keep(part) if is_markup else escape(part) for part, is_markup in _parts(text))
 
 
 def one_line(text: str) -> str:
+    """Replace line breaks and other unprintable characters with spaces."""
     if text.isprintable():
         return str(text)
     return "".join(character if character.isprintable() else " " for character in text)
 
 
 def latex(text: str) -> str:
-    return escaped(text, _plain_latex, _own_latex)
+    """Escape a string for LaTeX."""
+    return escaped(text, _plain_latex, _markup_latex)
 
 
 def printed_length(text: str) -> int:
-    """Return about how many letters pdfLaTeX prints for a text."""
-    return len(escaped(text, _with_codes, _without_commands))
+    """Return the approximate number of characters that pdfLaTeX prints for a string."""
+    return len(escaped(text, _with_code_points, _without_commands))
 
 
 def markdown(text: str) -> str:
-    # Even inside mathematics, a bare bar would end a table's cell.
+    """Escape a string for Markdown."""
+    # An unescaped vertical bar ends a table cell, even inside a formula.
     return escaped(text, _plain_markdown, lambda markup: markup.replace("|", r"\|"))
 
 
@@ -115,22 +119,22 @@ def _plain_latex(text: str) -> str:
     return "{}".join("".join(map(_latex_character, piece)) for piece in pieces)
 
 
-def _own_latex(markup: str) -> str:
-    """Pass the caller's LaTeX on. A bare percent sign gets a note, since it can hide numbers."""
+def _markup_latex(markup: str) -> str:
+    """Pass the caller's LaTeX through, and warn if an unescaped percent sign starts a comment."""
     if "%" in re.sub(r"\\.", "", markup):
         note(
-            f'in LaTeX, the % in "{markup}" hides the rest of its line; write $\\%$, which '
-            "works in figures too"
+            f'in LaTeX, the % in "{markup}" starts a comment and hides the rest of the line; '
+            "write $\\%$, which also works in figures"
         )
     return markup.translate(str.maketrans(_SYMBOLS))
 
 
-def _with_codes(text: str) -> str:
+def _with_code_points(text: str) -> str:
     return "".join(character if _has_glyph(character) else "[U+0000]" for character in text)
 
 
 def _without_commands(markup: str) -> str:
-    """Leave of some markup about what is printed. A command without an argument is one letter."""
+    """Reduce markup to roughly its printed text. A command without an argument is one letter."""
     symbols = re.sub(r"\\[A-Za-z]+", "x", re.sub(r"\\[A-Za-z]+\{", "", markup))
     return re.sub(r"[${}^_\\]", "", symbols)
 
@@ -142,5 +146,5 @@ def _has_glyph(character: str) -> bool:
 def _latex_character(character: str) -> str:
     if _has_glyph(character):
         return _LATEX.get(character, character)
-    # pdfLaTeX stops at a character that it has no glyph for; XeLaTeX and LuaLaTeX do not.
+    # pdfLaTeX fails on a character for which it has no glyph; XeLaTeX and LuaLaTeX do not.
     return rf"\ifdefined\Umathchar {character}\else{{[U+{ord(character):04X}]}}\fi{{}}"

@@ -1,1 +1,1 @@
-"""From cells to a DataFrame, LaTeX, Markdown and CSV."""
+"""Formats cells as a DataFrame, LaTeX, Markdown or CSV."""

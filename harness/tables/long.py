@@ -1,4 +1,4 @@
-"""A table of several values, with a line for each algorithm in each group."""
+"""The long layout: several values, with a row for each algorithm in each group."""
 
 import math
 from dataclasses import asdict
@@ -14,31 +14,31 @@ from harness.analysis.summarising import Cell
 from harness.analysis.values import Value
 from harness.escaping import joined
 from harness.spelling import MISSING, briefly, spelt
-from harness.tables.notation import Notation, notation_of, rests_on_bound, written
+from harness.tables.notation import Notation, is_based_on_bound, notation_of, written
 from harness.tables.request import TableRequest
-from harness.tables.shared import ALL, TEST, by_what, legend_of, notes_on_tests, stored_level
+from harness.tables.shared import ALL, TEST, key_names, legend_of, notes_on_tests, stored_level
 from harness.tables.table import Column, Entry, Mark, Table, laid_out
 
 
 def long_table(name: str, request: TableRequest, analysis: Analysis) -> tuple[Table, pd.DataFrame]:
-    """Return the table, and all its numbers."""
+    """Return the formatted table, and a DataFrame of all its statistics."""
     naming = request.naming()
     columns: list[Column[Cell]] = [
         Column("Algorithm", lambda cell: naming.of(cell.algorithm), is_numeric=False)
     ]
-    for place, key in list(enumerate(analysis.keys))[1:]:
-        columns.append(Column(naming.of_key(key), partial(_key_text, naming, place)))
+    for position, key in list(enumerate(analysis.keys))[1:]:
+        columns.append(Column(naming.of_key(key), partial(_key_text, naming, position)))
     columns += _count_columns(analysis)
     for value in analysis.values:
         columns += _value_columns(value, analysis, naming, request.digits)
     if request.against is not None:
-        columns += _duel_columns(naming.of(request.against))
-    columns += _TROUBLE
+        columns += _comparison_columns(naming.of(request.against))
+    columns += _DIAGNOSTIC_COLUMNS
     rows = [(_title(cell, analysis, naming), cell) for cell in analysis.cells]
-    numbers = pd.DataFrame([_numbers(cell, analysis, naming) for cell in analysis.cells])
-    scope = joined("by ", by_what(analysis, naming)) if analysis.keys else f"on {ALL}"
-    caption = request.given_caption() or joined("Each algorithm's results ", scope, ".")
-    notes = [*notes_on_tests(cell.duel for cell in analysis.cells), *analysis.notes]
+    numbers = pd.DataFrame([_row_statistics(cell, analysis, naming) for cell in analysis.cells])
+    scope = joined("by ", key_names(analysis, naming)) if analysis.keys else f"on {ALL}"
+    caption = request.given_caption() or joined("Results of each algorithm ", scope, ".")
+    notes = [*notes_on_tests(cell.comparison for cell in analysis.cells), *analysis.notes]
     keys = max(1, len(analysis.keys))
     table = laid_out(name, caption, columns, rows, numbers, notes=notes, keys=keys)
     return table, numbers
@@ -51,19 +51,21 @@ def _title(cell: Cell, analysis: Analysis, naming: Naming) -> str:
     return naming.of(cell.key[0] if cell.key else ALL)
 
 
-def _key_text(naming: Naming, place: int, cell: Cell) -> str:
-    return naming.of(cell.key[place])
+def _key_text(naming: Naming, position: int, cell: Cell) -> str:
+    return naming.of(cell.key[position])
 
 
 def _count_columns(analysis: Analysis) -> list[Column[Cell]]:
     def instances(cell: Cell) -> Entry:
         return Entry(f"{_instances(cell, analysis):,}").marked(Mark.UNMATCHED, not cell.is_matched)
 
-    columns = [Column("n", instances, "n: the instances that a line's numbers rest on.")]
+    columns = [Column("n", instances, "n: the number of instances behind the row's values.")]
     if any(_instances(cell, analysis) != cell.quality.runs for cell in analysis.cells):
-        columns.append(_count("Of", "runs", "all its instances, which a number without † rests on"))
+        columns.append(
+            _count_column("Total", "runs", "all instances of the row, used for values without †")
+        )
     if analysis.has_repeats:
-        columns.append(_count("Draws", "draws", "its single runs on them"))
+        columns.append(_count_column("Runs", "draws", "the number of runs, including repetitions"))
     return columns
 
 
@@ -87,7 +89,7 @@ def _value_columns(
         return number.followed_by(f" (n = {count:,})") if has_own_count else number
 
     columns = [Column(heading, entry, joined(heading, f": {legend_of(value, analysis)}."))]
-    band = partial(_range, value, notation, analysis.query.reference)
+    band = partial(_range_entry, value, notation, analysis.query.reference)
     if value.name in ("ratio", "unseen"):
         columns.append(
             Column("95% CI", band, "CI: Student's 95% confidence interval.", is_optional=True)
@@ -97,22 +99,22 @@ def _value_columns(
     return columns
 
 
-def _range(value: Value, notation: Notation, reference: str, cell: Cell) -> Entry:
+def _range_entry(value: Value, notation: Notation, reference: str, cell: Cell) -> Entry:
     band = value.band(cell)
     text = MISSING if math.isnan(band.low) else f"{notation(band.low)}–{notation(band.high)}"
-    return Entry(text).marked(Mark.BOUND, rests_on_bound(value, cell, reference))
+    return Entry(text).marked(Mark.BOUND, is_based_on_bound(value, cell, reference))
 
 
-def _numbers(cell: Cell, analysis: Analysis, naming: Naming) -> dict[str, Any]:
-    """Return a line's unrounded numbers. A key or a value never takes the place of another."""
+def _row_statistics(cell: Cell, analysis: Analysis, naming: Naming) -> dict[str, Any]:
+    """Return a row's unrounded statistics. Clashing column names are qualified, not replaced."""
     line: dict[str, Any] = {"series": _series(cell), "algorithm": cell.algorithm}
     if len(cell.key) > 1:
         line["x"] = cell.key[-1]
     if any(naming.of(label) != label for label in analysis.algorithms):
         line["label"] = str(naming.of(cell.algorithm))
     results = cell.quality._asdict() | cell.timing._asdict()
-    if cell.duel:
-        results |= asdict(cell.duel)
+    if cell.comparison:
+        results |= asdict(cell.comparison)
     for key, level in zip(analysis.keys, cell.key, strict=False):
         heading = str(naming.of_key(key))
         if key.full_name != "column.algorithm":
@@ -133,32 +135,34 @@ def _series(cell: Cell) -> str:
     return briefly(level) if isinstance(level, float) else spelt(level)
 
 
-def _duel_columns(rival: str) -> list[Column[Cell]]:
-    def record(cell: Cell) -> str:
-        return f"{cell.duel.wins}/{cell.duel.ties}/{cell.duel.losses}" if cell.duel else MISSING
+def _comparison_columns(baseline: str) -> list[Column[Cell]]:
+    def outcomes(cell: Cell) -> str:
+        result = cell.comparison
+        return f"{result.wins}/{result.ties}/{result.losses}" if result else MISSING
 
-    def chance(cell: Cell) -> str:
-        return written_p(cell.duel.holm_p if cell.duel else math.nan)
+    def p_value(cell: Cell) -> str:
+        return written_p(cell.comparison.holm_p if cell.comparison else math.nan)
 
-    opening = "W/T/L: wins, ties and losses in cost against "
-    records = joined(opening, rival, ", by instance. A run that ends without an answer loses.")
+    opening = "Wins, ties, losses: paired comparisons of cost against "
+    legend_text = joined(opening, baseline, ". A run without a solution loses to any run with one.")
     return [
-        Column("W/T/L", record, records, is_optional=True),
-        Column("p", chance, f"p: {TEST}", is_optional=True),
+        Column("Wins, ties, losses", outcomes, legend_text, is_optional=True),
+        Column("p", p_value, f"p: {TEST}", is_optional=True),
     ]
 
 
-def written_p(chance: float) -> str:
-    return "<0.001" if chance < 0.001 else formatting.number(chance, ".3f")
+def written_p(p_value: float) -> str:
+    """Format a p-value with three decimals."""
+    return "<0.001" if p_value < 0.001 else formatting.number(p_value, ".3f")
 
 
-def _count(heading: str, name: str, meaning: str) -> Column[Cell]:
+def _count_column(heading: str, name: str, meaning: str) -> Column[Cell]:
     legend = f"{heading}: {meaning}."
     return Column(heading, lambda c: f"{getattr(c.quality, name):,}", legend, is_optional=True)
 
 
-_TROUBLE = [
-    _count("Unpr.", "unproven", "instances whose reference is only a lower bound"),
-    _count("T/O", "timeouts", "runs that reached the time limit"),
-    _count("Err.", "errors", "runs that failed or are pending"),
+_DIAGNOSTIC_COLUMNS = [
+    _count_column("Unproven", "unproven", "instances whose reference is only a lower bound"),
+    _count_column("Timeouts", "timeouts", "runs that reached the time limit"),
+    _count_column("Errors", "errors", "runs that failed or are pending"),
 ]

@@ -1,4 +1,4 @@
-"""Makes the table that a user asks for, from Python or from the command line."""
+"""Builds the table that a user requests, from Python or from the command line."""
 
 import math
 from dataclasses import replace
@@ -22,7 +22,7 @@ _WRITERS = {"tex": floats_of, "md": Table.markdown, "csv": Table.csv}
 
 
 def table_of(name: str, request: TableRequest, analysis: Analysis) -> tuple[Table, pd.DataFrame]:
-    """Lay cells out as a table. Return it, and the numbers that `harness.table` gives."""
+    """Lay out cells as a table. Return it with the DataFrame that `harness.table` returns."""
     layout = wide_table if request.is_wide else long_table
     return layout(name, request, analysis)
 
@@ -30,7 +30,11 @@ def table_of(name: str, request: TableRequest, analysis: Analysis) -> tuple[Tabl
 def make_table(
     source: Source, request: TableRequest, out: Place | None, is_printed: bool = False
 ) -> tuple[Table, pd.DataFrame]:
-    """Make a table, and write it to `out`. Without that, it `is_printed` or gives only numbers."""
+    """Build a table, and write it to `out` if that is given.
+
+    Set `is_printed` if the caller prints the table when there is no `out`. Notes that appear in
+    neither a file nor the printed table are logged.
+    """
     form = form_of(out, list(_WRITERS)) if out else ""
     analysis = analyse(loaded(source), request.query())
     table, frame = table_of(Path(out).stem if out else "results", request, analysis)
@@ -39,15 +43,15 @@ def make_table(
     if out:
         write_atomically(Path(out), _WRITERS[form](table))
     has_text = form in ("tex", "md") or (is_printed and not out)
-    _note_idle_arguments(request, analysis, has_text)
+    _warn_of_unused_arguments(request, analysis, has_text)
     if not has_text:
-        _tell_what_numbers_hide(analysis, is_wide_frame=request.is_wide and not out)
+        _log_hidden_caveats(analysis, is_wide_frame=request.is_wide and not out)
     elif not request.notes:
-        _tell_notes(analysis)
+        _log_notes(analysis)
     return table, frame
 
 
-def _note_idle_arguments(request: TableRequest, analysis: Analysis, has_text: bool) -> None:
+def _warn_of_unused_arguments(request: TableRequest, analysis: Analysis, has_text: bool) -> None:
     note_idle_repeats(analysis)
     if request.beside and not request.is_wide:
         note_idle("beside", "with a list of values")
@@ -58,28 +62,30 @@ def _note_idle_arguments(request: TableRequest, analysis: Analysis, has_text: bo
             if getattr(request, name) is not None:
                 note_idle(name, "on the unrounded numbers; write a .tex or .md file with `out`")
     if request.against is not None and request.is_wide:
-        _note_idle_rival(analysis, has_text)
+        _warn_of_unused_baseline(analysis, has_text)
 
 
-def _note_idle_rival(analysis: Analysis, has_text: bool) -> None:
+def _warn_of_unused_baseline(analysis: Analysis, has_text: bool) -> None:
     value = analysis.values[0]
     if value.tested is None:
         note_idle("against", f"on {value.name}, which has no paired test")
-    elif all(not cell.duel or math.isnan(cell.duel.holm_p) for cell in analysis.cells):
+    elif all(not cell.comparison or math.isnan(cell.comparison.holm_p) for cell in analysis.cells):
         note_idle(
-            "against", "here, since a test needs differences on one family's random instances"
+            "against",
+            "here, since a test needs differing results on random instances of one family",
         )
     elif not has_text:
-        tell("The marks of `against` are in .tex and .md files, and its p-values in a .csv file.")
+        tell("To see the results of `against`, write .tex or .md for arrows, or .csv for p-values.")
 
 
-def _tell_notes(analysis: Analysis) -> None:
-    for sentence in [*notes_on_tests(cell.duel for cell in analysis.cells), *analysis.notes]:
+def _log_notes(analysis: Analysis) -> None:
+    for sentence in [*notes_on_tests(cell.comparison for cell in analysis.cells), *analysis.notes]:
         tell(sentence)
 
 
-def _tell_what_numbers_hide(analysis: Analysis, is_wide_frame: bool) -> None:
-    _tell_notes(analysis)
+def _log_hidden_caveats(analysis: Analysis, is_wide_frame: bool) -> None:
+    """Log the notes and marks that the unformatted numbers do not show."""
+    _log_notes(analysis)
     marked = {
         f"{cell.algorithm} {kind}": None
         for cell in analysis.cells
@@ -87,6 +93,6 @@ def _tell_what_numbers_hide(analysis: Analysis, is_wide_frame: bool) -> None:
         if getattr(cell.quality, kind)
     }
     if is_wide_frame and marked:
-        tell(f"The table has {', '.join(marked)}; write it with `out` to see where.")
+        tell(f"The DataFrame does not mark these: {', '.join(marked)}. Use `out` to see them.")
     if not all(cell.is_matched for cell in analysis.cells):
         tell("In some rows the algorithms ran on different instances, and cannot be ranked.")

@@ -1,4 +1,4 @@
-"""One notation for all the numbers of a column, and the marks that a reader needs to quote them."""
+"""Formats the numbers of a column consistently, and adds the marks that qualify them."""
 
 import math
 from collections.abc import Callable, Iterable
@@ -8,22 +8,22 @@ from harness.analysis import formatting
 from harness.analysis.statistics import SIGNIFICANT
 from harness.analysis.summarising import Cell
 from harness.analysis.values import Value
-from harness.spelling import MISSING
+from harness.spelling import MISSING, counted
 from harness.tables.table import Entry, Mark
 
 Notation = Callable[[float], str]
-# Beyond these, all numbers of a column are written with an exponent.
-_LARGEST_PLAIN = 1e12
-_MOST_DECIMALS = 10
-# The significant digits of a column's largest number, and of its smallest.
-_SIGNIFICANT = {"time": (3, 2), "cost": (8, 3), "number": (5, 2)}
+# Beyond these limits, the whole column uses scientific notation.
+_MAX_FIXED_POINT = 1e12
+_MAX_DECIMALS = 10
+# By unit: the significant digits of a column's largest number, and of its smallest.
+_SIGNIFICANT_DIGITS = {"time": (3, 2), "cost": (8, 3), "number": (5, 2)}
 _DECIMALS_OF_PERCENTAGES = {"excess": 2, "optimal": 0, "saved": 1}
 
 
 def notation_of(value: Value, cells: Iterable[Cell], digits: int | None) -> Notation:
-    """Return how to write a value in all these cells, with `digits` decimals if that is given."""
+    """Return a formatter for a value in these cells, with `digits` decimals if that is given."""
     numbers = [_shown_number(value, cell) for cell in cells]
-    if value.name not in _DECIMALS_OF_PERCENTAGES or _largest(numbers) >= _LARGEST_PLAIN:
+    if value.name not in _DECIMALS_OF_PERCENTAGES or _largest(numbers) >= _MAX_FIXED_POINT:
         return notation_for(numbers, value.unit, digits)
     decimals = _DECIMALS_OF_PERCENTAGES[value.name] if digits is None else digits
     scale = 100 if value.unit == "percent" else 1
@@ -31,17 +31,18 @@ def notation_of(value: Value, cells: Iterable[Cell], digits: int | None) -> Nota
 
 
 def notation_for(numbers: list[float], unit: str, digits: int | None) -> Notation:
+    """Return a formatter for these numbers, with `digits` decimals if that is given."""
     decimals = _decimals(numbers, unit) if digits is None else digits
-    needs_exponent = digits is None and decimals > _MOST_DECIMALS
-    if needs_exponent or _largest(numbers) >= _LARGEST_PLAIN:
+    needs_exponent = digits is None and decimals > _MAX_DECIMALS
+    if needs_exponent or _largest(numbers) >= _MAX_FIXED_POINT:
         return partial(formatting.number, form=f".{3 if digits is None else digits}e")
     if unit == "time":
-        return partial(_time, decimals)
+        return partial(_format_time, decimals)
     return partial(formatting.number, form=f"z.{decimals}f")
 
 
 def written(value: Value, cell: Cell, notation: Notation, reference: str = "optimum") -> Entry:
-    """Write a cell's value with its marks. `reference` is the kind that ratios are against."""
+    """Format a cell's value with its marks. `reference` is the kind of reference of the ratios."""
     number = _shown_number(value, cell)
     quality = cell.quality
     if math.isnan(number):
@@ -50,34 +51,36 @@ def written(value: Value, cell: Cell, notation: Notation, reference: str = "opti
         return Entry(f"{quality.infeasible:,} infeasible")
     entry = Entry(notation(number), marks=(Mark.INFINITE,) if math.isinf(number) else ())
     if value.is_time:
-        entry = _with_marks_of_time(entry, value, cell)
+        entry = _with_time_marks(entry, value, cell)
     is_partial = value.band(cell).instances <= quality.compared < quality.runs
     entry = entry.marked(Mark.PARTIAL, is_partial)
     is_unproven = value.is_relative and quality.unproven > 0
     entry = entry.marked(Mark.BEST_FOUND, is_unproven and reference == "best-found")
-    return entry.marked(Mark.BOUND, rests_on_bound(value, cell, reference))
+    return entry.marked(Mark.BOUND, is_based_on_bound(value, cell, reference))
 
 
-def rests_on_bound(value: Value, cell: Cell, reference: str) -> bool:
+def is_based_on_bound(value: Value, cell: Cell, reference: str) -> bool:
+    """Return whether a value is relative to references of which some are only lower bounds."""
     return value.is_relative and reference == "optimum" and cell.quality.unproven > 0
 
 
 def with_failures(entry: Entry, cell: Cell) -> Entry:
-    """Return an entry with the cell's numbers of timeouts and errors, if there are any."""
+    """Append the cell's numbers of timeouts and errors to an entry, if there are any."""
     if cell.quality.timeouts:
-        entry = entry.followed_by(f" ({cell.quality.timeouts:,} T/O)", Mark.TIMEOUTS)
+        entry = entry.followed_by(f" ({counted(cell.quality.timeouts, 'timeout')})", Mark.TIMEOUTS)
     if cell.quality.errors:
-        entry = entry.followed_by(f" ({cell.quality.errors:,} err.)", Mark.ERRORS)
+        entry = entry.followed_by(f" ({counted(cell.quality.errors, 'error')})", Mark.ERRORS)
     return entry
 
 
 def significance_arrow(cell: Cell) -> str:
-    if cell.duel and cell.duel.holm_p < SIGNIFICANT:
-        return "↓" if cell.duel.ranks_favour_it else "↑"
+    """Return ↓ or ↑ if a cell is significantly lower or higher than the baseline, or else ""."""
+    if cell.comparison and cell.comparison.holm_p < SIGNIFICANT:
+        return "↓" if cell.comparison.ranks_favour_it else "↑"
     return ""
 
 
-def _with_marks_of_time(entry: Entry, value: Value, cell: Cell) -> Entry:
+def _with_time_marks(entry: Entry, value: Value, cell: Cell) -> Entry:
     timing = cell.timing
     if timing.borrowed_seconds is not None:
         return Entry(f"[{entry.text}]", marks=(Mark.REUSED,))
@@ -88,20 +91,20 @@ def _with_marks_of_time(entry: Entry, value: Value, cell: Cell) -> Entry:
 
 
 def _shown_number(value: Value, cell: Cell) -> float:
-    """Return a cell's value. A borrowed time is shown too, though nothing is ranked by it."""
+    """Return the number to display. A reused time is displayed, although it is never ranked."""
     if value.name == "seconds" and cell.timing.borrowed_seconds is not None:
         return cell.timing.borrowed_seconds
     return value.band(cell).middle
 
 
 def significant_seconds(seconds: float) -> str:
-    """Write a time with two significant digits, for a column that spans orders of magnitude."""
+    """Format a time with two significant digits, for a column that spans orders of magnitude."""
     decimals = max(0, _decimals_for(float(f"{seconds:.2g}"), 2)) if seconds > 0 else 0
     return formatting.number(seconds, f".{decimals}f")
 
 
-def _time(decimals: int, seconds: float) -> str:
-    """Write a time, which is never rounded to none."""
+def _format_time(decimals: int, seconds: float) -> str:
+    """Format a time. A positive time is never shown as 0."""
     step = 10.0**-decimals
     if 0 < seconds <= step / 2:
         return f"<{step:.{decimals}f}"
@@ -113,13 +116,13 @@ def _largest(numbers: list[float]) -> float:
 
 
 def _decimals(numbers: list[float], unit: str) -> int:
-    """Return enough decimals for both ends of a column, without those that are 0 throughout."""
-    if unit not in _SIGNIFICANT:
+    """Return enough decimals for a column's extremes, omitting those that are 0 in every row."""
+    if unit not in _SIGNIFICANT_DIGITS:
         return 2 if _largest(numbers) >= 10 else 4
     sizes = [abs(number) for number in numbers if math.isfinite(number) and number != 0]
     if not sizes:
         return 0
-    of_largest, of_smallest = _SIGNIFICANT[unit]
+    of_largest, of_smallest = _SIGNIFICANT_DIGITS[unit]
     decimals = max(0, _decimals_for(max(sizes), of_largest), _decimals_for(min(sizes), of_smallest))
     while decimals > 0 and all(f"{size:.{decimals}f}".endswith("0") for size in sizes):
         decimals -= 1

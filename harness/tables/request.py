@@ -1,4 +1,4 @@
-"""What a table is to show."""
+"""The specification of a table."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -12,12 +12,12 @@ from harness.escaping import as_markup
 from harness.spelling import as_list
 from stochmatroid.errors import InputError
 
-_MOST_DIGITS = 15
+_MAX_DIGITS = 15
 
 
 @dataclass(frozen=True, kw_only=True)
 class TableRequest:
-    """The fields are the arguments of `harness.table`."""
+    """The arguments of `harness.table` that determine a table's content."""
 
     rows: str | Sequence[str] | None = "family"
     value: str | Sequence[str] = "ratio"
@@ -35,13 +35,13 @@ class TableRequest:
     notes: bool = True
 
     def __post_init__(self) -> None:
-        is_count = isinstance(self.digits, Integral) and 0 <= self.digits <= _MOST_DIGITS
+        is_count = isinstance(self.digits, Integral) and 0 <= self.digits <= _MAX_DIGITS
         if self.digits is not None and not is_count:
-            raise InputError(f"digits is {self.digits!r}; give a number from 0 to {_MOST_DIGITS}")
+            raise InputError(f"digits is {self.digits!r}; give an integer from 0 to {_MAX_DIGITS}")
 
     @property
     def is_wide(self) -> bool:
-        """Whether it has one value, and so the algorithms across."""
+        """Whether the table shows a single value, with a column for each algorithm."""
         return isinstance(self.value, str)
 
     def query(self) -> Query:
@@ -62,6 +62,7 @@ class TableRequest:
         return Naming(self.labels or {}, self.markup)
 
     def given_caption(self) -> str:
+        """Return the caller's caption, or "" if there is none."""
         if not self.caption:
             return ""
         return as_markup(self.caption) if self.markup else self.caption

@@ -1,4 +1,4 @@
-"""A finished table, and its forms as CSV and Markdown."""
+"""A formatted table, and its output as CSV and Markdown."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -18,18 +18,18 @@ Row = TypeVar("Row")
 
 
 class Mark(Enum):
-    """A sign on a number, with the explanation that the legend gives."""
+    """A symbol attached to a number. Its value is the explanation in the legend."""
 
-    PARTIAL = "†: over the instances that all algorithms in the group answered."
+    PARTIAL = "†: only the instances on which all algorithms in the group returned a solution."
     BOUND = "‡: some references are only lower bounds, which overstates ratios."
     BEST_FOUND = "¶: some references are not proven optimal, which may understate ratios."
     UNMATCHED = "§: the algorithms of this group ran on different instances, and cannot be ranked."
-    CENSORED = "≥: a stopped run counts with the time it was given, so the true time is longer."
-    INTERPRETED = "*: the interpreter ran it, so this is no measure of compiled code."
+    CENSORED = "≥: a stopped run counts with the time that it used, so the true time is longer."
+    INTERPRETED = "*: measured in the interpreter, so not representative of compiled code."
     REUSED = "[ ]: a time reused from another run, which cannot be compared with the others."
     INFINITE = "∞: the reference is 0 and a cost is not, or a solution is infeasible."
-    TIMEOUTS = "T/O: runs that reached the time limit."
-    ERRORS = "err.: runs that failed or are pending."
+    TIMEOUTS = "Timeouts: runs that reached the time limit."
+    ERRORS = "Errors: runs that failed or are pending."
 
 
 _SUFFIXES = {
@@ -42,12 +42,14 @@ _SUFFIXES = {
 
 
 class Entry(NamedTuple):
+    """The text of one table entry, and the marks that occur in it."""
+
     text: str
     is_bold: bool = False
     marks: tuple[Mark, ...] = ()
 
     def marked(self, mark: Mark, applies: bool = True) -> "Entry":
-        """Return the entry with the sign of a mark appended, if it `applies` and is a number."""
+        """Return the entry with a mark's symbol appended, if `applies` and it is not missing."""
         if not applies or self.text == MISSING:
             return self
         return self.followed_by(_SUFFIXES[mark], mark)
@@ -58,18 +60,18 @@ class Entry(NamedTuple):
 
 @dataclass(frozen=True)
 class Column(Generic[Row]):
-    """How one column is made from a table's rows."""
+    """A table column. `show` computes its entry from a row."""
 
     heading: str
     show: Callable[[Row], str | Entry]
     legend: str = ""
     is_numeric: bool = True
-    # An optional column is left out if it would hold only zeros and dashes.
+    # An optional column is omitted if it would contain only zeros and dashes.
     is_optional: bool = False
 
 
 def attribute(heading: str, name: str, form: str = ",", legend: str = "") -> Column[Any]:
-    """Return a column of a row's number. One that needs a legend is left out if it is all 0."""
+    """Return a column for a numeric attribute of the rows. It is optional if it has a legend."""
     return Column(
         heading, lambda row: number(getattr(row, name), form), legend, is_optional=bool(legend)
     )
@@ -77,28 +79,28 @@ def attribute(heading: str, name: str, form: str = ",", legend: str = "") -> Col
 
 @dataclass(frozen=True)
 class Table:
-    """Text in groups of lines. A group whose title is empty has no heading."""
+    """Formatted entries in groups of rows. A group with an empty title has no heading."""
 
     name: str
     caption: str
-    # Sentences on this table alone, and those that explain a column or a mark.
+    # Sentences specific to this table, and sentences that define its columns and marks.
     notes: list[str]
     definitions: list[str]
     headings: list[str]
     is_numeric: list[bool]
     groups: list[tuple[str, list[list[Entry]]]]
-    # Unrounded, for the CSV.
+    # The unrounded numbers, for the CSV file.
     numbers: pd.DataFrame
-    # How many of the first columns say what a line is about.
+    # The number of leading columns that identify a row.
     keys: int = 1
-    # The Python that makes it.
+    # The Python calls that reproduce the table.
     calls: list[str] = field(default_factory=list)
-    # In LaTeX, it is set in a smaller font if that avoids splitting it.
+    # Whether LaTeX output must be a single float, in a smaller font if necessary.
     is_one_float: bool = False
 
     @property
     def marks(self) -> list[Mark]:
-        """The marks that occur among its numbers."""
+        """The marks that occur in the table's entries."""
         used = {m for _, lines in self.groups for line in lines for x in line for m in x.marks}
         return [mark for mark in Mark if mark in used]
 
@@ -139,7 +141,7 @@ def laid_out(
     notes: Sequence[str] = (),
     keys: int = 1,
 ) -> Table:
-    """Return the table of these rows, each of which comes with the title of its group."""
+    """Build a table from columns and rows. Each row is paired with the title of its group."""
     filled = [(column, _entries(column, rows)) for column in columns]
     shown = [(column, entries) for column, entries in filled if _is_needed(column, entries)]
     lines = zip(*(entries for _, entries in shown), strict=True)
@@ -150,7 +152,7 @@ def laid_out(
         definitions=_definitions(shown),
         headings=[column.heading for column, _ in shown],
         is_numeric=[column.is_numeric for column, _ in shown],
-        groups=_grouped([title for title, _ in rows], list(map(list, lines))),
+        groups=_group_by_title([title for title, _ in rows], list(map(list, lines))),
         numbers=numbers,
         keys=keys,
     )
@@ -165,14 +167,16 @@ def _is_needed(column: Column[Row], entries: list[Entry]) -> bool:
     return not column.is_optional or any(entry.text not in ("0", MISSING) for entry in entries)
 
 
-def _grouped(titles: list[str], lines: list[list[Entry]]) -> list[tuple[str, list[list[Entry]]]]:
-    """Gather the neighbouring lines that have one title."""
+def _group_by_title(
+    titles: list[str], lines: list[list[Entry]]
+) -> list[tuple[str, list[list[Entry]]]]:
+    """Group consecutive rows that have the same title."""
     groups = groupby(zip(titles, lines, strict=True), key=lambda titled: titled[0])
     return [(title, [line for _, line in members]) for title, members in groups]
 
 
 def _definitions(shown: list[tuple[Column[Row], list[Entry]]]) -> list[str]:
-    """Return what the headings mean, and the marks that occur among the numbers."""
+    """Return the definitions of the headings, and of the marks that occur in the entries."""
     used = {mark for _, entries in shown for entry in entries for mark in entry.marks}
     legends = [column.legend for column, _ in shown if column.legend]
     legends += [mark.value for mark in Mark if mark in used]
@@ -182,6 +186,6 @@ def _definitions(shown: list[tuple[Column[Row], list[Entry]]]) -> list[str]:
 def listing(
     name: str, caption: str, columns: Sequence[Column[Any]], rows: Sequence[Any], *notes: str
 ) -> Table:
-    """Return the table of named tuples, which are grouped by their field `series`."""
+    """Build a table from named tuples, grouped by their field `series`."""
     titled = [(row.series, row) for row in rows]
     return laid_out(name, caption, columns, titled, pd.DataFrame(rows), notes)

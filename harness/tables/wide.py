@@ -1,4 +1,4 @@
-"""A table of one value, with a column for each algorithm."""
+"""The wide layout: a single value, with a column for each algorithm."""
 
 import math
 from collections.abc import Iterator
@@ -24,13 +24,13 @@ from harness.tables.notation import (
     written,
 )
 from harness.tables.request import TableRequest
-from harness.tables.shared import ALL, TEST, by_what, legend_of, notes_on_tests, stored_level
+from harness.tables.shared import ALL, TEST, key_names, legend_of, notes_on_tests, stored_level
 from harness.tables.table import Column, Entry, Mark, Table, laid_out
 from stochmatroid.errors import InputError
 
 
 class _Line:
-    """One row of the table: a group's cells by algorithm."""
+    """One row of the table, with a group's cells by algorithm."""
 
     def __init__(self, cells: list[Cell], analysis: Analysis, notation: Notation) -> None:
         value = analysis.values[0]
@@ -41,7 +41,7 @@ class _Line:
         numbers = [band.middle for band in self.bands.values() if not math.isnan(band.middle)]
         best = min(numbers, key=lambda number: -value.better * number, default=math.nan)
         is_ranked = value.better and len(numbers) > 1 and math.isfinite(best)
-        # Those that look the same as the best are as good, for all that a reader can tell.
+        # Every entry that is printed the same as the best is set in bold.
         self.best_text = notation(best) if is_ranked else None
         self.rows = _covered_rows(cells, value)
 
@@ -60,7 +60,7 @@ def _covered_rows(cells: list[Cell], value: Value) -> np.ndarray:
 
 
 def wide_table(name: str, request: TableRequest, analysis: Analysis) -> tuple[Table, pd.DataFrame]:
-    """Return the table, and its numbers alone."""
+    """Return the formatted table, and a DataFrame of its values without marks."""
     naming = request.naming()
     notation = notation_of(analysis.values[0], analysis.cells, request.digits)
     groups: dict[tuple[Any, ...], list[Cell]] = {}
@@ -72,13 +72,13 @@ def wide_table(name: str, request: TableRequest, analysis: Analysis) -> tuple[Ta
     columns = _leading_columns(titles, analysis, naming)
     numbers: dict[str, list[Any]] = {}
     for variable in analysis.query.beside:
-        column, beside = _beside(variable, lines, naming, request.digits)
+        column, beside = _beside_column(variable, lines, naming, request.digits)
         columns.append(column)
         numbers[str(naming.of(variable))] = beside
     for label in analysis.algorithms:
         heading = naming.of(label)
         if heading in numbers:
-            raise InputError(f"two columns would be headed {heading!r}; change their labels")
+            raise InputError(f"two columns have the heading {heading!r}; change one in `labels`")
         numbers[str(heading)] = [
             line.bands[label].middle if label in line.bands else math.nan for line in lines
         ]
@@ -89,7 +89,7 @@ def wide_table(name: str, request: TableRequest, analysis: Analysis) -> tuple[Ta
     parts = [
         pd.DataFrame(keys, columns=frame.index.names, dtype=object),
         pd.DataFrame(numbers),
-        _further(lines, analysis, naming),
+        _extra_csv_columns(lines, analysis, naming),
     ]
     stored = pd.concat(parts, axis=1)
     rows = [("", line) for line in lines]
@@ -98,8 +98,8 @@ def wide_table(name: str, request: TableRequest, analysis: Analysis) -> tuple[Ta
     return laid_out(name, caption, columns, rows, stored, legends, keys=len(titles)), frame
 
 
-def _key_text(naming: Naming, place: int, line: _Line) -> str:
-    return naming.of(line.key[place])
+def _key_text(naming: Naming, position: int, line: _Line) -> str:
+    return naming.of(line.key[position])
 
 
 def _caption(analysis: Analysis, naming: Naming) -> str:
@@ -109,31 +109,31 @@ def _caption(analysis: Analysis, naming: Naming) -> str:
     opening = joined(title, ": ", legend) if title else legend[0].upper() + legend[1:]
     if not analysis.keys:
         return joined(opening, ".")
-    return joined(opening, ", by ", by_what(analysis, naming), ".")
+    return joined(opening, ", by ", key_names(analysis, naming), ".")
 
 
 def _legends(analysis: Analysis, naming: Naming, lines: list[_Line]) -> list[str]:
     value = analysis.values[0]
     has_a_best = any(line.best_text for line in lines)
-    legends = ["The best of each row is in bold."] if has_a_best else []
-    if analysis.has_repeats and value.legend_of_draws:
-        legends.append(f"It shows {legend_of(value, analysis)}.")
-    if any(cell.duel for cell in analysis.cells):
+    legends = ["The best entry of each row is in bold."] if has_a_best else []
+    if analysis.has_repeats and value.legend_with_repeats:
+        legends.append(f"Each entry is {legend_of(value, analysis)}.")
+    if any(cell.comparison for cell in analysis.cells):
         exact = " Exact methods are not tested." if value.tested == "cost" else ""
-        rival = naming.of(analysis.query.against)
+        baseline = naming.of(analysis.query.against)
         test = f", at {SIGNIFICANT:.0%} in the {TEST}{exact}"
-        legends.append(joined("↓, ↑: significantly lower or higher than ", rival, test))
-    return [*legends, *notes_on_tests(cell.duel for cell in analysis.cells), *analysis.notes]
+        legends.append(joined("↓, ↑: significantly lower or higher than ", baseline, test))
+    return [*legends, *notes_on_tests(cell.comparison for cell in analysis.cells), *analysis.notes]
 
 
 def _leading_columns(titles: list[str], analysis: Analysis, naming: Naming) -> list[Column[_Line]]:
-    """Return a column for each key, and one for n unless every number rests on one run."""
+    """Return a column for each key, and one for n unless every entry is based on one instance."""
     columns: list[Column[_Line]] = [
-        Column(title, partial(_key_text, naming, place), is_numeric=False)
-        for place, title in enumerate(titles)
+        Column(title, partial(_key_text, naming, position), is_numeric=False)
+        for position, title in enumerate(titles)
     ]
     if any(cell.quality.runs > 1 for cell in analysis.cells):
-        legend = "n: the instances that a row's numbers rest on."
+        legend = "n: the number of instances behind the row's values."
         columns.append(Column("n", lambda line: f"{line.instances:,}", legend))
     return columns
 
@@ -150,7 +150,7 @@ def _entry(analysis: Analysis, notation: Notation, label: str, line: _Line) -> E
     cell = line.cells[label]
     band = line.bands[label]
     entry = written(value, cell, notation, analysis.query.reference)
-    # The worst of an algorithm that failed somewhere may be among its failures.
+    # An algorithm's worst ratio may belong to an instance on which it failed.
     is_understated = Mark.CENSORED in entry.marks or (
         value.name == "worst" and cell.quality.answers < cell.quality.measured
     )
@@ -161,18 +161,18 @@ def _entry(analysis: Analysis, notation: Notation, label: str, line: _Line) -> E
     return with_failures(entry, cell)._replace(is_bold=is_best)
 
 
-def _further(lines: list[_Line], analysis: Analysis, naming: Naming) -> pd.DataFrame:
-    """Return, for the CSV, what the other formats show by marks."""
+def _extra_csv_columns(lines: list[_Line], analysis: Analysis, naming: Naming) -> pd.DataFrame:
+    """Return the extra CSV columns that hold what the other formats show as marks."""
     title = "instances" if analysis.keys else "n"
-    further: dict[str, list[Any]] = {title: [line.instances for line in lines]}
+    extra: dict[str, list[Any]] = {title: [line.instances for line in lines]}
     for label in analysis.algorithms:
-        for what, numbers in _further_of(label, lines):
-            further[f"{naming.of(label)} {what}"] = numbers
-    return pd.DataFrame(further)
+        for what, numbers in _extra_columns_of(label, lines):
+            extra[f"{naming.of(label)} {what}"] = numbers
+    return pd.DataFrame(extra)
 
 
-def _further_of(label: str, lines: list[_Line]) -> Iterator[tuple[str, list[Any]]]:
-    """Yield those of an algorithm's further columns that have something to say."""
+def _extra_columns_of(label: str, lines: list[_Line]) -> Iterator[tuple[str, list[Any]]]:
+    """Yield the names and values of an algorithm's extra CSV columns, omitting empty ones."""
     own = [line.bands[label].instances if label in line.bands else 0 for line in lines]
     if any(0 < count < line.instances for count, line in zip(own, lines, strict=True)):
         yield "instances", own
@@ -181,28 +181,30 @@ def _further_of(label: str, lines: list[_Line]) -> Iterator[tuple[str, list[Any]
         counts = [getattr(cell.quality, kind) if cell else 0 for cell in cells]
         if any(counts):
             yield kind, counts
-    duels = [cell.duel if cell else None for cell in cells]
-    if any(duels):
-        yield "p", [duel.holm_p if duel else math.nan for duel in duels]
+    comparisons = [cell.comparison if cell else None for cell in cells]
+    if any(comparisons):
+        yield "p", [pair.holm_p if pair else math.nan for pair in comparisons]
 
 
-def _beside(
+def _beside_column(
     variable: str, lines: list[_Line], naming: Naming, digits: int | None
 ) -> tuple[Column[_Line], list[Any]]:
-    """Return the column of a property of the instances, and its values."""
+    """Return the column for a property of the instances, and its values."""
     runs = next(iter(lines[0].cells.values())).table
     instances = runs["instance_id"].to_numpy()
-    facts = runs[f"beside.{variable}"].to_numpy(object)
+    properties = runs[f"beside.{variable}"].to_numpy(object)
     is_bound = runs[f"is_bound.{variable}"].to_numpy()
     found = {
-        line: _fact_of(variable, instances[line.rows].tolist(), facts[line.rows].tolist())
+        line: _summarise_property(
+            variable, instances[line.rows].tolist(), properties[line.rows].tolist()
+        )
         for line in lines
     }
-    numbers = [fact for fact in found.values() if is_number(fact)]
+    numbers = [item for item in found.values() if is_number(item)]
     notation = notation_for(numbers, "cost", digits)
     heading = naming.of(variable, default=variable.replace("_", " "))
     is_mean = bool(numbers) and any(line.instances > 1 for line in lines)
-    meaning = ": its mean over the row's n instances, if all of them have it."
+    meaning = ": the mean over the row's n instances, if all of them have a value."
     legend = joined(heading, meaning) if is_mean else ""
 
     def entry(line: _Line) -> Entry:
@@ -212,16 +214,18 @@ def _beside(
     return Column(heading, entry, legend), list(found.values())
 
 
-def _fact_of(variable: str, instances: list[int], facts: list[Any]) -> Any:
+def _summarise_property(variable: str, instances: list[int], properties: list[Any]) -> Any:
     """Return the mean of a variable over some instances, or its values if they are not numbers."""
-    known = dict.fromkeys(pair for pair in zip(instances, facts, strict=True) if pd.notna(pair[1]))
-    values = [fact for _, fact in known]
+    known = dict.fromkeys(
+        pair for pair in zip(instances, properties, strict=True) if pd.notna(pair[1])
+    )
+    values = [item for _, item in known]
     if not all(map(is_number, values)):
         return ", ".join(dict.fromkeys(map(spelt, values)))
     covered = {instance for instance, _ in known}
     if len(covered) < len(known):
         raise InputError(
-            f"{variable} differs between the runs on one instance, so it cannot stand beside "
-            "them; show it as the value"
+            f"{variable} differs between the runs on one instance, so it cannot be used in "
+            "`beside`; pass it as `value` instead"
         )
     return sum(values) / len(values) if covered == set(instances) else math.nan
