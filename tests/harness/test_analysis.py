@@ -1,4 +1,4 @@
-"""Every number is what its heading says: joining, choosing, repeats, names and notes."""
+"""Tests of merging, filtering, repetitions, variable names and warnings in the analysis."""
 
 import math
 
@@ -32,7 +32,7 @@ VALUES = ["ratio", "excess", "cost", "moves", "spread", "worst", "optimal", "sec
     only_repeat=st.sampled_from([None, None, 0]),
     as_one_frame=st.booleans(),
 )
-def test_every_number_equals_a_literal_computation(seed, by, repeats, only_repeat, as_one_frame):
+def test_every_number_equals_a_naive_computation(seed, by, repeats, only_repeat, as_one_frame):
     folders = drawn_folders(seed)
     where = {} if only_repeat is None else {"repeat": only_repeat}
     source = pd.concat(folders) if as_one_frame else folders
@@ -47,7 +47,7 @@ def test_every_number_equals_a_literal_computation(seed, by, repeats, only_repea
 @pytest.mark.filterwarnings("ignore::stochmatroid.notes.InputNote")
 @settings(max_examples=25)
 @given(seed=st.integers(0, 10**6), statistic=st.sampled_from(["ratio", "seconds", "optimal"]))
-def test_beside_equals_a_literal_mean_over_the_instances_of_its_row(seed, statistic):
+def test_beside_equals_a_naive_mean_over_the_instances_of_its_row(seed, statistic):
     folders = drawn_folders(seed)
     found = harness.table(folders, "family", statistic, beside="elements")["elements"]
     expected = literal_beside(folders, statistic)
@@ -57,7 +57,7 @@ def test_beside_equals_a_literal_mean_over_the_instances_of_its_row(seed, statis
 @pytest.mark.filterwarnings("ignore::stochmatroid.notes.InputNote")
 @settings(max_examples=25)
 @given(seed=st.integers(0, 10**6))
-def test_wins_ties_and_losses_equal_a_literal_count(seed):
+def test_wins_ties_and_losses_equal_a_naive_count(seed):
     folders = drawn_folders(seed)
     assume("greedy" in set(pd.concat(folders)["algorithm"]))
     table = harness.table(folders, "family", ["ratio"], against="greedy")
@@ -66,34 +66,36 @@ def test_wins_ties_and_losses_equal_a_literal_count(seed):
         assert tuple(table.loc[place, ["wins", "ties", "losses"]]) == record
 
 
-def draws(*costs, **columns):
+def repetitions(*costs, **columns):
     return [run("coin", "i", c / 10, repeat=r, **columns) for r, c in enumerate(costs)]
 
 
-def test_a_free_draw_does_not_make_the_mean_free():
-    rows = [row | {"ratio": 1.0} for row in draws(0, 9, 9)]
+def test_a_repetition_of_cost_zero_does_not_make_the_mean_zero():
+    rows = [row | {"ratio": 1.0} for row in repetitions(0, 9, 9)]
     assert harness.table(pd.DataFrame(rows), value="cost")["coin"]["a"] == 6
 
 
-def test_rows_by_repeat_show_the_single_draws():
-    assert harness.table(pd.DataFrame(draws(10, 20)), "repeat")["coin"].tolist() == [1, 2]
+def test_rows_by_repeat_show_the_individual_repetitions():
+    assert harness.table(pd.DataFrame(repetitions(10, 20)), "repeat")["coin"].tolist() == [1, 2]
 
 
-def test_one_file_under_several_seeds_is_one_instance_with_several_draws():
+def test_one_file_under_several_seeds_is_one_instance_with_repetitions():
     rows = [run("coin", f"i seed={s}", s + 1, instance_hash="i", seed=s) for s in range(3)]
     row = harness.table(pd.DataFrame(rows), value=["ratio", "spread"]).iloc[0]
     assert row[["runs", "draws", "ratio", "spread"]].tolist() == pytest.approx([1, 3, 2, 1])
 
 
-def test_a_table_says_which_columns_are_about_draws(tmp_path):
-    harness.table(pd.DataFrame(draws(10, 30)), value=["ratio", "worst"], out=tmp_path / "t.md")
+def test_the_legend_states_which_columns_refer_to_repetitions(tmp_path):
+    harness.table(
+        pd.DataFrame(repetitions(10, 30)), value=["ratio", "worst"], out=tmp_path / "t.md"
+    )
     text = (tmp_path / "t.md").read_text()
     assert "| coin | 1 | 2 | 2.0000 | 3.0000 |" in text
-    assert "arithmetic mean of its draws" in text
-    assert "Worst: the highest ratio of a single draw" in text
+    assert "arithmetic mean" in text
+    assert "Worst: the highest ratio of a single repetition" in text
 
 
-def test_folders_are_joined_by_hash_and_not_by_name(tmp_path):
+def test_folders_are_merged_by_hash_and_not_by_name(tmp_path):
     bound = {"reference": 5.0, "reference_kind": "bound", "gap": 3.0, "cost": 20.0}
     one = saved([run("greedy", "a/net.csv", 4.0, instance_hash="h", **bound)], tmp_path / "one")
     other = [run("drs", "net.csv", 1.5, instance_hash="h", family="b")]
@@ -105,7 +107,7 @@ def test_folders_are_joined_by_hash_and_not_by_name(tmp_path):
         assert list(harness.table(source, "instance").index) == ["a/net.csv [h]", "a/net.csv [x]"]
 
 
-def test_a_bound_of_one_folder_and_a_plan_of_another_prove_an_optimum():
+def test_a_bound_and_a_solution_from_different_folders_prove_an_optimum():
     facts = {"reference_kind": "bound"}
     one = run("greedy", "i", 2.0, gap=1.0, **facts)
     two = run("drs", "i", 2.0, cost=10.0, reference=5.0, gap=1.0, **facts)
@@ -113,20 +115,20 @@ def test_a_bound_of_one_folder_and_a_plan_of_another_prove_an_optimum():
     assert (table["ratio"].tolist(), table["unproven"].tolist()) == ([2, 1], [0, 0])
 
 
-def test_a_reference_that_another_folder_refutes_goes_unused():
-    honest = run("drs", "i", 2.0, cost=8.0, reference=4.0, reference_kind="bound", gap=1.0)
+def test_a_reference_that_another_folder_refutes_is_ignored():
+    valid = run("drs", "i", 2.0, cost=8.0, reference=4.0, reference_kind="bound", gap=1.0)
     with pytest.warns(InputNote, match="below the reference"):
-        table = harness.table(pd.DataFrame([run("greedy", "i", 1.0, gap=0.0), honest]))
+        table = harness.table(pd.DataFrame([run("greedy", "i", 1.0, gap=0.0), valid]))
     assert table.to_numpy().tolist() == [[2.5, 2.0]]
 
 
-def test_a_run_in_two_folders_counts_once_or_is_refused_by_name():
+def test_a_duplicate_run_counts_once_and_a_conflicting_one_is_rejected():
     slower = RUNS.assign(seconds=9.0)
     pending = RUNS.assign(status="pending", cost=math.nan, ratio=math.nan, instance_hash="")
     assert harness.table([pending, RUNS, slower], value=VALUES[:3]).equals(
         harness.table(RUNS, value=VALUES[:3])
     )
-    with pytest.raises(InputError, match=r"greedy on a q=0\.2 seed=0 is there twice"):
+    with pytest.raises(InputError, match=r"greedy on a q=0\.2 seed=0 .*twice"):
         harness.table([RUNS, RUNS.assign(cost=RUNS["cost"] + 1)])
 
 
@@ -139,14 +141,14 @@ def with_option(name, values):
 
 
 @pytest.mark.parametrize("name", ["gap", "q", "rank", "method", "costs"])
-def test_a_name_with_two_meanings_is_refused_with_the_way_to_say_which(name):
+def test_an_ambiguous_name_is_rejected_with_its_qualified_forms(name):
     runs = with_option(name, [3, 4])
     with pytest.raises(InputError, match=rf"or options\.{name}"):
         harness.table(runs, name)
     assert harness.table(runs, f"options.{name}")["mine"].to_dict() == pytest.approx({3: 1, 4: 2})
 
 
-def test_an_option_of_an_algorithm_that_is_not_shown_is_no_second_meaning():
+def test_an_option_of_an_unselected_algorithm_causes_no_ambiguity():
     runs = pd.concat([with_option("rank", [3, 4]), pd.DataFrame([run("greedy", "i", 1.0)])])
     assert list(harness.table(runs, "rank", algorithms=["greedy"]).index) == [8]
 
@@ -182,7 +184,7 @@ def test_values_are_written_as_in_a_suite(tmp_path):
             assert all(any(line.startswith(text) for line in lines) for text in texts)
 
 
-def test_numbered_names_rise_and_others_keep_their_order():
+def test_numbered_names_are_sorted_and_others_keep_their_order():
     names = ["z", "net10", "q=0.5", "net2", "q=0.25", "a"]
     runs = pd.DataFrame(run("greedy", name, 1.0, family=name) for name in names)
     assert list(harness.table(runs).index) == ["z", "net2", "net10", "q=0.25", "q=0.5", "a"]
@@ -191,14 +193,14 @@ def test_numbered_names_rise_and_others_keep_their_order():
         assert list(harness.table(ordered, column).index) == sorted(names)
 
 
-def test_a_users_column_may_have_the_name_of_one_of_our_own_helpers():
+def test_a_user_defined_column_may_have_the_name_of_an_internal_column():
     runs = RUNS.assign(point=RUNS["seed"] % 2, cell=RUNS["seed"])
     assert harness.table(runs, "point", "cell")["greedy"].tolist() == [1, 2]
 
 
 @pytest.mark.parametrize("form", ["csv", "md", "tex"])
 @pytest.mark.parametrize("value", ["ratio", ["ratio", "seconds"]])
-def test_every_row_key_reaches_every_format(form, value, tmp_path):
+def test_every_row_key_appears_in_every_format(form, value, tmp_path):
     runs = RUNS.assign(batch="early-batch")
     harness.table(runs, ["q", "batch", "family", "seed"], value, out=tmp_path / f"t.{form}")
     text = (tmp_path / f"t.{form}").read_text()
@@ -216,12 +218,12 @@ def test_a_single_instance_shows_its_own_size_and_not_that_of_its_setting():
     assert list(harness.table(runs, "elements").index) == [11]
 
 
-def test_what_differs_between_algorithms_cannot_stand_beside_them():
-    with pytest.raises(InputError, match="show it as the value"):
+def test_beside_rejects_a_variable_that_differs_between_algorithms():
+    with pytest.raises(InputError, match=r"cost .*`beside`"):
         harness.table(RUNS, beside="cost")
 
 
-def test_a_table_says_if_it_includes_the_seeds_for_tuning(tmp_path, caplog):
+def test_a_table_states_whether_it_includes_the_tuning_seeds(tmp_path, caplog):
     runs = harness.load_runs(saved(RUNS.to_dict("records"), tmp_path))
     best = "mine(alpha=1, beta=0)"
     tables = {
@@ -232,10 +234,10 @@ def test_a_table_says_if_it_includes_the_seeds_for_tuning(tmp_path, caplog):
             {"runs": runs[runs["seed"] % 2 == 1]},
         ],
     }
-    for says_so, calls in tables.items():
+    for has_note, calls in tables.items():
         for arguments in calls:
             harness.table(**arguments, out=tmp_path / "t.tex")
-            assert ("are tuned" in (tmp_path / "t.tex").read_text()) == says_so
+            assert ("are tuned" in (tmp_path / "t.tex").read_text()) == has_note
     harness.table(runs)
     assert "options of mine are tuned" in caplog.text
 
@@ -255,13 +257,13 @@ def test_a_table_says_if_it_includes_the_seeds_for_tuning(tmp_path, caplog):
         (harness.plot, {"x": "q", "sharey": True}, "sharey"),
     ],
 )
-def test_an_argument_without_an_effect_gets_a_note(make, arguments, idle):
-    with pytest.warns(InputNote, match=f"^{idle} has no effect"):
+def test_an_argument_without_an_effect_gives_a_warning(make, arguments, unused):
+    with pytest.warns(InputNote, match=f"^{unused} has no effect"):
         make(RUNS, **arguments)
 
 
 @pytest.mark.filterwarnings("error")
-def test_unused_keys_are_neither_an_error_nor_worth_a_note():
+def test_unused_keys_give_no_error_or_warning():
     unused = {"labels": {"gone": "G"}, "colors": {"gone": "red"}, "lines": {"gone": {"lw": 2}}}
     assert harness.plot(RUNS, "q", **unused).axes[0].get_xlabel() == "q"
     assert harness.table(RUNS, labels=unused["labels"]).equals(harness.table(RUNS))

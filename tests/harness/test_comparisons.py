@@ -22,7 +22,7 @@ def table_text(tmp_path, rows, form="md", **shown):
 
 
 def interrupted():
-    """`same` is the greedy, and has run on two of twelve instances."""
+    """Return runs in which `same` equals the greedy, but has finished 2 of 12 instances."""
     rows = [run("greedy", f"{i}", 1.0 + i) for i in range(12)]
     rows += [run("same", f"{i}", 1.0 + i) for i in range(2)]
     return pd.DataFrame(rows + [run("same", f"{i}", math.nan, **PENDING) for i in range(2, 12)])
@@ -74,13 +74,13 @@ def test_a_timeout_can_only_be_slower(own, other, arrow, tmp_path):
 @pytest.mark.parametrize(
     ("seeds", "others", "is_too_few"), [(5, 1, True), (6, 1, False), (6, 2, True), (7, 2, False)]
 )
-def test_a_table_says_when_no_test_can_be_significant(seeds, others, is_too_few, value, tmp_path):
+def test_a_table_states_when_no_test_can_be_significant(seeds, others, is_too_few, value, tmp_path):
     labels = ["greedy", "wait", "buy-now"][: 1 + others]
     rows = [run(x, f"{i}", 1.0 + labels.index(x)) for x in labels for i in range(seeds)]
     text = table_text(tmp_path, rows, value=value, against="greedy")
     assert ("too few instances" in text) == is_too_few
-    chances = harness.table(pd.DataFrame(rows), value=["ratio"], against="greedy")["holm_p"]
-    assert (chances.min() >= 0.05) == is_too_few
+    p_values = harness.table(pd.DataFrame(rows), value=["ratio"], against="greedy")["holm_p"]
+    assert (p_values.min() >= 0.05) == is_too_few
 
 
 @pytest.mark.parametrize(
@@ -92,7 +92,7 @@ def test_a_table_says_when_no_test_can_be_significant(seeds, others, is_too_few,
         ({"value": "cost", "beside": "rank"}, 0),
     ],
 )
-def test_every_number_that_rests_on_a_bound_is_marked(shown, marks, tmp_path):
+def test_every_number_that_is_based_on_a_bound_is_marked(shown, marks, tmp_path):
     rows = [run("greedy", "i", 1.5, **BOUND), run("greedy", "j", 2.0)]
     assert table_text(tmp_path, rows, notes=False, **shown).count("‡") == marks
 
@@ -108,7 +108,7 @@ def two_timings():
     return before.assign(version="before"), after.assign(version="after")
 
 
-def test_a_column_of_the_user_keeps_two_timings_apart():
+def test_a_user_defined_column_distinguishes_two_timings():
     before, after = two_timings()
     times = harness.table([before, after], "version", "seconds")["greedy"]
     assert times.to_dict() == {"before": 2, "after": 0.2}
@@ -176,7 +176,7 @@ def test_a_list_for_x_is_rejected():
         harness.plot(made_up_runs(), ["q", "rank"])
 
 
-def test_the_overlap_check_sees_the_labels_of_minor_ticks():
+def test_the_overlap_check_includes_minor_tick_labels():
     figure = harness.plot(made_up_runs(), "q")
     assert overlapping_texts(figure) == []
     figure.axes[0].set_xticks([0.35, 0.351], ["one", "two"], minor=True)

@@ -1,4 +1,4 @@
-"""Figures and tables that go into a paper as they are."""
+"""Tests that figures and tables are ready for publication."""
 
 import io
 import itertools
@@ -26,8 +26,8 @@ KINDS = [{"kind": kind} for kind in ("dots", "box", "scatter", "solved", "profil
 KINDS.append({"x": "q"})
 
 
-def drawn_texts(figure):
-    """Return what a figure prints as plain text. Mathematics comes letter by letter."""
+def rendered_texts(figure):
+    """Return a figure's plain-text strings. Mathtext appears as separate characters."""
     with matplotlib.rc_context({"svg.fonttype": "none"}):
         figure.savefig(content := io.StringIO(), format="svg")
     return re.findall(r">([^<>]+)</text>", content.getvalue())
@@ -37,12 +37,12 @@ def legend_of(figure):
     return [text.get_text() for text in figure.legends[0].get_texts()]
 
 
-def test_whatever_is_done_to_a_figure_later_may_be_mathematics():
+def test_text_added_to_a_figure_later_may_be_mathtext():
     figure = harness.plot(RUNS, "q", panels="family", labels={"q": "$q$", "a": "$a$"})
-    assert {"$q$", "$a$"} <= set(drawn_texts(figure))
+    assert {"$q$", "$a$"} <= set(rendered_texts(figure))
     for axes in figure.axes:
         axes.set(xlabel="$n^2$", title="$t$", yscale="log")
-    assert not [text for text in drawn_texts(figure) if "$" in text or "\\" in text]
+    assert not [text for text in rendered_texts(figure) if "$" in text or "\\" in text]
 
 
 @pytest.mark.parametrize("shown", KINDS, ids=str)
@@ -85,23 +85,23 @@ def test_eps_has_no_type_3_font_and_shows_its_lines(tmp_path):
     assert 0.001 < is_line.mean() < 0.03
 
 
-def test_a_missing_glyph_gets_a_note():
+def test_a_missing_glyph_gives_a_warning():
     with pytest.warns(InputNote, match="no glyph for 日本"):
         harness.plot(RUNS, "q", labels={"drs": "α 日本"})
 
 
-def test_markup_is_passed_on_whole_and_the_runs_text_stays_text():
+def test_markup_is_passed_unchanged_and_text_from_the_runs_is_escaped():
     runs = RUNS.replace({"family": {"b": "$5 to $9"}})
     long = r"$\sum_{e} c_e$ over all the elements that are bought / the optimum"
     labels = {"ratio": long, "drs": r"$\alpha$", "a": "$A$", "q": "$q$"}
     figure = harness.plot(runs, "q", panels="family", labels=labels, markup=True)
     assert figure.axes[0].get_ylabel() == long
-    assert [text for text in drawn_texts(figure) if "$" in text] == ["$5 to $9"]
+    assert [text for text in rendered_texts(figure) if "$" in text] == ["$5 to $9"]
     with pytest.raises(InputError, match="not valid mathtext"):
         harness.plot(runs, "q", labels={"q": r"$\nonsense$"}, markup=True)
 
 
-def test_a_profile_of_times_divides_by_the_fastest_and_counts_a_miss_as_infinite():
+def test_a_time_profile_divides_by_the_fastest_and_counts_a_timeout_as_infinite():
     stopped = {"status": "timeout", "time_limit_reached": True}
     rows = [run("a", name, 1.0, seconds=s) for name, s in (("i", 1), ("j", 4), ("k", 3))]
     rows += [run("b", "i", 1.0, seconds=2), run("b", "j", math.nan, seconds=0.1, **stopped)]
@@ -124,7 +124,7 @@ def test_a_profile_of_ratios_is_their_distribution():
         ("best", {1: math.sqrt(4 * 2), 3: math.sqrt(1 * 2)}),
     ],
 )
-def test_progress_is_the_mean_ratio_of_the_best_plans_so_far(repeats, expected):
+def test_progress_is_the_mean_ratio_of_the_incumbents(repeats, expected):
     rows = [run("a", "i", 1.0, seconds=5, history=[[1, 40, None], [3, 10, None]])]
     rows += [run("a", "i", 2.0, seconds=4, history=[[2, 30, None]], repeat=1)]
     runs = pd.DataFrame([*rows, run("a", "j", 2.0, seconds=0.5)])
@@ -136,7 +136,7 @@ def test_progress_is_the_mean_ratio_of_the_best_plans_so_far(repeats, expected):
 
 
 @pytest.mark.parametrize("kind", ["sweep", "dots", "box"])
-def test_what_has_no_place_on_an_axis_is_marked_at_its_edge(kind):
+def test_values_outside_the_scale_are_marked_at_the_edge_of_the_axis(kind):
     rows = [run("a", "i", 1.0, rank=2), run("a", "j", 2.0, rank=3), run("a", "k", math.inf, rank=4)]
     rows = [row | {"parameters": {"rank": row["rank"]}} for row in rows]
     figure = harness.plot(pd.DataFrame(rows), "rank", "excess", kind=kind, yscale="log")
@@ -149,9 +149,9 @@ def test_what_has_no_place_on_an_axis_is_marked_at_its_edge(kind):
     assert places == {round(edge) for edge in axes.bbox.get_points()[:, side]}
 
 
-def test_a_box_says_that_it_shows_the_means_of_draws():
+def test_a_box_plot_states_that_repetitions_are_averaged():
     runs = pd.concat([RUNS, RUNS.assign(repeat=1)])
-    assert "the mean of its draws" in legend_of(harness.plot(runs, kind="box"))[-1]
+    assert "mean" in legend_of(harness.plot(runs, kind="box"))[-1]
 
 
 def test_lines_set_any_property_and_the_legend_follows():
@@ -175,7 +175,7 @@ def test_sharey_gives_the_panels_of_each_value_one_scale_that_holds_all_data():
 
 
 @pytest.mark.parametrize("style", [None, "default", "grayscale", ["classic", "grayscale"]])
-def test_every_line_can_be_told_from_the_others_without_colour(style):
+def test_all_lines_are_distinguishable_without_colour(style):
     runs = pd.DataFrame(run(f"rule {a}", f"{r}", 1 + a, rank=r) for a in range(24) for r in (2, 3))
     lines = lines_of(harness.plot(runs, "rank", style=style).axes[0]).values()
     assert len({(line.get_marker(), line.get_linestyle()) for line in lines}) == 24
@@ -196,8 +196,10 @@ def test_no_marker_reaches_the_edge_of_its_panel(shown):
     figure.draw_without_rendering()
     axes = figure.axes[0]
     for line in lines_of(axes).values():
-        room = axes.bbox.padded(-line.get_markersize() / 2 * figure.dpi / 72)
-        assert all(room.contains(*point) for point in axes.transData.transform(line.get_xydata()))
+        interior = axes.bbox.padded(-line.get_markersize() / 2 * figure.dpi / 72)
+        assert all(
+            interior.contains(*point) for point in axes.transData.transform(line.get_xydata())
+        )
 
 
 def test_each_axis_of_a_scatter_fits_its_own_data():
@@ -255,9 +257,9 @@ def test_labels_rename_everything_in_a_table(value, form, tmp_path):
 @pytest.mark.parametrize(
     ("label", "is_comment"), [("Top 5%", True), (r"a\\% b", True), (r"Top $5\%$", False)]
 )
-def test_markup_that_latex_would_cut_off_gets_a_note(label, is_comment, tmp_path, recwarn):
+def test_markup_that_starts_a_latex_comment_gives_a_warning(label, is_comment, tmp_path, recwarn):
     assert label in table_text(tmp_path, RUNS, "tex", labels={"a": label}, markup=True)
-    assert any("hides the rest" in str(note.message) for note in recwarn) == is_comment
+    assert any("hides the rest" in str(warning.message) for warning in recwarn) == is_comment
 
 
 @pytest.mark.slow

@@ -1,3 +1,5 @@
+"""Tests of summary statistics, confidence intervals and paired tests."""
+
 import itertools
 import math
 from dataclasses import replace
@@ -14,14 +16,14 @@ from tests.support.runs import run
 
 
 def runs(ratios, **columns):
-    """One algorithm's runs. A missing ratio is a timeout, and a list gives a value to each run."""
+    """Return one algorithm's runs. A NaN ratio is a timeout, and a list has one value per run."""
     rows = []
     for place, ratio in enumerate(ratios):
         own = {name: x[place] if isinstance(x, list) else x for name, x in columns.items()}
         stopped = {"status": "timeout", "time_limit_reached": True} if math.isnan(ratio) else {}
-        usual = {"cost": ratio, "reference": 1.0, "is_random": True}
-        usual |= {"instance_id": place, "sample_id": place, "pending": 0}
-        rows.append(run("greedy", str(place), ratio, **usual | stopped | own))
+        defaults = {"cost": ratio, "reference": 1.0, "is_random": True}
+        defaults |= {"instance_id": place, "sample_id": place, "pending": 0}
+        rows.append(run("greedy", str(place), ratio, **defaults | stopped | own))
     return pd.DataFrame(rows)
 
 
@@ -29,14 +31,14 @@ def summary(frame):
     return harness.table(frame, None, ["ratio"]).iloc[0]
 
 
-def test_quality_keeps_timeouts_in_sight():
+def test_the_summary_counts_timeouts():
     row = summary(runs([1, 4, math.nan, 2], reference_kind=["optimum"] * 3 + ["bound"]))
     assert row.mean_ratio == pytest.approx(2)
     assert (row.runs, row.answers, row.timeouts, row.unproven) == (4, 3, 1, 1)
     assert (row.worst_ratio, row.share_optimal) == (4, 0.25)
 
 
-def test_nearly_all_is_not_shown_as_all():
+def test_a_percentage_is_never_rounded_to_0_or_100():
     shown = [formatting.percent(share) for share in (0, 1 / 429, 0.5, 428 / 429, 1, math.nan)]
     assert shown == ["0%", "<1%", "50%", ">99%", "100%", "–"]
     assert formatting.percent(2e-6, 2) == "<0.01%"
@@ -47,7 +49,7 @@ def test_names_are_listed_as_in_a_sentence():
 
 
 @pytest.mark.parametrize("count", [2, 3, 10, 30])
-def test_the_interval_covers_on_normal_data(count):
+def test_the_interval_has_95_percent_coverage_on_normal_data(count):
     samples = np.random.default_rng(0).normal(size=(2000, count))
     low, high = np.array(list(map(statistics.interval, samples))).T
     assert 0.935 < ((low < 0) & (high > 0)).mean() < 0.965
@@ -74,26 +76,27 @@ def test_families_are_not_pooled_into_one_test():
     assert math.isnan(statistics.duel(runs([1] * 8, family=[*"ab" * 4]), runs([2] * 8)).wilcoxon_p)
 
 
-def test_a_borrowed_time_is_marked_and_gives_no_time_to_compare(tmp_path):
-    lent = runs([1, 1], seconds=[1, math.nan], borrowed_seconds=[math.nan, 3])
-    row = summary(lent)
+def test_a_reused_time_is_marked_and_gives_no_local_median(tmp_path):
+    reused = runs([1, 1], seconds=[1, math.nan], borrowed_seconds=[math.nan, 3])
+    row = summary(reused)
     assert math.isnan(row.seconds_median)
-    for frame, text in ((lent, r"| \[2\] |"), (runs([1], seconds=2.0, interpreted=True), r"2\*")):
+    for frame, text in ((reused, r"| \[2\] |"), (runs([1], seconds=2.0, interpreted=True), r"2\*")):
         harness.table(frame, value="seconds", out=tmp_path / "t.md")
         assert text in (tmp_path / "t.md").read_text()
 
 
-def test_a_median_is_marked_when_timeouts_decide_it():
+def test_a_median_is_marked_when_it_depends_on_timeouts():
     assert summary(runs([1, math.nan, math.nan], seconds=[1, 5, 5])).median_censored
     assert not summary(runs([1, 1, math.nan], seconds=[1, 2, 5])).median_censored
 
 
-def test_duels_are_paired():
-    ours, theirs = runs([1, 1.1, 1.2, 1.3, 1.4, 2, 9]), runs([1.5, 1.5, 1.5, 1.5, math.nan, 2])
-    duel = statistics.duel(ours, theirs[::-1])
-    assert (duel.met, duel.wins, duel.ties, duel.losses) == (6, 5, 1, 0)
-    assert duel.cost_ratio == pytest.approx((1 * 1.1 * 1.2 * 1.3 / 1.5**4) ** 0.2)
-    assert (duel.wilcoxon_p, duel.ranks_favour_it) == (2 / 2**5, True)
+def test_comparisons_are_paired_by_instance():
+    subject = runs([1, 1.1, 1.2, 1.3, 1.4, 2, 9])
+    baseline = runs([1.5, 1.5, 1.5, 1.5, math.nan, 2])
+    result = statistics.duel(subject, baseline[::-1])
+    assert (result.met, result.wins, result.ties, result.losses) == (6, 5, 1, 0)
+    assert result.cost_ratio == pytest.approx((1 * 1.1 * 1.2 * 1.3 / 1.5**4) ** 0.2)
+    assert (result.wilcoxon_p, result.ranks_favour_it) == (2 / 2**5, True)
 
 
 def test_fixed_instances_get_no_interval_and_no_test():
@@ -106,7 +109,7 @@ def test_an_exact_method_gets_no_test():
     assert math.isnan(statistics.duel(runs([1] * 8, method="milp"), runs([2] * 8)).wilcoxon_p)
 
 
-def test_the_share_saved_ignores_a_shift_of_all_costs():
+def test_the_fraction_saved_ignores_a_shift_of_all_costs():
     for shift in (0, 100):
         shifted = runs(
             [1, 1], cost=[2 + shift, 4 + shift], reference=1 + shift, simple_cost=5 + shift
@@ -115,15 +118,15 @@ def test_the_share_saved_ignores_a_shift_of_all_costs():
 
 
 def test_holms_correction_gives_the_values_of_its_definition():
-    duel = statistics.duel(runs([1]), runs([2]))
+    comparison = statistics.duel(runs([1]), runs([2]))
     rows = statistics.with_holm(
-        [replace(duel, wilcoxon_p=p) for p in (0.04, 0.01, math.nan, 0.03, 0.5)]
+        [replace(comparison, wilcoxon_p=p) for p in (0.04, 0.01, math.nan, 0.03, 0.5)]
     )
     expected = [0.09, 0.04, math.nan, 0.09, 0.5]
     assert [row.holm_p for row in rows] == pytest.approx(expected, nan_ok=True)
 
 
-def test_one_draw_at_several_prices_is_one_sample():
+def test_one_instance_at_several_first_stage_scales_is_one_sample():
     def table(scales):
         rows = []
         for seed, scale in itertools.product(range(6), scales):

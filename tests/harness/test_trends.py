@@ -1,4 +1,4 @@
-"""The fitted growth of a ratio."""
+"""Tests of the estimated growth of the ratio with the instance size."""
 
 import numpy as np
 import pytest
@@ -20,7 +20,7 @@ def test_the_slope_is_that_of_least_squares():
     assert growth_per_doubling(SIZES, ratios).value == pytest.approx(100 * np.expm1(expected))
 
 
-def test_the_interval_covers_though_small_sizes_scatter_more():
+def test_the_interval_has_95_percent_coverage_under_heteroscedasticity():
     slopes = [
         growth_per_doubling(SIZES, noisy(0.01 * STEPS, seed, 0.2 / SIZES)) for seed in range(400)
     ]

@@ -1,4 +1,4 @@
-"""A table of runs as `load_runs` gives it, without running anything."""
+"""Synthetic runs in the format of `load_runs`, for tests that need not run any algorithm."""
 
 import itertools
 import json
@@ -21,6 +21,7 @@ VARIANTS = {
 
 
 def run(algorithm, instance, ratio, **columns):
+    """Return one row of runs.csv. Keyword arguments override its columns."""
     row = {name: _EMPTY.get(kind, 0) for name, kind in COLUMNS.items()}
     row |= {"instance": instance, "instance_hash": instance, "family": "a", "rank": 8}
     row |= {"algorithm": algorithm, "method": algorithm, "status": "feasible", "seconds": 1.0}
@@ -29,7 +30,7 @@ def run(algorithm, instance, ratio, **columns):
 
 
 def made_up_runs():
-    """Two families, three values of q and four seeds, for greedy, drs and four variants."""
+    """Return runs of greedy, drs and four variants on two families, three q and four seeds."""
     rng = np.random.default_rng(0)
     rows = []
     for family, q, seed in itertools.product("ab", (0.2, 0.5, 0.8), range(4)):
@@ -46,7 +47,7 @@ def made_up_runs():
 
 @cache
 def published_runs(suite):
-    """The published runs of a suite. They are read once, so do not change them."""
+    """Return the published runs of a suite. The result is cached, so do not modify it."""
     return load_runs(PUBLISHED / suite)
 
 

@@ -1,4 +1,4 @@
-"""A report never rewards failing, and never counts one instance twice."""
+"""A report never rewards failure, and never counts an instance twice."""
 
 import pandas as pd
 import pytest
@@ -20,7 +20,7 @@ def test_each_file_is_measured_against_its_own_baseline(suite, tmp_path):
 
 
 @pytest.mark.usefixtures("no_pictures")
-def test_giving_up_on_hard_instances_earns_nothing(suite, write, tmp_path):
+def test_failing_on_hard_instances_does_not_improve_a_mean(suite, write, tmp_path):
     write(
         "mine.py",
         """from stochmatroid import Instance, UniformMatroid, evaluate
