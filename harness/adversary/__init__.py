@@ -1,1 +1,1 @@
-"""Searches for the costs on which an algorithm does worst."""
+"""The search for costs on which an algorithm has its highest approximation ratio."""

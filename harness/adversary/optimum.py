@@ -1,4 +1,4 @@
-"""The optimum of many instances on one small matroid."""
+"""Fast computation of the optimal cost for many instances on one small matroid."""
 
 from collections.abc import Callable
 
@@ -8,41 +8,44 @@ from baselines.branch_bound import branch_bound
 from stochmatroid import Instance, Matroid
 from stochmatroid.evaluation import weighted
 
-# Beyond this many pairs of a base and a part of it, branch and bound is faster.
-_MOST_PAIRS = 60_000
+# With more pairs of a base and a subset of it, branch and bound is faster than enumeration.
+_MAX_PAIRS = 60_000
 
 
-def optimum_on(matroid: Matroid) -> Callable[[Instance], float]:
-    bases = _bases(matroid, _MOST_PAIRS >> matroid.rank) if matroid.size < 63 else None
+def make_optimum_function(matroid: Matroid) -> Callable[[Instance], float]:
+    """Return a function that computes the optimal cost of any instance on this matroid."""
+    bases = _enumerate_bases(matroid, _MAX_PAIRS >> matroid.rank) if matroid.size < 63 else None
     if bases is None:
         return lambda instance: branch_bound(instance).cost
     choices = (np.arange(2**matroid.rank)[:, None] >> np.arange(matroid.rank)) & 1
     bits = 1 << bases
-    now = (bits @ choices.T).ravel()
-    later = np.repeat(bits.sum(axis=1), len(choices)) - now
-    sets, numbers = np.unique(np.append(now, later), return_inverse=True)
+    first_masks = (bits @ choices.T).ravel()
+    second_masks = np.repeat(bits.sum(axis=1), len(choices)) - first_masks
+    sets, set_indices = np.unique(np.append(first_masks, second_masks), return_inverse=True)
     members = ((sets[:, None] >> np.arange(matroid.size)) & 1).astype(float)
-    order = np.argsort(now, kind="stable")
-    firsts, starts = np.unique(numbers[: len(now)][order], return_index=True)
-    completions = numbers[len(now) :][order]
+    order = np.argsort(first_masks, kind="stable")
+    first_stages, starts = np.unique(set_indices[: len(first_masks)][order], return_index=True)
+    completions = set_indices[len(first_masks) :][order]
 
-    def enumerated(instance: Instance) -> float:
+    def optimum_by_enumeration(instance: Instance) -> float:
         costs = weighted(instance.probabilities[:, None], instance.second_stage) @ members.T
         recourse = np.minimum.reduceat(costs[:, completions], starts, axis=1).sum(axis=0)
-        return float(((members @ instance.first_stage)[firsts] + recourse).min())
+        return float(((members @ instance.first_stage)[first_stages] + recourse).min())
 
-    return enumerated
+    return optimum_by_enumeration
 
 
-def _bases(matroid: Matroid, most: int) -> np.ndarray | None:
-    """Return all bases, or None if there are more than `most`."""
+def _enumerate_bases(matroid: Matroid, max_count: int) -> np.ndarray | None:
+    """Return all bases, or None if there are more than `max_count`."""
     found: list[list[int]] = []
-    waiting: list[tuple[list[int], int]] = [([], 0)]
-    while waiting and len(found) <= most:
-        chosen, element = waiting.pop()
+    stack: list[tuple[list[int], int]] = [([], 0)]
+    while stack and len(found) <= max_count:
+        chosen, element = stack.pop()
         base = matroid.kernels.scan(np.array([*chosen, *range(element, matroid.size)])).tolist()
         if len(base) == matroid.rank:
             found.append(base)
-            # Every other base leaves this one at some place, for a later element.
-            waiting += [(base[:at], base[at] + 1) for at in range(len(chosen), len(base))]
-    return None if len(found) > most else np.array(found, np.int64).reshape(len(found), -1)
+            # Every other base first differs from this one at some position, by a later element.
+            stack += [
+                (base[:position], base[position] + 1) for position in range(len(chosen), len(base))
+            ]
+    return None if len(found) > max_count else np.array(found, np.int64).reshape(len(found), -1)
