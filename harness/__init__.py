@@ -1,4 +1,4 @@
-"""Suites, the runner, the store, reports and the command line. These names are public too."""
+"""The benchmark harness, which runs suites and turns their results into figures and tables."""
 
 from harness.interface import (
     draw_plan,

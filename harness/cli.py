@@ -1,4 +1,4 @@
-"""The command line. Commands import their work when called, so that --help is instant."""
+"""The command-line interface. Commands defer their imports, so that --help is fast."""
 
 import sys
 from pathlib import Path
@@ -7,8 +7,8 @@ from typing import Annotated, Any
 import typer
 from typer import Argument, Option
 
-from harness.commands.reading import File, Reader, reads_instance
-from harness.commands.terminal import as_a_command
+from harness.commands.reader_options import File, Reader, with_reader_options
+from harness.commands.terminal import command_context
 
 app = typer.Typer(
     help="Benchmark harness for the two-stage stochastic matroid base problem.",
@@ -19,40 +19,73 @@ app = typer.Typer(
 )
 
 PLOT_SUFFIXES = (".png", ".pdf", ".svg")
-Algorithm = Annotated[str, Option(help="A name from `list`, or my_file.py:function.")]
-Options = Annotated[list[str] | None, Option(help="An algorithm's option, as NAME=VALUE.")]
-Added = Annotated[list[str] | None, Option("--with", help="Add my_file.py:function.")]
-Shape = Annotated[str, Argument(help="A name from `list`, a real network, or a file.")]
-Parameters = Annotated[list[str] | None, Argument(help="As NAME=VALUE, such as side=6.")]
-Costs = Annotated[str | None, Option(help="For a structure. Default: uniform.")]
-Sheet = Annotated[str | None, Option(help="The sheet of a workbook that has several.")]
+Algorithm = Annotated[
+    str, Option(help="Algorithm to run: a name from `list`, or my_file.py:function.")
+]
+Options = Annotated[
+    list[str] | None, Option(help="Set an option of the algorithm, as NAME=VALUE. Can be repeated.")
+]
+AddedAlgorithms = Annotated[
+    list[str] | None,
+    Option("--with", help="Add an algorithm, as my_file.py:function. Can be repeated."),
+]
+Shape = Annotated[
+    str, Argument(help="A structure or generator from `list`, a real network, or a file.")
+]
+Parameters = Annotated[
+    list[str] | None, Argument(help="Generator parameters as NAME=VALUE, such as side=6.")
+]
+Costs = Annotated[str | None, Option(help="Cost model to apply to a structure. Default: uniform.")]
+Sheet = Annotated[str | None, Option(help="Sheet to read from an Excel workbook.")]
 Plot = Annotated[
-    str | None, Option(metavar="[IMAGE]", help="Draw the plan, by default to FILE-plan.png.")
+    str | None,
+    Option(metavar="[IMAGE]", help="Plot the solution to an image. Default: FILE-plan.png."),
 ]
-Subject = Annotated[str | None, Option(help="The label of the algorithm to report on.")]
-Width = Annotated[float | None, Option(help="Of figures, in inches. Default: 3.4.")]
-Font = Annotated[str | None, Option(help="Of figures, such as serif.")]
-FontSize = Annotated[float | None, Option(help="In points. Default: 7.")]
-Style = Annotated[list[str] | None, Option(help="A matplotlib style, by name or file.")]
-Runs = Annotated[list[Path], Argument(help="Output folders or runs.csv files, taken as one.")]
-Markup = Annotated[bool, Option("--markup", help="Labels and captions are mathtext or LaTeX.")]
-Values = Annotated[list[str] | None, Option(help="ratio (default), excess, seconds or optimal.")]
-Labels = Annotated[list[str] | None, Option(help="A label, once for each. Default: all.")]
-Where = Annotated[list[str] | None, Option(help="Keep the runs with NAME=VALUE.")]
-Renamed = Annotated[list[str] | None, Option(help="Show a name as other text: NAME=TEXT.")]
-Scale = Annotated[str | None, Option(help="linear, log, or ratio (stretched near 1).")]
-Repeats = Annotated[str, Option(help="Of repeated runs, take the mean or the best.")]
+Subject = Annotated[str | None, Option(help="Label of the algorithm that the report is about.")]
+Width = Annotated[float | None, Option(help="Figure width in inches. Default: 3.4.")]
+Font = Annotated[str | None, Option(help="Font family for figures, such as serif.")]
+FontSize = Annotated[float | None, Option(help="Font size in points. Default: 7.")]
+Style = Annotated[
+    list[str] | None, Option(help="Name or file of a matplotlib style. Can be repeated.")
+]
+Runs = Annotated[
+    list[Path], Argument(help="Output folders or runs.csv files, treated as one experiment.")
+]
+Markup = Annotated[
+    bool, Option("--markup", help="Interpret labels and captions as mathtext or LaTeX.")
+]
+Values = Annotated[
+    list[str] | None,
+    Option(help="Value to show, such as ratio (default), excess, seconds or optimal."),
+]
+AlgorithmLabels = Annotated[
+    list[str] | None, Option(help="Label of an algorithm to show. Can be repeated. Default: all.")
+]
+Where = Annotated[
+    list[str] | None, Option(help="Keep only the runs with NAME=VALUE. Can be repeated.")
+]
+DisplayNames = Annotated[
+    list[str] | None, Option(help="Set a display name, as NAME=TEXT. Can be repeated.")
+]
+Scale = Annotated[str | None, Option(help="Axis scale: linear, log, or ratio (stretched near 1).")]
+Repeats = Annotated[str, Option(help="How to aggregate the repetitions of a run: mean or best.")]
 Reference = Annotated[
-    str, Option(help="optimum, best-found (by any run), or best-known (for the suite hard).")
+    str,
+    Option(
+        help="Denominator of the ratios: optimum, best-found (by any run), "
+        "or best-known (for the suite `hard`)."
+    ),
 ]
-Force = Annotated[bool, Option("--force", help="Replace the file if it exists.")]
-Seed = Annotated[int, Option(min=0, help="Seed for whatever is random.")]
-Json = Annotated[bool, Option("--json", help="Print one JSON object.")]
-Jobs = Annotated[int | None, Option(min=1, max=4096, help="Runs at once. Default: one per core.")]
+Force = Annotated[bool, Option("--force", help="Overwrite the output file if it exists.")]
+Seed = Annotated[int, Option(min=0, help="Seed of the random number generators.")]
+Json = Annotated[bool, Option("--json", help="Print the result as one JSON object.")]
+Jobs = Annotated[
+    int | None, Option(min=1, max=4096, help="Number of parallel workers. Default: one per core.")
+]
 
 
-def _show_version(asked: bool) -> None:
-    if asked:
+def _show_version(requested: bool) -> None:
+    if requested:
         from importlib.metadata import version
 
         print(f"stochmatroid {version('stochmatroid')}")
@@ -74,8 +107,10 @@ def _before_any_command(
 
 
 @app.command()
-def init(folder: Annotated[Path, Argument(help="Where to write it.")]) -> None:
-    """Write a working starter: a table, an algorithm and a suite."""
+def init(
+    folder: Annotated[Path, Argument(help="Folder in which to write the starter files.")],
+) -> None:
+    """Write an example instance, algorithm and suite to a folder."""
     from harness.commands.init import write_starter
 
     print(write_starter(folder))
@@ -83,32 +118,43 @@ def init(folder: Annotated[Path, Argument(help="Where to write it.")]) -> None:
 
 @app.command()
 def run(
-    suite: Annotated[str, Argument(help="A name from `list`, or the path of a .toml file.")],
+    suite: Annotated[str, Argument(help="A suite name from `list`, or the path of a .toml file.")],
     out: Annotated[Path | None, Option(help="Output folder. Default: results/SUITE.")] = None,
-    added: Added = None,
+    added: AddedAlgorithms = None,
     references: Annotated[
-        str | None, Option(help="Borrow optima and rivals' runs from `published`, or a runs.csv.")
+        str | None,
+        Option(help="Reuse optima and baseline results from `published` or from a runs.csv."),
     ] = None,
     rerun_rivals: Annotated[
-        bool, Option("--rerun-rivals", help="Borrow only the exact methods, to time the rest here.")
+        bool,
+        Option(
+            "--rerun-rivals",
+            help="With --references, reuse only exact methods and time the others locally.",
+        ),
     ] = False,
     only: Annotated[
-        list[str] | None, Option(metavar="PATTERN", help="Run these blocks or instances, by name.")
+        list[str] | None,
+        Option(
+            metavar="PATTERN", help="Run only the blocks or instances that match. Can be repeated."
+        ),
     ] = None,
-    seeds: Annotated[int | None, Option(min=1, help="So many seeds in every block.")] = None,
+    seeds: Annotated[int | None, Option(min=1, help="Number of seeds per block.")] = None,
     dry_run: Annotated[
         bool,
-        Option("--dry-run", help="Say what is done, what is to compute and why, and run nothing."),
+        Option("--dry-run", help="Show which runs would be computed and why, and run nothing."),
     ] = False,
     keep_rows: Annotated[
         bool,
-        Option("--keep-rows", help="Keep your code's rows, though data in its folder changed."),
+        Option("--keep-rows", help="Reuse cached results even if data files have changed."),
     ] = False,
     rerun: Annotated[
-        list[str] | None, Option(metavar="LABEL", help="Compute this algorithm's rows anew.")
+        list[str] | None,
+        Option(metavar="LABEL", help="Recompute this algorithm's results. Can be repeated."),
     ] = None,
     subject: Subject = None,
-    data: Annotated[Path | None, Option(help="The folder of the suite's instance files.")] = None,
+    data: Annotated[
+        Path | None, Option(help="Folder that contains the suite's instance files.")
+    ] = None,
     jobs: Jobs = None,
     scheduler: Annotated[str | None, Option(help="Address of a Dask scheduler to run on.")] = None,
     report: Annotated[bool, Option(help="Also write tables, figures and report.html.")] = True,
@@ -117,8 +163,8 @@ def run(
     font_size: FontSize = None,
     style: Style = None,
 ) -> None:
-    """Run a suite, or what is still missing of it."""
-    from harness.commands.run import preview, run_suite
+    """Run a suite, or resume it."""
+    from harness.commands.run import preview_suite, run_suite
     from harness.commands.run_options import RunOptions, default_out
 
     out = out or default_out(suite, added or [])
@@ -138,42 +184,56 @@ def run(
         rerun=rerun or [],
     )
     if dry_run:
-        preview(suite, options)
+        preview_suite(suite, options)
         return
-    look = _look(width, font, font_size, style) if report else None
-    code, _ = run_suite(suite, options, look)
+    figure_style = _figure_style(width, font, font_size, style) if report else None
+    code, _ = run_suite(suite, options, figure_style)
     raise typer.Exit(code)
 
 
 @app.command()
 def plot(
     folders: Runs,
-    out: Annotated[Path, Option(help="A .pdf, .png, .svg or .eps file.")],
-    x: Annotated[str | None, Option(help="A column, parameter or option, such as rank.")] = None,
+    out: Annotated[Path, Option(help="Output file: .pdf, .png, .svg or .eps.")],
+    x: Annotated[
+        str | None, Option(help="Column, parameter or option on the x axis, such as rank.")
+    ] = None,
     y: Values = None,
     kind: Annotated[
-        str, Option(help="sweep, dots, box, scatter, solved, profile or progress.")
+        str, Option(help="Type of plot: sweep, dots, box, scatter, solved, profile or progress.")
     ] = "sweep",
-    algorithm: Labels = None,
-    panels: Annotated[str | None, Option(help="A panel for each value of this name.")] = None,
+    algorithm: AlgorithmLabels = None,
+    panels: Annotated[
+        str | None,
+        Option(help="Plot one panel for each value of this column, parameter or option."),
+    ] = None,
     where: Where = None,
-    label: Renamed = None,
-    color: Annotated[list[str] | None, Option(help="As LABEL=COLOUR.")] = None,
-    line: Annotated[list[str] | None, Option(help="As LABEL:PROPERTY=VALUE.")] = None,
+    label: DisplayNames = None,
+    color: Annotated[
+        list[str] | None, Option(help="Set an algorithm's colour, as LABEL=COLOUR.")
+    ] = None,
+    line: Annotated[
+        list[str] | None,
+        Option(help="Set a property of an algorithm's line, as LABEL:PROPERTY=VALUE."),
+    ] = None,
     markup: Markup = False,
     xscale: Scale = None,
     yscale: Scale = None,
-    sharey: Annotated[bool, Option("--sharey", help="Give the panels one scale.")] = False,
+    sharey: Annotated[
+        bool, Option("--sharey", help="Use the same y axis in all panels that show one value.")
+    ] = False,
     repeats: Repeats = "mean",
     reference: Reference = "optimum",
     width: Width = None,
-    height: Annotated[float | None, Option(help="In inches. Default: what it needs.")] = None,
+    height: Annotated[
+        float | None, Option(help="Figure height in inches. Default: automatic.")
+    ] = None,
     font: Font = None,
     font_size: FontSize = None,
     style: Style = None,
 ) -> None:
-    """Draw one figure of your choice from a folder's runs."""
-    from harness.commands.exhibits import lines_of, pairs_of, where_of
+    """Plot a custom figure from the results of a suite."""
+    from harness.commands.plot_arguments import parse_filters, parse_line_properties, parse_pairs
     from harness.figures.making import make_figure
     from harness.figures.request import PlotRequest
     from harness.figures.style import COLUMN_WIDTH
@@ -184,10 +244,10 @@ def plot(
         kind=kind,
         algorithms=algorithm,
         panels=panels,
-        where=where_of(where),
-        labels=pairs_of(label),
-        colors=pairs_of(color),
-        lines=lines_of(line),
+        where=parse_filters(where),
+        labels=parse_pairs(label),
+        colors=parse_pairs(color),
+        lines=parse_line_properties(line),
         xscale=xscale,
         yscale=yscale,
         sharey=sharey,
@@ -196,7 +256,7 @@ def plot(
         reference=reference,
         markup=markup,
     )
-    make_figure(folders, request, _look(width, font, font_size, style), ax=None, out=out)
+    make_figure(folders, request, _figure_style(width, font, font_size, style), ax=None, out=out)
     print(f"Figure: {out}")
 
 
@@ -204,25 +264,35 @@ def plot(
 def table(
     folders: Runs,
     rows: Annotated[
-        list[str] | None, Option(help="A column, parameter or option. Default: family.")
+        list[str] | None, Option(help="Column, parameter or option to group by. Default: family.")
     ] = None,
     value: Values = None,
-    algorithm: Labels = None,
-    out: Annotated[Path | None, Option(help="A .tex, .md or .csv file. Default: print it.")] = None,
+    algorithm: AlgorithmLabels = None,
+    out: Annotated[
+        Path | None, Option(help="Output file: .tex, .md or .csv. Default: standard output.")
+    ] = None,
     where: Where = None,
-    label: Renamed = None,
-    beside: Annotated[list[str] | None, Option(help="A column to add, such as best_known.")] = None,
-    against: Annotated[str | None, Option(help="Test the others against this one.")] = None,
+    label: DisplayNames = None,
+    beside: Annotated[
+        list[str] | None, Option(help="Additional column to show, such as best_known.")
+    ] = None,
+    against: Annotated[
+        str | None, Option(help="Test the other algorithms against the one with this label.")
+    ] = None,
     repeats: Repeats = "mean",
     reference: Reference = "optimum",
-    matched: Annotated[bool, Option(help="Use only the instances that all ran on.")] = True,
-    caption: Annotated[str | None, Option(help="A sentence.")] = None,
-    digits: Annotated[int | None, Option(help="Decimals. Default: what suits the value.")] = None,
+    matched: Annotated[
+        bool, Option(help="Use only the instances on which all algorithms returned a solution.")
+    ] = True,
+    caption: Annotated[str | None, Option(help="Caption of the table.")] = None,
+    digits: Annotated[
+        int | None, Option(help="Number of decimals. Default: depends on the value.")
+    ] = None,
     markup: Markup = False,
     notes: Annotated[bool, Option(help="Write a legend below the table.")] = True,
 ) -> None:
-    """Make one table of your choice from a folder's runs."""
-    from harness.commands.exhibits import pairs_of, where_of
+    """Make a custom table from the results of a suite."""
+    from harness.commands.plot_arguments import parse_filters, parse_pairs
     from harness.tables.making import make_table
     from harness.tables.request import TableRequest
 
@@ -231,8 +301,8 @@ def table(
         rows=rows or "family",
         value=values[0] if len(values) == 1 else values,
         algorithms=algorithm,
-        where=where_of(where),
-        labels=pairs_of(label),
+        where=parse_filters(where),
+        labels=parse_pairs(label),
         beside=beside,
         against=against,
         repeats=repeats,
@@ -243,86 +313,113 @@ def table(
         markup=markup,
         notes=notes,
     )
-    made, _ = make_table(folders, request, out, is_printed=True)
-    print(made.markdown().rstrip() if out is None else f"Table: {out}")
+    result, _ = make_table(folders, request, out, is_printed=True)
+    print(result.markdown().rstrip() if out is None else f"Table: {out}")
 
 
 @app.command()
-@reads_instance
+@with_reader_options
 def solve(
     read: Reader,
     file: File,
     algorithm: Algorithm = "greedy",
-    time_limit: Annotated[float | None, Option(help="Seconds. Default: no limit.")] = None,
+    time_limit: Annotated[
+        float | None, Option(help="Time limit in seconds. Default: no limit.")
+    ] = None,
     seed: Seed = 0,
     as_json: Json = False,
-    solver: Annotated[str | None, Option(help="For milp: cbc (default) or highs.")] = None,
+    solver: Annotated[
+        str | None, Option(help="Solver for milp and milp-plain: cbc (default) or highs.")
+    ] = None,
     option: Options = None,
     threads: Annotated[
-        int | None, Option(min=1, help="Default: all cores, if it is large.")
+        int | None,
+        Option(
+            min=1, help="Number of threads. Default: one per core for a large instance, else 1."
+        ),
     ] = None,
     plot: Plot = None,
 ) -> None:
     """Solve one instance with one algorithm."""
-    from harness.commands.attempts import attempts
+    from harness.commands.algorithm_runner import open_runner
     from harness.commands.name_values import parse_settings
     from harness.commands.solve import solve as solve_one
 
     options = parse_settings([*(option or []), *([f"solver={solver}"] if solver else [])])
-    with attempts(time_limit, seed, threads) as runner:
-        raise typer.Exit(solve_one(read, algorithm, options, runner, as_json, _image(plot, file)))
+    with open_runner(time_limit, seed, threads) as runner:
+        raise typer.Exit(
+            solve_one(read, algorithm, options, runner, as_json, _plot_path(plot, file))
+        )
 
 
 @app.command()
-@reads_instance
+@with_reader_options
 def compare(
     read: Reader,
     file: File,
-    added: Added = None,
-    time_limit: Annotated[float, Option(help="Seconds for each algorithm.")] = 60,
+    added: AddedAlgorithms = None,
+    time_limit: Annotated[float, Option(help="Time limit in seconds for each algorithm.")] = 60,
     seed: Seed = 0,
     as_json: Json = False,
     plot: Plot = None,
 ) -> None:
-    """Run every applicable algorithm on one instance, and say what to buy now."""
-    from harness.commands.attempts import attempts, sparing_compilation
+    """Run every applicable algorithm on one instance.
+
+    The output compares their costs and times, and lists the best first-stage solution.
+    """
+    from harness.commands.algorithm_runner import interpret_if_tiny, open_runner
     from harness.commands.compare import compare as compare_all
 
-    with attempts(time_limit, seed) as runner, sparing_compilation(instance := read()):
-        raise typer.Exit(compare_all(instance, added or [], runner, as_json, _image(plot, file)))
+    with open_runner(time_limit, seed) as runner, interpret_if_tiny(instance := read()):
+        raise typer.Exit(
+            compare_all(instance, added or [], runner, as_json, _plot_path(plot, file))
+        )
 
 
 @app.command()
-@reads_instance
+@with_reader_options
 def evaluate(
     read: Reader,
     file: File,
-    plan: Annotated[str, Argument(help="A file from `solve --json`; or indices or labels: 0,3")],
-    labels: Annotated[bool, Option("--labels", help="Numbers in the plan are labels.")] = False,
+    plan: Annotated[
+        str,
+        Argument(
+            help="The solution: a file from `solve --json`, or indices or labels such as 0,3."
+        ),
+    ],
+    labels: Annotated[
+        bool, Option("--labels", help="Read numbers in the solution as labels, not as indices.")
+    ] = False,
     as_json: Json = False,
 ) -> None:
-    """Price a given first stage: in expectation, by scenario, and in the worst 5%."""
-    from harness.commands.attempts import sparing_compilation
-    from harness.commands.evaluate import plan_from, priced
+    """Evaluate a given first-stage solution.
+
+    The output has its expected cost, its cost in each scenario, and the mean of the worst 5%.
+    """
+    from harness.commands.algorithm_runner import interpret_if_tiny
+    from harness.commands.evaluate import format_evaluation, read_first_stage
 
     instance = read()
-    with sparing_compilation(instance):
-        print(priced(instance, plan_from(plan, instance, labels), as_json))
+    with interpret_if_tiny(instance):
+        print(format_evaluation(instance, read_first_stage(plan, instance, labels), as_json))
 
 
 @app.command()
-@reads_instance
+@with_reader_options
 def export(
     read: Reader,
     file: File,
-    out: Annotated[Path, Option(help="A new .mps or .lp file.")],
+    out: Annotated[Path, Option(help="Output file: .mps or .lp.")],
     force: Force = False,
 ) -> None:
-    """Write a complete integer program, for Gurobi, CPLEX, SCIP or HiGHS."""
-    from harness.commands.export import export as write
-    from harness.commands.generate import refuse_to_replace
+    """Write an instance as an integer program.
 
-    refuse_to_replace(out, force)
+    The file can be read by solvers such as Gurobi, CPLEX, SCIP and HiGHS.
+    """
+    from harness.commands.export import export as write
+    from harness.commands.generate import check_overwrite
+
+    check_overwrite(out, force)
     print(write(read(), out))
 
 
@@ -334,23 +431,34 @@ def saa(
     sheet: Sheet = None,
     algorithm: Algorithm = "branch-bound",
     option: Options = None,
-    scenarios: Annotated[int, Option(min=1, help="In each sample.")] = 20,
-    candidates: Annotated[int, Option(min=1, help="Samples to plan on.")] = 4,
-    replications: Annotated[int, Option(min=2, help="Samples for the bound on the gap.")] = 20,
-    test_scenarios: Annotated[int, Option(min=2, help="To price the plan on.")] = 2000,
-    confidence: Annotated[float, Option(help="Of the interval and the bound.")] = 0.95,
-    time_limit: Annotated[float, Option(min=0, help="Seconds for each sample.")] = 10,
+    scenarios: Annotated[int, Option(min=1, help="Number of scenarios in each sample.")] = 20,
+    candidates: Annotated[
+        int, Option(min=1, help="Number of samples from which candidate solutions are computed.")
+    ] = 4,
+    replications: Annotated[
+        int, Option(min=2, help="Number of samples used to bound the optimality gap.")
+    ] = 20,
+    test_scenarios: Annotated[
+        int, Option(min=2, help="Number of scenarios on which the solution is evaluated.")
+    ] = 2000,
+    confidence: Annotated[
+        float, Option(help="Confidence level of the cost interval and the gap bound.")
+    ] = 0.95,
+    time_limit: Annotated[float, Option(min=0, help="Time limit in seconds for each sample.")] = 10,
     seed: Seed = 0,
     jobs: Jobs = None,
     as_json: Json = False,
 ) -> None:
-    """Plan on sampled scenarios, and bound the plan's true cost and its gap to the optimum."""
+    """Solve a problem by sample average approximation.
+
+    The output estimates the solution's true cost and bounds its optimality gap.
+    """
     from harness.commands.name_values import parse_settings
-    from harness.commands.saa import approximate
+    from harness.commands.saa import run_saa
     from harness.running import building
     from harness.suites import algorithm_specs
 
-    request = _request(shape, costs, parameters, sheet, seed)
+    request = _instance_request(shape, costs, parameters, sheet, seed)
     sizes = {"scenarios": scenarios, "test_scenarios": test_scenarios}
     sizes = {name: request.parameters.pop(name, size) for name, size in sizes.items()}
     spec = request.spec()
@@ -358,7 +466,7 @@ def saa(
     method = algorithm_specs.specify(algorithm, parse_settings(option or []))
     counts = {"candidates": candidates, "replications": replications, **sizes}
     print(
-        approximate(
+        run_saa(
             source,
             method,
             jobs,
@@ -378,13 +486,15 @@ def generate(
     costs: Costs = None,
     sheet: Sheet = None,
     seed: Seed = 0,
-    out: Annotated[Path | None, Option(help="A new JSON file. Default: print it.")] = None,
+    out: Annotated[
+        Path | None, Option(help="JSON file for the instance. Default: standard output.")
+    ] = None,
     force: Force = False,
 ) -> None:
-    """Write the instance that a suite would make from these parameters."""
+    """Generate one instance, exactly as a suite would."""
     from harness.commands.generate import generate as write
 
-    write(_request(shape, costs, parameters, sheet, seed), out, force)
+    write(_instance_request(shape, costs, parameters, sheet, seed), out, force)
 
 
 @app.command("worst-case")
@@ -393,53 +503,63 @@ def worst_case(
     parameters: Parameters = None,
     algorithm: Algorithm = "greedy",
     option: Options = None,
-    time_limit: Annotated[float, Option(min=0, help="Seconds for the search.")] = 60,
-    trials: Annotated[int | None, Option(min=1, help="Stop after so many, reproducibly.")] = None,
-    seeds: Annotated[int, Option(min=1, help="For a randomised algorithm's mean.")] = 16,
+    time_limit: Annotated[float, Option(min=0, help="Time limit in seconds for the search.")] = 60,
+    trials: Annotated[
+        int | None,
+        Option(min=1, help="Stop after this number of trials, for a reproducible search."),
+    ] = None,
+    seeds: Annotated[
+        int, Option(min=1, help="Number of seeds over which a randomised algorithm is averaged.")
+    ] = 16,
     costs: Costs = None,
     sheet: Sheet = None,
     seed: Seed = 0,
-    out: Annotated[Path, Option(help="A new JSON file.")] = Path("worst-case.json"),
+    out: Annotated[Path, Option(help="JSON file for the worst instance found.")] = Path(
+        "worst-case.json"
+    ),
     force: Force = False,
     as_json: Json = False,
 ) -> None:
-    """Search for the costs on which an algorithm is furthest from the optimum."""
-    from harness.commands.generate import refuse_to_replace
+    """Search for costs that maximise an algorithm's ratio.
+
+    The ratio is the cost of the algorithm's solution divided by the optimal cost.
+    """
+    from harness.commands.generate import check_overwrite
     from harness.commands.name_values import parse_settings
     from harness.commands.worst_case import Target
     from harness.commands.worst_case import worst_case as search
     from harness.suites import algorithm_specs
 
-    refuse_to_replace(out, force)
+    check_overwrite(out, force)
     spec = algorithm_specs.specify(algorithm, parse_settings(option or []))
-    start = _request(shape, costs, parameters, sheet, seed).instance()
+    start = _instance_request(shape, costs, parameters, sheet, seed).instance()
     search(start, Target(spec, seed, seeds), time_limit, trials, out, as_json)
 
 
 @app.command()
 def report(
-    folder: Annotated[Path, Argument(help="The output folder of a run.")],
+    folder: Annotated[Path, Argument(help="Output folder of a suite.")],
     subject: Subject = None,
     width: Width = None,
     font: Font = None,
     font_size: FontSize = None,
     style: Style = None,
 ) -> None:
-    """Draw tables, figures and report.html again, without solving."""
-    from harness.commands.run import redraw
+    """Regenerate the tables, figures and report.html of a suite."""
+    from harness.commands.run import regenerate_report
 
-    redraw(folder, _look(width, font, font_size, style), subject)
+    regenerate_report(folder, _figure_style(width, font, font_size, style), subject)
 
 
 @app.command()
 def verify(
-    target: Annotated[Path, Argument(help="The output folder of a run, or a published runs.csv.")],
+    target: Annotated[Path, Argument(help="Output folder of a suite, or a published runs.csv.")],
     published: Annotated[
-        Path | None, Argument(help="A runs.csv to compare the folder with.")
+        Path | None, Argument(help="A runs.csv to compare with the folder's results.")
     ] = None,
     jobs: Jobs = None,
 ) -> None:
-    """Price stored solutions again, and say which published costs are reproduced."""
+    """Check stored solutions, or reproduce published costs."""
     from harness.commands.verify import verify as check
 
     raise typer.Exit(check(target, published, jobs))
@@ -447,56 +567,60 @@ def verify(
 
 @app.command("list")
 def list_names(
-    what: Annotated[str, Argument(help="`networks` lists the real networks.")] = "",
+    what: Annotated[str, Argument(help="Pass `networks` to list the real networks instead.")] = "",
 ) -> None:
-    """List algorithms, structures, cost models, generators and suites."""
-    from harness.commands.listing import listing, networks
+    """List the built-in algorithms, generators and suites.
 
-    print(networks() if what.lower() == "networks" else listing())
+    The list also has the structures and cost models, and all parameters.
+    """
+    from harness.commands.listing import format_catalogue, format_networks
+
+    print(format_networks() if what.lower() == "networks" else format_catalogue())
 
 
 @app.command("compile")
 def compile_kernels(
     kinds: Annotated[
-        list[str] | None, Argument(help="graphic, linear or partition. Default: all.")
+        list[str] | None,
+        Argument(help="Kinds of matroid: graphic, linear or partition. Default: all."),
     ] = None,
     jobs: Jobs = None,
 ) -> None:
-    """Compile the kernels now, so that no later command waits for them."""
+    """Compile the kernels now instead of on first use."""
     from harness.commands import compile as command
 
     print(command.compile_kernels(kinds or [], jobs))
 
 
 def main(arguments: list[str] | None = None) -> None:
-    """Run the command line. It always ends by raising SystemExit."""
-    words = _with_plot_value(sys.argv[1:] if arguments is None else arguments)
-    with as_a_command():
-        app(words, prog_name="stochmatroid", obj=words)
+    """Run the command line. This function always raises SystemExit."""
+    arguments = _fill_plot_value(sys.argv[1:] if arguments is None else arguments)
+    with command_context():
+        app(arguments, prog_name="stochmatroid", obj=arguments)
 
 
-def _request(
-    shape: str, costs: str | None, words: list[str] | None, sheet: str | None, seed: int
+def _instance_request(
+    shape: str, costs: str | None, arguments: list[str] | None, sheet: str | None, seed: int
 ) -> Any:
+    from harness.commands.instance_request import InstanceRequest
     from harness.commands.name_values import parse_settings
-    from harness.commands.request import Request
 
-    chosen = {} if sheet is None else {"sheet": sheet}
-    return Request(shape, costs, parse_settings(words or []) | chosen, seed)
+    sheet_option = {} if sheet is None else {"sheet": sheet}
+    return InstanceRequest(shape, costs, parse_settings(arguments or []) | sheet_option, seed)
 
 
-def _look(*settings: Any) -> Any:
+def _figure_style(*settings: Any) -> Any:
     from harness.figures.style import Look
 
     return Look(*settings)
 
 
-def _image(plot: str | None, file: Path) -> Path | None:
+def _plot_path(plot: str | None, file: Path) -> Path | None:
     return None if plot is None else Path(plot or f"{file.stem}-plan.png")
 
 
-def _with_plot_value(arguments: list[str]) -> list[str]:
-    """Give a bare --plot an empty value, since typer has no option whose value is optional."""
+def _fill_plot_value(arguments: list[str]) -> list[str]:
+    """Give a bare --plot an empty value, because typer does not support optional values."""
     following = [*arguments[1:], ""]
     return [
         "--plot=" if word == "--plot" and not after.lower().endswith(PLOT_SUFFIXES) else word

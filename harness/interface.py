@@ -1,4 +1,7 @@
-"""The harness from Python. Imports are late, because the command line starts through here too."""
+"""The Python interface of the harness.
+
+Imports are deferred, because the command line also imports this module and must start quickly.
+"""
 
 import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -12,19 +15,19 @@ if TYPE_CHECKING:
 
     from stochmatroid import Instance, Solution
 
-Place = str | os.PathLike[str]
+StrPath = str | os.PathLike[str]
 Algorithm = str | Callable[..., Any]
 
 
 def run_suite(
-    suite: Place | Mapping[str, Any],
-    out: Place | None = None,
+    suite: StrPath | Mapping[str, Any],
+    out: StrPath | None = None,
     *,
     add: Algorithm | Iterable[Algorithm] = (),
-    references: Place | None = None,
+    references: StrPath | None = None,
     rerun_rivals: bool = False,
     subject: Algorithm | None = None,
-    data: Place | None = None,
+    data: StrPath | None = None,
     jobs: int | None = None,
     scheduler: str | None = None,
     report: bool = True,
@@ -34,54 +37,54 @@ def run_suite(
     keep_rows: bool = False,
     rerun: str | Iterable[str] = (),
 ) -> "DataFrame":
-    """Run a suite, or what is still missing of it, as `stochmatroid run` does.
+    """Run a suite, or resume it, as `stochmatroid run` does.
 
-    Wherever `my_file.py:function` may stand, so may a function, which is labelled by its name. A
-    run that fails is a row of the result, and raises nothing.
+    A Python function is accepted wherever `my_file.py:function` is, and is labelled by its name. A
+    failed run is recorded in the returned table and does not raise an exception.
 
     Parameters
     ----------
     suite
-        A shipped suite's name, the path of a suite file, or a dict with such a file's keys.
+        The name of a built-in suite, the path of a suite file, or a dict with the same keys.
     out
-        The output folder. By default it is `results/NAME`.
+        The output folder. The default is `results/NAME`.
     add
-        Algorithms to run in every block, as with `--with`.
+        Additional algorithms to run in every block, as with `--with`.
     references
-        "published" or a runs.csv, from which optima and rivals' runs are borrowed.
+        "published" or the path of a runs.csv, whose optima and baseline results are reused.
     rerun_rivals
-        Whether to borrow only the exact methods, and time the others here.
+        Whether to reuse only the results of exact methods, and time the other baselines locally.
     subject
         The algorithm that the report is about.
     data
-        The folder in which the suite's instance files lie.
+        The folder that contains the suite's instance files.
     jobs
-        How many runs are made at once. By default it is one for each core.
+        The number of parallel runs. The default is one per core.
     scheduler
         The address of a Dask scheduler to run on.
     report
         Whether to write the tables, the figures and report.html.
     only
-        Patterns for the names of the blocks or instances to run. By default all are run.
+        Patterns that select blocks or instances by name. By default, all are run.
     seeds
-        A number of seeds that replaces that of every block.
+        The number of seeds per block, which overrides the suite's setting.
     dry_run
-        Whether only to list the blocks, with their runs, how many are done, and published times.
+        Whether to list the blocks, with their run counts and published times, and run nothing.
     keep_rows
-        Whether to keep the rows of your code, though data in its folder has changed.
+        Whether to reuse the cached results of your code even if data files have changed.
     rerun
-        The labels of algorithms whose rows are computed anew.
+        The labels of algorithms whose results are recomputed.
 
     Returns
     -------
     DataFrame
-        The runs that were asked for, as `load_runs` gives them. After `only` or `seeds`, the
-        folder also keeps the suite's other finished runs. A dry run has a row for each block.
+        The selected runs, in the format of `load_runs`. With `only` or `seeds`, the output folder
+        also keeps the suite's other finished runs. A dry run returns one row per block.
 
     Raises
     ------
     InputError
-        If the suite, or a file that it names, is wrong.
+        If the suite, or a file that it names, is invalid.
     """
     import pandas as pd
 
@@ -112,48 +115,48 @@ def run_suite(
     )
     if seeds == 0:
         raise InputError("seeds must be at least 1")
-    answer = run_detached((source, options, functions.files, report and not dry_run))
+    result = run_detached((source, options, functions.files, report and not dry_run))
     if dry_run:
-        return pd.DataFrame(answer)
+        return pd.DataFrame(result)
     runs = load_runs(options.out)
     rows = pd.MultiIndex.from_frame(runs[["instance", "algorithm", "repeat"]])
-    return runs[rows.isin(answer)].reset_index(drop=True)
+    return runs[rows.isin(result)].reset_index(drop=True)
 
 
-def load_runs(folder: Place) -> "DataFrame":
-    """Read the runs of an output folder.
+def load_runs(folder: StrPath) -> "DataFrame":
+    """Read the results of an output folder.
 
     Parameters
     ----------
     folder
-        An output folder, or a runs.csv.
+        An output folder, or the path of a runs.csv.
 
     Returns
     -------
     DataFrame
-        A row for each run, with the columns of runs.csv. Its JSON cells become dicts and lists.
+        One row per run, with the columns of runs.csv. JSON cells are parsed into dicts and lists.
 
     Raises
     ------
     InputError
-        If the file is missing, or is no table of runs.
+        If the file is missing, or is not a table of runs.
     """
     from harness.analysis.loading import runs_in
 
     return runs_in(folder)
 
 
-def load_instance(folder: Place, name: str) -> "Instance":
+def load_instance(folder: StrPath, name: str) -> "Instance":
     """Rebuild an instance of an output folder, and check it against its stored hash.
 
-    The store holds instance files and the code of your generators, so this works after they have
-    changed. Without a store, they are looked for from the current folder. A generator's code is
-    executed, so use only folders that you trust.
+    The store keeps copies of instance files and of your generators' code, so this works even if the
+    originals have changed. Without a store, they are looked up relative to the current folder. A
+    generator's code is executed, so use only folders that you trust.
 
     Parameters
     ----------
     folder
-        An output folder, or a runs.csv.
+        An output folder, or the path of a runs.csv.
     name
         A value of the column `instance`, in runs.csv or in tables/worst-instances.csv.
 
@@ -173,7 +176,7 @@ def load_instance(folder: Place, name: str) -> "Instance":
 
 
 def plot(
-    runs: "Place | DataFrame | Sequence[Place | DataFrame]",
+    runs: "StrPath | DataFrame | Sequence[StrPath | DataFrame]",
     x: str | None = None,
     y: str | Sequence[str] = "ratio",
     *,
@@ -195,81 +198,90 @@ def plot(
     sharey: bool = False,
     markup: bool = False,
     ax: "Axes | None" = None,
-    out: Place | None = None,
+    out: StrPath | None = None,
 ) -> "Figure":
-    """Draw one figure from a table of runs.
+    """Plot one figure from a table of runs.
 
-    At each point, the algorithms are compared on the instances that all of them answered. A hollow
-    mark rests on a lower bound, and a cross stands for timeouts or failures. A warning names any
-    parameter that varies within a curve.
+    At each point, the algorithms are compared on the instances for which all of them returned a
+    solution. A hollow marker means that a value is based on a lower bound, and a cross marks
+    timeouts or failures. A warning names any parameter that varies within a curve.
 
     Parameters
     ----------
     runs
-        An output folder, a runs.csv, or a DataFrame from `load_runs`, filtered or not. A list of
-        these, or a DataFrame that joins several, is one experiment.
+        An output folder, a runs.csv, or a DataFrame from `load_runs`, which may be filtered. A list
+        of these, or a concatenation of such DataFrames, is treated as one experiment.
     x
-        The column, generator parameter or algorithm option to draw against. If the name has two
-        meanings, say which, as in "options.gap" or "column.gap".
+        The column, generator parameter or algorithm option on the horizontal axis. Qualify an
+        ambiguous name, as in "options.gap" or "column.gap".
     y
-        "ratio", "excess" (percent above the reference), "seconds", "optimal" (a share), or another
-        value that `table` takes. Several values get a panel each.
+        The value to plot: "ratio", "excess" (percent above the reference), "seconds", "optimal"
+        (the fraction of runs that reach the reference), or any other value that `table` accepts.
+        Several values are plotted in one panel each.
     kind
-        "sweep" draws lines with bands, "dots" a lane for each x, and "box" the distribution.
-        "scatter" sets the first algorithm against the others, instance by instance. "solved" counts
-        the runs that have ended with an optimal plan after a given time. "profile" draws the share
-        of instances within a factor of the reference, or for "seconds" of the fastest. "progress"
-        draws the mean ratio of the best plan so far against time.
+        The type of plot.
+
+        - "sweep": a line with a band for each algorithm.
+        - "dots": a dot plot, grouped by the value of `x`.
+        - "box": box plots of the distribution over the instances.
+        - "scatter": the first algorithm against the others, with one point per instance.
+        - "solved": the number of runs that have ended with an optimal solution, against time.
+        - "profile": the fraction of instances within a factor of the reference or, for "seconds",
+          of the fastest algorithm.
+        - "progress": the mean ratio of the incumbents, against time.
     algorithms
-        The labels to draw, in order. By default all are drawn.
+        The labels of the algorithms to plot, in order. By default, all are plotted.
     panels
-        A name like `x`, with a panel for each of its values.
+        A column, parameter or option. Each of its values gets a panel.
     where
-        For each name like `x`, the value or the list of values of the runs to keep.
+        A filter that maps a column, parameter or option to the value, or list of values, to keep.
     labels
-        The text to show in place of an algorithm, a name like `x` or `y`, or one of its values.
-        Keys that fit nothing are ignored, here and in `colors` and `lines`.
+        Display names for algorithms, for the names in `x`, `y` and `panels`, and for their values.
+        Keys that match nothing are ignored, as they are in `colors` and `lines`.
     colors
-        Any matplotlib colour, by an algorithm's label.
+        A mapping from algorithm labels to matplotlib colours.
     xscale, yscale
-        "linear", "log" or "ratio". The last plots the square root of the distance from 1, which
-        separates ratios near 1. By default times are logarithmic, and so is an x that grows
-        fivefold.
+        The axis scale: "linear", "log" or "ratio". "ratio" plots the square root of the distance
+        from 1, which separates ratios near 1. By default, the scale is logarithmic for times, and
+        for an `x` that spans a factor of five or more.
     size
-        The width in inches, or the width and the height. By default it is one column, 3.4 inches.
+        The figure width, or the width and height, in inches. The default width is 3.4, which fits
+        one column of a two-column paper.
     repeats
-        "mean" or "best": what stands for the repeats of a run.
+        How the repetitions of a run are aggregated: "mean" or "best".
     reference
-        What costs are divided by. "optimum" is the proven optimum, or else a lower bound.
-        "best-found" is the best solution that any run found, and "best-known" is the best-known
-        solution of an instance of the suite `hard`.
+        The denominator of the ratios. "optimum" is the proven optimum, or else a lower bound.
+        "best-found" is the best cost that any run found, and "best-known" is the cost of the
+        best-known solution of an instance of the suite `hard`.
     font
-        A font family, such as "serif".
+        The font family, such as "serif".
     font_size
-        In points. By default it is 7.
+        The font size in points. The default is 7.
     style
-        A matplotlib style, by name or file, or a list of them. Settings that you have changed in
-        matplotlib count too.
+        The name or file of a matplotlib style, or a list of them. Your own changes to matplotlib's
+        settings also apply.
     lines
-        Any properties of a matplotlib line, by an algorithm's label: {"drs": {"linestyle": "--"}}.
+        A mapping from algorithm labels to matplotlib line properties, such as
+        `{"drs": {"linestyle": "--"}}`.
     sharey
-        Whether the panels of one value have one scale.
+        Whether the panels that show the same value share their vertical axis.
     markup
-        Whether the texts in `labels` are mathtext, or LaTeX under `text.usetex`.
+        Whether to interpret the values of `labels` as mathtext, or as LaTeX under `text.usetex`.
     ax
-        An Axes to draw into, if there is one panel. Its figure keeps its own size and fonts.
+        An existing Axes to plot into, if there is only one panel. Its figure keeps its own size and
+        fonts.
     out
-        A .pdf, .png, .svg or .eps file to write.
+        The .pdf, .png, .svg or .eps file to write.
 
     Returns
     -------
     Figure
-        In it, an algorithm's line carries its label, and its data is in the units of the axis.
+        The figure. Each algorithm's line has the algorithm's label, and data in the axis units.
 
     Raises
     ------
     InputError
-        If a name is unknown. The message lists the right ones.
+        If a name is unknown. The message lists the valid names.
 
     Examples
     --------
@@ -303,7 +315,7 @@ def plot(
 
 
 def table(
-    runs: "Place | DataFrame | Sequence[Place | DataFrame]",
+    runs: "StrPath | DataFrame | Sequence[StrPath | DataFrame]",
     rows: str | Sequence[str] | None = "family",
     value: str | Sequence[str] = "ratio",
     *,
@@ -319,66 +331,70 @@ def table(
     digits: int | None = None,
     markup: bool = False,
     notes: bool = True,
-    out: Place | None = None,
+    out: StrPath | None = None,
 ) -> "DataFrame":
-    """Make one table from a table of runs.
+    """Summarise a table of runs by group and algorithm.
 
-    With one value, the algorithms are its columns, and the best of each row is in bold. With a
-    list of values, each algorithm has a line in each group, and the values are the columns.
+    With one value, each algorithm has a column, and the best entry of each row is in bold. With a
+    list of values, each value has a column, and each algorithm has a row in each group.
 
     Parameters
     ----------
     runs
-        An output folder, a runs.csv, or a DataFrame from `load_runs`, filtered or not. A list of
-        these, or a DataFrame that joins several, is one experiment.
+        An output folder, a runs.csv, or a DataFrame from `load_runs`, which may be filtered. A list
+        of these, or a concatenation of such DataFrames, is treated as one experiment.
     rows
-        The columns, generator parameters or algorithm options to group by. None makes one row.
+        The columns, generator parameters or algorithm options to group by. None gives one group.
     value
-        "ratio", "excess" (percent above the reference), "seconds", "optimal" (a share), "worst",
-        "slowest", "saved" or "spread" (between draws). Any other name, such as "cost" or a numeric
-        key of `details`, stands for its arithmetic mean.
+        The value, or list of values, to show: "ratio", "excess" (percent above the reference),
+        "seconds", "optimal" (the fraction of runs that reach the reference), "worst", "slowest",
+        "saved" or "spread" (between repetitions). Any other name, such as "cost" or a numeric key
+        of `details`, gives the arithmetic mean of that quantity.
     algorithms
-        The labels to show, in order. By default all are shown.
+        The labels of the algorithms to show, in order. By default, all are shown.
     where
-        For each name like `rows`, the value or the list of values of the runs to keep.
+        A filter that maps a column, parameter or option to the value, or list of values, to keep.
     labels
-        The text to show in place of an algorithm, a value, a name in `rows` or one of its values.
-        Keys that fit nothing are ignored.
+        Display names for algorithms, for the names in `value` and `rows`, and for the row values.
+        Keys that match nothing are ignored.
     beside
-        With one value, columns to put before the algorithms, such as "best_known". They cover
-        the same instances as their row.
+        Additional columns to show before the algorithms, such as "best_known", if there is only one
+        value. Each entry covers the same instances as the rest of its row.
     against
         The algorithm to test the others against. With one value, arrows mark the significant
-        differences. With a list of values, wins and losses are counted too.
+        differences. With a list of values, wins and losses are also counted.
     repeats
-        "mean" or "best": what stands for the repeats of a run. The best takes the time of all.
+        How the repetitions of a run are aggregated: "mean" or "best". The time of "best" is the
+        total over all repetitions.
     reference
-        What costs are divided by. "optimum" is the proven optimum, or else a lower bound.
-        "best-found" is the best solution that any run found, and "best-known" is the best-known
-        solution of an instance of the suite `hard`.
+        The denominator of the ratios. "optimum" is the proven optimum, or else a lower bound.
+        "best-found" is the best cost that any run found, and "best-known" is the cost of the
+        best-known solution of an instance of the suite `hard`.
     matched
-        Whether a row keeps to the instances that all its algorithms ran on and answered. If not,
-        each has all its own instances, and a mean only if it answered them all.
+        Whether to restrict each row to the instances on which all its algorithms returned a
+        solution. Otherwise each algorithm is summarised over all its own instances, and has a mean
+        only if it returned a solution on all of them.
     caption
-        A sentence for the LaTeX and Markdown forms.
+        The caption of the LaTeX and Markdown output.
     digits
-        The number of decimals in those forms. By default it suits the value.
+        The number of decimals in the LaTeX and Markdown output. The default depends on the value.
     markup
-        Whether `caption` and the texts in `labels` are LaTeX, which is passed on as it is.
+        Whether `caption` and the values of `labels` are LaTeX, which is then not escaped.
     notes
-        Whether the LaTeX and Markdown forms have a legend below the table. Marks stay either way.
+        Whether the LaTeX and Markdown output has a legend below the table. The marks on the numbers
+        are shown in either case.
     out
-        A .tex, .md or .csv file to write. These also mark timeouts, failures and bounds.
+        The .tex, .md or .csv file to write. The file also marks timeouts, failures and bounds.
 
     Returns
     -------
     DataFrame
-        The numbers, unrounded. With one value, it has a column for each algorithm.
+        The unrounded numbers. With one value, there is one column per algorithm.
 
     Raises
     ------
     InputError
-        If a name is unknown. The message lists the right ones.
+        If a name is unknown. The message lists the valid names.
 
     Examples
     --------
@@ -409,7 +425,7 @@ def table(
 
 
 def load_figures(
-    folder: Place,
+    folder: StrPath,
     *,
     width: float | None = None,
     font: str | None = None,
@@ -417,27 +433,27 @@ def load_figures(
     style: str | Sequence[str] | None = None,
     subject: str | None = None,
 ) -> "dict[str, Figure]":
-    """Draw the figures of an output folder's report, as matplotlib objects to adjust and save.
+    """Return the figures of an output folder's report, as matplotlib objects to adjust and save.
 
     Parameters
     ----------
     folder
         An output folder.
     width
-        In inches. By default it is one column, 3.4 inches.
+        The figure width in inches. The default is 3.4, which fits one column of a two-column paper.
     font
-        A font family, such as "serif".
+        The font family, such as "serif".
     font_size
-        In points. By default it is 7.
+        The font size in points. The default is 7.
     style
-        A matplotlib style, by name or file, or a list of them.
+        The name or file of a matplotlib style, or a list of them.
     subject
-        The algorithm that the figures are about. By default it is the suite's.
+        The algorithm that the figures are about. The default is the suite's subject.
 
     Returns
     -------
     dict
-        The figures by name, also those that the suite omits from its report.
+        The figures by name, including those that the suite omits from its report.
     """
     from harness.figures.style import Look, drawing
     from harness.report.assembling import results_in, sections_of
@@ -448,24 +464,24 @@ def load_figures(
 
 
 def draw_plan(instance: "Instance", plan: "Solution | Iterable[int]") -> "Figure":
-    """Draw a graph with a plan in each scenario, as `--plot` does.
+    """Plot a first-stage solution on its graph, with each scenario's recourse, as `--plot` does.
 
     Parameters
     ----------
     instance
         An instance on a graphic matroid.
     plan
-        A `Solution`, a `Plan`, or the elements to buy now.
+        A `Solution`, a `Plan`, or the indices of the elements bought in the first stage.
 
     Returns
     -------
     Figure
-        A panel for each of the six likeliest scenarios.
+        A figure with one panel per scenario, for up to six of the most likely scenarios.
 
     Raises
     ------
     InputError
-        If the matroid is not graphic, or the graph is too large to draw.
+        If the matroid is not graphic, or the graph is too large to plot.
     """
     from harness.figures.plan_drawing import plan_figure
     from harness.figures.style import drawing

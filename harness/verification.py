@@ -1,4 +1,4 @@
-"""Checks stored solutions, and whether published costs can be had again."""
+"""Verification of stored solutions, and comparison of local costs with published costs."""
 
 import math
 from collections import defaultdict
@@ -26,10 +26,10 @@ class Outcome(Enum):
 
     CONFIRMED = "confirmed"
     REPRODUCED = "reproduced"
-    REUSED = "borrowed"
+    REUSED = "reused"
     NO_SOLUTION = "without a solution"
     NO_PUBLISHED_COST = "without a published cost"
-    NOT_RUN = "not run here"
+    NOT_RUN = "not run locally"
     NOT_REBUILT = "cannot be rebuilt"
     NOT_REPEATABLE = "cannot be run again"
     TIME_LIMITED = "changed by a time limit"
@@ -39,6 +39,8 @@ class Outcome(Enum):
 
 @dataclass(frozen=True)
 class Verdict:
+    """The outcome of checking one run, with an optional explanation."""
+
     instance: str
     algorithm: str
     outcome: Outcome
@@ -49,8 +51,8 @@ class Verdict:
         return self.outcome in (Outcome.WRONG, Outcome.DIFFERENT)
 
 
-def reprice(store: Store) -> Iterator[Verdict]:
-    """Rebuild each instance, and put every stored first stage through the evaluator."""
+def verify_solutions(store: Store) -> Iterator[Verdict]:
+    """Rebuild each instance, and evaluate every stored first-stage solution again."""
     by_instance = defaultdict(list)
     for record in store.records():
         if record.get("borrowed_from"):
@@ -66,90 +68,99 @@ def reprice(store: Store) -> Iterator[Verdict]:
         if references := places.references_in(runs[0]["recipe"]):
             try:
                 placed = with_stored_code(references, attachments, roots)
-                yield from pool.ask(str([references, placed.root]), _repriced, runs, placed)
+                yield from pool.ask(str([references, placed.root]), _verify_instance, runs, placed)
             except InputError as error:
                 yield from (_verdict(run, Outcome.NOT_REBUILT, str(error)) for run in runs)
         else:
-            yield from _repriced(runs, attachments)
+            yield from _verify_instance(runs, attachments)
 
 
-def _repriced(runs: list[Record], attachments: Attachments) -> list[Verdict]:
-    # A user's generator may read data that has changed since, which says nothing against a row.
+def _verify_instance(runs: list[Record], attachments: Attachments) -> list[Verdict]:
+    # A user's generator may read data that has since changed, which does not make a result wrong.
     failure = Outcome.NOT_REBUILT if places.references_in(runs[0]["recipe"]) else Outcome.WRONG
     try:
         instance = building.build(runs[0]["recipe"], runs[0]["seed"], attachments)
     except Exception as error:  # A user's generator may raise anything.
-        return [_verdict(run, failure, f"building it failed: {error}") for run in runs]
-    rebuilt, verdicts = instances.instance_hash(instance), []
+        return [_verdict(run, failure, f"building the instance failed: {error}") for run in runs]
+    rebuilt_hash, verdicts = instances.instance_hash(instance), []
     for run in runs:
         try:
-            if run["instance_hash"] != rebuilt:
-                cause = _corrected(run, instance.matroid)
-                cause = cause or _other_versions(run.get("environment", {}))
-                remark = f"the rebuilt instance is not the one that was solved{cause}"
+            if run["instance_hash"] != rebuilt_hash:
+                cause = _describe_correction(run, instance.matroid)
+                cause = cause or _describe_version_changes(run.get("environment", {}))
+                remark = f"the rebuilt instance differs from the one that was solved{cause}"
                 verdicts.append(_verdict(run, failure, remark))
                 continue
-            _check(run, instance, attachments)
+            _check_solution(run, instance, attachments)
             verdicts.append(_verdict(run, Outcome.CONFIRMED))
         except InvalidSolution as error:
             verdicts.append(_verdict(run, Outcome.WRONG, str(error)))
     return verdicts
 
 
-def _check(run: Record, instance: Instance, attachments: Attachments) -> None:
+def _check_solution(run: Record, instance: Instance, attachments: Attachments) -> None:
     solution = evaluate(instance, run["first_stage"], lower_bound=run["lower_bound"])
-    if not _same(solution.cost, run["cost"]):
-        raise InvalidSolution(f"stored as {run['cost']!r}, but costs {solution.cost!r}")
+    if not _is_close(solution.cost, run["cost"]):
+        raise InvalidSolution(f"its stored cost is {run['cost']!r}, but it costs {solution.cost!r}")
     if run["status"] == "optimal" and solution.status != "optimal":
-        raise InvalidSolution("stored as optimal without a bound that proves it")
+        raise InvalidSolution("it is stored as optimal, but its lower bound does not prove this")
     if "test_cost" in run:
         test = building.out_of_sample(run["recipe"], run["seed"], attachments, run["first_stage"])
-        if test is None or not _same(test.cost, run["test_cost"]):
-            raise InvalidSolution(f"its test cost is not {run['test_cost']!r}")
+        if test is None or not _is_close(test.cost, run["test_cost"]):
+            raise InvalidSolution(
+                f"its test cost differs from the stored value {run['test_cost']!r}"
+            )
 
 
 def compare_costs(
-    published: list[Record], fresh: list[Record], environments: Sequence[Record] = ()
+    published: list[Record], local: list[Record], environments: Sequence[Record] = ()
 ) -> Iterator[Verdict]:
-    """Say which published costs the fresh runs reproduce.
+    """Yield a verdict for each published run, by comparing its cost with that of the local run.
 
-    `environments` are those that the published runs were made in.
+    `environments` lists the software environments of the published runs.
     """
-    fresh_runs = {(run["instance"], run["algorithm"], run.get("repeat", 0)): run for run in fresh}
-    for listed in published:
-        here = fresh_runs.get((listed["instance"], listed["algorithm"], listed["repeat"]))
-        if listed["cost"] is None:
-            yield _verdict(listed, Outcome.NO_PUBLISHED_COST, listed["status"])
-        elif here is None or here["status"] == "pending":
-            yield _verdict(listed, Outcome.NOT_RUN)
-        elif here.get("borrowed_from") and not listed["borrowed_from"]:
-            yield _verdict(listed, Outcome.REUSED)
-        elif here.get("cost") is not None and _same(here["cost"], listed["cost"]):
-            yield _verdict(listed, Outcome.REPRODUCED)
+    local_runs = {(run["instance"], run["algorithm"], run.get("repeat", 0)): run for run in local}
+    for expected in published:
+        actual = local_runs.get((expected["instance"], expected["algorithm"], expected["repeat"]))
+        if expected["cost"] is None:
+            yield _verdict(expected, Outcome.NO_PUBLISHED_COST, expected["status"])
+        elif actual is None or actual["status"] == "pending":
+            yield _verdict(expected, Outcome.NOT_RUN)
+        elif actual.get("borrowed_from") and not expected["borrowed_from"]:
+            yield _verdict(expected, Outcome.REUSED)
+        elif actual.get("cost") is not None and _is_close(actual["cost"], expected["cost"]):
+            yield _verdict(expected, Outcome.REPRODUCED)
         else:
-            yield _difference(listed, here, environments)
+            yield _explain_difference(expected, actual, environments)
 
 
-def _difference(listed: Record, here: Record, environments: Sequence[Record]) -> Verdict:
-    """Explain why a cost is not the published one, as far as that can be told."""
-    remark = f"published {listed['cost']!r}, here {here.get('cost', here.get('reason'))!r}"
-    if listed["instance_hash"] not in ("", here.get("instance_hash", "")):
-        cause = _corrected(listed) or "".join(dict.fromkeys(map(_other_versions, environments)))
-        return _verdict(listed, Outcome.DIFFERENT, f"{remark}, on a different instance{cause}")
-    if listed["time_limit_reached"] or here["time_limit_reached"]:
-        return _verdict(listed, Outcome.TIME_LIMITED, remark)
-    return _verdict(listed, Outcome.DIFFERENT, remark)
+def _explain_difference(
+    expected: Record, actual: Record, environments: Sequence[Record]
+) -> Verdict:
+    """Return the verdict on a cost that differs from the published one, with any known cause."""
+    remark = f"published {expected['cost']!r}, local {actual.get('cost', actual.get('reason'))!r}"
+    if expected["instance_hash"] not in ("", actual.get("instance_hash", "")):
+        cause = _describe_correction(expected) or "".join(
+            dict.fromkeys(map(_describe_version_changes, environments))
+        )
+        return _verdict(expected, Outcome.DIFFERENT, f"{remark}, on a different instance{cause}")
+    if expected["time_limit_reached"] or actual["time_limit_reached"]:
+        return _verdict(expected, Outcome.TIME_LIMITED, remark)
+    return _verdict(expected, Outcome.DIFFERENT, remark)
 
 
-def why_not_repeatable(row: Record) -> str:
+def unrepeatable_reason(row: Record) -> str:
+    """Return why a published run cannot be repeated, or an empty string if it can."""
     names = [row["method"], *places.references_in(row["recipe"])]
     if pickled := [name for name in names if pickling.is_pickled(name)]:
-        return f"{pickled[0]} was a function given to run_suite, and a table does not hold its code"
+        return (
+            f"{pickled[0]} was a function given to run_suite, and runs.csv does not store its code"
+        )
     return ""
 
 
-def jobs_for(published: list[Record], folder: Path) -> list[Job]:
-    """Return the jobs behind published rows. Users' files are looked for in `folder`."""
+def rebuild_jobs(published: list[Record], folder: Path) -> list[Job]:
+    """Return the jobs that produced the published results. User files are found in `folder`."""
     jobs, specified = [], {}
     for row in published:
         if not row["recipe"] or not row["method"] or not row["time_limit"]:
@@ -164,7 +175,8 @@ def jobs_for(published: list[Record], folder: Path) -> list[Job]:
     return jobs
 
 
-def _corrected(run: Record, matroid: Matroid | None = None) -> str:
+def _describe_correction(run: Record, matroid: Matroid | None = None) -> str:
+    """Describe any correction to the storm costs of this run's network that changed its hash."""
     recipe = run["recipe"]
     if recipe.get("shape") != "network" or recipe.get("costs") != "storm":
         return ""
@@ -172,12 +184,12 @@ def _corrected(run: Record, matroid: Matroid | None = None) -> str:
     return f" ({cause}; run it again)" if cause else ""
 
 
-def _other_versions(then: Record) -> str:
-    """Return the libraries that instances are drawn with, where they differ from those in use."""
-    now = environment()
-    drawn_with = ("stochmatroid", "numpy", "scipy", "topohub", "python")
-    names = (name for name in drawn_with if then.get(name, now[name]) != now[name])
-    changes = ", ".join(f"{name} {then[name]} then and {now[name]} now" for name in names)
+def _describe_version_changes(recorded: Record) -> str:
+    """Describe the packages used to generate instances whose versions have changed."""
+    current = environment()
+    packages = ("stochmatroid", "numpy", "scipy", "topohub", "python")
+    names = (name for name in packages if recorded.get(name, current[name]) != current[name])
+    changes = ", ".join(f"{name} was {recorded[name]} and is now {current[name]}" for name in names)
     return f" ({changes})" if changes else ""
 
 
@@ -185,5 +197,5 @@ def _verdict(record: Record, outcome: Outcome, remark: str = "") -> Verdict:
     return Verdict(record["instance"], record["algorithm"], outcome, remark)
 
 
-def _same(cost: float, other: float) -> bool:
+def _is_close(cost: float, other: float) -> bool:
     return math.isclose(cost, other, rel_tol=1e-9)

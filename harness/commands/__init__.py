@@ -1,1 +1,1 @@
-"""What each command does, and what it prints."""
+"""The implementation and terminal output of each command."""

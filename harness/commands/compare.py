@@ -5,17 +5,17 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from harness.commands.attempts import Answer, Attempts, Interrupted
+from harness.commands.algorithm_runner import AlgorithmRunner, Interrupted, TimedSolution
 from harness.commands.solve import (
     check_plot,
-    gap_in_percent,
-    heading,
-    plot,
-    purchases,
-    stray_output_to_stderr,
+    divert_stdout,
+    format_gap,
+    format_heading,
+    format_purchases,
+    infeasibility_reason,
     strict_json,
     was_stopped_early,
-    why_infeasible,
+    write_plot,
 )
 from harness.escaping import one_line
 from harness.jobs.methods import BUILT_IN, options_needed
@@ -29,22 +29,26 @@ _INTERRUPTED = "interrupted"
 
 
 def compare(
-    instance: Instance, added: list[str], runner: Attempts, as_json: bool, image: Path | None
+    instance: Instance, added: list[str], runner: AlgorithmRunner, as_json: bool, image: Path | None
 ) -> int:
-    """Run every algorithm and print the table. Return the exit code."""
+    """Run every algorithm, print the comparison, and return the exit code."""
     check_plot(instance, image)
-    hindsight = wait_and_see(instance)
-    # A reference needs these facts of a run, of which only the bound matters here.
-    facts = {"instance": "", "instance_hash": "", "wait_and_see": hindsight}
-    specs = _specs(instance, added)
-    with stray_output_to_stderr():
-        runs = with_references([facts | run for run in _runs(specs, instance, runner)])
-    cheapest = _cheapest(runs)
-    best = None if cheapest is None else cheapest["solution"]
-    values = _values(runs, best, hindsight)
-    print(_json(instance, runs, best, values) if as_json else _text(instance, runs, best, values))
-    if cheapest is not None and image is not None:
-        plot(instance, cheapest["algorithm"], cheapest["solution"], image)
+    wait_and_see_bound = wait_and_see(instance)
+    # `with_references` requires these fields, although only the bound matters here.
+    common_fields = {"instance": "", "instance_hash": "", "wait_and_see": wait_and_see_bound}
+    specs = _select_algorithms(instance, added)
+    with divert_stdout():
+        runs = with_references([common_fields | run for run in _run_all(specs, instance, runner)])
+    best_run = _best_run(runs)
+    best = None if best_run is None else best_run["solution"]
+    values = _value_ranges(runs, best, wait_and_see_bound)
+    print(
+        _format_json(instance, runs, best, values)
+        if as_json
+        else _format_text(instance, runs, best, values)
+    )
+    if best_run is not None and image is not None:
+        write_plot(instance, best_run["algorithm"], best_run["solution"], image)
         if not as_json:
             print(f"Plot: {image}")
     if any(run["interrupted"] for run in runs):
@@ -52,46 +56,55 @@ def compare(
     return int(best is None or any(run["status"] == "error" for run in runs))
 
 
-def _specs(instance: Instance, added: list[str]) -> list[AlgorithmSpec]:
+def _select_algorithms(instance: Instance, added: list[str]) -> list[AlgorithmSpec]:
     kind = instance.matroid.kind
-    ours = [algorithm_specs.specify(name, options_needed(name, kind)) for name in BUILT_IN]
-    theirs = algorithm_specs.added_algorithms(added)
-    return ours + [spec for spec in theirs if spec.label not in BUILT_IN]
+    built_in = [algorithm_specs.specify(name, options_needed(name, kind)) for name in BUILT_IN]
+    additional = algorithm_specs.added_algorithms(added)
+    return built_in + [spec for spec in additional if spec.label not in BUILT_IN]
 
 
-def _cheapest(runs: list[Record]) -> Record | None:
-    """Return the run with the best plan. Of equal ones, it is that which gave the bound."""
+def _best_run(runs: list[Record]) -> Record | None:
+    """Return the run with the lowest cost. Ties go to the run that provided the reference."""
 
-    def order(run: Record) -> tuple[float, bool]:
+    def sort_key(run: Record) -> tuple[float, bool]:
         return float(f"{run['cost']:.12g}"), run["algorithm"] != run["reference_source"]
 
-    plans = [run for run in runs if run["status"] in ("optimal", "feasible")]
-    return min(plans, key=order, default=None)
+    feasible = [run for run in runs if run["status"] in ("optimal", "feasible")]
+    return min(feasible, key=sort_key, default=None)
 
 
-def _values(runs: list[Record], best: Solution | None, hindsight: float) -> dict[str, list[float]]:
-    """Return the range of what planning saves, and of what knowing the scenario would save."""
-    by_mean = next(run.get("cost", math.nan) for run in runs if run["algorithm"] == "mean-value")
-    # The optimum lies between these two, which are equal once it is proven.
-    least = runs[0]["reference"]
-    most = math.inf if best is None else best.cost
+def _value_ranges(
+    runs: list[Record], best: Solution | None, wait_and_see_bound: float
+) -> dict[str, list[float]]:
+    """Return intervals for the values of the stochastic solution and of perfect information."""
+    mean_value_cost = next(
+        run.get("cost", math.nan) for run in runs if run["algorithm"] == "mean-value"
+    )
+    # These bounds on the optimum are equal if it is proven.
+    lower = runs[0]["reference"]
+    upper = math.inf if best is None else best.cost
     return {
-        "value_of_stochastic_solution": [by_mean - most, by_mean - least],
-        "value_of_perfect_information": [max(0.0, least - hindsight), max(0.0, most - hindsight)],
+        "value_of_stochastic_solution": [mean_value_cost - upper, mean_value_cost - lower],
+        "value_of_perfect_information": [
+            max(0.0, lower - wait_and_see_bound),
+            max(0.0, upper - wait_and_see_bound),
+        ],
     }
 
 
-def _runs(specs: list[AlgorithmSpec], instance: Instance, runner: Attempts) -> Iterator[Record]:
-    """Yield each algorithm's run. After Ctrl-C, what is finished is still shown."""
+def _run_all(
+    specs: list[AlgorithmSpec], instance: Instance, runner: AlgorithmRunner
+) -> Iterator[Record]:
+    """Yield the result of each algorithm. After Ctrl-C, the remaining ones are pending."""
     interrupted = False
     for spec in specs:
         run: Record = {"algorithm": spec.label, "status": "pending", "reason": _INTERRUPTED}
         try:
-            run |= {} if interrupted else _figures(instance, runner.run(spec, instance))
+            run |= {} if interrupted else _result_fields(instance, runner.run(spec, instance))
         except KeyboardInterrupt as error:
             interrupted = True
             if isinstance(error, Interrupted):
-                run |= _figures(instance, error.answer) | {"reason": _INTERRUPTED}
+                run |= _result_fields(instance, error.result) | {"reason": _INTERRUPTED}
         except TimeoutError as error:
             run |= {"status": "timeout", "reason": str(error)}
         except (SolverError, InputError, InvalidSolution) as error:
@@ -99,8 +112,8 @@ def _runs(specs: list[AlgorithmSpec], instance: Instance, runner: Attempts) -> I
         yield run | {"interrupted": interrupted}
 
 
-def _figures(instance: Instance, answer: Answer) -> Record:
-    solution, seconds, interpreted = answer
+def _result_fields(instance: Instance, result: TimedSolution) -> Record:
+    solution, seconds, interpreted = result
     reason = "stopped by the time limit" if was_stopped_early(solution) else ""
     return {
         "status": solution.status,
@@ -109,11 +122,11 @@ def _figures(instance: Instance, answer: Answer) -> Record:
         "seconds": seconds,
         "interpreted": interpreted,
         "solution": solution,
-        "reason": why_infeasible(instance, solution) if solution.cost == math.inf else reason,
+        "reason": infeasibility_reason(instance, solution) if solution.cost == math.inf else reason,
     }
 
 
-def _json(
+def _format_json(
     instance: Instance, runs: list[Record], best: Solution | None, values: dict[str, Any]
 ) -> str:
     keys = (
@@ -137,59 +150,59 @@ def _json(
     return strict_json(result | values)
 
 
-def _span(ends: list[float]) -> str:
-    """Write a range, or one number if both its ends are the same."""
+def _format_range(ends: list[float]) -> str:
+    """Format a range, or a single number if both ends are equal."""
     texts = ["unknown" if math.isnan(end) else f"{end:.8g}" for end in ends]
     return " to ".join(dict.fromkeys(texts))
 
 
-def _gap_and_saving(runs: list[Record], best: Solution) -> str:
-    """Describe the best solution's gap to the reference, and its saving over buying nothing now."""
-    gap = gap_in_percent(best.cost, min(best.cost, runs[0]["reference"]))
+def _format_gap_and_saving(runs: list[Record], best: Solution) -> str:
+    """Describe the best solution's gap to the reference, and its saving over `wait`."""
+    gap = format_gap(best.cost, min(best.cost, runs[0]["reference"]))
     text = f"The best solution costs {best.cost:.10g}, with a gap of {gap}."
-    waiting = next(run.get("cost") for run in runs if run["algorithm"] == "wait")
-    if waiting is None:
+    wait_cost = next(run.get("cost") for run in runs if run["algorithm"] == "wait")
+    if wait_cost is None:
         return text
-    if waiting == math.inf:
+    if wait_cost == math.inf:
         return f"{text} Waiting is infeasible."
-    saving = max(0.0, waiting - best.cost)
-    share = saving / waiting if waiting else 0.0
-    return f"{text} It saves {saving:.8g} ({share:.1%}) over waiting."
+    saving = max(0.0, wait_cost - best.cost)
+    fraction = saving / wait_cost if wait_cost else 0.0
+    return f"{text} It saves {saving:.8g} ({fraction:.1%}) over waiting."
 
 
-def _text(
+def _format_text(
     instance: Instance, runs: list[Record], best: Solution | None, values: dict[str, Any]
 ) -> str:
     width = 1 + max(len(run["algorithm"]) for run in runs)
     lines = [
-        heading(instance),
+        format_heading(instance),
         "",
         f"{'algorithm':<{width}}{'cost':>16}{'ratio':>10}{'seconds':>10}  status",
     ]
     for run in runs:
-        figures = f"{'-':>16}{'-':>10}{'-':>10}"
+        numbers = f"{'-':>16}{'-':>10}{'-':>10}"
         if "ratio" in run:
-            figures = f"{run['cost']:>16.10g}{run['ratio']:>10.4f}{run['seconds']:>10.3f}"
+            numbers = f"{run['cost']:>16.10g}{run['ratio']:>10.4f}{run['seconds']:>10.3f}"
         status = ": ".join(filter(None, [run["status"], one_line(run["reason"])]))
         mark = "*" if run.get("interpreted") else " "
-        lines.append(f"{run['algorithm']:<{width}}{figures}{mark} {status}")
+        lines.append(f"{run['algorithm']:<{width}}{numbers}{mark} {status}")
     if any(run.get("interpreted") for run in runs):
         lines.append(
-            "* In the interpreter, to spare a wait. `stochmatroid compile` gives true times."
+            "* Interpreted to avoid compilation. Run `stochmatroid compile` for accurate times."
         )
     kind = "the proven optimum" if runs[0]["reference_kind"] == "optimum" else "a lower bound"
     source = runs[0]["reference_source"]
-    stochastic = _span(values["value_of_stochastic_solution"])
-    information = _span(values["value_of_perfect_information"])
+    stochastic = _format_range(values["value_of_stochastic_solution"])
+    information = _format_range(values["value_of_perfect_information"])
     return "\n".join(
         [
             *lines,
             f"Ratios are against {kind}, {runs[0]['reference']:.10g}, from {source}.",
-            *([] if best is None else [_gap_and_saving(runs, best)]),
+            *([] if best is None else [_format_gap_and_saving(runs, best)]),
             "",
-            "No feasible plan was found." if best is None else purchases(instance, best),
+            "No feasible solution was found." if best is None else format_purchases(instance, best),
             "",
-            f"Value of the stochastic solution: {stochastic} (saved over planning for the mean)",
-            f"Value of perfect information: {information} (saved by knowing the scenario)",
+            f"Value of the stochastic solution: {stochastic} (saving over the mean-value solution)",
+            f"Value of perfect information: {information} (saving if the scenario were known)",
         ]
     )

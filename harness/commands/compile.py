@@ -9,15 +9,16 @@ from stochmatroid.errors import InputError, unknown
 from stochmatroid.notes import tell
 
 
-def compile_kernels(asked: list[str], workers: int | None) -> str:
-    kinds = list(dict.fromkeys(kind.lower() for kind in asked or KINDS))
+def compile_kernels(requested: list[str], workers: int | None) -> str:
+    """Compile the kernels for the requested kinds of matroid, and return the message to print."""
+    kinds = list(dict.fromkeys(kind.lower() for kind in requested or KINDS))
     for kind in kinds:
         if kind not in KINDS:
-            raise unknown("kind of kernels", kind, KINDS)
+            raise unknown("kind of matroid", kind, KINDS)
     if JIT_DISABLED:
         raise InputError("NUMBA_DISABLE_JIT is set, so nothing can be compiled; unset it")
     if (folder := writable_folder()) is None:
         raise InputError(f"{folders()[0]} cannot be written; set NUMBA_CACHE_DIR to another folder")
-    waiting = "Compiling. That takes up to a minute for each kind of matroid, on one core."
-    compile_ahead(kinds, ALL_PARTS, workers or cpu_count(), lambda: tell(waiting))
+    message = "Compiling the kernels. On one core, this takes up to a minute per kind of matroid."
+    compile_ahead(kinds, ALL_PARTS, workers or cpu_count(), lambda: tell(message))
     return f"The kernels for {', '.join(kinds)} matroids are in {folder}."

@@ -1,4 +1,4 @@
-"""`run --dry-run`: what a suite would compute, why, and how long the published runs took."""
+"""The output of `run --dry-run`: which runs would be computed, why, and their published times."""
 
 import json
 import os
@@ -21,11 +21,13 @@ from harness.suites.expansion import Suite
 NOT_RUN = "not run yet"
 
 
-class BlockPlan(NamedTuple):
+class BlockSummary(NamedTuple):
+    """The run counts and estimated time of one block of a suite."""
+
     block: str
     instances: int
     runs: int
-    # The runs that have a published time, and the sum of those times.
+    # The number of runs that have a published time, and the sum of those times.
     timed_runs: int
     seconds: float
     done: int
@@ -35,9 +37,9 @@ class BlockPlan(NamedTuple):
 def reasons_to_compute(
     store: Store, jobs: list[Job], causes: Mapping[str, list[Path]], rerun: Collection[str]
 ) -> dict[Row, str]:
-    """Return why each job that is not done would be computed.
+    """Return the reason for computing each job that has no valid cached result.
 
-    `causes` has the changed files behind each new version of a user's folder.
+    `causes` maps each new version of a user's folder to the files that changed.
     """
     finished = store.finished()
     stored = store.stored()
@@ -53,69 +55,74 @@ def reasons_to_compute(
         elif job.key not in stored:
             reasons[job.row] = "the code, its data, an option or a limit changed"
         elif job.key not in finished:
-            reasons[job.row] = "the last try was a timeout or an error"
+            reasons[job.row] = "the last attempt ended in a timeout or an error"
         elif job.algorithm.label in rerun:
-            reasons[job.row] = "--rerun names the algorithm"
+            reasons[job.row] = "requested with --rerun"
     return reasons
 
 
-def dry_run(suite: Suite, reasons: Mapping[Row, str], may_borrow: bool) -> list[BlockPlan]:
-    """Print the blocks of a suite and the `reasons` to compute its runs. Return the blocks."""
+def print_dry_run(suite: Suite, reasons: Mapping[Row, str], may_reuse: bool) -> list[BlockSummary]:
+    """Print the blocks of a suite and the reasons to compute its runs, and return the blocks."""
     times = _published_times()
-    blocks = [_planned(name, jobs, times, reasons) for name, jobs in suite.blocks.items()]
-    total = _planned("in all", suite.jobs, times, reasons)
+    blocks = [_summarise_block(name, jobs, times, reasons) for name, jobs in suite.blocks.items()]
+    total = _summarise_block("total", suite.jobs, times, reasons)
     _print_table([*blocks, total])
     if total.timed_runs:
-        print("Times are those of the published runs, without starting, building or the report.")
-    if total.runs < sum(plan.runs for plan in blocks):
-        print("A run that several blocks share is made once.")
+        print(
+            "Times are from the published runs, excluding start-up, instance building and reports."
+        )
+    if total.runs < sum(summary.runs for summary in blocks):
+        print("A run that belongs to several blocks is computed only once.")
     done = counted(total.done, "run", "is/are")
-    print(f"{done} done, and {counted(total.to_compute, '', 'is/are')} to compute.")
+    print(f"{done} done, and {counted(total.to_compute, '', 'is/are')} to be computed.")
     for reason, count in Counter(reasons.values()).most_common():
         print(f"  {count:,}: {one_line(reason)}")
-    if may_borrow and reasons:
-        print("Those that --references has are borrowed instead.")
+    if may_reuse and reasons:
+        print("Results that are available from --references will be reused instead.")
     return blocks
 
 
-def _print_table(plans: list[BlockPlan]) -> None:
-    width = max(len(plan.block) for plan in plans)
-    print(f"{'block':<{width}}  instances     runs  to compute  time of all on one core")
-    for plan in plans:
-        time = "unknown" if plan.timed_runs == 0 else _duration(plan.seconds)
-        if 0 < plan.timed_runs < plan.runs:
-            time += f" for {plan.timed_runs:,} of the runs"
-        counts = f"{plan.instances:>9,}  {plan.runs:>7,}  {plan.to_compute:>10,}"
-        print(f"{one_line(plan.block):<{width}}  {counts}  {time}")
+def _print_table(summaries: list[BlockSummary]) -> None:
+    width = max(len(summary.block) for summary in summaries)
+    print(f"{'block':<{width}}  instances     runs  to compute  total time on one core")
+    for summary in summaries:
+        time = "unknown" if summary.timed_runs == 0 else _format_duration(summary.seconds)
+        if 0 < summary.timed_runs < summary.runs:
+            time += f" for {summary.timed_runs:,} of the runs"
+        counts = f"{summary.instances:>9,}  {summary.runs:>7,}  {summary.to_compute:>10,}"
+        print(f"{one_line(summary.block):<{width}}  {counts}  {time}")
 
 
-def _planned(
+def _summarise_block(
     name: str, jobs: list[Job], published: dict[str, list[Record]], reasons: Mapping[Row, str]
-) -> BlockPlan:
-    known = []
+) -> BlockSummary:
+    estimates = []
     for job in jobs:
         method = job.algorithm
-        if runs := published.get(_setting(job.instance.name, method.method, method.options)):
-            known.append(_expected_seconds(runs, job.limits.seconds))
+        if runs := published.get(_timing_key(job.instance.name, method.method, method.options)):
+            estimates.append(_expected_seconds(runs, job.limits.seconds))
     to_compute = sum(job.row in reasons for job in jobs)
-    return BlockPlan(
+    return BlockSummary(
         block=name,
         instances=len({job.instance.name for job in jobs}),
         runs=len(jobs),
-        timed_runs=len(known),
-        seconds=sum(known),
+        timed_runs=len(estimates),
+        seconds=sum(estimates),
         done=len(jobs) - to_compute,
         to_compute=to_compute,
     )
 
 
 def _expected_seconds(runs: list[Record], limit: float) -> float:
-    """Return the mean time of these runs. One that met a shorter limit may take all of this one."""
-    alike = [run for run in runs if run["time_limit"] == limit] or runs
+    """Estimate a run's time under `limit` as the mean time of the published `runs`.
+
+    A published run that was stopped by a shorter limit is assumed to use all of `limit`.
+    """
+    comparable = [run for run in runs if run["time_limit"] == limit] or runs
     times = []
-    for run in alike:
-        is_cut_short = run["time_limit_reached"] and run["time_limit"] < limit
-        times.append(limit if is_cut_short else min(run["seconds"], limit))
+    for run in comparable:
+        hit_shorter_limit = run["time_limit_reached"] and run["time_limit"] < limit
+        times.append(limit if hit_shorter_limit else min(run["seconds"], limit))
     return statistics.fmean(times)
 
 
@@ -123,14 +130,14 @@ def _published_times() -> dict[str, list[Record]]:
     times = defaultdict(list)
     for run in published_runs():
         if run["seconds"] is not None:
-            times[_setting(run["instance"], run["method"], run["options"])].append(run)
+            times[_timing_key(run["instance"], run["method"], run["options"])].append(run)
     return times
 
 
-def _setting(instance: str, method: str, options: dict[str, Any]) -> str:
-    """Name a run without its seed, since other seeds take about as long."""
+def _timing_key(instance: str, method: str, options: dict[str, Any]) -> str:
+    """Return a key for a run that ignores its seed, because other seeds take about as long."""
     return json.dumps([re.sub(r" seed=\d+$", "", instance), method, options], sort_keys=True)
 
 
-def _duration(seconds: float) -> str:
+def _format_duration(seconds: float) -> str:
     return f"{seconds:.1f} s" if seconds < 120 else f"{seconds / 60:.0f} min"

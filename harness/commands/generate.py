@@ -2,14 +2,15 @@
 
 from pathlib import Path
 
-from harness.commands.request import Request
+from harness.commands.instance_request import InstanceRequest
 from stochmatroid import InputError, write_instance
 from stochmatroid.formats.json_instance import instance_to_json
 
 
-def generate(request: Request, out: Path | None, force: bool) -> None:
+def generate(request: InstanceRequest, out: Path | None, force: bool) -> None:
+    """Write the requested instance to `out`, or print it if `out` is None."""
     if out is not None:
-        refuse_to_replace(out, force)
+        check_overwrite(out, force)
     instance = request.instance()
     if out is None:
         print(instance_to_json(instance), end="")
@@ -17,6 +18,7 @@ def generate(request: Request, out: Path | None, force: bool) -> None:
         write_instance(instance, out)
 
 
-def refuse_to_replace(out: Path, force: bool) -> None:
+def check_overwrite(out: Path, force: bool) -> None:
+    """Raise an InputError if `out` exists and `force` is false."""
     if out.exists() and not force:
         raise InputError(f"{out} exists; choose another name, or pass --force")

@@ -1,4 +1,4 @@
-"""Runs a user's algorithm in the command's own process, where a debugger or profiler sees it."""
+"""Execution of a user's algorithm in the command's process, so debuggers and profilers see it."""
 
 import atexit
 import os
@@ -11,7 +11,7 @@ from harness.running import worker
 
 
 def run_in_process(attempt: Attempt) -> dict[str, Any]:
-    """Return the outcome that a worker would return. No limit is enforced."""
+    """Run an attempt without enforcing its limit, and return the outcome as a worker would."""
     arguments = sys.argv
     # A user's file may parse its arguments on import, or change the working directory.
     sys.argv = arguments[:1]
@@ -25,6 +25,6 @@ def run_in_process(attempt: Attempt) -> dict[str, Any]:
 
 
 def _redirect_stdout_to_stderr() -> None:
-    """Keep what exit handlers print out of standard output, which holds only the result."""
+    """Keep the output of exit handlers out of standard output, which holds only the result."""
     sys.stdout.flush()
     os.dup2(2, 1)

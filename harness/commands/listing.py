@@ -1,4 +1,4 @@
-"""The command `list`, which names the algorithms, generators, suites and networks."""
+"""The command `list`, which lists the algorithms, generators, suites and networks."""
 
 import inspect
 import textwrap
@@ -15,18 +15,19 @@ from harness.running import algorithms
 from stochmatroid import credits
 
 
-def listing() -> str:
+def format_catalogue() -> str:
+    """Return the text that lists all built-in algorithms, generators and suites."""
     methods = {name: algorithms.built_in(name) for name in BUILT_IN}
     lines = [
-        *_section("Algorithms", methods, 1),
-        *_section("Structures", STRUCTURES, 0),
-        *_section(
+        *_format_section("Algorithms", methods, 1),
+        *_format_section("Structures", STRUCTURES, 0),
+        *_format_section(
             "Cost models (all take scenarios=10, probabilities=equal or random, [test_scenarios])",
             COST_MODELS,
             2,
         ),
-        *_section("Generators", GENERATORS, 0),
-        "Every structure and generator also takes first_stage_scale=1, the price of buying now.",
+        *_format_section("Generators", GENERATORS, 0),
+        "All structures and generators take first_stage_scale=1, which scales first-stage costs.",
         "",
         "Suites",
     ]
@@ -35,11 +36,15 @@ def listing() -> str:
     return "\n".join(lines)
 
 
-def networks() -> str:
+def format_networks() -> str:
+    """Return the text that lists the real networks and credits their sources."""
     return "\n".join([*real_networks(), "", textwrap.fill(credits.NETWORKS, 100)])
 
 
-def _section(title: str, functions: Mapping[str, Callable[..., Any]], skip: int) -> Iterator[str]:
+def _format_section(
+    title: str, functions: Mapping[str, Callable[..., Any]], skip: int
+) -> Iterator[str]:
+    """Yield each function's summary and its parameters, except for the first `skip` of them."""
     yield title
     for name, function in functions.items():
         yield f"  {name:<15}{(inspect.getdoc(function) or '').splitlines()[0]}"

@@ -1,4 +1,4 @@
-"""Reads the NAME=VALUE arguments of the command line."""
+"""Parsing of NAME=VALUE arguments on the command line."""
 
 import json
 from collections.abc import Iterable
@@ -8,6 +8,7 @@ from stochmatroid import InputError
 
 
 def parse_settings(arguments: Iterable[str]) -> dict[str, Any]:
+    """Parse NAME=VALUE arguments. A value is read as JSON if possible, and otherwise as text."""
     settings = {}
     for argument in arguments:
         name, equals, text = argument.partition("=")

@@ -11,12 +11,12 @@ from typing import TYPE_CHECKING, Any
 
 from joblib import cpu_count
 
-from harness.commands.dry_run import NOT_RUN, BlockPlan, dry_run, reasons_to_compute
-from harness.commands.parts import (
-    most_seeds,
+from harness.commands.dry_run import NOT_RUN, BlockSummary, print_dry_run, reasons_to_compute
+from harness.commands.partial_runs import (
+    add_finished_jobs,
+    all_suite_jobs,
+    max_seeds,
     warn_of_omitted_results,
-    whole_suite,
-    with_finished_rest,
 )
 from harness.commands.run_options import RunOptions
 from harness.escaping import one_line
@@ -41,28 +41,28 @@ from stochmatroid.errors import unknown
 if TYPE_CHECKING:
     from harness.figures.style import Look
 
-_ERRORS_SHOWN = 5
+_MAX_ERRORS_SHOWN = 5
 
 
 @dataclass(frozen=True)
-class _Prepared:
-    """A suite that has been checked, and whose folders have been listed."""
+class _PreparedSuite:
+    """A validated suite whose user folders have been scanned."""
 
-    # The part that was asked for.
+    # The selected part of the suite.
     suite: Suite
-    # Its jobs, among all others of the suite that may have been run before.
-    whole: list[Job]
-    most_seeds: int | None
+    # The selected jobs and all other jobs of the suite that may have been run before.
+    all_jobs: list[Job]
+    max_seeds: int | None
     labels_to_rerun: set[str]
     tracker: Tracker
 
 
-def _prepared(source: str | Mapping[str, Any], options: RunOptions) -> _Prepared:
+def _prepare_suite(source: str | Mapping[str, Any], options: RunOptions) -> _PreparedSuite:
     if options.rerun_rivals and not options.references:
-        raise InputError("--rerun-rivals goes with --references; without it, everything runs here")
+        raise InputError("--rerun-rivals has no effect without --references; add that option")
     outline = outline_of(source)
     tracker = Tracker(options.out, outline.untracked, options.keep_rows, options.output_streams)
-    # Checking a suite imports its code, which may write already. That is part of the run.
+    # Scan first: validating a suite imports its code, and files written then belong to the run.
     tracker.list_folders(places.outermost(code_folders(outline, options.added)))
     suite = load_suite(
         source,
@@ -73,62 +73,67 @@ def _prepared(source: str | Mapping[str, Any], options: RunOptions) -> _Prepared
         seeds=options.seeds,
     )
     rerun = _labels_to_rerun(suite, options.rerun)
-    seeds = most_seeds(options)
-    whole = whole_suite(suite, source, options, seeds)
-    tracker.list_folders(places.jobs_by_folder(whole))
-    return _Prepared(suite, whole, seeds, rerun, tracker)
+    seeds = max_seeds(options)
+    all_jobs = all_suite_jobs(suite, source, options, seeds)
+    tracker.list_folders(places.jobs_by_folder(all_jobs))
+    return _PreparedSuite(suite, all_jobs, seeds, rerun, tracker)
 
 
-def preview(source: str | Mapping[str, Any], options: RunOptions) -> list[BlockPlan]:
-    """Print what a run would do, and return its blocks. Nothing is stored."""
-    prepared = _prepared(source, options)
+def preview_suite(source: str | Mapping[str, Any], options: RunOptions) -> list[BlockSummary]:
+    """Print what a run would compute, and return a summary of each block. Nothing is stored."""
+    prepared = _prepare_suite(source, options)
     jobs = prepared.suite.jobs
     reasons = dict.fromkeys((job.row for job in jobs), NOT_RUN)
     if stores.has_store(options.out):
         with stores.reading(options.out) as store:
-            whole = prepared.tracker.start(prepared.whole, store.folder_versions())
-            jobs = [job for job in whole if job.row in reasons]
+            all_jobs = prepared.tracker.start(prepared.all_jobs, store.folder_versions())
+            jobs = [job for job in all_jobs if job.row in reasons]
             causes = prepared.tracker.causes
             reasons = reasons_to_compute(store, jobs, causes, prepared.labels_to_rerun)
-    return dry_run(prepared.suite, reasons, may_borrow=bool(options.references))
+    return print_dry_run(prepared.suite, reasons, may_reuse=bool(options.references))
 
 
 def run_suite(
-    source: str | Mapping[str, Any], options: RunOptions, look: "Look | None"
+    source: str | Mapping[str, Any], options: RunOptions, figure_style: "Look | None"
 ) -> tuple[int, list[Row]]:
-    """Compute a suite's missing runs. Return the exit code, and the rows that were asked for.
+    """Compute a suite's missing runs, and return the exit code and the keys of the selected runs.
 
-    Without a look, write no report.
+    No report is written if `figure_style` is None.
     """
-    prepared = _prepared(source, options)
-    asked = {job.row for job in prepared.suite.jobs}
-    lender = None
+    prepared = _prepare_suite(source, options)
+    selected = {job.row for job in prepared.suite.jobs}
+    published_results = None
     if options.references:
-        lender = Lender(options.references, options.rerun_rivals, prepared.labels_to_rerun)
+        published_results = Lender(
+            options.references, options.rerun_rivals, prepared.labels_to_rerun
+        )
     with (
         runner.cluster_at(options.scheduler, prepared.suite.jobs) as cluster,
         stores.writing(options.out) as store,
     ):
         compute = partial(_compute, store, workers=options.workers, cluster=cluster)
         try:
-            with _tracked(prepared, store) as whole:
-                _plan_and_compute(store, prepared, whole, lender, compute)
+            with _track_folders(prepared, store) as all_jobs:
+                _plan_and_compute(store, prepared, all_jobs, published_results, compute)
         except KeyboardInterrupt:
-            print("Interrupted. Finished runs are stored; run it again to resume.", file=sys.stderr)
+            print(
+                "Interrupted. Finished runs are stored; repeat the command to resume.",
+                file=sys.stderr,
+            )
             return 130, []
-        records = [record for record in publish(store) if _row_of(record) in asked]
+        records = [record for record in publish(store) if _row_key(record) in selected]
         if not records:
             raise InputError("no algorithm of the suite applies to its instances")
-        failed = _tell_errors(records)
-        _tell_outcome(source, options, look, records)
-    return int(failed), list(asked)
+        failed = _print_errors(records)
+        _print_summary(source, options, figure_style, records)
+    return int(failed), list(selected)
 
 
 @contextmanager
-def _tracked(prepared: _Prepared, store: stores.Store) -> Iterator[list[Job]]:
-    """Yield the jobs with their folders' versions, and store what became of the folders."""
+def _track_folders(prepared: _PreparedSuite, store: stores.Store) -> Iterator[list[Job]]:
+    """Yield the jobs with the versions of their user folders, and store the versions on exit."""
     tracker = prepared.tracker
-    jobs = tracker.start(prepared.whole, store.folder_versions())
+    jobs = tracker.start(prepared.all_jobs, store.folder_versions())
     store.keep_folder_versions(tracker.versions)
     has_finished = False
     try:
@@ -141,117 +146,130 @@ def _tracked(prepared: _Prepared, store: stores.Store) -> Iterator[list[Job]]:
 
 def _plan_and_compute(
     store: stores.Store,
-    prepared: _Prepared,
-    whole: list[Job],
-    lender: Lender | None,
+    prepared: _PreparedSuite,
+    all_jobs: list[Job],
+    published_results: Lender | None,
     compute: Callable[[list[Job]], None],
 ) -> None:
     suite = prepared.suite
-    asked = {job.row for job in suite.jobs}
-    jobs = [job for job in whole if job.row in asked]
-    planned = with_finished_rest(store, whole, asked)
-    warn_of_omitted_results(store, whole)
+    selected = {job.row for job in suite.jobs}
+    jobs = [job for job in all_jobs if job.row in selected]
+    planned = add_finished_jobs(store, all_jobs, selected)
+    warn_of_omitted_results(store, all_jobs)
     store.plan(suite.name, suite.description, planned)
     store.remember("omit", suite.omit)
-    store.remember("seeds", prepared.most_seeds)
+    store.remember("seeds", prepared.max_seeds)
     store.set_aside(job.key for job in jobs if job.algorithm.label in prepared.labels_to_rerun)
-    if lender is None:
+    if published_results is None:
         compute(jobs)
     else:
-        _compute_or_borrow(store, suite, planned, jobs, lender, compute)
+        _compute_or_reuse(store, suite, planned, jobs, published_results, compute)
 
 
-def _compute_or_borrow(
+def _compute_or_reuse(
     store: stores.Store,
     suite: Suite,
     planned: list[Job],
     jobs: list[Job],
-    lender: Lender,
+    published_results: Lender,
     compute: Callable[[list[Job]], None],
 ) -> None:
-    # These give the instances' hashes, by which the others are looked up.
-    first = lender.first_jobs(jobs)
+    # These jobs compute the instance hashes, by which published results are looked up.
+    first = published_results.first_jobs(jobs)
     compute(first)
-    lent = {job.row: job for job in lender.lend_to(jobs, store.records())}
-    store.plan(suite.name, suite.description, [lent.get(job.row, job) for job in planned])
-    borrowed = sum(bool(job.lent_outcome) for job in lent.values())
-    print(f"{counted(borrowed, 'more run', 'is/are')} borrowed.")
+    with_reuse = {job.row: job for job in published_results.lend_to(jobs, store.records())}
+    store.plan(suite.name, suite.description, [with_reuse.get(job.row, job) for job in planned])
+    reused_count = sum(bool(job.lent_outcome) for job in with_reuse.values())
+    print(f"{counted(reused_count, 'published result', 'is/are')} reused.")
     tried = {job.key for job in first}
-    if rest := [job for job in lent.values() if job.key not in tried and not job.lent_outcome]:
+    if rest := [
+        job for job in with_reuse.values() if job.key not in tried and not job.lent_outcome
+    ]:
         compute(rest)
 
 
-def _row_of(record: Record) -> Row:
+def _row_key(record: Record) -> Row:
     return record["instance"], record["algorithm"], record["repeat"]
 
 
-def _tell_outcome(
-    source: str | Mapping[str, Any], options: RunOptions, look: "Look | None", records: list[Record]
+def _print_summary(
+    source: str | Mapping[str, Any],
+    options: RunOptions,
+    figure_style: "Look | None",
+    records: list[Record],
 ) -> None:
     out = options.out
-    summary = _draw(out, look, None, options.workers) if look else f"Runs: {out / RUNS}"
-    is_all_borrowed = options.references and not options.rerun_rivals
-    published = [] if is_all_borrowed else _published(source)
-    print("\n".join(["", *_reproduced(published, records), *new_records(records), summary]))
+    summary = (
+        _write_report(out, figure_style, None, options.workers)
+        if figure_style
+        else f"Runs: {out / RUNS}"
+    )
+    reuses_baselines = options.references and not options.rerun_rivals
+    published = [] if reuses_baselines else _load_published_runs(source)
+    print(
+        "\n".join(["", *_format_reproduction(published, records), *new_records(records), summary])
+    )
 
 
 def _labels_to_rerun(suite: Suite, names: Sequence[str]) -> set[str]:
-    """Return the labels that these names stand for, with all their variants."""
+    """Return the labels of the named algorithms, including all their variants."""
     labels = {job.algorithm.label for job in suite.jobs}
     found = {name: {x for x in labels if name in (x, stem_of(x))} for name in names}
     for name in names:
         if not found[name]:
-            raise unknown("algorithm to run again", name, labels)
+            raise unknown("algorithm to rerun", name, labels)
     return set().union(*found.values())
 
 
-def redraw(folder: Path, look: "Look", subject: str | None) -> None:
+def regenerate_report(folder: Path, figure_style: "Look", subject: str | None) -> None:
+    """Rewrite the report of an output folder from its store, or else from its runs.csv."""
     if stores.has_store(folder):
         with stores.reading(folder) as store:
             publish(store)
     elif not (folder / RUNS).is_file():
-        raise InputError(f"{folder} holds neither {stores.FILE_NAME} nor {RUNS}")
-    print(_draw(folder, look, subject, None))
+        raise InputError(f"{folder} contains neither {stores.FILE_NAME} nor {RUNS}")
+    print(_write_report(folder, figure_style, subject, None))
 
 
 def _compute(store: stores.Store, jobs: list[Job], workers: int | None, cluster: Any) -> None:
     missing = runner.missing(store, jobs)
     total = counted(len(jobs), "run")
-    print(f"{total}, of which {counted(len(missing), '', 'is/are')} to compute.", flush=True)
+    print(f"{total}, of which {counted(len(missing), '', 'is/are')} to be computed.", flush=True)
     if missing:
         runner.compute(store, missing, workers, cluster)
 
 
-def _tell_errors(records: list[Record]) -> bool:
+def _print_errors(records: list[Record]) -> bool:
+    """Print refuted references and errors, and return whether the suite counts as failed."""
     lines = [
         f"REFUTED: {record['algorithm']} costs {record['cost']:.10g} on {record['instance']}, "
-        f"below the reference {record['refuted']:.10g} that was taken for it"
+        f"which is below the reused reference {record['refuted']:.10g}"
         for record in records
         if record.get("refuted")
     ]
     errors = [record for record in records if record["status"] == "error"]
-    # The runner has printed the others. These arise only when the runs are compared.
+    # The runner has printed all errors except those found by comparing runs, which have a cost.
     lines += [
         f"error: {record['algorithm']} on {record['instance']}: {record['reason']}"
         for record in errors
         if "cost" in record
     ]
-    for line in lines[:_ERRORS_SHOWN]:
+    for line in lines[:_MAX_ERRORS_SHOWN]:
         print(one_line(line), file=sys.stderr)
-    if len(lines) > _ERRORS_SHOWN:
-        more = counted(len(lines) - _ERRORS_SHOWN, "more error", "is/are")
+    if len(lines) > _MAX_ERRORS_SHOWN:
+        more = counted(len(lines) - _MAX_ERRORS_SHOWN, "more error", "is/are")
         print(f"{more} in {RUNS}.", file=sys.stderr)
     for label, count in Counter(record["algorithm"] for record in errors).items():
-        failed = f"{counted(count, 'run')} of {label} failed; see the column reason of {RUNS}."
+        failed = f"{counted(count, 'run')} of {label} failed; see the column 'reason' in {RUNS}."
         print(one_line(failed), file=sys.stderr)
-    # A warning has said why rows are pending.
+    # A warning has already explained any pending results.
     return bool(lines or errors) or any(record["status"] == "pending" for record in records)
 
 
-def _published(source: str | Mapping[str, Any]) -> list[Record]:
+def _load_published_runs(source: str | Mapping[str, Any]) -> list[Record]:
     """Return the published runs to compare with.
 
-    A shipped suite that is not published itself shares instances with the paper's.
+    A built-in suite without published results is compared with `paper`, whose instances it shares.
     """
     if not (isinstance(source, str) and source.lower() in suites()):
         return []
@@ -259,18 +277,20 @@ def _published(source: str | Mapping[str, Any]) -> list[Record]:
     return next((read_runs(table) for table in tables if table.is_file()), [])
 
 
-def _reproduced(published: list[Record], records: list[Record]) -> list[str]:
+def _format_reproduction(published: list[Record], records: list[Record]) -> list[str]:
     counts = Counter(verdict.outcome for verdict in compare_costs(published, records))
     kinds = {Outcome.TIME_LIMITED: Outcome.TIME_LIMITED.value, Outcome.DIFFERENT: "DIFFER"}
     compared = counts[Outcome.REPRODUCED] + sum(counts[kind] for kind in kinds)
-    rest = "".join(f"; {counts[kind]:,} {words}" for kind, words in kinds.items() if counts[kind])
+    rest = "".join(f"; {counts[kind]:,} {text}" for kind, text in kinds.items() if counts[kind])
     costs = counted(compared, "published cost", "was/were")
     line = f"{counts[Outcome.REPRODUCED]:,} of {costs} reproduced{rest}.\n"
     return [line] if compared else []
 
 
-def _draw(folder: Path, look: "Look", subject: str | None, workers: int | None) -> str:
+def _write_report(
+    folder: Path, figure_style: "Look", subject: str | None, workers: int | None
+) -> str:
     from harness.report.build import write_report  # pandas and matplotlib are slow to import.
 
-    summary = write_report(folder, look, subject, workers or cpu_count())
+    summary = write_report(folder, figure_style, subject, workers or cpu_count())
     return f"{summary}\nReport: {folder / 'report.html'}"

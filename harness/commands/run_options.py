@@ -1,4 +1,4 @@
-"""What `run` is asked to do, apart from the suite."""
+"""The options of the command `run`."""
 
 import os
 import re
@@ -19,6 +19,8 @@ def _output_streams() -> list[os.stat_result]:
 
 @dataclass(frozen=True, kw_only=True)
 class RunOptions:
+    """The options of one run of a suite. `harness.run_suite` documents their meaning."""
+
     out: Path
     added: Sequence[str] = ()
     references: str | None = None
@@ -32,14 +34,14 @@ class RunOptions:
     dry_run: bool = False
     keep_rows: bool = False
     rerun: Sequence[str] = ()
-    # Found in the calling process, since `run_suite` passes these options to a child process.
+    # Determined in the calling process, because `run_suite` passes the options to a child process.
     output_streams: Sequence[os.stat_result] = field(default_factory=_output_streams)
 
 
 def default_out(suite: str, added: Sequence[str]) -> Path:
-    """Return a suite's usual output folder.
+    """Return the default output folder of a suite.
 
-    With an added algorithm it is another folder, so that the suite's own results stay.
+    Adding an algorithm changes the folder, so that the suite's own results are not overwritten.
     """
     names = (re.sub(r"[^\w-]", "-", name.rpartition(":")[2]) for name in added)
     return Path("results", "-with-".join([Path(suite).stem, *names]))

@@ -1,4 +1,4 @@
-"""The command `saa`, which plans for a distribution from samples of it."""
+"""The command `saa`, which solves a problem by sample average approximation."""
 
 from dataclasses import asdict
 from functools import partial
@@ -7,54 +7,59 @@ from typing import Any
 from joblib import cpu_count
 
 from baselines.saa import SaaResult, saa
-from harness.commands.attempts import attempts
-from harness.commands.live import status_line
-from harness.commands.solve import purchases, stray_output_to_stderr, strict_json
+from harness.commands.algorithm_runner import open_runner
+from harness.commands.solve import divert_stdout, format_purchases, strict_json
+from harness.commands.status_line import status_line
 from harness.jobs.specs import AlgorithmSpec
 from stochmatroid import Distribution, Instance, Solution, evaluate
 
 
-def approximate(
+def run_saa(
     source: Distribution, spec: AlgorithmSpec, jobs: int | None, as_json: bool, **settings: Any
 ) -> str:
-    with stray_output_to_stderr(), status_line(f"solving samples with {spec.label}"):
-        result = saa(source, partial(_planned, spec), jobs=jobs or cpu_count(), **settings)
+    """Run sample average approximation, and return its result as text or JSON."""
+    with divert_stdout(), status_line(f"solving samples with {spec.label}"):
+        result = saa(source, partial(_solve_sample, spec), jobs=jobs or cpu_count(), **settings)
     sample = source.sample(1)
     if as_json:
         labels = {"first_stage_labels": sample.labels_of(result.first_stage)}
         return strict_json({"algorithm": spec.label, **settings, **asdict(result), **labels})
-    plan = purchases(sample, evaluate(sample, result.first_stage))
-    return "\n".join([plan, "", *_verdict(result, settings["scenarios"])])
+    purchases = format_purchases(sample, evaluate(sample, result.first_stage))
+    return "\n".join([purchases, "", *_format_estimates(result, settings["scenarios"])])
 
 
-def _planned(
+def _solve_sample(
     spec: AlgorithmSpec, sample: Instance, seed: int, time_limit: float | None = None
 ) -> Solution:
-    with attempts(time_limit, seed, 1) as runner:
+    with open_runner(time_limit, seed, 1) as runner:
         return runner.run_quietly(spec, sample).solution
 
 
-def _verdict(result: SaaResult, scenarios: int) -> list[str]:
+def _format_estimates(result: SaaResult, scenarios: int) -> list[str]:
     if result.cost == float("inf"):
-        return ["The plan cannot be completed in some scenario. Plan on more, with scenarios=K."]
+        return ["The solution cannot be completed in some scenario. Try a larger --scenarios."]
     (low, high), level = result.cost_interval, f"{100 * result.confidence:g}%"
-    share = f" ({result.gap_bound / result.cost:.2%} of its cost)" if result.cost else ""
-    gap = f"at most {result.gap_bound:.4g} above the optimum{share}"
+    relative = f" ({result.gap_bound / result.cost:.2%} of its cost)" if result.cost else ""
+    gap = f"at most {result.gap_bound:.4g} above the optimum{relative}"
     if result.exact:
         return [
-            f"True cost of this plan: {result.cost:.6g} (exact).",
-            f"It is {gap}. That is certain: it rests on all the scenarios.",
+            f"True cost of this solution: {result.cost:.6g} (exact).",
+            f"It is {gap}. This bound is certain, because it uses all scenarios.",
         ]
     lines = [
-        f"True cost of this plan: {result.cost:.6g} ({level} interval {low:.6g} to {high:.6g})."
+        f"True cost of this solution: {result.cost:.6g} "
+        f"({level} confidence interval {low:.6g} to {high:.6g})."
     ]
     if result.contradicted:
-        return [*lines, "The test scenarios contradict the samples, so its gap is unknown."]
+        return [*lines, "The test scenarios contradict the samples, so the gap is unknown."]
     lines += [
         f"With {level} confidence it is {gap}.",
-        f"That bound is from {len(result.gaps)} fresh samples of {scenarios} scenarios; "
+        f"This bound is from {len(result.gaps)} independent samples of {scenarios} scenarios; "
         "larger samples tighten it.",
     ]
     if result.unproven:
-        lines.append(f"{result.unproven} were not solved to the end, so it is valid but looser.")
+        lines.append(
+            f"For {result.unproven} of them the optimum was not proven, so the bound is valid "
+            "but weaker."
+        )
     return lines

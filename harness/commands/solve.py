@@ -11,7 +11,12 @@ from typing import Any
 
 import numpy as np
 
-from harness.commands.attempts import Answer, Attempts, Interrupted, sparing_compilation
+from harness.commands.algorithm_runner import (
+    AlgorithmRunner,
+    Interrupted,
+    TimedSolution,
+    interpret_if_tiny,
+)
 from harness.escaping import one_line
 from harness.jobs.specs import AlgorithmSpec
 from harness.results.references import ratio
@@ -21,7 +26,7 @@ from stochmatroid.atomic import write_atomically
 from stochmatroid.evaluation import recourse_costs
 from stochmatroid.formats.json_instance import plain
 
-_MOST_LISTED = 200
+_MAX_LISTED = 200
 _HOW_TO_IMPROVE = "For a better solution and bound, use --algorithm branch-bound --time-limit 60."
 
 
@@ -29,27 +34,31 @@ def solve(
     read: Callable[[], Instance],
     algorithm: str,
     options: dict[str, Any],
-    runner: Attempts,
-    wants_json: bool,
+    runner: AlgorithmRunner,
+    as_json: bool,
     image: Path | None,
 ) -> int:
-    with stray_output_to_stderr():
+    """Solve an instance, print the solution, and return the exit code."""
+    with divert_stdout():
         spec, instance = algorithm_specs.specify(algorithm, options), read()
         check_plot(instance, image)
-        with sparing_compilation(instance):
+        with interpret_if_tiny(instance):
             try:
-                answer, code = runner.run_debuggable(spec, instance), 0
+                result, code = runner.run_debuggable(spec, instance), 0
             except Interrupted as interruption:
-                answer, code = interruption.answer, 130
-    with sparing_compilation(instance):
-        print((_as_json if wants_json else _as_text)(spec, instance, answer))
-        plot(instance, spec.label, answer.solution, image)
+                result, code = interruption.result, 130
+    with interpret_if_tiny(instance):
+        print((_format_json if as_json else _format_text)(spec, instance, result))
+        write_plot(instance, spec.label, result.solution, image)
     return code
 
 
 @contextmanager
-def stray_output_to_stderr() -> Iterator[None]:
-    """Keep standard output for the answer, whatever a user's algorithm or its solver prints."""
+def divert_stdout() -> Iterator[None]:
+    """Redirect standard output to standard error, even for subprocesses and compiled code.
+
+    This keeps the output of a user's algorithm or its solver out of the result.
+    """
     original = os.dup(1)
     os.dup2(2, 1)
     try:
@@ -61,39 +70,39 @@ def stray_output_to_stderr() -> Iterator[None]:
         os.close(original)
 
 
-def _as_json(spec: AlgorithmSpec, instance: Instance, answer: Answer) -> str:
-    solution = answer.solution
-    result = {
+def _format_json(spec: AlgorithmSpec, instance: Instance, result: TimedSolution) -> str:
+    solution = result.solution
+    fields = {
         "algorithm": spec.method,
         "status": solution.status,
         "cost": solution.cost,
         "first_stage": solution.first_stage,
         "first_stage_labels": instance.labels_of(solution.first_stage),
         "lower_bound": solution.lower_bound,
-        "seconds": answer.seconds,
-        "interpreted": answer.interpreted,
+        "seconds": result.seconds,
+        "interpreted": result.interpreted,
         "details": solution.details,
         "history": solution.history,
     }
-    return strict_json(result)
+    return strict_json(fields)
 
 
 def strict_json(result: Any) -> str:
-    """Write JSON with null for what it has no number for, such as an infinite cost."""
+    """Return `result` as standard JSON, with null in place of infinity and NaN."""
     text = json.dumps(result, default=plain, skipkeys=True)
     return json.dumps(json.loads(text, parse_constant=lambda _: None))
 
 
-def _as_text(spec: AlgorithmSpec, instance: Instance, answer: Answer) -> str:
-    solution = answer.solution
-    result = f"expected cost {solution.cost:.10g} ({', '.join(_qualifiers(solution))})"
+def _format_text(spec: AlgorithmSpec, instance: Instance, result: TimedSolution) -> str:
+    solution = result.solution
+    summary = f"expected cost {solution.cost:.10g} ({', '.join(_qualifiers(solution))})"
     if solution.status == "infeasible":
-        result = f"infeasible, because {why_infeasible(instance, solution)},"
-    where = " (in the interpreter)" if answer.interpreted else ""
+        summary = f"infeasible, because {infeasibility_reason(instance, solution)},"
+    remark = " (in the interpreter)" if result.interpreted else ""
     lines = [
-        heading(instance),
-        f"{spec.label}: {result} in {answer.seconds:.3g} s{where}",
-        purchases(instance, solution),
+        format_heading(instance),
+        f"{spec.label}: {summary} in {result.seconds:.3g} s{remark}",
+        format_purchases(instance, solution),
     ]
     if spec.method == "greedy" and solution.status == "feasible":
         lines.append(_HOW_TO_IMPROVE)
@@ -106,7 +115,7 @@ def _qualifiers(solution: Solution) -> list[str]:
     if solution.lower_bound is not None:
         qualifiers.append(f"lower bound {solution.lower_bound:.10g}")
         if solution.status == "feasible":
-            qualifiers.append(f"gap {gap_in_percent(solution.cost, solution.lower_bound)}")
+            qualifiers.append(f"gap {format_gap(solution.cost, solution.lower_bound)}")
     if solution.details.get("interrupted"):
         qualifiers.append("interrupted")
     elif was_stopped_early(solution):
@@ -119,38 +128,45 @@ def was_stopped_early(solution: Solution) -> bool:
     return bool(solution.details.get("time_limit_reached")) and solution.status != "optimal"
 
 
-def gap_in_percent(cost: float, bound: float) -> str:
-    """Format how far a cost is above a lower bound. A small gap is never rounded to 0."""
+def format_gap(cost: float, bound: float) -> str:
+    """Format the gap between a cost and a lower bound in percent. A small gap never rounds to 0."""
     gap = 100 * (ratio(cost, bound) - 1)
     if gap == math.inf:
         return "infinite"
     return f"{gap:.2g}%" if gap < 0.1 else f"{gap:.2f}%"
 
 
-def why_infeasible(instance: Instance, solution: Solution) -> str:
+def infeasibility_reason(instance: Instance, solution: Solution) -> str:
+    """Return why a solution has infinite cost."""
     bought = np.array(solution.first_stage, np.int64)
     if np.isinf(instance.first_stage[bought]).any():
-        return "the plan buys a closed element"
-    stuck = np.flatnonzero(
+        return "the solution buys an unavailable element"
+    infeasible = np.flatnonzero(
         np.isinf(recourse_costs(instance, bought)) & (instance.probabilities > 0)
     )
-    name = instance.scenario_names[stuck[0]] if instance.scenario_names else f"scenario {stuck[0]}"
-    more = f" and {len(stuck) - 1:,} more" if len(stuck) > 1 else ""
-    return one_line(f"the plan cannot be completed in {name}{more}")
+    name = (
+        instance.scenario_names[infeasible[0]]
+        if instance.scenario_names
+        else f"scenario {infeasible[0]}"
+    )
+    more = f" and {len(infeasible) - 1:,} more" if len(infeasible) > 1 else ""
+    return one_line(f"the solution cannot be completed in {name}{more}")
 
 
-def heading(instance: Instance) -> str:
+def format_heading(instance: Instance) -> str:
+    """Return a line with the name, matroid kind and size of an instance."""
     return one_line(
         f"{instance.name}: {instance.matroid.kind} matroid of rank {instance.rank:,}, "
         f"{instance.elements:,} elements, {instance.scenarios:,} scenarios"
     )
 
 
-def purchases(instance: Instance, solution: Solution) -> str:
+def format_purchases(instance: Instance, solution: Solution) -> str:
+    """Return the text that lists the elements bought in the first stage."""
     bought = solution.first_stage
     if not bought:
         return "Buy nothing now."
-    listed = bought[:_MOST_LISTED]
+    listed = bought[:_MAX_LISTED]
     lines = [f"Buy {len(bought):,} now, for {instance.first_stage[list(bought)].sum():.10g}:"]
     for element, label in zip(listed, instance.labels_of(listed), strict=True):
         name = " - ".join(map(str, label)) if isinstance(label, tuple) else str(label)
@@ -163,9 +179,9 @@ def purchases(instance: Instance, solution: Solution) -> str:
 
 
 def check_plot(instance: Instance, image: Path | None) -> None:
-    """Check, before any solving, that the plan can be drawn.
+    """Check before solving that the solution can be plotted.
 
-    Drawing is imported only here, because matplotlib is slow to load.
+    The plotting code is imported only if needed, because matplotlib is slow to load.
     """
     if image is not None:
         from harness.figures.plan_drawing import drawable
@@ -173,7 +189,8 @@ def check_plot(instance: Instance, image: Path | None) -> None:
         drawable(instance, image.suffix[1:].lower())
 
 
-def plot(instance: Instance, algorithm: str, solution: Solution, image: Path | None) -> None:
+def write_plot(instance: Instance, algorithm: str, solution: Solution, image: Path | None) -> None:
+    """Plot a solution to the file `image`, unless that is None."""
     if image is not None:
         from harness.figures.plan_drawing import plan_image
 

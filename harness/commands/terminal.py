@@ -1,4 +1,4 @@
-"""What a command changes in its process, and puts back when it ends."""
+"""Process-wide handling of warnings, errors and signals for the duration of a command."""
 
 import logging
 import signal
@@ -11,8 +11,11 @@ from typing import Any
 
 
 @contextmanager
-def as_a_command() -> Iterator[None]:
-    """Send notes and errors to standard error, each once. No character can stop the output."""
+def command_context() -> Iterator[None]:
+    """Print each distinct warning and error once on standard error, and set the exit code.
+
+    Characters that the terminal cannot encode are escaped. All settings are restored on exit.
+    """
     shown: set[str] = set()
 
     def show(message: str) -> None:
@@ -20,37 +23,37 @@ def as_a_command() -> Iterator[None]:
             shown.add(message)
             print(message, file=sys.stderr)
 
-    class Teller(logging.Handler):
+    class StderrHandler(logging.Handler):
         def emit(self, record: logging.LogRecord) -> None:
             show(record.getMessage())
 
-    def show_note(message: Any, *_: Any, **__: Any) -> None:
-        show(f"note: {message}")
+    def show_warning(message: Any, *_: Any, **__: Any) -> None:
+        show(f"warning: {message}")
 
     with ExitStack() as undo:
         undo.enter_context(warnings.catch_warnings())
-        warnings.showwarning = show_note
-        logger, teller = logging.getLogger("stochmatroid"), Teller()
-        logger.addHandler(teller)
-        undo.callback(logger.removeHandler, teller)
+        warnings.showwarning = show_warning
+        logger, handler = logging.getLogger("stochmatroid"), StderrHandler()
+        logger.addHandler(handler)
+        undo.callback(logger.removeHandler, handler)
         for stream in (sys.stdout, sys.stderr):
             if hasattr(stream, "reconfigure"):
                 undo.callback(stream.reconfigure, errors=stream.errors)
                 stream.reconfigure(errors="backslashreplace")
         if threading.current_thread() is threading.main_thread():
-            # A batch system's SIGTERM should unwind, and clean up, as Ctrl-C does.
-            before = signal.signal(signal.SIGTERM, signal.default_int_handler)
-            undo.callback(signal.signal, signal.SIGTERM, before)
+            # Treat a batch system's SIGTERM like Ctrl-C, so that cleanup code runs.
+            previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
+            undo.callback(signal.signal, signal.SIGTERM, previous)
         try:
             yield
         except (OSError, MemoryError, ValueError, RuntimeError) as error:
-            message, code = _explained(error)
+            message, code = _describe_error(error)
             print(message, file=sys.stderr)
             sys.exit(code)
 
 
-def _explained(error: Exception) -> tuple[str, int]:
-    """Return a message and an exit code. A fault of our own is raised again, with its traceback."""
+def _describe_error(error: Exception) -> tuple[str, int]:
+    """Return a message and an exit code for an expected error, and re-raise any other error."""
     from stochmatroid.errors import InputError, InvalidSolution, SolverError  # Slow to import.
 
     if isinstance(error, TimeoutError):

@@ -1,4 +1,4 @@
-"""An instance as `generate`, `saa` and `worst-case` are asked for it."""
+"""The instance that the arguments of `generate`, `saa` or `worst-case` describe."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -15,8 +15,12 @@ from stochmatroid.formats.structures import is_matrix_file
 
 
 @dataclass(frozen=True)
-class Request:
-    """A shape may also be a file: an instance or, if `costs` is given, a structure."""
+class InstanceRequest:
+    """An instance as specified on the command line.
+
+    `shape` names a structure, a generator, a real network or a file. A file is read as a structure
+    if it holds a matrix or `costs` is given, and otherwise as an instance.
+    """
 
     shape: str
     costs: str | None
@@ -24,14 +28,16 @@ class Request:
     seed: int
 
     def instance(self) -> Instance:
+        """Build the instance."""
         spec = self.spec()
         return building.build(spec.recipe, self.seed, spec.attachments)
 
     def spec(self) -> InstanceSpec:
+        """Return the specification from which a suite would build the instance."""
         shape, costs, parameters = self.shape, self.costs, self.parameters
         if shape not in STRUCTURES and shape not in GENERATORS and Path(shape).is_file():
             if costs is None and not is_matrix_file(shape):
-                return self._instance_file()
+                return self._spec_from_file()
             kind = "matrix" if is_matrix_file(shape) else "network"
             shape, parameters = kind, parameters | {kind: shape}
         elif not is_file(shape):
@@ -39,7 +45,7 @@ class Request:
         costs = "uniform" if costs is None and shape in STRUCTURES else costs
         return instance_specs.generated(shape, costs, parameters, [self.seed], Path())[0]
 
-    def _instance_file(self) -> InstanceSpec:
+    def _spec_from_file(self) -> InstanceSpec:
         try:
             return instance_specs.from_file(self.shape, "", self.parameters, [self.seed], Path())[0]
         except MissingCostsError:

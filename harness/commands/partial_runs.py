@@ -1,6 +1,6 @@
-"""Decides which earlier results stay in runs.csv, and warns of those that do not.
+"""Selection of the earlier results that stay in runs.csv, with warnings about those that do not.
 
-Running a part of a suite, with --only or --seeds, keeps the results of the rest.
+Running part of a suite, with --only or --seeds, keeps the results of the other parts.
 """
 
 import shlex
@@ -19,46 +19,46 @@ from harness.user_code import pickling, programs
 from stochmatroid.notes import note
 
 
-def most_seeds(options: RunOptions) -> int | None:
-    """Return the largest --seeds since the suite was last run whole."""
-    if not _may_have_a_rest(options):
+def max_seeds(options: RunOptions) -> int | None:
+    """Return the largest --seeds since the suite was last run in full."""
+    if not _is_partial_rerun(options):
         return options.seeds
     with stores.reading(options.out) as store:
         return max(store.recall("seeds", None) or 0, options.seeds or 0) or None
 
 
-def whole_suite(
+def all_suite_jobs(
     part: Suite, source: str | Mapping[str, Any], options: RunOptions, seeds: int | None
 ) -> list[Job]:
-    """Return the part's jobs, among all others of the suite that may have been run before."""
-    if not _may_have_a_rest(options):
+    """Return the selected jobs and all other jobs of the suite that may have been run before."""
+    if not _is_partial_rerun(options):
         return part.jobs
     return with_the_rest(part, source, options.added, options.subject, options.data, seeds)
 
 
-def with_finished_rest(store: stores.Store, whole: list[Job], asked: set[Row]) -> list[Job]:
-    """Return the jobs that were asked for, and those of the others that have a current row."""
-    if len(asked) == len(whole):
-        return whole
+def add_finished_jobs(store: stores.Store, all_jobs: list[Job], selected: set[Row]) -> list[Job]:
+    """Return the selected jobs, and the other jobs that have a valid cached or reused result."""
+    if len(selected) == len(all_jobs):
+        return all_jobs
     stored = store.stored()
     planned = store.planned()
     jobs = []
-    for job in whole:
-        before = planned.get(job.key, {})
+    for job in all_jobs:
+        previous = planned.get(job.key, {})
         is_current = job.key in stored and not changed_sources(job, stored[job.key])
-        if job.row in asked:
+        if job.row in selected:
             jobs.append(job)
-        elif is_current or before.get("lent_outcome"):
-            # What was borrowed is kept with the plan alone.
-            borrowed = before.get("borrowed")
-            jobs.append(replace(job, borrowed=borrowed, lent_outcome=before.get("lent_outcome")))
+        elif is_current or previous.get("lent_outcome"):
+            # Reused results are stored only with the planned jobs, so they must be copied.
+            borrowed = previous.get("borrowed")
+            jobs.append(replace(job, borrowed=borrowed, lent_outcome=previous.get("lent_outcome")))
     return jobs
 
 
-def warn_of_omitted_results(store: stores.Store, whole: list[Job]) -> None:
-    """Warn of the results in runs.csv that this suite does not include, and so removes from it."""
-    rows = {job.row for job in whole}
-    labels = {job.algorithm.label for job in whole}
+def warn_of_omitted_results(store: stores.Store, all_jobs: list[Job]) -> None:
+    """Warn about the results that leave runs.csv because the suite no longer includes them."""
+    rows = {job.row for job in all_jobs}
+    labels = {job.algorithm.label for job in all_jobs}
     stored = store.stored()
     omitted = [
         job
@@ -70,14 +70,14 @@ def warn_of_omitted_results(store: stores.Store, whole: list[Job]) -> None:
         if job["algorithm"] not in labels:
             labels_by_method.setdefault(job["method"], set()).add(job["algorithm"])
     for method, names in labels_by_method.items():
-        _warn(f"the results of {listed(sorted(names))}", _how_to_restore(method))
+        _warn(f"the results of {listed(sorted(names))}", _restore_advice(method))
     if others := [job for job in omitted if job["algorithm"] in labels]:
         example = f"such as {others[0]['algorithm']} on {others[0]['instance']}"
         results = f"{counted(len(others), 'earlier result')} ({example})"
         _warn(results, "with the earlier instances, seeds and repeats")
 
 
-def _how_to_restore(method: str) -> str:
+def _restore_advice(method: str) -> str:
     if pickling.is_pickled(method):
         return "with that function"
     if method == programs.METHOD:
@@ -87,10 +87,11 @@ def _how_to_restore(method: str) -> str:
 
 def _warn(results: str, remedy: str) -> None:
     note(
-        f"this run omits {results} from {RUNS} and the report. The store keeps them: to restore "
-        f"them, run again {remedy}"
+        f"this run omits {results} from {RUNS} and the report. They remain in the store. "
+        f"To restore them, run again {remedy}"
     )
 
 
-def _may_have_a_rest(options: RunOptions) -> bool:
+def _is_partial_rerun(options: RunOptions) -> bool:
+    """Return whether only part of a suite is being run into a folder with earlier results."""
     return bool(options.only or options.seeds) and stores.has_store(options.out)

@@ -1,4 +1,4 @@
-"""A line on the terminal that follows a long computation, and vanishes when it ends."""
+"""A terminal status line that shows the progress of a computation and is erased at the end."""
 
 import shutil
 import sys
@@ -15,7 +15,7 @@ _SECONDS_BETWEEN_UPDATES = 0.5
 
 @contextmanager
 def status_line(text: str) -> Iterator[Callable[[str], None]]:
-    """Yield a function that sets the text. It shows only if standard error is a terminal."""
+    """Yield a function that sets the status text, which is shown if stderr is a terminal."""
     texts, done, start = [text], threading.Event(), time.monotonic()
 
     def redraw() -> None:
@@ -26,29 +26,32 @@ def status_line(text: str) -> Iterator[Callable[[str], None]]:
         sys.stderr.write("\x1b[K")
         sys.stderr.flush()
 
-    painter = threading.Thread(target=redraw, daemon=True)
+    thread = threading.Thread(target=redraw, daemon=True)
     if sys.stderr.isatty():
-        painter.start()
+        thread.start()
     try:
         yield lambda text: texts.__setitem__(0, text)
     finally:
         done.set()
-        if painter.is_alive():
-            painter.join()
+        if thread.is_alive():
+            thread.join()
 
 
 @contextmanager
 def live_bounds(label: str) -> Iterator[list[Progress]]:
-    """Yield a list that holds the latest bound and plan, once there are any."""
+    """Show an algorithm's cost and bound, and yield a list that holds its latest progress.
+
+    The list is empty until the algorithm first reports progress.
+    """
     latest: list[Progress] = []
 
-    def follow(progress: Progress) -> None:
-        cost, bound, plan = progress
+    def on_progress(progress: Progress) -> None:
+        cost, bound, incumbent = progress
         latest[:] = [
-            progress._replace(plan=latest[0].plan) if latest and plan is None else progress
+            progress._replace(plan=latest[0].plan) if latest and incumbent is None else progress
         ]
         gap = f", gap {cost / bound - 1:.3%}" if bound > 0 else ""
         show(f"{label}: cost {cost:.8g}, lower bound {bound:.8g}{gap}")
 
-    with status_line(label) as show, observing(follow):
+    with status_line(label) as show, observing(on_progress):
         yield latest
