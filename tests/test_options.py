@@ -1,7 +1,6 @@
-"""Every option of every command is used here, in a check that fails without it.
+"""Tests that every option of every command has an effect.
 
-Most checks run a command twice, with and without the option. The option's effect must show the
-first time, and must not show the second time.
+Most checks run a command twice. The effect must appear with the option, and be absent without it.
 """
 
 import json
@@ -25,23 +24,23 @@ from tests.support.commands import cli
 from tests.support.known import ROOT
 from tests.support.runs import lines_of
 
-READERS = {
+READER_COMMANDS = {
     "solve": "solve {}",
     "compare": "compare {}",
     "evaluate": "evaluate {} 0",
     "export": "export {} --out model.lp",
 }
-# Each is the same instance, once its options are heeded.
-PLAIN = "a,b,now,calm,storm\nprobability,,,0.5,0.5\nx,y,4,1,9\n"
-READINGS = {
-    "table.data --format csv": PLAIN,
+# With its options, each file below is read as the same instance as PLAIN_CSV.
+PLAIN_CSV = "a,b,now,calm,storm\nprobability,,,0.5,0.5\nx,y,4,1,9\n"
+READER_OPTIONS = {
+    "table.data --format csv": PLAIN_CSV,
     "odd.csv --nodes p,q --first-stage z --scenarios s,t": "s,t,z,p,q\n1,9,4,7,8\n",
     "more.csv --ignore junk": "a,b,now,calm,storm,junk\nx,y,4,1,9,0\n",
     "long.csv --scenario-column year": "a,b,now,year,cost\nx,y,4,1,1\nx,y,4,2,9\n",
-    "odds.csv --probabilities 0.5,0.5": PLAIN.replace("0.5,0.5", "1,0"),
+    "odds.csv --probabilities 0.5,0.5": PLAIN_CSV.replace("0.5,0.5", "1,0"),
     "cyrillic.csv --encoding cp1251 --ignore шум": "a,b,now,calm,storm,шум\nx,y,4,1,9,0\n",
     "marks.csv --decimal ,": "a;b;now;calm;storm\nx;y;4,000;1,000;9,000\n",
-    "half.csv --first-stage-scale 2": PLAIN.replace(",4,", ",2,"),
+    "half.csv --first-stage-scale 2": PLAIN_CSV.replace(",4,", ",2,"),
     "book.xlsx --sheet right": None,
 }
 SAA = "saa grid side=3 --candidates 1 --replications 2 --test-scenarios 5 --scenarios 2 --jobs 1"
@@ -50,8 +49,8 @@ SEARCH = "worst-case grid side=2 --trials 2 --algorithm wait --force"
 LOGGED_SEARCH = "worst-case grid side=2 --trials 1 --force --algorithm mine.py:logs"
 TABLE = "table few"
 FAMILIES = ["grid/outage", "set-cover"]
-# Each is a command, an option to add, and what the output then says.
-TEXTS = [
+# Entries are (command, option to add, text that the output then contains).
+OUTPUT_CHECKS = [
     ("", "--version", "stochmatroid 1."),
     ("solve roads.csv", "--json", '"cost": 20.25'),
     ("solve roads.csv --json", "--algorithm wait", '"cost": 24.5'),
@@ -96,17 +95,21 @@ TEXTS = [
     (f"{LOGGED_SEARCH} --seeds 2", "--option prefix=#", "#0 #1 "),
     (f"{LOGGED_SEARCH} --seeds 2", "--seed 7", "7 8 7 8"),
     (LOGGED_SEARCH, "--seeds 3", "0 1 2 0 1 2"),
-    ("run grids.toml --no-report", "--dry-run", "in all"),
-    ("run grids.toml --dry-run", "--only small", "in all 2 2"),
-    ("run grids.toml --dry-run", "--seeds 5", "in all 10 10"),
-    ("run grids.toml --dry-run", "--with wait", "in all 4 8"),
-    ("run a.toml --dry-run", "--data data", "in all 1 2"),
+    ("run grids.toml --no-report", "--dry-run", "total 4 4"),
+    ("run grids.toml --dry-run", "--only small", "total 2 2"),
+    ("run grids.toml --dry-run", "--seeds 5", "total 10 10"),
+    ("run grids.toml --dry-run", "--with wait", "total 4 8"),
+    ("run a.toml --dry-run", "--data data", "total 1 2"),
     ("run grids.toml --no-report", "--out elsewhere", "elsewhere/runs.csv"),
     ("run grids.toml --no-report", "--scheduler nonsense://x", "nonsense"),
     ("run grids.toml --only small", "--no-report", "Runs: "),
     ("run grids.toml --only small --no-report", "--report", "Report: "),
-    ("run rivals.toml --no-report", "--references published", "1 more run is borrowed"),
-    ("run rivals.toml --no-report --references published", "--rerun-rivals", "0 more runs"),
+    ("run baseline.toml --no-report", "--references published", "1 published result is"),
+    (
+        "run baseline.toml --no-report --references published",
+        "--rerun-rivals",
+        "0 published results",
+    ),
     (TABLE, "--rows seed", "| seed |"),
     (TABLE, "--value seconds", "median time"),
     (TABLE, "--algorithm wolsey", "| n | wolsey |"),
@@ -128,49 +131,49 @@ TEXTS = [
     ("plot few --x rank --out p.png", "--reference best-known", "is the best known plan"),
 ]
 PLOT = "plot few --x rank"
-DRAWN = f"{PLOT} --out p.png"
-# Each is a command, an option to add, a question to the figure, and its answer with that option.
-FIGURES = [
-    (DRAWN, "--x seed", lambda f: f.axes[0].get_xlabel(), "seed"),
-    (DRAWN, "--y seconds", lambda f: f.axes[0].get_ylabel(), "seconds"),
-    # The medians of boxes are not joined.
-    (DRAWN, "--kind box", lambda f: greedy_in(f).get_linestyle(), "None"),
-    (DRAWN, "--algorithm greedy", lambda f: list(lines_of(f.axes[0])), ["greedy"]),
-    (DRAWN, "--panels family", lambda f: [a.get_title() for a in f.axes], FAMILIES),
-    (DRAWN, "--where family=set-cover", lambda f: len(greedy_in(f).get_xdata()), 3),
-    (DRAWN, "--label greedy=Ours", lambda f: "Ours" in lines_of(f.axes[0]), True),
-    (DRAWN, "--color greedy=black", lambda f: greedy_in(f).get_color(), "black"),
-    (DRAWN, "--line greedy:linestyle=--", lambda f: greedy_in(f).get_linestyle(), "--"),
-    (DRAWN, "--xscale linear", lambda f: f.axes[0].get_xscale(), "linear"),
-    (DRAWN, "--yscale log", lambda f: f.axes[0].get_yscale(), "log"),
+SAVED_PLOT = f"{PLOT} --out p.png"
+# Entries are (command, option to add, function of the figure, its value with that option).
+FIGURE_CHECKS = [
+    (SAVED_PLOT, "--x seed", lambda f: f.axes[0].get_xlabel(), "seed"),
+    (SAVED_PLOT, "--y seconds", lambda f: f.axes[0].get_ylabel(), "seconds"),
+    # A box plot does not connect its medians.
+    (SAVED_PLOT, "--kind box", lambda f: greedy_line(f).get_linestyle(), "None"),
+    (SAVED_PLOT, "--algorithm greedy", lambda f: list(lines_of(f.axes[0])), ["greedy"]),
+    (SAVED_PLOT, "--panels family", lambda f: [a.get_title() for a in f.axes], FAMILIES),
+    (SAVED_PLOT, "--where family=set-cover", lambda f: len(greedy_line(f).get_xdata()), 3),
+    (SAVED_PLOT, "--label greedy=Ours", lambda f: "Ours" in lines_of(f.axes[0]), True),
+    (SAVED_PLOT, "--color greedy=black", lambda f: greedy_line(f).get_color(), "black"),
+    (SAVED_PLOT, "--line greedy:linestyle=--", lambda f: greedy_line(f).get_linestyle(), "--"),
+    (SAVED_PLOT, "--xscale linear", lambda f: f.axes[0].get_xscale(), "linear"),
+    (SAVED_PLOT, "--yscale log", lambda f: f.axes[0].get_yscale(), "log"),
     # The second repeat costs twice as much, so the mean of both is at least 1.5.
-    (DRAWN, "--repeats best", lambda f: min(greedy_in(f).get_ydata()) < 1.5, True),
-    (DRAWN, "--width 5", lambda f: f.get_figwidth(), 5),
-    (DRAWN, "--height 5", lambda f: f.get_figheight(), 5),
-    (DRAWN, "--font serif", lambda f: f.axes[0].xaxis.label.get_fontfamily(), ["serif"]),
-    (DRAWN, "--font-size 9", lambda f: f.axes[0].xaxis.label.get_fontsize(), 9),
-    (DRAWN, "--style ggplot", lambda f: to_hex(f.axes[0].get_facecolor()), "#e5e5e5"),
-    (f"{DRAWN} --label rank=$r$", "--markup", lambda f: f.axes[0].get_xlabel(), "$r$"),
-    (f"{DRAWN} --panels family", "--sharey", lambda f: len({a.get_ylim() for a in f.axes}), 1),
+    (SAVED_PLOT, "--repeats best", lambda f: min(greedy_line(f).get_ydata()) < 1.5, True),
+    (SAVED_PLOT, "--width 5", lambda f: f.get_figwidth(), 5),
+    (SAVED_PLOT, "--height 5", lambda f: f.get_figheight(), 5),
+    (SAVED_PLOT, "--font serif", lambda f: f.axes[0].xaxis.label.get_fontfamily(), ["serif"]),
+    (SAVED_PLOT, "--font-size 9", lambda f: f.axes[0].xaxis.label.get_fontsize(), 9),
+    (SAVED_PLOT, "--style ggplot", lambda f: to_hex(f.axes[0].get_facecolor()), "#e5e5e5"),
+    (f"{SAVED_PLOT} --label rank=$r$", "--markup", lambda f: f.axes[0].get_xlabel(), "$r$"),
+    (f"{SAVED_PLOT} --panels family", "--sharey", lambda f: len({a.get_ylim() for a in f.axes}), 1),
 ]
-# These change no output, so we look at what reaches the function that acts on them.
-HANDED_ON = {
-    "solve roads.csv --threads 7": "harness.commands.attempts.scenario_threads",
+# These options change no output, so we check the arguments of the function that uses them.
+FORWARDED_OPTIONS = {
+    "solve roads.csv --threads 7": "harness.commands.algorithm_runner.scenario_threads",
     "run grids.toml --no-report --jobs 7": "harness.running.runner.compute",
     "verify runs.csv --jobs 7": "harness.running.runner.compute",
     "compile partition --jobs 7": "harness.commands.compile.compile_ahead",
     "saa grid side=2 --jobs 7": "harness.commands.saa.saa",
-    "worst-case grid side=2 --time-limit 7": "harness.commands.worst_case._climbed",
+    "worst-case grid side=2 --time-limit 7": "harness.commands.worst_case._search",
 }
-LOOK = "--subject wait --width 5 --font serif --font-size 13 --style dark_background"
-DRAWING = [f"run a.toml --data data --out . {LOOK}", f"report . {LOOK}"]
-RESUMING = "run mine.toml --no-report"
+REPORT_OPTIONS = "--subject wait --width 5 --font serif --font-size 13 --style dark_background"
+REPORT_COMMANDS = [f"run a.toml --data data --out . {REPORT_OPTIONS}", f"report . {REPORT_OPTIONS}"]
+RESUME = "run mine.toml --no-report"
 AFTER_A_CHANGE = {
     "--keep-rows": "of which 0 are",
     "--keep-rows --rerun mine.py:picks": "of which 1 is",
 }
-SLOW = ("compare", "compile", "run", "verify", "plot", "saa", "worst-case")
-MINE = """
+SLOW_COMMANDS = ("compare", "compile", "run", "verify", "plot", "saa", "worst-case")
+USER_CODE = """
 def picks(instance, seed, shift=None):
     return [seed % instance.elements if shift is None else shift]
 
@@ -192,23 +195,23 @@ seeds = 2
 small = { structure = "grid", side = 2 }
 large = { structure = "grid", side = 3 }
 """
-# Its instance is in the published study, so the rival's run can be borrowed.
-RIVALS = """
+# This instance is in the published study, so the baseline's result can be reused.
+BASELINE_SUITE = """
 algorithms = ["mine.py:picks", "greedy"]
 instances = [{ structure = "erdos-renyi", nodes = 8 }]
 """
 
 
-def marked(checks):
-    """Make a test's parameters, named by their commands and marked if those are slow."""
+def make_params(checks):
+    """Yield the checks as pytest parameters, named by their commands and marked if slow."""
     for check in checks:
         words = [check] if isinstance(check, str) else check
-        marks = [pytest.mark.slow] if words[0].startswith(SLOW) else []
+        marks = [pytest.mark.slow] if words[0].startswith(SLOW_COMMANDS) else []
         yield pytest.param(*words, marks=marks, id=" ".join(words[:2]))
 
 
-def outcome_of(command):
-    """Return what a command prints, with what it wrote to the files that the checks look at."""
+def output_of(command):
+    """Return a command's output, followed by the contents of the files that checks inspect."""
     result = cli(*shlex.split(command), code=None)
     text = " ".join((result.stdout + result.stderr).split())
     text += f" taken.json now holds {Path('taken.json').read_text()[:1]} "
@@ -219,8 +222,8 @@ def outcome_of(command):
     return text
 
 
-# Many checks start from the same command, and all in the same folder.
-outcome_without_options = cache(outcome_of)
+# Cached, because many checks run the same command on identical folders.
+output_without_option = cache(output_of)
 
 
 @pytest.fixture
@@ -229,12 +232,12 @@ def folder(write, tmp_path, monkeypatch):
     shutil.copy(ROOT / "examples/roads.csv", tmp_path)
     for name in ("taken.lp", "taken.json"):
         write(name, "old")
-    write("mine.py", MINE)
+    write("mine.py", USER_CODE)
     write("named.csv", "id,a,b,now,calm,storm\n7,x,y,4,1,9\n")
-    write("data/one.csv", PLAIN)
+    write("data/one.csv", PLAIN_CSV)
     write("a.toml", 'algorithms = ["greedy", "buy-now"]\n[[instances]]\nfiles = "one.csv"')
     write("grids.toml", GRIDS)
-    write("rivals.toml", RIVALS)
+    write("baseline.toml", BASELINE_SUITE)
     with (ROOT / "results/published/paper/runs.csv").open(encoding="utf-8") as published:
         write("runs.csv", next(published) + next(published))
     right = pd.DataFrame([["x", "y", 4, 1, 9]], columns=["a", "b", "now", "calm", "storm"])
@@ -247,26 +250,27 @@ def folder(write, tmp_path, monkeypatch):
     return tmp_path
 
 
-# One decorator gives every reader these options, so each of the others is tried on one of them.
-READ = [("solve", reading) for reading in READINGS]
-READ += zip(list(READERS)[1:], list(READINGS)[1:], strict=False)
+# One decorator adds these options to all commands. So `solve` is tested with every option, and
+# each other command with one.
+READER_CASES = [("solve", options_text) for options_text in READER_OPTIONS]
+READER_CASES += zip(list(READER_COMMANDS)[1:], list(READER_OPTIONS)[1:], strict=False)
 
 
-@pytest.mark.parametrize(("command", "reading"), list(marked(READ)))
-def test_every_reader_heeds_the_reading_options(command, reading, folder, write):
-    if content := READINGS[reading]:
-        write(reading.split()[0], content.encode("cp1251"))
-    words = shlex.split(READERS[command].format(reading))
+@pytest.mark.parametrize(("command", "options_text"), list(make_params(READER_CASES)))
+def test_commands_apply_the_reader_options(command, options_text, folder, write):
+    if content := READER_OPTIONS[options_text]:
+        write(options_text.split()[0], content.encode("cp1251"))
+    words = shlex.split(READER_COMMANDS[command].format(options_text))
     if command == "export":
         cli(*words)
         cli("export", "data/one.csv", "--out", "plain.lp")
-        assert model_in(folder / "model.lp") == model_in(folder / "plain.lp")
+        assert read_model(folder / "model.lp") == read_model(folder / "plain.lp")
     else:
         printed = json.loads(cli(*words, "--json").stdout)
         assert printed["reference" if command == "compare" else "cost"] == 4
 
 
-def model_in(path):
+def read_model(path):
     return [line for line in path.read_text().splitlines() if not line.startswith("\\")]
 
 
@@ -277,21 +281,21 @@ def few(folder, few_runs):
 
 @pytest.fixture(scope="module")
 def few_runs(tmp_path_factory):
-    """Some published runs. One of `wolsey` is missing, and `greedy` has a dearer second repeat."""
+    """Write some published runs, with one `wolsey` run missing and a costlier `greedy` repeat."""
     runs = pd.read_csv(ROOT / "results/published/hard/runs.csv")
     runs = runs[runs["family"].isin(["grid/outage", "set-cover"])]
     greedy = runs[runs["algorithm"] == "greedy"]
-    again = greedy.assign(repeat=1, cost=2 * greedy["cost"], ratio=2 * greedy["ratio"])
-    place = tmp_path_factory.mktemp("few")
-    rows = pd.concat([greedy, again, runs[runs["algorithm"] == "wolsey"][1:]])
-    rows.to_csv(place / "runs.csv", index=False)
-    return place
+    second_repeat = greedy.assign(repeat=1, cost=2 * greedy["cost"], ratio=2 * greedy["ratio"])
+    runs_folder = tmp_path_factory.mktemp("few")
+    rows = pd.concat([greedy, second_repeat, runs[runs["algorithm"] == "wolsey"][1:]])
+    rows.to_csv(runs_folder / "runs.csv", index=False)
+    return runs_folder
 
 
-@pytest.mark.parametrize(("command", "option", "text"), list(marked(TEXTS)))
-def test_an_option_has_an_effect_that_is_missing_without_it(command, option, text, few):
-    assert text not in outcome_without_options(command)
-    assert text in outcome_of(f"{command} {option}")
+@pytest.mark.parametrize(("command", "option", "text"), list(make_params(OUTPUT_CHECKS)))
+def test_option_changes_the_output(command, option, text, few):
+    assert text not in output_without_option(command)
+    assert text in output_of(f"{command} {option}")
 
 
 def figure_of(command):
@@ -301,45 +305,47 @@ def figure_of(command):
     return savefig.call_args.args[0]
 
 
-figure_without_options = cache(figure_of)
+figure_without_option = cache(figure_of)
 
 
-def greedy_in(figure):
+def greedy_line(figure):
     return lines_of(figure.axes[0])["greedy"]
 
 
-@pytest.mark.parametrize(("command", "option", "question", "answer"), list(marked(FIGURES)))
-def test_an_option_changes_what_it_names_in_the_figure(command, option, question, answer, few):
-    assert question(figure_without_options(command)) != answer
-    assert question(figure_of(f"{command} {option}")) == answer
+@pytest.mark.parametrize(
+    ("command", "option", "probe", "expected"), list(make_params(FIGURE_CHECKS))
+)
+def test_option_changes_the_figure(command, option, probe, expected, few):
+    assert probe(figure_without_option(command)) != expected
+    assert probe(figure_of(f"{command} {option}")) == expected
 
 
-@pytest.mark.parametrize("command", list(marked(HANDED_ON)))
-def test_an_option_without_output_is_handed_on(command, folder, monkeypatch):
+@pytest.mark.parametrize("command", list(make_params(FORWARDED_OPTIONS)))
+def test_option_without_visible_effect_is_forwarded(command, folder, monkeypatch):
     received = []
 
     def record_and_stop(*arguments, **options):
         received.extend([*arguments, *options.values()])
         raise SystemExit
 
-    monkeypatch.setattr(HANDED_ON[command], record_and_stop)
+    monkeypatch.setattr(FORWARDED_OPTIONS[command], record_and_stop)
     cli(*shlex.split(command))
     assert any(isinstance(value, int | float) and value == 7 for value in received)
 
 
 @pytest.mark.slow
-def test_rows_are_kept_or_run_again_as_asked(folder, write):
-    write("mine.toml", RIVALS)
-    cli(*shlex.split(RESUMING))
+def test_keep_rows_and_rerun_control_recomputation(folder, write):
+    write("mine.toml", BASELINE_SUITE)
+    cli(*shlex.split(RESUME))
     write("weights.txt", "new data")
     for options, text in AFTER_A_CHANGE.items():
-        assert text in outcome_of(f"{RESUMING} {options}")
+        assert text in output_of(f"{RESUME} {options}")
 
 
 @pytest.mark.slow
-def test_the_look_and_the_subject_reach_the_report(folder, write):
+def test_style_and_subject_options_apply_to_the_report(folder, write):
     write("a.toml", 'algorithms = ["greedy", "wait"]\n[[instances]]\nfiles = "one.csv"')
-    for command in DRAWING:
+    for command in REPORT_COMMANDS:
         cli(*shlex.split(command))
         assert "A report about wait" in (folder / "report.html").read_text()
         picture = Image.open(folder / "figures/summary.png").convert("RGB")
@@ -347,22 +353,29 @@ def test_the_look_and_the_subject_reach_the_report(folder, write):
         assert picture.getpixel((0, 0)) == (0, 0, 0)
         pdf = (folder / "figures/summary.pdf").read_bytes()
         assert b"Serif" in pdf
-        assert b" 13 Tf" in b"".join(streams_in(pdf))
+        assert b" 13 Tf" in b"".join(pdf_streams(pdf))
         shutil.rmtree(folder / "figures")
 
 
-def streams_in(pdf):
-    for packed in pdf.split(b"stream\n"):
+def pdf_streams(pdf):
+    for compressed in pdf.split(b"stream\n"):
         with suppress(zlib.error):
-            yield zlib.decompressobj().decompress(packed)
+            yield zlib.decompressobj().decompress(compressed)
 
 
-def test_no_option_is_left_out():
-    checked = [f"{command.partition(' ')[0]} {option}" for command, option, *_ in TEXTS + FIGURES]
-    checked += [f"{command.split()[0]} {command.split()[-2]}" for command in HANDED_ON]
-    checked += [f"{command.split()[0]} {LOOK}" for command in DRAWING]
+def test_every_option_is_tested():
+    checked = [
+        f"{command.partition(' ')[0]} {option}"
+        for command, option, *_ in OUTPUT_CHECKS + FIGURE_CHECKS
+    ]
+    checked += [f"{command.split()[0]} {command.split()[-2]}" for command in FORWARDED_OPTIONS]
+    checked += [f"{command.split()[0]} {REPORT_OPTIONS}" for command in REPORT_COMMANDS]
     checked += [f"run {options}" for options in AFTER_A_CHANGE]
-    checked += [f"{command} {reading}" for command in READERS for reading in READINGS]
+    checked += [
+        f"{command} {options_text}"
+        for command in READER_COMMANDS
+        for options_text in READER_OPTIONS
+    ]
     used = {(check.split()[0], word) for check in checked for word in check.split()}
     group = typer.main.get_command(app)
     offered = {

@@ -4,13 +4,14 @@ import harness
 from tests.support.commands import cli
 from tests.support.known import ROOT
 
-# Buying nothing costs 13, the first road 10, and the first two 7, which is the optimum.
+# The expected cost is 13 if nothing is bought, 10 for the first road, and 7 for the first two,
+# which is the optimum.
 ROADS = "from,to,now,calm,storm\nA,B,3,2,10\nB,C,4,3,11\nA,C,9,8,20\n"
 
 
 @pytest.fixture
 def suite(write):
-    """Writes a suite of small grids beside faulty.py."""
+    """Return a function that writes a suite of small grids beside faulty.py."""
     write("faulty.py", (ROOT / "tests/support/faulty.py").read_text())
 
     def write_suite(algorithms, top="", blocks='[[instances]]\nstructure = "grid"\nside = 3'):
@@ -21,14 +22,14 @@ def suite(write):
 
 @pytest.fixture
 def run(write, tmp_path, monkeypatch):
-    """Runs a suite, by default on three roads, and keeps its output in `run.said`."""
+    """Return a function that runs a suite, by default on ROADS. `run.said` holds its output."""
     monkeypatch.chdir(tmp_path)
     write("roads.csv", ROADS)
 
     def run_suite(algorithms, block='files = "roads.csv"', top="", *more, out="out", code=0):
         write("suite.toml", f"algorithms = [{algorithms}]\n{top}\n[[instances]]\n{block}\n")
-        done = cli("run", "suite.toml", "--out", out, "--no-report", *more, code=code)
-        run_suite.said = done.stdout + done.stderr
+        result = cli("run", "suite.toml", "--out", out, "--no-report", *more, code=code)
+        run_suite.said = result.stdout + result.stderr
         return harness.load_runs(out) if code < 2 else None
 
     return run_suite

@@ -1,3 +1,5 @@
+"""Tests of `solve`, `compare` and `generate`, and of error handling on the command line."""
+
 import json
 import os
 import pty
@@ -24,15 +26,15 @@ def test_help_imports_nothing_heavy():
     assert "verify" in cli("--help").stdout
 
 
-def test_solve_prints_one_object():
+def test_solve_prints_one_json_object():
     path = DATA / "cases/gf2-18.json"
-    answer = json.loads(
+    printed = json.loads(
         cli("solve", path, "--algorithm", "milp", "--solver", "highs", "--json").stdout
     )
-    assert answer.keys() >= {"first_stage", "lower_bound", "seconds", "details"}
-    assert (answer["algorithm"], answer["status"]) == ("milp", "optimal")
-    assert answer["cost"] == evaluate(read_instance(path), answer["first_stage"]).cost
-    assert answer["cost"] == pytest.approx(2.7836561)
+    assert printed.keys() >= {"first_stage", "lower_bound", "seconds", "details"}
+    assert (printed["algorithm"], printed["status"]) == ("milp", "optimal")
+    assert printed["cost"] == evaluate(read_instance(path), printed["first_stage"]).cost
+    assert printed["cost"] == pytest.approx(2.7836561)
 
 
 @pytest.mark.slow
@@ -52,7 +54,7 @@ def test_solve_with_a_users_algorithm():
         (["solve", DATA / "cases/gf2-18.json", "--algorithm", "drs"], "graphs only"),
         (["solve", ROADS, "--time-limit", "-1"], "time limit"),
         (["run", "quik"], "did you mean 'quick'"),
-        (["report", "."], "holds neither"),
+        (["report", "."], "store.sqlite"),
         (["generate", "grid", "side=2", "--out", ROADS], "exists"),
     ],
 )
@@ -64,22 +66,26 @@ def test_bad_input_exits_2_with_one_line(arguments, message, tmp_path):
 
 
 @pytest.mark.slow
-def test_compare_against_enumeration(tmp_path):
+def test_compare_agrees_with_enumeration(tmp_path):
     instance = read_instance(ROADS)
-    now, later = instance.first_stage.tolist(), instance.second_stage.tolist()
-    problem = Problem(forest_test(instance.matroid.edges.tolist()), now, later, [0.7, 0.3])
-    hindsight = sum(p * problem.cheapest(list(map(min, now, c))) for p, c in problem.scenarios())
-    answer = json.loads(cli("compare", ROADS, "--plot", "--json", cwd=tmp_path).stdout)
-    costs = {run["algorithm"]: run["cost"] for run in answer["runs"]}
-    assert len(costs) == 13
-    assert answer["reference"] == pytest.approx(problem.optimum())
-    assert answer["value_of_perfect_information"] == pytest.approx(
-        [problem.optimum() - hindsight] * 2
+    first_stage, second_stage = instance.first_stage.tolist(), instance.second_stage.tolist()
+    problem = Problem(
+        forest_test(instance.matroid.edges.tolist()), first_stage, second_stage, [0.7, 0.3]
     )
-    assert answer["value_of_stochastic_solution"][0] == pytest.approx(
+    wait_and_see = sum(
+        p * problem.cheapest(list(map(min, first_stage, c))) for p, c in problem.scenarios()
+    )
+    printed = json.loads(cli("compare", ROADS, "--plot", "--json", cwd=tmp_path).stdout)
+    costs = {run["algorithm"]: run["cost"] for run in printed["runs"]}
+    assert len(costs) == 13
+    assert printed["reference"] == pytest.approx(problem.optimum())
+    assert printed["value_of_perfect_information"] == pytest.approx(
+        [problem.optimum() - wait_and_see] * 2
+    )
+    assert printed["value_of_stochastic_solution"][0] == pytest.approx(
         costs["mean-value"] - problem.optimum()
     )
-    assert ["Market", "Mill"] in answer["first_stage_labels"]
+    assert ["Market", "Mill"] in printed["first_stage_labels"]
     assert (tmp_path / "roads-plan.png").read_bytes().startswith(b"\x89PNG")
 
 
@@ -109,14 +115,14 @@ def test_generate_matches_the_library(tmp_path):
 
 
 @pytest.mark.slow
-def test_solve_stops_an_algorithm_that_would_run_on():
+def test_solve_stops_a_hanging_algorithm_at_the_time_limit():
     hangs = f"{ROOT}/tests/support/faulty.py:hangs"
     result = cli("solve", ROADS, "--algorithm", hangs, "--time-limit", 0.5, code=1)
     assert "timeout: stopped after" in result.stderr
 
 
 @pytest.mark.slow
-def test_compare_keeps_the_other_results(write, tmp_path):
+def test_compare_continues_after_an_algorithm_crashes(write, tmp_path):
     crash = "import os, sys, baselines; sys.modules['baselines.wait'].wait = lambda _: os.abort()"
     write("sitecustomize.py", crash)
     result = real_cli(
@@ -129,11 +135,11 @@ def test_compare_keeps_the_other_results(write, tmp_path):
 
 @pytest.mark.slow
 @pytest.mark.usefixtures("no_pictures")
-def test_an_infeasible_plan_is_shown_as_such(write, tmp_path):
+def test_infeasible_solution_is_reported(write, tmp_path):
     path = write("closed.csv", (DATA / "inputs/closed-edges.csv").read_text().replace("20", "inf"))
-    answer = json.loads(cli("solve", path, "--algorithm", "wait", "--json").stdout)
-    assert (answer["status"], answer["cost"]) == ("infeasible", None)
-    assert "infeasible: the plan cannot be completed in storm" in cli("compare", path).stdout
+    printed = json.loads(cli("solve", path, "--algorithm", "wait", "--json").stdout)
+    assert (printed["status"], printed["cost"]) == ("infeasible", None)
+    assert "infeasible: the solution cannot be completed in storm" in cli("compare", path).stdout
     shutil.copy(ROADS, tmp_path)
     suite = write("a.toml", 'algorithms = ["wait", "milp"]\n[[instances]]\nfiles = "*.csv"')
     assert "1 infeasible" in cli("run", suite, "--out", tmp_path / "out").stdout
@@ -142,7 +148,7 @@ def test_an_infeasible_plan_is_shown_as_such(write, tmp_path):
 
 
 @pytest.mark.slow
-def test_columns_are_named_in_commands_and_suites(write, tmp_path):
+def test_columns_can_be_selected_in_commands_and_suites(write, tmp_path):
     path = write("a.csv", "n,a,b,r,c,x,y\n1,1,2,9,4,3,6\n2,2,3,9,4,1,1\n3,1,3,9,9,9,9\n")
     flags = ["--nodes", "a,b", "--first-stage", "c", "--ignore", "n,r"]
     result = cli("solve", path, *flags, "--algorithm", "milp", "--json")
@@ -158,22 +164,25 @@ def test_columns_are_named_in_commands_and_suites(write, tmp_path):
 def test_compare_on_a_vienna_file():
     path = SHARED / "data/dimacs-sstp/I052-5s.sstp"
     result = cli("compare", path, "--first-stage-scale", 1.2, "--time-limit", 3, "--json")
-    answer = json.loads(result.stdout)
-    assert answer["reference_kind"] == "optimum"
-    assert answer["reference"] == pytest.approx(289506948.548, abs=1e-3)
+    printed = json.loads(result.stdout)
+    assert printed["reference_kind"] == "optimum"
+    assert printed["reference"] == pytest.approx(289506948.548, abs=1e-3)
 
 
 @pytest.mark.slow
-def test_a_terminal_shows_cost_and_bound_as_they_move(tmp_path):
+def test_terminal_shows_live_cost_and_bound(tmp_path):
     write_instance(generate("grid", "outage", side=12), tmp_path / "a.json")
-    ours, theirs = pty.openpty()
+    controller, terminal = pty.openpty()
     arguments = ["solve", tmp_path / "a.json", "--algorithm", "branch-bound", "--time-limit", 2]
-    assert start(*arguments, stderr=theirs).wait(200) == 0
-    assert len(set(re.findall(r"cost \S+ lower bound \S+ gap", os.read(ours, 10**5).decode()))) > 1
+    assert start(*arguments, stderr=terminal).wait(200) == 0
+    assert (
+        len(set(re.findall(r"cost \S+ lower bound \S+ gap", os.read(controller, 10**5).decode())))
+        > 1
+    )
 
 
 def test_solve_and_compare_give_the_gap_and_the_saving(run):
-    # Waiting costs 13 and the optimum 7. With hindsight, the expected cost is (5 + 7) / 2 = 6.
+    # Waiting costs 13 and the optimum is 7. The wait-and-see bound is (5 + 7) / 2 = 6.
     solved = cli("solve", "roads.csv").stdout
     assert "lower bound 6, gap 16.67%" in solved
     assert "--algorithm branch-bound" in solved

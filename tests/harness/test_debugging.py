@@ -1,4 +1,4 @@
-"""Errors in a user's code: tracebacks, reuse of the worker, debuggers, and progress in a log."""
+"""Tests of debugging a user's code: tracebacks, worker reuse, debuggers and logged progress."""
 
 import json
 import os
@@ -52,7 +52,7 @@ def test_only_a_fatal_exception_restarts_the_worker(error, workers, run, write):
     assert runs["reason"].nunique() == workers
 
 
-def test_a_log_file_has_the_error_and_the_progress_while_the_suite_runs(run, write):
+def test_errors_and_progress_are_logged_while_the_suite_runs(run, write):
     source = """import time
 def pick(instance):
     if instance.name.endswith("seed=5"):
@@ -89,16 +89,16 @@ def test_progress_is_printed_during_a_long_run_too(monkeypatch, capsys):
 )
 def test_solve_and_compare_print_the_traceback(command, run, write):
     write("mine.py", TYPO)
-    done = cli(*command, "roads.csv", code=1)
-    assert frames_in(done.stderr) == [("mine.py", "pick"), ("mine.py", "weigh")]
+    result = cli(*command, "roads.csv", code=1)
+    assert frames_in(result.stderr) == [("mine.py", "pick"), ("mine.py", "weigh")]
 
 
-def test_a_breakpoint_works_in_solve_and_leaves_the_json_alone(run, write):
+def test_breakpoint_in_solve_does_not_corrupt_the_json(run, write):
     write("mine.py", "def pick(instance):\n    answer = 42\n    breakpoint()\n    return [0, 1]\n")
     arguments = ["roads.csv", "--algorithm", "mine.py:pick", "--json"]
-    done = real_cli("solve", *arguments, input="p answer * 101\nc\n")
-    assert "4242" in done.stderr
-    assert json.loads(done.stdout)["cost"] == 7
+    result = real_cli("solve", *arguments, input="p answer * 101\nc\n")
+    assert "4242" in result.stderr
+    assert json.loads(result.stdout)["cost"] == 7
 
 
 def test_cprofile_sees_the_users_function(run, write):
@@ -108,7 +108,7 @@ def test_cprofile_sees_the_users_function(run, write):
     assert "mine.py:1(pick)" in profile
 
 
-def test_results_that_leave_runs_csv_are_named_and_the_advice_restores_them(run, write):
+def test_warning_about_omitted_results_explains_how_to_restore_them(run, write):
     write("mine.py", "def pick(instance):\n    return []\n")
     before = run('"greedy"', GRID, "", "--with", "mine.py:pick")
     assert run('"greedy"', GRID)["algorithm"].tolist() == ["greedy"]

@@ -1,4 +1,4 @@
-"""A researcher's first minutes: from the wheel, in a folder with namesakes of our packages."""
+"""Tests of the installed wheel, in a folder whose modules have the same names as its packages."""
 
 import json
 import os
@@ -16,7 +16,7 @@ from tests.support.commands import cli, rows_in
 from tests.support.known import ROOT, SHARED
 
 pytestmark = pytest.mark.slow
-# Blocks that the published study has too.
+# These blocks are also in the published study.
 SLICE = """seeds = 3
 algorithms = ["wolsey", "branch-bound"]
 [[instances]]
@@ -31,37 +31,39 @@ algorithms = ["branch-bound", "wait"]
 
 @pytest.fixture(scope="module")
 def environment(tmp_path_factory):
-    """The wheel in a new environment, which borrows only its dependencies from this one."""
-    home = tmp_path_factory.mktemp("wheel")
+    """Install the wheel in a new environment that takes only its dependencies from this one."""
+    build_folder = tmp_path_factory.mktemp("wheel")
     subprocess.run(
-        [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", home],
+        [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", build_folder],
         cwd=ROOT,
         check=True,
     )
-    [wheel] = home.glob("*.whl")
+    [wheel] = build_folder.glob("*.whl")
     assert not any(name.startswith("experiments") for name in zipfile.ZipFile(wheel).namelist())
-    subprocess.run([sys.executable, "-m", "venv", "--without-pip", home / "env"], check=True)
+    subprocess.run(
+        [sys.executable, "-m", "venv", "--without-pip", build_folder / "env"], check=True
+    )
     install = [
         "--python",
-        home / "env/bin/python",
+        build_folder / "env/bin/python",
         "install",
         "--no-deps",
         "--no-index",
         "-q",
     ]
     subprocess.run([sys.executable, "-m", "pip", *install, wheel], check=True)
-    [site] = home.glob("env/lib/*/site-packages")
+    [site] = build_folder.glob("env/lib/*/site-packages")
     (site / "dependencies.pth").write_text(sysconfig.get_path("purelib"))
-    # The same code can use the kernels that are compiled already.
+    # The source is identical, so the compiled kernels can be reused.
     shutil.copytree(writable_folder(), site / "stochmatroid/compiling/__pycache__/kernels")
-    return home / "env/bin"
+    return build_folder / "env/bin"
 
 
 @pytest.fixture
 def installed(environment, write, tmp_path):
-    write("experiments/x.py", "print('their own')")
+    write("experiments/x.py", "print('user module')")
     write("baselines.py", "NOTHING = []")
-    write("generators.py", "raise RuntimeError('never ours')")
+    write("generators.py", "raise RuntimeError('the wrong module was imported')")
     variables = os.environ | {"PYTHONPATH": ".", "PATH": f"{environment}:{os.environ['PATH']}"}
 
     def run(*command, code=0):
@@ -75,14 +77,14 @@ def installed(environment, write, tmp_path):
     return run
 
 
-def test_from_init_to_a_report_about_ones_own_algorithm(installed, tmp_path):
-    assert installed("python", "-m", "experiments.x") == "their own\n"
+def test_from_init_to_a_report_about_a_users_algorithm(installed, tmp_path):
+    assert installed("python", "-m", "experiments.x") == "user module\n"
     assert stochmatroid.__version__ in installed("python", "-m", "stochmatroid", "--version")
     installed("stochmatroid", "init", "demo")
     assert "proven optimum, 19.4" in installed("stochmatroid", "compare", "demo/roads.csv")
     installed("stochmatroid", "export", "demo/roads.csv", "--out", "roads.lp")
     (tmp_path / "demo/mine.py").write_text("def bargains(instance): return []")
-    assert "left as it is" in installed("stochmatroid", "init", "demo", code=2)
+    assert "mine.py exists" in installed("stochmatroid", "init", "demo", code=2)
     suite = tmp_path / "demo/suite.toml"
     suite.write_text(suite.read_text().replace("seeds = 10", "seeds = 2"))
     assert "\nbargains " in installed("stochmatroid", "run", "demo/suite.toml")
@@ -110,13 +112,13 @@ def test_an_added_algorithm_with_published_references(installed, write, tmp_path
 
     value = rows[0]["reference"]
     write("wrong.csv", (out / "runs.csv").read_text().replace(f",{value},optimum", ",99,optimum"))
-    said = installed("stochmatroid", "run", "slice.toml", "--references", "wrong.csv", code=1)
-    assert "REFUTED: wolsey costs" in said
+    output = installed("stochmatroid", "run", "slice.toml", "--references", "wrong.csv", code=1)
+    assert "REFUTED: wolsey costs" in output
     assert "REFUTED" in (tmp_path / "results/slice/findings.md").read_text()
     assert float(rows_in(tmp_path / "results/slice")[0]["reference"]) <= float(value) * (1 + 1e-9)
 
 
-def test_a_namesake_may_be_imported_late(installed, write):
+def test_users_module_with_a_clashing_name_can_be_imported_lazily(installed, write):
     write("late.py", "def idle(i):\n    from baselines import NOTHING\n    return NOTHING")
     installed("stochmatroid", "init", ".")
     assert "Buy nothing" in installed(
@@ -130,7 +132,7 @@ def test_real_networks_and_the_python_interface(installed, write):
         'algorithms = ["greedy", "branch-bound"]\n[[instances]]\nstructure = "network"\n'
         'network = "sndlib/germany50"\ncosts = "storm"\nseeds = 2',
     )
-    # As in a notebook, an event loop is running.
+    # The script runs inside an event loop, as a notebook cell does.
     script = """import asyncio, json, harness, stochmatroid
 async def cell():
     runs = harness.run_suite("storms.toml", out="out", report=False)
@@ -140,41 +142,42 @@ async def cell():
     try:
         harness.run_suite("gone.toml")
     except stochmatroid.InputError as error:
-        look = [figure.get_figwidth(), label.get_fontfamily(), figure._repr_png_()[1:4].decode()]
-        print(json.dumps([runs["ratio"].min(), runs["rank"].tolist(), look, str(error)[:9]]))
+        style = [figure.get_figwidth(), label.get_fontfamily(), figure._repr_png_()[1:4].decode()]
+        print(json.dumps([runs["ratio"].min(), runs["rank"].tolist(), style, str(error)[:9]]))
 asyncio.run(cell())"""
-    said = installed("python", "-c", script).splitlines()[-1]
-    assert json.loads(said) == [1, [49] * 4, [6.8, ["serif"], "PNG"], "gone.toml"]
+    output = installed("python", "-c", script).splitlines()[-1]
+    assert json.loads(output) == [1, [49] * 4, [6.8, ["serif"], "PNG"], "gone.toml"]
     assert "published costs were reproduced" in installed(
         "stochmatroid", "run", "worst", "--no-report"
     )
 
 
-def test_a_program_as_an_algorithm(installed, write, tmp_path):
+def test_external_program_as_an_algorithm(installed, write, tmp_path):
     scripts = {
         "good": 'test -s "$1" && echo "seed $2, limit $3" && echo \'{"first_stage": [0]}\'',
         "slow": "sleep 600",
-        "mute": "echo done",
+        "silent": "echo done",
         "fails": "echo no licence >&2; exit 3",
-        "cheats": "echo '{\"first_stage\": [0, 0]}'",
+        "invalid": "echo '{\"first_stage\": [0, 0]}'",
     }
     for name, script in scripts.items():
         write(name, f"#!/bin/sh\n{script}\n").chmod(0o755)
     write("wrapper.py", "DEPENDS_ON = ['good']\ndef wrapped(instance): return []")
-    words = {name: ', "{seed}", "{time_limit}"' * (name == "good") for name in scripts}
+    extra_arguments = {name: ', "{seed}", "{time_limit}"' * (name == "good") for name in scripts}
     entries = [
-        f'{{label = "{n}", command = ["./{n}", "{{instance}}"{more}]}}' for n, more in words.items()
+        f'{{label = "{n}", command = ["./{n}", "{{instance}}"{more}]}}'
+        for n, more in extra_arguments.items()
     ]
     top = f'time_limit = 1\nalgorithms = [{", ".join(entries)}, "wrapper.py:wrapped", "wait"]\n'
     write("a.toml", top + "[[instances]]\nstructure = 'grid'\nside = 3")
     installed("stochmatroid", "run", "a.toml", "--no-report", code=1)
-    good, slow, mute, fails, cheats, *_ = rows_in(tmp_path / "results/a")
+    good, slow, silent, fails, invalid, *_ = rows_in(tmp_path / "results/a")
     assert (good["status"], good["bought"], slow["status"]) == ("feasible", "1", "timeout")
-    assert "printed no" in mute["reason"]
+    assert "printed no" in silent["reason"]
     assert "exited with code 3. no licence" in fails["reason"]
-    assert "twice" in cheats["reason"]
+    assert "twice" in invalid["reason"]
     write("good", "#!/bin/sh\necho '{\"first_stage\": []}'")
-    # The four that failed, the program that changed, and the wrapper that depends on it.
+    # The four failed runs, the changed program and the wrapper that depends on it are recomputed.
     assert "of which 6 are" in installed("stochmatroid", "run", "a.toml", "--no-report", code=1)
 
 

@@ -1,4 +1,4 @@
-"""From a row of the results back to its instance."""
+"""Tests of rebuilding an instance from its name in the results."""
 
 from pathlib import Path
 

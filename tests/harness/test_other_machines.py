@@ -1,3 +1,5 @@
+"""Tests under restricted file systems, limited resources and other package versions."""
+
 import json
 import os
 import shlex
@@ -26,18 +28,18 @@ def test_a_read_only_install_and_home(tmp_path):
     ignore = shutil.ignore_patterns("__pycache__")
     shutil.copytree(ROOT / "stochmatroid", tmp_path / "stochmatroid", ignore=ignore)
     code = "import stochmatroid as s; print(s.__file__, s.GraphicMatroid([[0, 1]]).rank)"
-    said = subprocess.check_output(
+    output = subprocess.check_output(
         [*isolated, f"{mount} && {shlex.join([sys.executable, '-c', code])}"],
         env={"HOME": str(tmp_path), "PATH": os.environ["PATH"]},
         text=True,
     )
-    assert said.split() == [str(tmp_path / "stochmatroid/__init__.py"), "1"]
+    assert output.split() == [str(tmp_path / "stochmatroid/__init__.py"), "1"]
 
 
 @pytest.mark.parametrize("error", ["ENOLCK", "ENOSYS"])
 def test_a_file_system_without_locks(suite, write, tmp_path, error):
     if not shutil.which("cc") or sys.platform != "linux":
-        pytest.skip("taking locks away needs a C compiler and Linux")
+        pytest.skip("disabling locks needs a C compiler and Linux")
     source = f"""#include <errno.h>
         long syscall(long, ...);
         #include <sys/syscall.h>
@@ -56,32 +58,32 @@ def test_a_file_system_without_locks(suite, write, tmp_path, error):
     )
     write("old/store.sqlite", "")
     for arguments in (["run", suite('"wait"'), "--out", tmp_path / "new"], ["report", "old"]):
-        said = real_cli(
+        output = real_cli(
             *arguments, code=2, cwd=tmp_path, env=os.environ | {"LD_PRELOAD": str(shim)}
         )
-        assert "file system without file locks" in said.stderr
+        assert "file system without file locks" in output.stderr
 
 
-@pytest.mark.skipif(not hasattr(os, "sched_setaffinity"), reason="cores cannot be taken away here")
+@pytest.mark.skipif(not hasattr(os, "sched_setaffinity"), reason="CPU affinity cannot be set here")
 def test_only_usable_cores_are_counted():
     code = """import os; os.sched_setaffinity(0, [min(os.sched_getaffinity(0))])
 del os.environ["LOKY_MAX_CPU_COUNT"]
 from generators import generate
-from harness.commands.attempts import _threads_for
-print(_threads_for(generate("grid", side=200)))"""
+from harness.commands.algorithm_runner import _thread_count
+print(_thread_count(generate("grid", side=200)))"""
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "1\n"
 
 
-def test_verify_names_other_versions(suite, tmp_path):
+def test_verify_reports_changed_package_versions(suite, tmp_path):
     cli("run", suite('"wait"'), "--out", tmp_path, "--no-report")
     with closing(sqlite3.connect(tmp_path / "store.sqlite")) as store, store:
         outcome = json.loads(store.execute("SELECT outcome FROM runs").fetchone()[0])
         outcome["instance_hash"], outcome["environment"]["numpy"] = "other", "1.0"
         store.execute("UPDATE runs SET outcome = ?", [json.dumps(outcome)])
-    assert "numpy 1.0 then and " in cli("verify", tmp_path, code=1).stdout
+    assert "numpy was 1.0" in cli("verify", tmp_path, code=1).stdout
 
 
-def test_verify_names_a_corrected_network(suite, tmp_path):
+def test_verify_reports_a_corrected_network(suite, tmp_path):
     blocks = "[[instances]]\nstructure = 'network'\nnetwork = 'topozoo/Iij'\ncosts = 'storm'"
     cli("run", suite('"wait"', blocks=blocks), "--out", tmp_path, "--no-report")
     assert "topohub" in (tmp_path / "run.json").read_text()
@@ -90,7 +92,7 @@ def test_verify_names_a_corrected_network(suite, tmp_path):
     assert "which crosses the antimeridian" in cli("verify", tmp_path, code=1).stdout
 
 
-def test_childrens_memory_counts_where_the_system_denies_the_details(monkeypatch):
+def test_child_memory_is_counted_when_detailed_usage_is_denied(monkeypatch):
     def denied(process):
         raise psutil.AccessDenied
 

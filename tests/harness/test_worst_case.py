@@ -1,10 +1,12 @@
+"""Tests of the search for worst-case instances."""
+
 import json
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from harness.adversary.optimum import optimum_on
+from harness.adversary.optimum import make_optimum_function
 from stochmatroid import read_instance
 from tests.support.commands import cli
 from tests.support.known import ROOT
@@ -14,9 +16,9 @@ from tests.support.strategies import KINDS, cases
 
 @pytest.mark.parametrize("kind", KINDS)
 @given(data=st.data())
-def test_its_optimum_equals_enumeration(kind, data):
+def test_optimum_agrees_with_the_reference_implementation(kind, data):
     instance, problem = data.draw(cases(kind, "wild"))
-    optimum = optimum_on(instance.matroid)(instance)
+    optimum = make_optimum_function(instance.matroid)(instance)
     assert optimum == pytest.approx(float(problem.optimum()), rel=1e-9, abs=0)
 
 
@@ -28,21 +30,21 @@ def search(tmp_path, *arguments):
 
 
 @pytest.mark.slow
-def test_the_transcription_confirms_a_find(tmp_path):
-    answer, instance = search(tmp_path, "complete", "nodes=4", "scenarios=1", "--trials", 1500)
+def test_reference_greedy_confirms_the_ratio_found(tmp_path):
+    printed, instance = search(tmp_path, "complete", "nodes=4", "scenarios=1", "--trials", 1500)
     problem = exact_problem(instance)
-    assert answer["ratio"] == pytest.approx(float(literal_greedy(problem) / problem.optimum()))
-    assert answer["ratio"] > 1.4
+    assert printed["ratio"] == pytest.approx(float(literal_greedy(problem) / problem.optimum()))
+    assert printed["ratio"] > 1.4
     assert instance.elements < 6
     assert all(float(f"{cost:.4g}") == cost for cost in instance.first_stage)
 
 
 @pytest.mark.slow
 def test_wolsey_stays_within_its_guarantee_and_a_seed_fixes_the_search(tmp_path):
-    request = ["sparse-matrix", "rank=2", "scenarios=2", "--algorithm", "wolsey", "--trials", 1500]
-    answer, _ = search(tmp_path, *request)
-    assert 1.2 < answer["ratio"] <= 1.5 * (1 + 1e-9)
-    assert search(tmp_path, *request)[0] == answer
+    args = ["sparse-matrix", "rank=2", "scenarios=2", "--algorithm", "wolsey", "--trials", 1500]
+    printed, _ = search(tmp_path, *args)
+    assert 1.2 < printed["ratio"] <= 1.5 * (1 + 1e-9)
+    assert search(tmp_path, *args)[0] == printed
 
 
 @pytest.mark.slow
@@ -50,17 +52,19 @@ def test_a_users_algorithm_is_stopped_at_the_limit(write, tmp_path):
     mine = write(
         "mine.py", "def idle(instance): return []\ndef stuck(instance):\n while True: pass"
     )
-    answer, _ = search(tmp_path, "grid", "side=2", "--algorithm", f"{mine}:idle", "--time-limit", 1)
-    assert answer["ratio"] > 100
+    printed, _ = search(
+        tmp_path, "grid", "side=2", "--algorithm", f"{mine}:idle", "--time-limit", 1
+    )
+    assert printed["ratio"] > 100
     arguments = ["worst-case", ROOT / "examples/roads.csv", "--algorithm", f"{mine}:stuck"]
     assert "did not finish" in cli(*arguments, "--time-limit", 0.2, code=1, cwd=tmp_path).stderr
 
 
-def test_a_randomised_algorithm_is_judged_by_its_mean_on_fresh_seeds(write, tmp_path):
+def test_randomised_algorithm_is_averaged_over_new_seeds(write, tmp_path):
     # On one element, one of the two choices is optimal.
     mine = write("mine.py", "def coin(instance, rng): return [0] if rng.random() < 0.5 else []")
-    request = ["complete", "nodes=2", "scenarios=1", "--algorithm", f"{mine}:coin", "--trials", 40]
-    answer, instance = search(tmp_path, *request, "--seeds", 4)
+    args = ["complete", "nodes=2", "scenarios=1", "--algorithm", f"{mine}:coin", "--trials", 40]
+    printed, instance = search(tmp_path, *args, "--seeds", 4)
     both = instance.first_stage[0], instance.second_stage[0, 0]
     true_mean = sum(both) / 2 / min(both)
-    assert abs(answer["ratio"] - true_mean) < 3 * answer["standard_error"] < true_mean / 4
+    assert abs(printed["ratio"] - true_mean) < 3 * printed["standard_error"] < true_mean / 4

@@ -1,4 +1,4 @@
-"""The command line, as a user runs it."""
+"""Helpers that run the command line and inspect its output folders."""
 
 import csv
 import io
@@ -20,25 +20,25 @@ COMMAND = str(Path(sys.executable).with_name("stochmatroid"))
 
 
 def cli(*arguments, code=0, cwd=None):
-    """In this process, which saves a second. A suite's workers are still real ones.
+    """Run a command in this process, and assert its exit code unless `code` is None.
 
-    With `code=None`, any exit code will do.
+    This saves a second of start-up time. A suite still uses real worker processes.
     """
     out, err = io.StringIO(), io.StringIO()
     with chdir(cwd or "."), redirect_stdout(out), redirect_stderr(err), warnings.catch_warnings():
         warnings.simplefilter("default", InputNote)
         try:
             main(list(map(str, arguments)))
-        except SystemExit as ending:
+        except SystemExit as system_exit:
             result = subprocess.CompletedProcess(
-                arguments, ending.code or 0, out.getvalue(), err.getvalue()
+                arguments, system_exit.code or 0, out.getvalue(), err.getvalue()
             )
     assert code in (None, result.returncode), result.stdout + result.stderr
     return result
 
 
 def real_cli(*arguments, code=0, **options):
-    """For tests of the process itself: its environment, limits, descriptors or death."""
+    """Run a command in a subprocess, to test its environment, limits, descriptors or exit."""
     result = subprocess.run(
         [COMMAND, *map(str, arguments)], capture_output=True, text=True, timeout=200, **options
     )
@@ -48,12 +48,14 @@ def real_cli(*arguments, code=0, **options):
 
 
 def start(*arguments, **options):
-    def at_a_terminal():
+    """Start a command in the background, and return its process."""
+
+    def restore_ctrl_c():
         # A shell starts background jobs, such as `make test &`, with Ctrl-C ignored.
         signal.signal(signal.SIGINT, signal.SIG_DFL)
 
     quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-    options = quiet | {"preexec_fn": at_a_terminal} | options
+    options = quiet | {"preexec_fn": restore_ctrl_c} | options
     return subprocess.Popen([COMMAND, *map(str, arguments)], **options)
 
 
@@ -67,6 +69,7 @@ def costs_in(folder):
 
 
 def stored(folder):
+    """Return the outcomes in a folder's store by key, or an empty dict if it cannot be read yet."""
     with (
         suppress(sqlite3.OperationalError),
         closing(sqlite3.connect(f"file:{folder}/store.sqlite?mode=rw", uri=True)) as store,
@@ -78,15 +81,15 @@ def stored(folder):
 def wait_until(condition, seconds=120):
     end = time.monotonic() + seconds
     while not condition():
-        assert time.monotonic() < end, "the condition never came true"
+        assert time.monotonic() < end, "timed out waiting for the condition"
         time.sleep(0.02)
 
 
 def still_running(processes):
-    def running(process):
+    def is_running(process):
         try:
             return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
         except psutil.NoSuchProcess:
             return False
 
-    return [process for process in processes if running(process)]
+    return [process for process in processes if is_running(process)]

@@ -1,4 +1,4 @@
-"""Running a part of a suite, and repeating an algorithm."""
+"""Tests of running part of a suite, of repetitions and of histories."""
 
 import pytest
 
@@ -20,7 +20,7 @@ large = { structure = "grid", side = 40 }
 """
 
 
-def instances(path, **options):
+def instance_names(path, **options):
     return [job.instance.name for job in load_suite(str(path), **options).jobs]
 
 
@@ -28,39 +28,39 @@ def instances(path, **options):
     ("only", "count"),
     [(["large"], 3), (["small"], 7), (["*-grids", "LARGE"], 7), (["side=4"], 2), (["grid/*"], 7)],
 )
-def test_only_picks_blocks_or_instances_by_name(only, count, write):
-    assert len(instances(write("a.toml", BASE), only=only)) == count
+def test_only_selects_blocks_or_instances_by_name(only, count, write):
+    assert len(instance_names(write("a.toml", BASE), only=only)) == count
 
 
 @pytest.mark.parametrize(
     ("pattern", "count"),
     [("q=0.8", 4), ("q=0.80", 4), ("dear=3", 4), ("side=3 q=0.8", 2), ("first_stage_scale=1", 8)],
 )
-def test_only_picks_a_value_though_the_name_leaves_it_out(pattern, count, write):
+def test_only_selects_by_a_parameter_that_the_name_omits(pattern, count, write):
     block = 'structure = "grid"\ncosts = "outage"\nside = [2, 3]\nq = [0.5, 0.8]\ndear = [2.5, 3]'
     path = write("a.toml", f'algorithms = "wait"\n[[instances]]\n{block}')
-    assert len(instances(path, only=[pattern])) == count
+    assert len(instance_names(path, only=[pattern])) == count
 
 
-def test_a_pattern_that_fits_nothing_lists_the_blocks(write):
+def test_unmatched_pattern_lists_the_blocks(write):
     with pytest.raises(InputError, match="large, small-graphs, small-grids"):
-        instances(write("a.toml", BASE), only=["large", "tiny"])
+        instance_names(write("a.toml", BASE), only=["large", "tiny"])
 
 
 def test_seeds_overrides_every_block(write):
-    assert {name[-6:] for name in instances(write("a.toml", BASE), seeds=1)} == {"seed=0"}
+    assert {name[-6:] for name in instance_names(write("a.toml", BASE), seeds=1)} == {"seed=0"}
 
 
-def test_an_heir_drops_blocks_but_keeps_those_that_it_names(write):
+def test_child_suite_drops_all_blocks_except_those_it_names(write):
     write("a.toml", BASE)
-    heir = write("b.toml", 'extends = "a.toml"\ndrop = "*"\n[instances.large]\nside = 5')
-    assert instances(heir) == [f"grid/uniform side=5 seed={seed}" for seed in range(3)]
+    child = write("b.toml", 'extends = "a.toml"\ndrop = "*"\n[instances.large]\nside = 5')
+    assert instance_names(child) == [f"grid/uniform side=5 seed={seed}" for seed in range(3)]
 
 
-def test_up_to_keeps_an_algorithm_from_the_larger_instances(write):
+def test_up_to_skips_the_larger_instances(write):
     entries = 'algorithms = [{ name = "wait", up_to = { side = 3 } }]\n'
     path = write("a.toml", entries + 'instances = [{ structure = "grid", side = [2, 3, 4] }]')
-    assert instances(path) == [f"grid/uniform side={side} seed=0" for side in (2, 3)]
+    assert instance_names(path) == [f"grid/uniform side={side} seed=0" for side in (2, 3)]
 
 
 @pytest.mark.slow
@@ -73,7 +73,7 @@ def test_a_dry_run_gives_the_published_times_and_writes_nothing(tmp_path):
 
 
 @pytest.mark.slow
-def test_repeats_draw_anew_and_the_first_is_the_released_draw(suite, tmp_path):
+def test_repetitions_differ_and_the_first_uses_the_instance_seed(suite, tmp_path):
     block = '[[instances]]\nstructure = "grid"\nside = 5\ncosts = "outage"\nseeds = [3]'
     cli("run", suite('{name = "drs", repeats = 4}', "", block), "--out", tmp_path, "--no-report")
     runs = harness.load_runs(tmp_path)
@@ -84,7 +84,7 @@ def test_repeats_draw_anew_and_the_first_is_the_released_draw(suite, tmp_path):
 
 
 @pytest.mark.slow
-def test_a_users_own_option_called_repeats_still_reaches_it(suite, write):
+def test_repeats_is_passed_to_an_algorithm_with_that_parameter(suite, write):
     write("mine.py", "def f(instance, repeats=1): return []\ndef g(instance): return []")
     path = suite('{name = "mine.py:f", repeats = 3}, {name = "mine.py:g", repeats = 2}')
     with pytest.warns(match="option of its own"):
@@ -104,12 +104,12 @@ def test_a_users_own_option_called_repeats_still_reaches_it(suite, write):
         ('command = ["true", "{instance}", "{repeats}", "{other}"]', "{other} has no value"),
     ],
 )
-def test_a_value_that_the_users_own_repeats_rejects_is_an_error(entry, cause, suite, write):
+def test_invalid_value_for_a_users_repeats_parameter_is_an_error(entry, cause, suite, write):
     write("mine.py", "from typing import Literal\ndef f(instance, repeats: Literal[1, 2] = 1): ...")
     assert cause in cli("run", suite(f"{{{entry}, repeats = 3}}"), "--dry-run", code=2).stderr
 
 
-def test_a_history_is_put_in_order_and_claims_no_more_than_the_plan():
+def test_history_is_sorted_and_never_below_the_final_cost():
     instance = generate("grid", side=2)
     solution = evaluate(instance, [], history=[(0.2, 0.0, 0.1), (0.1, 9.0)])
     assert solution.history == ((0.1, 9.0, None), (0.2, solution.cost, 0.1))
@@ -118,7 +118,7 @@ def test_a_history_is_put_in_order_and_claims_no_more_than_the_plan():
 
 
 @pytest.mark.slow
-def test_a_users_history_is_drawn_against_time(suite, write, tmp_path):
+def test_users_history_is_plotted_against_time(suite, write, tmp_path):
     write(
         "mine.py",
         """import time
@@ -147,12 +147,12 @@ high = { structure = "grid", side = 3 }
 
 
 @pytest.mark.slow
-def test_a_part_keeps_every_finished_and_current_run_of_the_rest(write, tmp_path):
+def test_partial_run_keeps_the_other_valid_results(write, tmp_path):
     def rows_after(**part):
-        asked = harness.run_suite(path, tmp_path / "out", jobs=1, report=False, **part)
+        selected = harness.run_suite(path, tmp_path / "out", jobs=1, report=False, **part)
         kept = harness.load_runs(tmp_path / "out")
         assert "pending" not in set(kept["status"])
-        return len(asked), len(kept)
+        return len(selected), len(kept)
 
     write("mine.py", "def f(instance, seed):\n    assert seed != 1\n    return []")
     path = write("a.toml", BLOCKS)
@@ -167,7 +167,7 @@ def test_a_part_keeps_every_finished_and_current_run_of_the_rest(write, tmp_path
 
 
 @pytest.mark.slow
-def test_a_part_keeps_the_borrowed_runs_of_the_rest(write, tmp_path):
+def test_partial_run_keeps_the_other_reused_results(write, tmp_path):
     blocks = "".join(f'[instances.n{n}]\nstructure = "erdos-renyi"\nnodes = {n}\n' for n in (8, 16))
     path = write("a.toml", f'algorithms = ["wait", "drs"]\nsubject = "wait"\n{blocks}')
     cli("run", path, "--references", "published", "--out", tmp_path, "--no-report")
@@ -179,7 +179,7 @@ def test_a_part_keeps_the_borrowed_runs_of_the_rest(write, tmp_path):
 
 
 @pytest.mark.slow
-def test_an_instance_of_two_blocks_is_in_the_family_and_the_studies_of_each(write, tmp_path):
+def test_shared_instance_belongs_to_the_family_and_studies_of_both_blocks(write, tmp_path):
     blocks = """algorithms = "wait"
         [instances]
         a = { structure = "grid", side = [2, 3], family = "A", studies = "rank" }

@@ -1,3 +1,5 @@
+"""Tests of reading, evaluating and plotting first-stage solutions."""
+
 import json
 
 import numpy as np
@@ -27,11 +29,11 @@ ROADS = ROOT / "examples/roads.csv"
         '{"first_stage": [5, 1], "first_stage_labels": [["Harbour","Market"], ["Market","Mill"]]}',
     ],
 )
-def test_a_plan_in_any_form(text):
+def test_solution_is_parsed_from_every_format(text):
     assert parse_plan(text, read_instance(ROADS)) == [0, 2]
 
 
-def test_labels_that_name_no_element_or_two(write):
+def test_unknown_and_ambiguous_labels_are_rejected(write):
     instance = read_instance(write("a.csv", "id,from,to,now,s\n1,a,b,1,2\n0,a,b,1,2\n"))
     assert parse_plan("1", instance, by_label=True) == [0]
     for text, message in (("a-c", "names no element"), ("a-b", r"the elements \[0, 1\]")):
@@ -39,23 +41,23 @@ def test_labels_that_name_no_element_or_two(write):
             parse_plan(text, instance)
 
 
-def test_evaluate_prices_what_solve_printed(write):
+def test_evaluate_accepts_the_output_of_solve(write):
     solved = cli("solve", ROADS, "--json").stdout
-    answer = json.loads(cli("evaluate", ROADS, write("plan.json", solved), "--json").stdout)
-    assert answer["cost"] == json.loads(solved)["cost"]
-    assert np.dot(answer["scenario_costs"], [0.7, 0.3]) == pytest.approx(answer["cost"])
-    assert answer["worst_5_percent"] == pytest.approx(max(answer["scenario_costs"]))
+    printed = json.loads(cli("evaluate", ROADS, write("plan.json", solved), "--json").stdout)
+    assert printed["cost"] == json.loads(solved)["cost"]
+    assert np.dot(printed["scenario_costs"], [0.7, 0.3]) == pytest.approx(printed["cost"])
+    assert printed["worst_5_percent"] == pytest.approx(max(printed["scenario_costs"]))
     assert "closes a circuit" in cli("evaluate", ROADS, "0,1,2", code=2).stderr
 
 
-def test_the_tail_splits_a_scenario():
-    costs, odds = np.array([1, np.inf, 10, 20]), np.array([0.9, 0, 0.08, 0.02])
-    assert tail_mean(costs, odds, 0.05) == pytest.approx((0.02 * 20 + 0.03 * 10) / 0.05)
+def test_tail_mean_counts_a_boundary_scenario_in_part():
+    costs, probabilities = np.array([1, np.inf, 10, 20]), np.array([0.9, 0, 0.08, 0.02])
+    assert tail_mean(costs, probabilities, 0.05) == pytest.approx((0.02 * 20 + 0.03 * 10) / 0.05)
 
 
 @pytest.mark.slow
 @pytest.mark.usefixtures("no_pictures")
-def test_a_suite_tests_out_of_sample(write, tmp_path):
+def test_suite_evaluates_solutions_out_of_sample(write, tmp_path):
     write("net.txt", "1 2 4\n2 3 2\n1 3 5\n3 4 1\n1 4 7")
     text = f"""algorithms = ["greedy", "branch-bound"]
         seeds = 2
@@ -93,14 +95,14 @@ def test_a_suite_tests_out_of_sample(write, tmp_path):
 
 
 @pytest.mark.slow
-def test_saa_prints_one_object():
-    request = ["grid", "side=3", "scenarios=5", "--costs", "inflated", "--replications", 4]
-    answer = json.loads(cli("saa", *request, "--jobs", 1, "--json").stdout)
-    assert answer["cost_interval"][0] < answer["cost"] < answer["cost_interval"][1]
-    assert (answer["scenarios"], len(answer["gaps"])) == (5, 4)
+def test_saa_prints_one_json_object():
+    arguments = ["grid", "side=3", "scenarios=5", "--costs", "inflated", "--replications", 4]
+    printed = json.loads(cli("saa", *arguments, "--jobs", 1, "--json").stdout)
+    assert printed["cost_interval"][0] < printed["cost"] < printed["cost_interval"][1]
+    assert (printed["scenarios"], len(printed["gaps"])) == (5, 4)
 
 
-def test_a_grid_without_coordinates_is_drawn_upright():
+def test_grid_without_coordinates_is_laid_out_along_the_axes():
     edges = distribution("grid", side=6).matroid.edges
     steps = np.abs(np.diff(layout(GraphicMatroid(edges))[edges], axis=1)[:, 0])
     assert (steps.min(axis=1) < 0.2 * steps.max(axis=1)).all()
