@@ -1,1 +1,1 @@
-"""What a job is: an instance and an algorithm, ours or a user's, and their fingerprints."""
+"""Jobs, each of which pairs an instance with an algorithm, and their fingerprints."""

@@ -1,4 +1,4 @@
-"""The hash by which an instance is known in every table."""
+"""The hash that identifies an instance in every table."""
 
 import hashlib
 
@@ -8,12 +8,12 @@ from stochmatroid import Instance
 
 
 def instance_hash(instance: Instance) -> str:
-    """Return a hash of an instance's numbers. Names and labels do not count."""
+    """Return a hash of an instance's numerical data, ignoring names and labels."""
     matroid = instance.matroid
-    word, arrays = matroid._identity()
-    # An oracle has no arrays; a minimum base at least samples it.
+    descriptor, arrays = matroid._identity()
+    # An oracle has no arrays, so a minimum base serves as a partial identity.
     arrays = arrays or [matroid.minimum_base(instance.first_stage)]
-    hasher = hashlib.sha256(f"{matroid.kind} {word}".encode())
+    hasher = hashlib.sha256(f"{matroid.kind} {descriptor}".encode())
     for array in (*arrays, instance.first_stage, instance.second_stage, instance.probabilities):
         hasher.update(str(array.shape).encode())
         hasher.update(

@@ -1,6 +1,6 @@
-"""One record for each built-in algorithm, from which commands, suites and figures know it.
+"""The registry of built-in algorithms, which commands, suites and figures all read.
 
-A study names an algorithm only where that algorithm is its topic.
+A study names a specific algorithm only if that algorithm is its topic.
 """
 
 from collections.abc import Mapping
@@ -10,40 +10,43 @@ from typing import Any
 
 @dataclass(frozen=True)
 class Method:
-    # As module:name, imported on demand: `greedy` should not wait for PuLP.
+    """The properties of a built-in algorithm."""
+
+    # The function as module:name. It is imported on demand, so that `greedy` does not load PuLP.
     function: str
-    # In figures. The colours are Okabe and Ito's and Paul Tol's, made for colour-blind readers.
+    # The style in figures. The colours are from Okabe and Ito's and Paul Tol's palettes for
+    # colour-blind readers.
     colour: str
     marker: str
-    # It goes on until it has proven the optimum.
+    # Whether it runs until it proves optimality.
     exact: bool = False
-    # It reaches the tree search, whose kernels are the slowest to compile.
-    searches: bool = False
-    # It calls HiGHS, which in some phases does not notice Ctrl-C.
+    # Whether it uses the tree search, whose kernels are the slowest to compile.
+    uses_tree_search: bool = False
+    # Whether it calls HiGHS, which ignores Ctrl-C in some phases.
     uses_highs: bool = False
-    # The options without which it works on graphs only.
-    beyond_graphs: Mapping[str, Any] = field(default_factory=dict)
+    # The options that it requires on matroids that are not graphic.
+    non_graphic_options: Mapping[str, Any] = field(default_factory=dict)
 
 
-# The three methods that the project compares come first, and our own additions after them.
-LEADING = ("greedy", "drs", "milp-plain")
+# The three methods that the project compares are listed before the additional ones.
+MAIN_METHODS = ("greedy", "drs", "milp-plain")
 BUILT_IN = {
     "greedy": Method("stochmatroid.greedy:greedy", "#D55E00", "o"),
     "drs": Method(
-        "baselines.drs:drs", "#0072B2", "^", uses_highs=True, beyond_graphs={"lp": "base"}
+        "baselines.drs:drs", "#0072B2", "^", uses_highs=True, non_graphic_options={"lp": "base"}
     ),
     "milp-plain": Method(
         "baselines.milp_plain:milp_plain", "#000000", "D", exact=True, uses_highs=True
     ),
     "milp": Method(
-        "baselines.milp:milp", "#444400", "h", exact=True, searches=True, uses_highs=True
+        "baselines.milp:milp", "#444400", "h", exact=True, uses_tree_search=True, uses_highs=True
     ),
     "branch-bound": Method(
-        "baselines.branch_bound:branch_bound", "#882255", "X", exact=True, searches=True
+        "baselines.branch_bound:branch_bound", "#882255", "X", exact=True, uses_tree_search=True
     ),
     "ratio-rule": Method("baselines.ratio_rule:ratio_rule", "#56B4E9", "d"),
     "wolsey": Method("baselines.wolsey:wolsey", "#117733", "v"),
-    "greedy-ls": Method("baselines.greedy_ls:greedy_ls", "#CC79A7", "s", searches=True),
+    "greedy-ls": Method("baselines.greedy_ls:greedy_ls", "#CC79A7", "s", uses_tree_search=True),
     "lagrangian": Method("baselines.lagrangian:lagrangian", "#009E73", "P"),
     "threshold": Method("baselines.threshold:threshold", "#999933", "*"),
     "mean-value": Method("baselines.mean_value:mean_value", "#AA4499", "p"),
@@ -53,32 +56,36 @@ BUILT_IN = {
 EXACT = tuple(name for name, method in BUILT_IN.items() if method.exact)
 
 # The stored status of a run whose method does not apply to the matroid that a user's generator
-# built. Such a run has no row in runs.csv.
+# built. Such runs are omitted from runs.csv.
 SKIPPED = "skipped"
 
 
 def in_leading_order(methods: Mapping[str, str]) -> dict[str, str]:
-    """Sort labels, each with its method, so that those of the three leading methods come first."""
-    places = {method: place for place, method in enumerate(LEADING)}
-    return dict(sorted(methods.items(), key=lambda entry: places.get(entry[1], len(LEADING))))
+    """Sort a mapping from labels to methods so that the three main methods come first."""
+    positions = {method: position for position, method in enumerate(MAIN_METHODS)}
+    return dict(
+        sorted(methods.items(), key=lambda entry: positions.get(entry[1], len(MAIN_METHODS)))
+    )
 
 
 def options_needed(method: str, matroid_kind: str | None) -> Mapping[str, Any]:
-    """Return the options without which a method does not work on this kind of matroid.
+    """Return the options that a method requires on this kind of matroid.
 
-    A kind of None is one that only building the instance tells.
+    `matroid_kind` is None if the kind is unknown until the instance is built.
     """
     if method in BUILT_IN and matroid_kind not in ("graphic", None):
-        return BUILT_IN[method].beyond_graphs
+        return BUILT_IN[method].non_graphic_options
     return {}
 
 
 def applies(method: str, matroid_kind: str | None, options: Mapping[str, Any] = {}) -> bool:
+    """Return whether a method with these options can run on this kind of matroid."""
     return options_needed(method, matroid_kind).items() <= options.items()
 
 
-def why_skipped(label: str) -> str:
+def skip_warning(label: str) -> str:
     """Return the warning for an algorithm that does not apply to an instance."""
     return (
-        f'{label} works on graphs only, and is not run on other matroids unless it has lp = "base"'
+        f"{label} applies only to graphic matroids, and is skipped on the others; "
+        'set lp = "base" to run it on them'
     )

@@ -1,4 +1,4 @@
-"""The source files of ours that a result depends on, so that a change to any is noticed."""
+"""Digests of the project's own source files, which invalidate results when the code changes."""
 
 import ast
 from collections.abc import Iterator
@@ -13,11 +13,11 @@ PACKAGES = ("stochmatroid", "baselines", "generators", "harness")
 
 def _imported_modules(source: bytes) -> Iterator[str]:
     """Yield every dotted name that an import statement in the source might refer to."""
-    waiting: list[ast.AST] = [ast.parse(source)]
-    while waiting:
-        node = waiting.pop()
-        # Expressions are most of a file, and hold no import.
-        waiting += [
+    pending: list[ast.AST] = [ast.parse(source)]
+    while pending:
+        node = pending.pop()
+        # Skip expressions, which make up most of a file and cannot contain an import statement.
+        pending += [
             child for child in ast.iter_child_nodes(node) if not isinstance(child, ast.expr)
         ]
         if isinstance(node, ast.Import):
@@ -28,27 +28,28 @@ def _imported_modules(source: bytes) -> Iterator[str]:
 
 
 def module_file(root: Path, module: str) -> Path | None:
+    """Return the source file of a dotted module name under `root`, or None if there is none."""
     base = root.joinpath(*module.split("."))
-    options = (base / "__init__.py", base.parent / f"{base.name}.py")
-    return next((path for path in options if module and path.is_file()), None)
+    candidates = (base / "__init__.py", base.parent / f"{base.name}.py")
+    return next((path for path in candidates if module and path.is_file()), None)
 
 
 @cache
 def project_fingerprint(*modules: str) -> str:
-    """Return a digest of these modules of the project, and of all that they import from it."""
+    """Return a digest of these project modules and of all project modules that they import."""
     found: dict[str, str] = {}
-    waiting = list(modules)
-    while waiting:
-        module = waiting.pop()
+    pending = list(modules)
+    while pending:
+        module = pending.pop()
         if module not in found and (entry := _project_module(module)):
             found[module], imports = entry
-            waiting += imports
+            pending += imports
     return digest(found)
 
 
 @cache
 def installed_code() -> str:
-    """Return a digest of all our source, by which a runner knows that a worker computes alike."""
+    """Return a digest of all project source, to check that a worker has the runner's version."""
     paths = sorted(path for package in PACKAGES for path in (PROJECT / package).rglob("*.py"))
     return digest([path.read_bytes().replace(b"\r\n", b"\n") for path in paths])
 

@@ -1,4 +1,4 @@
-"""One run, described completely: a worker needs no file system in common with the runner."""
+"""Self-contained descriptions of runs, so that workers need no shared file system."""
 
 import hashlib
 import json
@@ -11,44 +11,46 @@ from pathlib import Path
 from typing import Any
 
 Files = dict[str, bytes]
-# Digests of a user's files, by their paths as seen from the suite's folder.
+# Digests of a user's files, keyed by path relative to the suite's folder.
 Sources = dict[str, str]
-# The names of an instance and an algorithm, and the number of a repeat.
+# The instance's name, the algorithm's label and the index of the repetition.
 Row = tuple[str, str, int]
-# Every instance has this parameter, but it is stored only where it is set.
+# Every instance has these parameters, but they are stored only if they are set.
 DEFAULT_PARAMETERS: dict[str, Any] = {"first_stage_scale": 1.0}
 
 
 def digest(*parts: Any) -> str:
-    """Return a digest of JSON values. Bytes are allowed too."""
+    """Return a digest of JSON values, which may also contain bytes."""
     text = json.dumps(parts, sort_keys=True, default=lambda raw: hashlib.sha256(raw).hexdigest())
     return hashlib.sha256(text.encode()).hexdigest()[:32]
 
 
 @dataclass(frozen=True)
 class Attachments:
-    """Contents of the files that a suite names, by their paths as seen from its folder."""
+    """The contents of the files that a suite names, keyed by path relative to its folder."""
 
     files: Files = field(default_factory=dict)
     folder: str = "."
-    # What the code in them loads on import, or says that it depends on.
+    # The modules that the attached code loads on import, and the dependencies that it declares.
     sources: Sources = field(default_factory=dict)
-    # The runner's working folder, which is the code's too.
+    # The runner's working folder, in which the attached code also runs.
     working_folder: str = field(default_factory=os.getcwd)
-    # What goes before an absolute path to reach a copy of these folders. Usually nothing.
+    # The prefix that maps an absolute path into a copy of these folders. It is usually empty.
     root: str = ""
 
     @cached_property
     def key(self) -> str:
         return digest(self.folder, self.files)
 
-    def place(self, name: str) -> Path:
-        """Return where a path that is seen from the suite's folder lies."""
+    def resolve_path(self, name: str) -> Path:
+        """Return the absolute path of a name that is relative to the suite's folder."""
         return Path(self.root + os.path.abspath(Path(self.folder, name)))
 
 
 @dataclass(frozen=True)
 class InstanceSpec:
+    """The description from which a worker builds an instance."""
+
     name: str
     family: str
     seed: int
@@ -57,28 +59,32 @@ class InstanceSpec:
     settings: dict[str, Any]
     matroid: str | None
     attachments: Attachments
-    # Stands for the recipe, the files and the code that builds it, but not the seed.
+    # A digest of the recipe, the files and the code that builds the instance, but not the seed.
     fingerprint: str
 
     @property
     def values(self) -> dict[str, Any]:
-        """Its seed and all its parameters, by which a suite can pick it."""
+        """The seed and all parameters, by which a suite can select the instance."""
         return DEFAULT_PARAMETERS | self.settings | {"seed": self.seed}
 
 
 @dataclass(frozen=True)
 class AlgorithmSpec:
+    """The description from which a worker runs an algorithm with fixed options."""
+
     label: str
     method: str
     options: dict[str, Any]
     attachments: Attachments
     fingerprint: str
-    # The options that its suite gave several values, with this variant's, even if a default.
+    # This variant's values of the options that the suite sweeps, including default values.
     variant: dict[str, Any] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
 class Limits:
+    """The limits on solving time, on the time of each other phase, and on memory."""
+
     seconds: float
     setup_seconds: float
     megabytes: float | None = None
@@ -86,56 +92,70 @@ class Limits:
 
 @dataclass(frozen=True)
 class Job:
+    """One run of an algorithm on an instance, as part of a suite."""
+
     instance: InstanceSpec
     algorithm: AlgorithmSpec
     limits: Limits
-    # Each family that has this run, with the studies of its blocks. The first is the instance's.
-    homes: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    # The families that include this run, each with the studies of its blocks. The first is the
+    # instance's own family.
+    studies_by_family: dict[str, tuple[str, ...]] = field(default_factory=dict)
     is_subject: bool = False
-    # A reference for the instance, from another table of runs.
+    # The reference value of the instance, if it is reused from another table of runs.
     borrowed: dict[str, Any] | None = None
-    # The whole run, from there too. Such a job is not computed.
+    # The outcome, if it too is reused from that table. The job is then not computed.
     lent_outcome: dict[str, Any] | None = None
-    # Which of an algorithm's runs on this instance it is, from 0.
+    # The index of the repetition, starting from 0.
     repeat: int = 0
-    # The names of the versions of the folders in which users' code for it lies.
+    # The version names of the folders that contain the job's user code.
     data_versions: tuple[str, ...] = ()
 
     @property
     def row(self) -> Row:
-        """What tells its row from the others in runs.csv."""
+        """The values that identify the job's row in runs.csv."""
         return self.instance.name, self.algorithm.label, self.repeat
 
     @property
     def algorithm_seed(self) -> int:
-        """The seed of the algorithm's draws. That of the first repeat is the instance's."""
+        """The algorithm's random seed. The first repetition uses the seed of the instance."""
         if self.repeat == 0:
             return self.instance.seed
-        # It fits the 32-bit integers of programs in other languages.
+        # The seed must fit the 32-bit integers of programs in other languages.
         return int(digest(self.instance.seed, self.repeat), 16) % 2**31
 
     @cached_property
     def key(self) -> str:
-        """Equal for two jobs exactly when one's result may stand for the other's."""
+        """The cache key, which is equal for two jobs exactly if they can share a result."""
         instance = self.instance
         parts = instance.fingerprint, instance.seed, self.algorithm.fingerprint
         return digest(*parts, self.limits.seconds, self.repeat, self.data_versions)
 
-    def attached(self) -> dict[str, Attachments]:
+    def attachments_by_part(self) -> dict[str, Attachments]:
+        """Return the attachments of each part of the job: "instance" and "algorithm"."""
         return {"instance": self.instance.attachments, "algorithm": self.algorithm.attachments}
 
     def with_files(self, files: dict[str, Files], root: str = "") -> "Job":
-        """Return the job with these attached files by part, and with its code below `root`."""
+        """Return a copy with these attached files for each part, and its code under `root`."""
         specs = {}
-        for part, attachments in self.attached().items():
+        for part, attachments in self.attachments_by_part().items():
             filled = replace(attachments, files=files.get(part, {}), root=root)
             specs[part] = replace(getattr(self, part), attachments=filled)
         return replace(self, **specs)
 
     def description(self) -> dict[str, Any]:
+        """Return the JSON description of the job that the store keeps."""
         instance, algorithm = self.instance, self.algorithm
-        studies = sorted({study for of_family in self.homes.values() for study in of_family})
-        families = {family: " ".join(of_family) for family, of_family in self.homes.items()}
+        studies = sorted(
+            {
+                study
+                for family_studies in self.studies_by_family.values()
+                for study in family_studies
+            }
+        )
+        families = {
+            family: " ".join(family_studies)
+            for family, family_studies in self.studies_by_family.items()
+        }
         return {
             "instance": instance.name,
             "family": instance.family,
@@ -159,25 +179,25 @@ class Job:
 
 @dataclass(frozen=True)
 class Attempt:
-    """A run outside any suite, on an instance that is at hand."""
+    """A single run of an algorithm on an instance that has already been built."""
 
     algorithm: AlgorithmSpec
     instance: Any
     seconds: float | None
     seed: int
     threads: int
-    # How long kernels that are not compiled yet may run in the interpreter.
+    # The time for which kernels that are not yet compiled may run in the interpreter.
     interpreter_seconds: float = 0.0
 
     @property
     def limits(self) -> Limits:
-        # A moment's allowance, so that even a limit of 0 lets instant algorithms answer.
+        # A short grace period lets very fast algorithms return even with a limit of 0.
         return Limits(math.inf if self.seconds is None else self.seconds + 0.2, math.inf)
 
 
 @dataclass(frozen=True)
-class Question:
-    """A call that imports a user's code, and so is made in a worker."""
+class WorkerCall:
+    """A function call that imports user code, and therefore runs in a worker."""
 
     call: Callable[[], Any]
     limits: Limits = Limits(math.inf, math.inf)

@@ -1,4 +1,4 @@
-"""The algorithm that a report is about."""
+"""Selection of the subject, which is the algorithm that a report is about."""
 
 from collections.abc import Mapping
 
@@ -6,17 +6,22 @@ from stochmatroid.errors import unknown
 
 
 def subject_among(methods: Mapping[str, str], chosen: str | None) -> str:
-    """Return the label that a report is about.
+    """Return the label of a report's subject.
 
-    `methods` has each label's method. By default it is a user's own, else the paper's.
+    `methods` maps each label to its method. Unless a subject is `chosen`, it is the user's first
+    algorithm, or else the paper's greedy.
     """
     if chosen is None:
-        users_labels = [
+        user_labels = [
             label for label, method in methods.items() if ":" in method or method == "command"
         ]
-        papers = [label for label, method in methods.items() if method == "greedy"]
-        return [*users_labels, *sorted(papers, key=lambda label: label != "greedy"), *methods][0]
-    # A label with several variants stands for its first.
+        greedy_labels = [label for label, method in methods.items() if method == "greedy"]
+        return [
+            *user_labels,
+            *sorted(greedy_labels, key=lambda label: label != "greedy"),
+            *methods,
+        ][0]
+    # A label with several variants selects the first of them.
     found = [label for label in methods if label == chosen]
     found += [
         label
@@ -29,9 +34,9 @@ def subject_among(methods: Mapping[str, str], chosen: str | None) -> str:
 
 
 def variants_of(label: str, methods: Mapping[str, str]) -> list[str]:
-    """Return the labels that a list made of one entry, such as mine(alpha=0) and mine(alpha=1).
+    """Return the labels of all variants of an entry, such as mine(alpha=0) and mine(alpha=1).
 
-    Where the entry has no label, the variant with all defaults has the method's bare name.
+    If the entry has no label, the variant with all default options is labelled by the method name.
     """
     stem, method = stem_of(label), methods[label]
 
@@ -44,5 +49,5 @@ def variants_of(label: str, methods: Mapping[str, str]) -> list[str]:
 
 
 def stem_of(label: str) -> str:
-    """Return a label without the options that a variant has in brackets."""
+    """Return a label without the variant's options in parentheses."""
     return label.partition("(")[0]
