@@ -1,1 +1,1 @@
-"""What a run leaves behind: the store, the table of runs, and their verification."""
+"""The store, runs.csv, reference values, best-known solutions and the reuse of results."""

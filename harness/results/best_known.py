@@ -1,4 +1,4 @@
-"""best-known.csv: the best plan and the best bound that anyone has for each instance of `hard`."""
+"""The table best-known.csv: the best-known solution and bound of each instance of `hard`."""
 
 import csv
 import json
@@ -8,7 +8,7 @@ from typing import Any
 
 from harness.escaping import one_line
 from harness.results.references import Record
-from harness.results.spreadsheets import to_csv, unguarded
+from harness.results.spreadsheets import to_csv, unescape_cell
 from harness.shipping import PUBLISHED
 from stochmatroid.atomic import write_atomically
 from stochmatroid.errors import InputError
@@ -18,16 +18,16 @@ BEST_KNOWN = PUBLISHED / "best-known.csv"
 VERSION = 1
 # An instance is easy if one method proves its optimum within the suite's limit, on one core.
 EASY_SECONDS = 10
-# Each column, in order, with the function that reads it back.
+# The columns in order, each with the function that parses it.
 _COLUMNS: dict[str, Callable[[str], Any]] = {
-    "instance": unguarded,
+    "instance": unescape_cell,
     "status": str,
     "grade": str,
     "cost": float,
     "lower_bound": float,
-    "plan_by": unguarded,
+    "plan_by": unescape_cell,
     "plan_seconds": float,
-    "bound_by": unguarded,
+    "bound_by": unescape_cell,
     "bound_seconds": float,
     "generate": json.loads,
     "instance_hash": str,
@@ -37,13 +37,15 @@ _COLUMNS: dict[str, Callable[[str], Any]] = {
 
 
 def read_best_known(path: Path = BEST_KNOWN) -> dict[str, Record]:
-    """Return the records by instance hash."""
+    """Return the best-known solutions, keyed by instance hash."""
     if not path.is_file():
         return {}
     with path.open(encoding="utf-8-sig", newline="") as table:
         rows = list(csv.DictReader(table))
     if any(row.get("format_version") != str(VERSION) for row in rows):
-        raise InputError(f"{path} is not a table of best-known plans in version {VERSION}")
+        raise InputError(
+            f"{path} is not a table of best-known solutions in format version {VERSION}"
+        )
     return {
         row["instance_hash"]: {name: read(row.get(name, "")) for name, read in _COLUMNS.items()}
         for row in rows
@@ -51,6 +53,7 @@ def read_best_known(path: Path = BEST_KNOWN) -> dict[str, Record]:
 
 
 def write_best_known(records: list[Record], path: Path) -> None:
+    """Write the table, deriving each instance's status and grade from its cost and bound."""
     rows = []
     for record in records:
         status = "optimal" if proves(record["lower_bound"], record["cost"]) else "open"
@@ -64,15 +67,15 @@ def write_best_known(records: list[Record], path: Path) -> None:
 
 
 def with_best_known(runs: list[Record]) -> list[Record]:
-    """Give each run on an instance of the library its record's cost, and its bound."""
+    """Add the best-known cost and bound to each run on a listed instance, in place."""
     known = read_best_known()
     hashes = {run["instance"]: run["instance_hash"] for run in runs if "instance_hash" in run}
     for run in runs:
         if record := known.get(hashes.get(run["instance"], "")):
             run["best_known"] = record["cost"]
             is_optimal = record["status"] == "optimal"
-            lent = run.get("borrowed")
-            if not lent or is_optimal or lent["value"] <= record["lower_bound"]:
+            reused = run.get("borrowed")
+            if not reused or is_optimal or reused["value"] <= record["lower_bound"]:
                 run["borrowed"] = {
                     "value": record["cost"] if is_optimal else record["lower_bound"],
                     "kind": "optimum" if is_optimal else "bound",
@@ -83,11 +86,11 @@ def with_best_known(runs: list[Record]) -> list[Record]:
 
 
 def new_records(runs: list[Record]) -> list[str]:
-    """Return a sentence for each plan that beats the best known."""
+    """Return a message for each run that improves on the best-known solution."""
     return [
         one_line(
-            f"NEW RECORD: {run['algorithm']} costs {run['cost']:.10g} on {run['instance']}, and "
-            f"the best known plan costs {run['best_known']:.10g}."
+            f"NEW BEST-KNOWN SOLUTION: {run['algorithm']} costs {run['cost']:.10g} on "
+            f"{run['instance']}; the previous best costs {run['best_known']:.10g}."
         )
         for run in runs
         if run.get("best_known")

@@ -1,4 +1,4 @@
-"""Optima, bounds and rivals' runs taken from another table, in place of computing them."""
+"""Reuse of optima, bounds and baseline results from another table of runs."""
 
 import json
 from collections import defaultdict
@@ -12,7 +12,7 @@ from harness.results.published import RUNS, published_runs, read_runs
 from harness.results.references import SOLVED, Record
 from stochmatroid.errors import InputError
 
-_OUTCOME = (
+_OUTCOME_COLUMNS = (
     *("status", "reason", "cost", "lower_bound", "bought", "details", "instance_hash"),
     *("matroid", "rank", "elements", "scenarios", "wait_and_see", "test_cost", "test_error"),
     *("simple_cost", "history", "first_stage_cost"),
@@ -20,26 +20,32 @@ _OUTCOME = (
 
 
 class Lender:
+    """The published results, or those of any runs.csv, indexed for reuse.
+
+    `source` is "published", an output folder or a runs.csv. With `rerun_rivals`, only the results
+    of exact methods are reused. The labels in `rerun` are always computed.
+    """
+
     def __init__(self, source: str, rerun_rivals: bool, rerun: Collection[str] = ()) -> None:
         self._rerun = rerun
         path = Path(source) / RUNS if Path(source).is_dir() else Path(source)
         is_published = source.lower() == "published"
-        self._title = "published" if is_published else str(path)
+        self._source_name = "published" if is_published else str(path)
         rows = published_runs() if is_published else read_runs(path)
         self._methods = EXACT if rerun_rivals else tuple(BUILT_IN)
         usable = [r for r in rows if r["instance_hash"] and r["reference"] is not None]
         if not usable:
-            raise InputError(f"{self._title} has no references with an instance_hash")
-        # An oracle's hash is only a sample of it, so two different ones may share a hash.
+            raise InputError(f"{self._source_name} has no references with an instance_hash")
+        # An oracle's hash does not identify it, so different oracles may share a hash.
         usable = [row for row in usable if row["matroid"] != "oracle"]
-        # Of several for one instance, a proven optimum or else the highest bound comes last.
+        # The last row of an instance wins: a proven optimum, or else the highest bound.
         usable.sort(key=lambda row: (row["reference_kind"] == "optimum", row["reference"]))
         self._references = {
             row["instance_hash"]: {
                 "value": row["reference"],
                 "kind": row["reference_kind"],
                 "gap": row["gap"],
-                "source": f"{self._title}: {row['reference_source']}",
+                "source": f"{self._source_name}: {row['reference_source']}",
             }
             for row in usable
         }
@@ -48,8 +54,12 @@ class Lender:
             self._runs[row["instance_hash"], row["method"]].append(row)
 
     def first_jobs(self, jobs: Sequence[Job]) -> list[Job]:
-        """Return the jobs that run in any case. They tell the hashes, and so what can be lent."""
-        first = [job for job in jobs if not self._may_lend(job)]
+        """Return the jobs to compute first, which yield the hash of every instance.
+
+        These are the jobs that are never reused, and one job for each instance that has no such
+        job.
+        """
+        first = [job for job in jobs if not self._may_reuse(job)]
         hashed = {job.instance.name for job in first}
         for job in sorted(jobs, key=lambda job: job.algorithm.method in EXACT):
             if job.instance.name not in hashed:
@@ -58,42 +68,46 @@ class Lender:
         return first
 
     def lend_to(self, jobs: Sequence[Job], first_records: list[Record]) -> list[Job]:
+        """Return the jobs with the references and outcomes that can be reused for them."""
         hashes = {r["instance"]: r["instance_hash"] for r in first_records if "instance_hash" in r}
-        ran = {job.key for job in self.first_jobs(jobs)}
-        lent = []
+        computed = {job.key for job in self.first_jobs(jobs)}
+        updated = []
         for job in jobs:
             instance_hash = hashes.get(job.instance.name, "")
             reference = self._references.get(instance_hash)
-            spared = job.key not in ran and self._may_lend(job)
-            outcome = self._outcome(job, instance_hash) if spared else None
-            lent.append(replace(job, borrowed=reference, lent_outcome=outcome))
-        return lent
+            is_reusable = job.key not in computed and self._may_reuse(job)
+            outcome = self._find_outcome(job, instance_hash) if is_reusable else None
+            updated.append(replace(job, borrowed=reference, lent_outcome=outcome))
+        return updated
 
-    def _may_lend(self, job: Job) -> bool:
-        """Return whether it is a rival's. A user's code may have changed under the same name."""
-        is_wanted_here = job.is_subject or job.algorithm.label in self._rerun
-        return job.algorithm.method in self._methods and not is_wanted_here
+    def _may_reuse(self, job: Job) -> bool:
+        """Return whether the job is a built-in baseline whose result may be reused.
 
-    def _outcome(self, job: Job, instance_hash: str) -> Record | None:
+        The results of user code are never reused, since it may have changed under the same name.
+        """
+        must_compute = job.is_subject or job.algorithm.label in self._rerun
+        return job.algorithm.method in self._methods and not must_compute
+
+    def _find_outcome(self, job: Job, instance_hash: str) -> Record | None:
         for row in self._runs.get((instance_hash, job.algorithm.method), []):
-            if _stands_for(row, job):
-                return {key: row[key] for key in _OUTCOME if row[key] is not None} | {
+            if _is_same_run(row, job):
+                return {key: row[key] for key in _OUTCOME_COLUMNS if row[key] is not None} | {
                     "lower_bound": row["lower_bound"],
-                    "borrowed_from": row["borrowed_from"] or self._title,
+                    "borrowed_from": row["borrowed_from"] or self._source_name,
                     "borrowed_seconds": row["seconds"] or row["borrowed_seconds"],
                 }
         return None
 
 
-def _is_tested(job: Job) -> bool:
+def _has_test_scenarios(job: Job) -> bool:
     return bool({"test_scenarios", "sample"} & job.instance.recipe["parameters"].keys())
 
 
-def _stands_for(row: Record, job: Job) -> bool:
-    """Return whether a row is this very run, with the same draws and test scenarios."""
+def _is_same_run(row: Record, job: Job) -> bool:
+    """Return whether a row is the same run as the job, with the same seed and test scenarios."""
     options, recipe = json.loads(json.dumps([job.algorithm.options, job.instance.recipe]))
-    tested = row["test_cost"] is not None or _is_tested(job)
-    # The hash covers a sample, and not the file or the code that the test scenarios come from.
+    tested = row["test_cost"] is not None or _has_test_scenarios(job)
+    # The hash covers only the sample, not the file or code that provides the test scenarios.
     same_test = row["recipe"] == recipe and not job.instance.attachments.files
     same = (row["options"], row["seed"], row["repeat"]) == (options, job.instance.seed, job.repeat)
     seconds = row["seconds"] or row["borrowed_seconds"] or 0.0

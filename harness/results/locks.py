@@ -11,7 +11,7 @@ from stochmatroid.errors import InputError
 _UNSUPPORTED = (errno.ENOLCK, errno.ENOSYS, errno.EOPNOTSUPP, errno.EINVAL)
 
 
-def no_locks(folder: Path) -> InputError:
+def no_locks_error(folder: Path) -> InputError:
     return InputError(
         f"{folder} is on a file system without file locks, which the store needs; use a folder on "
         "a local disk, and copy it afterwards"
@@ -19,8 +19,8 @@ def no_locks(folder: Path) -> InputError:
 
 
 @contextmanager
-def exclusively(path: Path) -> Iterator[None]:
-    """Hold a lock on the file inside the block. The lock ends with the process."""
+def exclusive_lock(path: Path) -> Iterator[None]:
+    """Hold an exclusive lock on a file inside the block, or until the process ends."""
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         lock = path.open("a")
@@ -34,19 +34,19 @@ def exclusively(path: Path) -> Iterator[None]:
                 f"another run is using {path.parent}; wait for it to end, or choose another --out"
             ) from None
         except OSError:
-            raise no_locks(path.parent) from None
+            raise no_locks_error(path.parent) from None
         require_record_locks(path)
         yield
 
 
 def require_record_locks(path: Path) -> None:
-    """Refuse a file system without SQLite's kind of lock.
+    """Raise an error if the file system lacks the record locks that SQLite uses.
 
-    SQLite would take that for a busy database, and wait.
+    SQLite would mistake that for a busy database, and wait.
     """
     with suppress(FileNotFoundError), path.open("rb") as file:
         try:
             fcntl.lockf(file, fcntl.LOCK_SH | fcntl.LOCK_NB, 1)
         except OSError as error:
             if error.errno in _UNSUPPORTED:
-                raise no_locks(path.parent) from None
+                raise no_locks_error(path.parent) from None

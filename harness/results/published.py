@@ -1,4 +1,4 @@
-"""runs.csv and run.json: what is published of a run, and all that a report reads."""
+"""Reading and writing of runs.csv and run.json, which are the only inputs of a report."""
 
 import codecs
 import csv
@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 from harness.jobs.methods import BUILT_IN
 from harness.results.best_known import with_best_known
 from harness.results.references import Record, with_references
-from harness.results.spreadsheets import to_csv, unguarded
+from harness.results.spreadsheets import to_csv, unescape_cell
 from harness.results.store import Store
 from harness.shipping import PUBLISHED
 from stochmatroid.atomic import write_atomically
@@ -24,27 +24,28 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 VERSION = 1
-RUNS, ABOUT = "runs.csv", "run.json"
-_WORTH_A_HISTORY = 0.1
-_MOST_MOMENTS = 16
+RUNS, METADATA = "runs.csv", "run.json"
+# The history of a built-in algorithm is omitted if its run is shorter than this.
+_MIN_HISTORY_SECONDS = 0.1
+_MAX_HISTORY_POINTS = 16
 
 
-def _flag(text: str) -> bool:
+def _parse_bool(text: str) -> bool:
     return text.lower() in ("true", "1")
 
 
-def _whole(text: str) -> int:
+def _parse_int(text: str) -> int:
     return int(text.removesuffix(".0"))
 
 
-# Each column, in order, with the function that reads it back.
+# The columns in order, each with the function that parses it.
 COLUMNS: dict[str, Any] = {
     "instance": str,
     "family": str,
-    "seed": _whole,
-    "rank": _whole,
-    "elements": _whole,
-    "scenarios": _whole,
+    "seed": _parse_int,
+    "rank": _parse_int,
+    "elements": _parse_int,
+    "scenarios": _parse_int,
     "algorithm": str,
     "status": str,
     "cost": float,
@@ -55,9 +56,9 @@ COLUMNS: dict[str, Any] = {
     "lower_bound": float,
     "gap": float,
     "reference_source": str,
-    "bought": _whole,
+    "bought": _parse_int,
     "time_limit": float,
-    "time_limit_reached": _flag,
+    "time_limit_reached": _parse_bool,
     "reason": str,
     "matroid": str,
     "studies": str,
@@ -67,27 +68,28 @@ COLUMNS: dict[str, Any] = {
     "details": json.loads,
     "recipe": json.loads,
     "instance_hash": str,
-    "format_version": _whole,
+    "format_version": _parse_int,
     "test_cost": float,
     "test_error": float,
     "history": json.loads,
     "refuted": float,
     "wait_and_see": float,
-    "interpreted": _flag,
+    "interpreted": _parse_bool,
     "borrowed_from": str,
     "borrowed_seconds": float,
     "simple_cost": float,
     "best_known": float,
-    "repeat": _whole,
+    "repeat": _parse_int,
     "variant": json.loads,
     "families": json.loads,
     "first_stage_cost": float,
 }
-# A DataFrame that was made under an earlier release lacks these.
+# The columns that a DataFrame of runs may lack.
 ADDED_COLUMNS = ("families", "first_stage_cost")
 
 
 def final_records(store: Store) -> list[Record]:
+    """Return the planned runs of a store, with their references and other derived columns."""
     records = with_references(with_best_known(store.records()))
     for record in records:
         stopped = bool(record.get("details", {}).get("time_limit_reached"))
@@ -96,19 +98,24 @@ def final_records(store: Store) -> list[Record]:
             len(record["first_stage"]) if "first_stage" in record else record.get("bought")
         )
         record["format_version"] = VERSION
-        is_quick = record["method"] in BUILT_IN and (record.get("seconds") or 1) < _WORTH_A_HISTORY
-        record["history"] = None if is_quick else _short(record.get("history") or [])
+        is_quick = (
+            record["method"] in BUILT_IN and (record.get("seconds") or 1) < _MIN_HISTORY_SECONDS
+        )
+        record["history"] = None if is_quick else _downsample_history(record.get("history") or [])
     return records
 
 
 def publish(store: Store) -> list[Record]:
+    """Write runs.csv and run.json into the store's folder, and return the records."""
     records = final_records(store)
-    rows = ([_written(record.get(column)) for column in COLUMNS] for record in records)
+    rows = ([_format_cell(record.get(column)) for column in COLUMNS] for record in records)
     write_atomically(store.folder / RUNS, to_csv(list(COLUMNS), rows))
-    used = {json.dumps(record["environment"]) for record in records if record.get("environment")}
+    environments = {
+        json.dumps(record["environment"]) for record in records if record.get("environment")
+    }
     suite = store.suite()
     subjects = list(dict.fromkeys(r["algorithm"] for r in records if r.get("is_subject")))
-    about = {
+    metadata = {
         "format": "stochmatroid-run",
         "version": VERSION,
         "name": suite["name"],
@@ -116,29 +123,30 @@ def publish(store: Store) -> list[Record]:
         "subject": subjects[0] if subjects else None,
         "subject_variants": subjects[1:],
         "omit": store.recall("omit", []),
-        "environments": [json.loads(environment) for environment in sorted(used)],
+        "environments": [json.loads(environment) for environment in sorted(environments)],
     }
-    write_atomically(store.folder / ABOUT, json.dumps(about, indent=2) + "\n")
+    write_atomically(store.folder / METADATA, json.dumps(metadata, indent=2) + "\n")
     return records
 
 
 def read_runs(path: Path) -> list[Record]:
+    """Return the rows of a runs.csv, with each column parsed."""
     content = read_bytes(path)
-    with inside(str(path)), _cells_of_any_length():
-        reader = _reader_of(decode(_mended(content), str(path)).lstrip())
+    with inside(str(path)), _unlimited_field_size():
+        reader = _make_reader(decode(_repair_control_characters(content), str(path)).lstrip())
         records = []
         for row in reader:
             with at_position(f"line {reader.line_num}"):
                 if any(row.values()):
-                    records.append({name: _read(name, row.get(name)) for name in COLUMNS})
+                    records.append({name: _parse_cell(name, row.get(name)) for name in COLUMNS})
         _check_version(max((record["format_version"] or VERSION for record in records), default=1))
         if not records:
-            raise InputError("there are no runs in it")
+            raise InputError("the table contains no runs")
     return records
 
 
-def _reader_of(text: str) -> "csv.DictReader[str]":
-    """Return a reader for a table of runs, however a spreadsheet has saved it."""
+def _make_reader(text: str) -> "csv.DictReader[str]":
+    """Return a reader for a table of runs, which a spreadsheet program may have saved again."""
     header = text.partition("\n")[0]
     reader = csv.DictReader(io.StringIO(text), delimiter=max(",;\t", key=header.count))
     reader.fieldnames = [name.strip().lower() for name in reader.fieldnames or []]
@@ -148,8 +156,8 @@ def _reader_of(text: str) -> "csv.DictReader[str]":
     return reader
 
 
-def _mended(content: bytes) -> bytes:
-    """Remove the NULs and lone carriage returns that releases up to 1.4 left in a `reason`."""
+def _repair_control_characters(content: bytes) -> bytes:
+    """Remove NULs and replace lone carriage returns, which an existing `reason` may contain."""
     header = content.removeprefix(codecs.BOM_UTF8).partition(b"\n")[0].rstrip()
     if not header.startswith(b"instance,") or b"\r" in header:
         return content
@@ -157,24 +165,25 @@ def _mended(content: bytes) -> bytes:
 
 
 def published_runs() -> list[Record]:
-    """Return the runs of all the suites that come with the package."""
+    """Return the published runs of all shipped suites."""
     return [run for table in sorted(PUBLISHED.glob(f"*/{RUNS}")) for run in read_runs(table)]
 
 
-def load_frame(place: str | os.PathLike[str]) -> "DataFrame":
-    """Read the runs.csv of a folder, or such a file, as a DataFrame."""
-    import pandas as pd  # It is slow to import, and a run without a report does not need it.
+def load_frame(source: str | os.PathLike[str]) -> "DataFrame":
+    """Read a runs.csv, given its path or its folder, as a DataFrame."""
+    import pandas as pd  # Slow to import, and not needed by a run without a report.
 
-    path = Path(place)
+    path = Path(source)
     records = read_runs(path / RUNS if path.is_dir() else path)
     runs = pd.DataFrame(records).astype({n: float for n, kind in COLUMNS.items() if kind is float})
-    # A filtered table inherits this, and so keeps the colours of the whole.
+    # A filtered table inherits this, so its algorithms keep their colours.
     runs.attrs["methods"] = {record["algorithm"]: record["method"] for record in records}
     return runs
 
 
 def read_about(folder: Path) -> dict[str, Any]:
-    about: dict[str, Any] = {
+    """Return the contents of a folder's run.json, with defaults for whatever is missing."""
+    metadata: dict[str, Any] = {
         "name": folder.resolve().name,
         "description": "",
         "subject": None,
@@ -182,19 +191,19 @@ def read_about(folder: Path) -> dict[str, Any]:
         "omit": [],
         "environments": [],
     }
-    path = folder / ABOUT
+    path = folder / METADATA
     if path.is_file():
         with inside(str(path)):
             try:
-                about |= json.loads(decode(read_bytes(path), ABOUT))
+                metadata |= json.loads(decode(read_bytes(path), METADATA))
             except (ValueError, TypeError) as error:
                 raise InputError(f"not valid JSON ({error})") from None
-            _check_version(about.get("version"))
-    return about
+            _check_version(metadata.get("version"))
+    return metadata
 
 
 @contextmanager
-def _cells_of_any_length() -> Iterator[None]:
+def _unlimited_field_size() -> Iterator[None]:
     before = csv.field_size_limit(2**31 - 1)
     try:
         yield
@@ -210,14 +219,14 @@ def _check_version(version: object) -> None:
         )
 
 
-def _short(history: list[list[Any]]) -> list[list[Any]] | None:
-    """Thin a history out for the table. The store has every moment."""
+def _downsample_history(history: list[list[Any]]) -> list[list[Any]] | None:
+    """Downsample a history for runs.csv. The store keeps all of its points."""
     if not history:
         return None
-    kept = [moment for moment in history if moment[0] >= history[-1][0] / 5000]
+    kept = [point for point in history if point[0] >= history[-1][0] / 5000]
     first, *later = kept
-    step = len(kept) // _MOST_MOMENTS + 1
-    # The steps are counted from the end, so that the last moment stays.
+    step = len(kept) // _MAX_HISTORY_POINTS + 1
+    # Count the steps from the end, so that the last point is kept.
     thinned = later[(len(later) - 1) % step :: step]
     return [
         [float(f"{t:.3g}"), float(f"{cost:.8g}"), bound and float(f"{bound:.8g}")]
@@ -225,17 +234,19 @@ def _short(history: list[list[Any]]) -> list[list[Any]] | None:
     ]
 
 
-def _written(value: Any) -> Any:
+def _format_cell(value: Any) -> Any:
     return json.dumps(value, separators=(",", ":")) if isinstance(value, dict | list) else value
 
 
-def _read(column: str, cell: str | None) -> Any:
+def _parse_cell(column: str, cell: str | None) -> Any:
     parse = COLUMNS[column]
     if not cell and column == "repeat":
         return 0
     if not cell:
-        return {str: "", json.loads: {}, _flag: False}.get(parse)
+        return {str: "", json.loads: {}, _parse_bool: False}.get(parse)
     try:
-        return parse(cell.replace(",", ".") if parse is float else unguarded(cell))
+        return parse(cell.replace(",", ".") if parse is float else unescape_cell(cell))
     except ValueError:
-        raise InputError(f"{column} is {cell!r}, which cannot be read") from None
+        raise InputError(
+            f"{column} is {cell!r}, which is not a valid value for this column"
+        ) from None

@@ -1,4 +1,4 @@
-"""Gives each instance one reference, and each run its ratio to it."""
+"""The reference value of each instance, and the ratio of each run to it."""
 
 import math
 from collections import defaultdict
@@ -7,20 +7,21 @@ from typing import Any, NamedTuple
 from stochmatroid.solution import proves, refutes
 
 Record = dict[str, Any]
-# An infeasible plan is an answer too. Its cost and ratio are infinite, and so is any mean of them.
+# An infeasible solution is also a result. Its cost and ratio are infinite, as is any mean that
+# includes them.
 SOLVED = ("optimal", "feasible", "infeasible")
 # The source of the bound that every instance has.
 WAIT_AND_SEE = "wait-and-see"
-_FACTS = ("matroid", "rank", "elements", "scenarios", "wait_and_see", "simple_cost")
+_INSTANCE_COLUMNS = ("matroid", "rank", "elements", "scenarios", "wait_and_see", "simple_cost")
 _DIFFERENT_INSTANCES = (
-    "runs under this name saw different instances; a generator must draw from its rng or seed "
-    "alone. Mend it, or use a new output folder"
+    "runs with this instance name received different instances; a generator must take all its "
+    "random numbers from its rng or seed. Correct it, or use a new output folder"
 )
 
 
 class Bound(NamedTuple):
     value: float
-    # The algorithm, or the table, that gave it.
+    # The algorithm or the table that provided the bound.
     source: str
 
 
@@ -31,37 +32,40 @@ def with_references(records: list[Record]) -> list[Record]:
     for record in records:
         by_instance[record["instance"]].append(record)
     for runs in by_instance.values():
-        _refer(runs)
+        _add_reference(runs)
     return records
 
 
 def ratio(cost: float, reference: float) -> float:
+    """Return cost / reference. For a reference of 0, return 1 if the cost is 0, or else inf."""
     if reference > 0:
         return cost / reference
     return 1.0 if cost == 0 else math.inf
 
 
-def _refer(runs: list[Record]) -> None:
-    """Write the reference, and each ratio to it, into the runs of one instance."""
+def _add_reference(runs: list[Record]) -> None:
+    """Add the reference and the ratios to the runs of one instance, in place."""
     built = [run for run in runs if "instance_hash" in run]
     if not built:
         return
     for run in runs:
-        run.update({fact: built[0].get(fact) for fact in _FACTS if fact not in run})
+        run.update(
+            {column: built[0].get(column) for column in _INSTANCE_COLUMNS if column not in run}
+        )
     solved = [run for run in runs if run["status"] in SOLVED]
     if len({run["instance_hash"] for run in solved}) > 1:
         for run in solved:
-            _fail(run, _DIFFERENT_INSTANCES)
+            _mark_as_error(run, _DIFFERENT_INSTANCES)
         return
 
     best = min((run["cost"] for run in solved), default=math.inf)
     bounds = [Bound(built[0]["wait_and_see"], WAIT_AND_SEE), *_unrefuted_bounds(solved, best)]
-    if lent := runs[0].get("borrowed"):
-        _mark_refutations(solved, lent["value"])
-        if not refutes(best, lent["value"]):
-            bounds.append(Bound(lent["value"], lent["source"]))
-            # Its best plan counts too, where ours are worse.
-            best = min(best, _best_cost_of(lent))
+    if reused := runs[0].get("borrowed"):
+        _mark_refutations(solved, reused["value"])
+        if not refutes(best, reused["value"]):
+            bounds.append(Bound(reused["value"], reused["source"]))
+            # The other table's best solution may be cheaper than any found here.
+            best = min(best, _best_cost_of(reused))
     _write_reference(runs, best, max(bounds))
 
 
@@ -73,28 +77,30 @@ def _unrefuted_bounds(solved: list[Record], best: float) -> list[Bound]:
         if claimed is None:
             continue
         if best < math.inf and refutes(best, claimed):
-            # The cost went through the evaluator, so it is the bound that is wrong.
+            # The evaluator computed the cost, so the bound must be wrong.
             cheapest = next(other["algorithm"] for other in solved if other["cost"] == best)
             cost = f"the cost {best:.10g} of {cheapest}"
-            _fail(run, f"{cost} is below the lower bound {claimed:.10g} claimed here")
+            _mark_as_error(
+                run, f"{cost} is below the lower bound {claimed:.10g} that this run claimed"
+            )
         else:
             bounds.append(Bound(claimed, run["algorithm"]))
     return bounds
 
 
-def _mark_refutations(solved: list[Record], borrowed: float) -> None:
+def _mark_refutations(solved: list[Record], reused_bound: float) -> None:
     for run in solved:
-        if refutes(run["cost"], borrowed):
-            run["refuted"] = borrowed
+        if refutes(run["cost"], reused_bound):
+            run["refuted"] = reused_bound
 
 
-def _best_cost_of(lent: Record) -> float:
-    """Return the cost of the best plan in the table that lent a reference."""
-    if lent["kind"] == "optimum":
-        return float(lent["value"])
-    if lent["gap"] is None or lent["gap"] == math.inf:
+def _best_cost_of(reused: Record) -> float:
+    """Return the cost of the best solution in the table from which a reference is reused."""
+    if reused["kind"] == "optimum":
+        return float(reused["value"])
+    if reused["gap"] is None or reused["gap"] == math.inf:
         return math.inf
-    return float(lent["value"] * (1 + lent["gap"]))
+    return float(reused["value"] * (1 + reused["gap"]))
 
 
 def _write_reference(runs: list[Record], best: float, bound: Bound) -> None:
@@ -112,6 +118,6 @@ def _write_reference(runs: list[Record], best: float, bound: Bound) -> None:
             run["ratio"] = ratio(run["cost"], run["reference"])
 
 
-def _fail(run: Record, reason: str) -> None:
+def _mark_as_error(run: Record, reason: str) -> None:
     run["status"] = "error"
     run["reason"] = reason

@@ -1,8 +1,9 @@
-"""The SQLite store: every run that ever finished in a folder, and the suite that was run last.
+"""The SQLite store, which caches every result of an output folder and describes its latest suite.
 
-The table `runs` holds each job and its outcome as JSON, with the first stage, versions, hardware
-and the digests of the modules that it loaded. `plan`, `suite` and `notes` hold what was last asked
-for, and `files` the input files.
+The table `runs` holds each job and its outcome as JSON. An outcome includes the first-stage
+solution, the software versions, the hardware and the digests of the loaded modules. `plan` lists
+the planned jobs of the latest suite, `suite` describes that suite, `notes` holds named JSON values,
+and `files` holds the input files.
 """
 
 import json
@@ -15,16 +16,16 @@ from typing import Any
 
 from harness.jobs.methods import SKIPPED
 from harness.jobs.specs import Attachments, Job, Row, Sources, digest
-from harness.results.locks import exclusively, no_locks, require_record_locks
+from harness.results.locks import exclusive_lock, no_locks_error, require_record_locks
 from harness.shipping import EXPERIMENTS
 from harness.user_code import versions
 from stochmatroid.errors import InputError
 
 FILE_NAME = "store.sqlite"
 VERSION = 1
-_APPLICATION = int.from_bytes(b"STMA")
+_APPLICATION_ID = int.from_bytes(b"STMA")
 _RESERVE_BYTES = 4 * 2**20
-_LARGEST_SOURCE = 200 * 2**20
+_MAX_SOURCE_BYTES = 200 * 2**20
 _SCHEMA = f"""
 BEGIN;
 CREATE TABLE runs (key TEXT PRIMARY KEY, status TEXT NOT NULL, job TEXT NOT NULL,
@@ -33,7 +34,7 @@ CREATE TABLE plan (position INTEGER PRIMARY KEY, key TEXT NOT NULL, job TEXT NOT
                    files TEXT NOT NULL);
 CREATE TABLE files (digest TEXT PRIMARY KEY, content BLOB NOT NULL);
 CREATE TABLE suite (name TEXT NOT NULL, description TEXT NOT NULL, folder TEXT NOT NULL);
-PRAGMA application_id = {_APPLICATION};
+PRAGMA application_id = {_APPLICATION_ID};
 PRAGMA user_version = {VERSION};
 COMMIT;
 """
@@ -42,24 +43,26 @@ COMMIT;
 class StoreFull(OSError):
     def __init__(self, folder: Path) -> None:
         super().__init__(
-            f"{folder}: the disk is full, or cannot be written. Stored runs are safe; "
-            "make room and run the same command again"
+            f"{folder}: the disk is full or not writable. Stored results are safe; "
+            "free some space and run the same command again"
         )
 
 
 class Store:
+    """An open store. Use `reading` or `writing` to obtain one."""
+
     def __init__(self, folder: Path, connection: sqlite3.Connection) -> None:
         self.folder, self._db = folder, connection
         self._reserve = folder / f"{FILE_NAME}.reserve"
         self.full = False
 
     def plan(self, name: str, description: str, jobs: Sequence[Job]) -> None:
-        """Make these the jobs that reports are about. Other stored runs are kept for later."""
+        """Replace the planned jobs, which reports show. Other results remain cached."""
         digests: dict[int, str] = {}
         with self._db:
             self._db.execute("DELETE FROM plan")
             self._db.execute("DELETE FROM suite")
-            # A shipped suite's files are all in the store, and where it is installed is private.
+            # The store holds all files of a shipped suite, and the installation path is private.
             suite_folder = Path(jobs[0].instance.attachments.folder).resolve()
             folder = (
                 "."
@@ -70,30 +73,30 @@ class Store:
             for position, job in enumerate(jobs):
                 attachments = job.instance.attachments
                 if id(attachments) not in digests:
-                    digests[id(attachments)] = self._keep(attachments)
+                    digests[id(attachments)] = self._save_files(attachments)
                 row = (position, job.key, json.dumps(job.description()), digests[id(attachments)])
                 self._db.execute("INSERT INTO plan VALUES (?, ?, ?, ?)", row)
 
     def save(self, job: Job, outcome: dict[str, Any]) -> None:
-        """Store a run. On a full disk, give up the reserve to do so, and set `full`."""
+        """Store a result. If the disk is full, delete the reserve file to do so, and set `full`."""
         row = (job.key, outcome["status"], json.dumps(job.description()), json.dumps(outcome))
         while True:
             try:
                 with self._db:
                     self._db.execute("INSERT OR REPLACE INTO runs VALUES (?, ?, ?, ?)", row)
                     loaded = outcome.get("sources", {}).get("instance", {})
-                    self._keep_sources(loaded, job.instance.attachments.folder)
+                    self._save_sources(loaded, job.instance.attachments.folder)
                 return
             except sqlite3.OperationalError as error:
-                if self.full or not _out_of_space(error):
+                if self.full or not _is_out_of_space(error):
                     raise
                 self.full = True
                 self._reserve.unlink(missing_ok=True)
 
     def finished(self) -> dict[str, dict[str, Sources]]:
-        """Return what each run loaded, by key.
+        """Return the sources that each finished run loaded, by job key.
 
-        One that was timed without compiling is no real run.
+        Timeouts and errors are excluded, as are runs that were timed with compilation disabled.
         """
         query = """SELECT key, outcome FROM runs
                    WHERE status IN ('optimal', 'feasible', 'infeasible', 'skipped')
@@ -104,27 +107,27 @@ class Store:
         }
 
     def stored(self) -> dict[str, dict[str, Sources]]:
-        """Return what each run loaded, by key, whether it ended well or not."""
+        """Return the sources that each stored run loaded, by job key, including failed runs."""
         rows = self._db.execute("SELECT key, outcome FROM runs")
         return {key: json.loads(outcome).get("sources", {}) for key, outcome in rows}
 
     def rows_ever_run(self) -> set[Row]:
-        """Return the rows that have a stored run, whether it still holds or not."""
+        """Return the `Row` of every stored result, including invalidated results."""
         jobs = (json.loads(job) for (job,) in self._db.execute("SELECT job FROM runs"))
         return {(job["instance"], job["algorithm"], job.get("repeat", 0)) for job in jobs}
 
     def planned(self) -> dict[str, dict[str, Any]]:
-        """Return the description of each job that was planned last, by key."""
+        """Return the description of each planned job, by job key."""
         return {key: json.loads(job) for key, job in self._db.execute("SELECT key, job FROM plan")}
 
     def set_aside(self, keys: Iterable[str]) -> None:
-        """Make these runs count as missing. They stay in the store, under keys that no job has."""
+        """Invalidate these results. They remain in the store, under keys that match no job."""
         query = "UPDATE runs SET key = key || ' outdated ' || hex(randomblob(8)) WHERE key = ?"
         with self._db:
             self._db.executemany(query, [(key,) for key in keys])
 
     def remember(self, name: str, value: Any) -> None:
-        """Keep a JSON value under a name, in a table that earlier releases do without."""
+        """Store a JSON value under a name, creating the table `notes` if the store lacks it."""
         with self._db:
             self._db.execute("CREATE TABLE IF NOT EXISTS notes (name TEXT PRIMARY KEY, value TEXT)")
             self._db.execute(
@@ -132,21 +135,24 @@ class Store:
             )
 
     def recall(self, name: str, default: Any) -> Any:
+        """Return the JSON value that is stored under a name, or `default`."""
         if not self._db.execute("SELECT 1 FROM sqlite_master WHERE name = 'notes'").fetchone():
             return default
         row = self._db.execute("SELECT value FROM notes WHERE name = ?", (name,)).fetchone()
         return default if row is None else json.loads(row[0])
 
     def suite(self) -> dict[str, str]:
+        """Return the name, description and folder of the latest suite."""
         row = self._db.execute("SELECT name, description, folder FROM suite").fetchone()
         if row is None:
-            raise InputError(f"{self.folder} holds no runs yet")
+            raise InputError(f"{self.folder} contains no runs yet")
         return dict(zip(("name", "description", "folder"), row, strict=True))
 
     def records(self) -> list[dict[str, Any]]:
-        """Return each planned job's description and, unless it is pending, its outcome.
+        """Return each planned job's description, merged with its outcome.
 
-        A job is pending too if its data was edited during a run, since its row may mix old and new.
+        A job is pending if it has not run, or if an input changed during the run, since its result
+        may then mix old and new data. Skipped jobs are omitted.
         """
         query = """SELECT plan.job, plan.files, runs.outcome FROM plan LEFT JOIN runs USING (key)
                    ORDER BY position"""
@@ -157,22 +163,22 @@ class Store:
             outcome = description.pop("lent_outcome", None) or json.loads(stored_outcome or "{}")
             for version in description.pop("data_versions", []):
                 if version in edited:
-                    outcome = _pending(f"{edited[version]} changed during the run")
-            outcome = outcome or _pending("not run yet")
+                    outcome = _pending_outcome(f"{edited[version]} changed during the run")
+            outcome = outcome or _pending_outcome("not run yet")
             if outcome["status"] != SKIPPED:
                 records.append(description | {"files": json.loads(files)} | outcome)
         return records
 
     def folder_versions(self) -> list[versions.Version]:
-        """Return the known versions of users' folders, the latest first."""
+        """Return the known versions of the user's folders, latest first."""
         return versions.from_stored(self.recall("folders", None))
 
     def keep_folder_versions(self, known: list[versions.Version]) -> None:
         if known:
-            self.remember("folders", versions.as_stored(known))
+            self.remember("folders", versions.to_stored(known))
 
     def attachments(self, record: dict[str, Any]) -> Attachments:
-        """Return the files that the record's instance was built from, as they were then."""
+        """Return the stored copies of the files from which a record's instance was built."""
         query = "SELECT content FROM files WHERE digest = ?"
         digests = record.get("sources", {}).get("instance", {}) | record["files"]
         found = {
@@ -183,26 +189,28 @@ class Store:
         folder = os.path.abspath(self.folder.resolve() / self.suite()["folder"])
         return Attachments(files, folder, record.get("sources", {}).get("instance", {}))
 
-    def _keep(self, attachments: Attachments) -> str:
+    def _save_files(self, attachments: Attachments) -> str:
+        """Store the attached files, and return their digests as JSON."""
         digests = {name: digest(content) for name, content in attachments.files.items()}
         rows = [(digests[name], content) for name, content in attachments.files.items()]
         self._db.executemany("INSERT OR IGNORE INTO files VALUES (?, ?)", rows)
         return json.dumps(digests)
 
-    def _keep_sources(self, sources: Sources, folder: str) -> None:
+    def _save_sources(self, sources: Sources, folder: str) -> None:
         """Store a generator's code, so that `verify` can use it after the file has changed."""
         for name, file_digest in sources.items():
             path = Path(os.path.normpath(Path(folder, name)))
-            is_kept = self._db.execute(
+            is_stored = self._db.execute(
                 "SELECT 1 FROM files WHERE digest = ?", (file_digest,)
             ).fetchone()
-            if not is_kept and path.is_file() and path.stat().st_size <= _LARGEST_SOURCE:
-                self._keep(Attachments({name: path.read_bytes()}))
+            if not is_stored and path.is_file() and path.stat().st_size <= _MAX_SOURCE_BYTES:
+                self._save_files(Attachments({name: path.read_bytes()}))
 
     @contextmanager
-    def _reserving(self) -> Iterator[None]:
+    def _disk_reserve(self) -> Iterator[None]:
         try:
-            # Random, because a file system may compress zeros. A smaller reserve still helps.
+            # Use random bytes, since a file system may compress zeros. If the write fails, a
+            # smaller reserve still helps.
             with suppress(OSError):
                 self._reserve.write_bytes(os.urandom(_RESERVE_BYTES))
             yield
@@ -210,7 +218,7 @@ class Store:
             self._reserve.unlink(missing_ok=True)
 
 
-def _pending(reason: str) -> dict[str, Any]:
+def _pending_outcome(reason: str) -> dict[str, Any]:
     return {"status": "pending", "reason": reason}
 
 
@@ -220,6 +228,7 @@ def has_store(folder: Path) -> bool:
 
 @contextmanager
 def reading(folder: Path) -> Iterator[Store]:
+    """Open a folder's store without taking the writer's lock, creating it if necessary."""
     path = folder / FILE_NAME
     require_record_locks(path)
     try:
@@ -229,23 +238,27 @@ def reading(folder: Path) -> Iterator[Store]:
             _check_version(connection, path)
             yield Store(folder, connection)
     except sqlite3.DatabaseError as error:
-        if _about_locks(error):
-            raise no_locks(folder) from None
-        if _out_of_space(error):
+        if _is_lock_error(error):
+            raise no_locks_error(folder) from None
+        if _is_out_of_space(error):
             raise StoreFull(folder) from None
-        raise InputError(f"{path} cannot be used ({error}); it was left as it is") from None
+        raise InputError(f"{path} cannot be used ({error}); the file was not modified") from None
 
 
 @contextmanager
 def writing(folder: Path) -> Iterator[Store]:
-    """Yield the store, for one run at a time."""
-    with exclusively(folder / f"{FILE_NAME}.lock"), reading(folder) as store, store._reserving():
+    """Open a folder's store for writing, which only one process may do at a time."""
+    with (
+        exclusive_lock(folder / f"{FILE_NAME}.lock"),
+        reading(folder) as store,
+        store._disk_reserve(),
+    ):
         yield store
 
 
 def _check_version(connection: sqlite3.Connection, path: Path) -> None:
-    if connection.execute("PRAGMA application_id").fetchone()[0] != _APPLICATION:
-        raise InputError(f"{path} is not a stochmatroid store; it was left as it is")
+    if connection.execute("PRAGMA application_id").fetchone()[0] != _APPLICATION_ID:
+        raise InputError(f"{path} is not a stochmatroid store; the file was not modified")
     version = connection.execute("PRAGMA user_version").fetchone()[0]
     if version != VERSION:
         raise InputError(
@@ -254,11 +267,11 @@ def _check_version(connection: sqlite3.Connection, path: Path) -> None:
         )
 
 
-def _about_locks(error: sqlite3.Error) -> bool:
+def _is_lock_error(error: sqlite3.Error) -> bool:
     name = error.sqlite_errorname
     return name.startswith("SQLITE_IOERR") and name.endswith("LOCK")
 
 
-def _out_of_space(error: sqlite3.Error) -> bool:
+def _is_out_of_space(error: sqlite3.Error) -> bool:
     failed = error.sqlite_errorcode & 0xFF in (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR)
-    return failed and not _about_locks(error)
+    return failed and not _is_lock_error(error)
