@@ -1,4 +1,4 @@
-"""Runs jobs in processes that are watched from outside.
+"""Execution of jobs in supervised worker processes.
 
-runner -> joblib (threads, or Dask workers) -> sandbox -> guardian process -> worker process
+runner -> joblib's threads, or Dask workers -> sandbox -> guardian process -> worker process
 """

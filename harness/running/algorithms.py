@@ -1,4 +1,4 @@
-"""Algorithms by name, and the one way in which they are timed and their answers checked."""
+"""Lookup and timing of algorithms, and validation of their answers."""
 
 import importlib
 import math
@@ -23,14 +23,15 @@ _CLAIM_TOLERANCE = 1e-6
 
 @cache
 def built_in(method: str) -> Callable[..., Any]:
+    """Import and return the function of a built-in algorithm."""
     module, _, name = BUILT_IN[method].function.partition(":")
     return getattr(importlib.import_module(module), name)  # type: ignore[no-any-return]
 
 
-def _entered(algorithm: AlgorithmSpec) -> AbstractContextManager[Callable[..., Any]]:
+def _algorithm_function(algorithm: AlgorithmSpec) -> AbstractContextManager[Callable[..., Any]]:
     if algorithm.method in BUILT_IN:
         return nullcontext(built_in(algorithm.method))
-    return loading.entered(algorithm.method, algorithm.attachments)
+    return loading.user_function(algorithm.method, algorithm.attachments)
 
 
 def call(
@@ -38,20 +39,24 @@ def call(
     instance: Instance,
     time_limit: float | None,
     seed: int,
-    starting: Callable[[bool], None] = lambda is_told_the_limit: None,
+    on_start: Callable[[bool], None] = lambda receives_limit: None,
 ) -> tuple[Any, float]:
-    """Return the algorithm's answer, unchecked, and its seconds without compilation."""
+    """Run an algorithm, and return its unchecked answer and its time, excluding compilation.
+
+    `on_start` is called just before timing begins, with whether the algorithm receives the time
+    limit.
+    """
     if algorithm.method == programs.METHOD:
         folder = Path(algorithm.attachments.folder)
-        return programs.run(algorithm.options, folder, instance, time_limit, seed, starting)
-    _ = instance.rank  # Cached; the first algorithm should not pay for it.
-    with _entered(algorithm) as function:
+        return programs.run(algorithm.options, folder, instance, time_limit, seed, on_start)
+    _ = instance.rank  # Cache the rank, so that it is not timed with the first algorithm.
+    with _algorithm_function(algorithm) as function:
         rng = np.random.default_rng(seed)
-        offers = supplied(function, time_limit=time_limit, seed=seed, rng=rng)
-        starting("time_limit" in offers)
+        extra_arguments = supplied(function, time_limit=time_limit, seed=seed, rng=rng)
+        on_start("time_limit" in extra_arguments)
         start = now()
-        answer = function(instance, **algorithm.options, **offers)
-        # A lazy answer does its work only now, so the clock is still running.
+        answer = function(instance, **algorithm.options, **extra_arguments)
+        # A lazy answer, such as a generator, is evaluated here and must be timed too.
         if not isinstance(answer, Solution):
             answer = listed_first_stage(instance, answer)
         elif algorithm.method not in BUILT_IN:
@@ -62,7 +67,7 @@ def call(
 
 
 def audited(instance: Instance, answer: Any) -> Solution:
-    """Price an answer again: a Solution, or just the elements to buy now."""
+    """Validate and evaluate an answer, which is a `Solution` or the first-stage elements."""
     if not isinstance(answer, Solution):
         return evaluate(instance, answer)
     solution = evaluate(
@@ -74,14 +79,14 @@ def audited(instance: Instance, answer: Any) -> Solution:
     )
     if not math.isclose(solution.cost, answer.cost, rel_tol=_CLAIM_TOLERANCE):
         raise InvalidSolution(
-            f"the claimed cost is {answer.cost:.10g}, "
-            f"but this first stage costs {solution.cost:.10g}"
+            f"the claimed cost is {answer.cost:.10g}, but this solution costs {solution.cost:.10g}"
         )
     return solution
 
 
 def is_given_a_seed(algorithm: AlgorithmSpec) -> bool:
+    """Return whether an algorithm receives a seed or a random number generator."""
     if algorithm.method == programs.METHOD:
         return any("{seed}" in word for word in algorithm.options[programs.METHOD])
-    with _entered(algorithm) as function:
+    with _algorithm_function(algorithm) as function:
         return bool(supplied(function, seed=0, rng=0))

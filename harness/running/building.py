@@ -1,4 +1,4 @@
-"""Builds the instance that a job's recipe describes."""
+"""Construction of an instance from a job's recipe."""
 
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
@@ -13,6 +13,7 @@ from stochmatroid.formats.files import parse_instance
 
 
 def build(recipe: Mapping[str, Any], seed: int, attachments: Attachments) -> Instance:
+    """Generate or read the instance that a recipe describes."""
     if "file" not in recipe:
         return blueprint(recipe["shape"], recipe["costs"], recipe["parameters"], attachments).build(
             seed
@@ -21,13 +22,14 @@ def build(recipe: Mapping[str, Any], seed: int, attachments: Attachments) -> Ins
     return (
         distribution(recipe, seed, attachments).sample(sample)
         if sample
-        else _read(recipe, attachments)
+        else _read_instance(recipe, attachments)
     )
 
 
 def distribution(recipe: Mapping[str, Any], seed: int, attachments: Attachments) -> Distribution:
+    """Return the distribution of scenarios that a recipe describes."""
     if "file" in recipe:
-        return Distribution.of(_read(recipe, attachments), seed)
+        return Distribution.of(_read_instance(recipe, attachments), seed)
     return blueprint(
         recipe["shape"], recipe["costs"], recipe["parameters"], attachments
     ).distribution(seed)
@@ -36,13 +38,13 @@ def distribution(recipe: Mapping[str, Any], seed: int, attachments: Attachments)
 def out_of_sample(
     recipe: Mapping[str, Any], seed: int, attachments: Attachments, first_stage: Iterable[int]
 ) -> Estimate | None:
-    """Price a plan on test scenarios. Return None unless the instance is a sample to be tested."""
+    """Evaluate a solution on test scenarios. Return None if the recipe specifies no test."""
     key = "sample" if "file" in recipe else "test_scenarios" if recipe["costs"] else ""
     count = recipe["parameters"].get(key)
     return distribution(recipe, seed, attachments).estimate(first_stage, count) if count else None
 
 
-def _read(recipe: Mapping[str, Any], attachments: Attachments) -> Instance:
+def _read_instance(recipe: Mapping[str, Any], attachments: Attachments) -> Instance:
     options = {key: value for key, value in recipe["parameters"].items() if key != "sample"}
     return parse_instance(attachments.files[recipe["file"]], recipe["file"], **options)
 
@@ -50,12 +52,15 @@ def _read(recipe: Mapping[str, Any], attachments: Attachments) -> Instance:
 def blueprint(
     shape: str, costs: str | None, parameters: Mapping[str, Any], attachments: Attachments
 ) -> Blueprint:
-    users = {name: _in_its_namespace(name, attachments) for name in user_references(shape, costs)}
+    """Return the blueprint of a generated instance, with the user's functions and files loaded."""
+    user_functions = {
+        name: _load_bound_function(name, attachments) for name in user_references(shape, costs)
+    }
     if shape in FROM_DISK:
-        users |= structures_reading(attachments.files.__getitem__)
-    return Blueprint(shape, costs, parameters, users)
+        user_functions |= structures_reading(attachments.files.__getitem__)
+    return Blueprint(shape, costs, parameters, user_functions)
 
 
-def _in_its_namespace(reference: str, attachments: Attachments) -> Callable[..., Any]:
-    with loading.entered(reference, attachments) as function:
-        return loading.namespace_of(reference, attachments).bound(function)
+def _load_bound_function(reference: str, attachments: Attachments) -> Callable[..., Any]:
+    with loading.user_function(reference, attachments) as function:
+        return loading.namespace_of(reference, attachments).bind(function)

@@ -1,4 +1,7 @@
-"""Jobs on a Dask cluster. Not through joblib, which never hears of a job that Dask gave up."""
+"""Execution of jobs on a Dask cluster.
+
+Dask is used directly, because joblib is never notified of a job that Dask has abandoned.
+"""
 
 import logging
 import os
@@ -22,75 +25,82 @@ from harness.user_code import copies, loading, places
 from stochmatroid.errors import InputError
 from stochmatroid.notes import tell
 
-_QUEUE = 2000
-_PATIENCE_SECONDS = 2.0
+_MAX_SUBMITTED = 2000
+_POLL_SECONDS = 2.0
 
 
 class Cluster:
+    """An executor that runs jobs on the workers of a Dask scheduler."""
+
     def __init__(self, client: Any, address: str, jobs: Sequence[Job]) -> None:
         self._client = client
         self._address = address
-        self._told_of_waiting = False
+        self._reported_no_workers = False
         self._files: dict[str, Any] = {}
-        # Read now, so that all workers that need a copy get the same, whenever they ask.
-        self._copy = _copy_for(jobs)
+        # Read the files now, so that all workers receive the same copy whenever they need it.
+        self._copy = _copy_user_folders(jobs)
         self._sent_copy: Any = None
-        self._variables = {name: os.environ[name] for name in _set_by_dask() if name in os.environ}
+        self._variables = {
+            name: os.environ[name] for name in _dask_environment() if name in os.environ
+        }
 
-    def outcomes(self, jobs: Iterable[Job], run: str, code: str) -> Iterator[tuple[Job, Any]]:
-        waiting = iter(jobs)
+    def outcomes(
+        self, jobs: Iterable[Job], run: str, code_digest: str
+    ) -> Iterator[tuple[Job, Any]]:
+        """Run the jobs, and yield each with its outcome in order of completion."""
+        pending = iter(jobs)
         finished = queue.SimpleQueue[Any]()
         running: dict[Any, Job] = {}
 
         def start(job: Job, copy: Any = None) -> None:
-            future = self._submit(job, run, code, copy)
+            future = self._submit(job, run, code_digest, copy)
             running[future] = job
             future.add_done_callback(finished.put)
 
         while True:
             self._check_scheduler()
-            for job in islice(waiting, max(0, _QUEUE - len(running))):
+            for job in islice(pending, max(0, _MAX_SUBMITTED - len(running))):
                 start(job)
             if not running:
                 return
             try:
-                future = finished.get(timeout=_PATIENCE_SECONDS)
+                future = finished.get(timeout=_POLL_SECONDS)
             except queue.Empty:
                 self._check_workers()
                 continue
             job = running.pop(future)
-            outcome = self._outcome(future)
+            outcome = self._outcome_of(future)
             if outcome and "lacks" in outcome:
-                start(job, self._copy_on_the_cluster(outcome["lacks"]))
+                start(job, self._send_copy_once(outcome["lacks"]))
             else:
                 yield job, outcome
 
-    def _copy_on_the_cluster(self, lacking: str) -> Any:
-        """Return the copy of the users' folders, which is sent when a worker first needs it."""
-        if self._copy.fault:
+    def _send_copy_once(self, missing_path: str) -> Any:
+        """Return a future for the copy of the user's folders, sending the copy on first use."""
+        if self._copy.error:
             raise InputError(
-                f"a worker lacks {lacking}, and {self._copy.fault}. Put the folder on the workers "
-                "at the same path, or keep the code and the suite in a folder of their own"
+                f"a worker lacks {missing_path}, and {self._copy.error}. Copy the folder to the "
+                "same path on the workers, or move the code and the suite to a separate folder"
             )
         if self._sent_copy is None:
             files = self._copy.files
             size = sum(map(len, files.values())) / 2**20
-            tell(f"A worker lacks {lacking}. Sending {len(files):,} files, {size:.2f} MB.")
-            self._sent_copy = self._sent(files)
+            tell(f"A worker lacks {missing_path}. Sending {len(files):,} files, {size:.2f} MB.")
+            self._sent_copy = self._send_files(files)
         return self._sent_copy
 
-    def _submit(self, job: Job, run: str, code: str, copy: Any) -> Any:
-        """Submit a job apart from its files, which many jobs share."""
+    def _submit(self, job: Job, run: str, code_digest: str, copy: Any) -> Any:
+        """Submit a job. Its files are sent separately, since many jobs share them."""
         files = {}
-        for part, attachments in job.attached().items():
+        for part, attachments in job.attachments_by_part().items():
             key = attachments.key
             if key not in self._files:
-                self._files[key] = self._sent(attachments.files)
+                self._files[key] = self._send_files(attachments.files)
             files[part] = self._files[key]
-        task = job.with_files({}), files, run, code, copy, self._variables
-        return self._client.submit(_run_with, *task, key=f"run-{uuid.uuid4().hex}")
+        task = job.with_files({}), files, run, code_digest, copy, self._variables
+        return self._client.submit(_run_on_worker, *task, key=f"run-{uuid.uuid4().hex}")
 
-    def _sent(self, files: Files) -> Any:
+    def _send_files(self, files: Files) -> Any:
         """Send files as a task. Scattered data would be lost with the worker that held it."""
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Sending large graph")
@@ -99,95 +109,99 @@ class Cluster:
 
     def end_run(self, run: str) -> None:
         if self._client.status == "running":
-            # A worker that is not reached lets go of its sandboxes by itself.
+            # A worker that cannot be reached closes its idle sandboxes after a timeout.
             with suppress(OSError):
                 self._client.run(end_run, run, on_error="ignore")
 
-    def _outcome(self, future: Any) -> dict[str, Any] | None:
+    def _outcome_of(self, future: Any) -> dict[str, Any] | None:
         if future.cancelled():
-            raise self._lost()
+            raise self._connection_error()
         try:
             return future.result()  # type: ignore[no-any-return]
         except KilledWorker:
-            reason = "Dask gave up on this run, because its workers kept dying under it"
-        except Exception as error:  # Such as a worker without this package.
+            reason = "Dask abandoned this run, because the workers that ran it died repeatedly"
+        except Exception as error:  # For example, the worker lacks this package.
             self._check_scheduler()
             reason = f"the Dask worker failed: {type(error).__name__}: {error}"
         return {"status": "error", "reason": reason}
 
     def _check_scheduler(self) -> None:
         if self._client.status != "running":
-            raise self._lost()
+            raise self._connection_error()
 
     def _check_workers(self) -> None:
         self._check_scheduler()
         try:
-            none = not self._client.nthreads()
+            has_no_workers = not self._client.nthreads()
         except OSError:
-            raise self._lost() from None
-        if none and not self._told_of_waiting:
+            raise self._connection_error() from None
+        if has_no_workers and not self._reported_no_workers:
             print(f"Waiting for workers to join {self._address}.", file=sys.stderr, flush=True)
-        self._told_of_waiting = none
+        self._reported_no_workers = has_no_workers
 
-    def _lost(self) -> OSError:
+    def _connection_error(self) -> OSError:
         return ConnectionError(
-            f"the Dask scheduler at {self._address} is gone. Finished runs are stored; "
-            "start a scheduler and run the same command again to resume"
+            f"lost the connection to the Dask scheduler at {self._address}. Finished runs are "
+            "stored; start a scheduler and run the same command again to resume"
         )
 
 
-def _run_with(
+def _run_on_worker(
     job: Job,
     files: dict[str, Files],
     run: str,
-    code: str,
+    code_digest: str,
     copy: Files | None,
-    runners_variables: dict[str, str],
+    runner_variables: dict[str, str],
 ) -> dict[str, Any] | None:
     """Run a job on a Dask worker, with the runner's values of the variables that Dask has set."""
-    by_dask = _set_by_dask()
-    environment = {name: value for name, value in os.environ.items() if value != by_dask.get(name)}
-    return run_job(job.with_files(files), run, code, copy, runners_variables | environment)
+    dask_variables = _dask_environment()
+    environment = {
+        name: value for name, value in os.environ.items() if value != dask_variables.get(name)
+    }
+    return run_job(job.with_files(files), run, code_digest, copy, runner_variables | environment)
 
 
-def _set_by_dask() -> dict[str, str]:
-    """Return the variables by which Dask holds its workers to one thread, and tunes malloc."""
+def _dask_environment() -> dict[str, str]:
+    """Return the environment variables that Dask sets to limit threads and to tune malloc."""
     settings = dask.config.get("distributed.nanny.pre-spawn-environ")
     return {name: str(value) for name, value in settings.items()}
 
 
-def _copy_for(jobs: Sequence[Job]) -> copies.Copy:
+def _copy_user_folders(jobs: Sequence[Job]) -> copies.Copy:
+    """Return a copy of the user's folders and source files that these jobs need."""
     folders: set[Path] = set()
     sources: set[Path] = set()
     for job in jobs:
         for part, references in places.references_of(job).items():
             if references:
-                attachments = job.attached()[part]
-                folders |= {*places.folders_of(job), attachments.place(".")}
-                # These are the paths that the code is run under, which may go through links.
+                attachments = job.attachments_by_part()[part]
+                folders |= {*places.folders_of(job), attachments.resolve_path(".")}
+                # The code runs under these paths, which may contain symbolic links.
                 folders.update(*(loading.import_path(name, attachments) for name in references))
-                sources.update(map(attachments.place, attachments.sources))
-    return copies.packed(folders, sources)
+                sources.update(map(attachments.resolve_path, attachments.sources))
+    return copies.pack(folders, sources)
 
 
 @contextmanager
 def connected(address: str, jobs: Sequence[Job]) -> Iterator[Cluster]:
+    """Connect to a Dask scheduler, and yield a `Cluster` for these jobs."""
     with _quiet_dask():
         try:
             client = Client(address, timeout=10, set_as_default=False)
         except (OSError, ValueError) as error:
-            raise InputError(f"no Dask scheduler answers at {address} ({error})") from None
+            raise InputError(f"cannot connect to a Dask scheduler at {address} ({error})") from None
         try:
             yield Cluster(client, address, jobs)
         finally:
-            # The scheduler may be gone, which has been reported.
+            # A lost connection to the scheduler has already been reported.
             with suppress(OSError):
                 client.close(timeout=2)
 
 
 @contextmanager
 def _quiet_dask() -> Iterator[None]:
-    """Silence Dask, which logs a traceback for each failure that we report in a sentence."""
+    """Silence Dask, which logs a traceback for failures that the runner already reports."""
     with ExitStack() as undo:
         for logger in map(logging.getLogger, ("distributed", "distributed.client", "tornado")):
             undo.callback(logger.setLevel, logger.level)

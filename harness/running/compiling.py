@@ -1,4 +1,4 @@
-"""Compiles kernels ahead of their use, on several cores."""
+"""Parallel compilation of kernels before their first use."""
 
 from collections.abc import Callable, Collection
 from itertools import product
@@ -8,25 +8,26 @@ from stochmatroid.compiling import cache
 from stochmatroid.compiling.kernel import JIT_DISABLED
 from stochmatroid.notes import tell
 
-# The kinds of kernels. Every kind of matroid but an oracle runs on one of them.
+# The kinds of kernels. Every matroid other than an oracle uses one of them.
 KINDS = ("graphic", "linear", "partition")
 _KERNELS_OF = {kind: kind for kind in KINDS} | {"transversal": "linear", "cographic": "linear"}
-# The functions of `warm_up`. What an anytime method needs is split into two equal halves.
+# The keys of the functions in `warm_up`. The kernels that anytime methods need are split into two
+# parts with similar compilation times.
 SEARCH_PARTS = ("tree", "plans")
 ALL_PARTS = (*SEARCH_PARTS, "rest")
 
 
 def say_compiling() -> None:
     tell(
-        "Compiling the kernels that this needs, which are kept for later runs. "
-        "`stochmatroid compile` does them all at once."
+        "Compiling the required kernels, which are cached for later runs. "
+        "`stochmatroid compile` compiles all kernels in advance."
     )
 
 
-def compile_for_searching(matroids: Collection[str | None], workers: int) -> None:
-    """Compile the search's kernels before any worker starts.
+def compile_search_kernels(matroids: Collection[str | None], workers: int) -> None:
+    """Compile the kernels of the tree search before any worker starts.
 
-    Left to themselves, all workers would compile the same kernels side by side.
+    Otherwise, every worker would compile the same kernels at the same time.
     """
     kinds = sorted({_KERNELS_OF[matroid] for matroid in matroids if matroid in _KERNELS_OF})
     if workers > 1 and not JIT_DISABLED and cache.writable_folder():
@@ -35,32 +36,35 @@ def compile_for_searching(matroids: Collection[str | None], workers: int) -> Non
 
 
 def compile_ahead(
-    kinds: Collection[str], parts: Collection[str], workers: int, starting: Callable[[], None]
+    kinds: Collection[str], parts: Collection[str], workers: int, on_start: Callable[[], None]
 ) -> None:
-    """Compile these parts of these kinds' kernels. Call `starting` first, if that may take long."""
+    """Compile these parts of the kernels of each kind, in parallel.
+
+    `on_start` is called first, unless all of them are already cached.
+    """
     if not kinds:
         return
-    # A command that only wants `say_compiling` should not wait for these.
+    # Imported late, so that commands that only need `say_compiling` start quickly.
     from joblib import Parallel, delayed
 
-    from harness.running.warm_up import reach
+    from harness.running.warm_up import compile_part
 
     if not _are_compiled(kinds, parts):
-        starting()
+        on_start()
     tasks = list(product(parts, kinds))
     parallel = Parallel(min(workers, len(tasks)), batch_size=1, idle_worker_timeout=5)
-    parallel(delayed(reach)(part, kind) for part, kind in tasks)
+    parallel(delayed(compile_part)(part, kind) for part, kind in tasks)
     for part, kind in tasks:
-        _receipt(part, kind).write("done", b"")
+        _compiled_marker(part, kind).write("done", b"")
 
 
 def _are_compiled(kinds: Collection[str], parts: Collection[str]) -> bool:
-    return all(_receipt(part, kind).has_code() for part, kind in product(parts, kinds))
+    return all(_compiled_marker(part, kind).has_code() for part, kind in product(parts, kinds))
 
 
-def _receipt(part: str, kind: str) -> cache.KernelCache:
-    """Return the record that a part of a kind's kernels was compiled.
+def _compiled_marker(part: str, kind: str) -> cache.KernelCache:
+    """Return the cache entry that marks a part of one kind's kernels as compiled.
 
-    It only saves asking again: a kernel that is missing is still compiled on its first use.
+    The marker only avoids repeated work: a missing kernel is still compiled on its first use.
     """
     return cache.KernelCache(f"receipt.{part}-{kind}", installed_code())

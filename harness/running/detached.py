@@ -1,4 +1,4 @@
-"""A suite in a process of its own, which leaves a notebook's signals and modules alone."""
+"""Execution of a suite in a subprocess, which isolates a notebook's signals and modules."""
 
 import os
 import pickle
@@ -8,19 +8,19 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
-from harness.running.launching import launching
+from harness.running.launching import module_command
 from stochmatroid.errors import InputError
 
 
 def run_detached(request: tuple[Any, ...]) -> list[Any]:
-    """Print what the process does, and raise what stopped it.
+    """Run a request in a subprocess, forwarding its output and raising its error, if any.
 
-    Return the rows that were asked for, or the blocks of a dry run.
+    Return the `Row` of each requested job, or the blocks of a dry run.
     """
     with tempfile.TemporaryDirectory(prefix="stochmatroid-") as folder:
         (path := Path(folder, "request")).write_bytes(pickle.dumps(request))
         with subprocess.Popen(
-            [*launching("harness.commands.run_request"), path],
+            [*module_command("harness.commands.run_request"), path],
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
             encoding="utf-8",
@@ -34,10 +34,10 @@ def run_detached(request: tuple[Any, ...]) -> list[Any]:
                 process.send_signal(signal.SIGTERM)
                 process.communicate()
                 raise
-        ending = path.with_name("ending")
-        if not ending.exists():
+        outcome_file = path.with_name("ending")
+        if not outcome_file.exists():
             raise RuntimeError("the run was killed")
-        error, answer = pickle.loads(ending.read_bytes())
+        error, answer = pickle.loads(outcome_file.read_bytes())
     if error is not None:
         raise InputError(error) if process.returncode == 2 else RuntimeError(error)
     return answer

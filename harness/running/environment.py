@@ -1,4 +1,4 @@
-"""The software and hardware that a run was made with."""
+"""The software and hardware that are recorded with each run."""
 
 import platform
 import re
@@ -17,6 +17,7 @@ _PACKAGES = ("stochmatroid", "numpy", "numba", "scipy", "pulp", "highspy", "jobl
 
 @cache
 def environment() -> dict[str, str]:
+    """Return this machine's package versions and hardware."""
     from joblib import cpu_count  # Slow to import.
 
     return {
@@ -32,7 +33,7 @@ def environment() -> dict[str, str]:
 
 
 def _cbc_version() -> str:
-    from baselines.solvers.cbc import find_cbc  # It imports every solver.
+    from baselines.solvers.cbc import find_cbc  # Slow, since it imports every solver.
 
     with suppress(SolverError):
         return find_cbc()[1]

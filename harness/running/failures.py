@@ -1,4 +1,4 @@
-"""Describes a run that raised an exception, with the traceback of the user's own frames."""
+"""Descriptions of failed runs, with tracebacks that show only the user's frames."""
 
 import sys
 from pathlib import Path
@@ -6,14 +6,14 @@ from traceback import FrameSummary, StackSummary, TracebackException, extract_tb
 from typing import Any
 
 from harness.escaping import one_line
-from harness.user_code.digests import is_users
+from harness.user_code.digests import is_user_file
 from stochmatroid.errors import InputError, InvalidSolution, SolverError
 
 
 def failure_outcome(error: BaseException) -> dict[str, Any]:
     """Return the outcome of a run that raised `error`.
 
-    Its `diagnosis` is for `FirstErrors` only. It holds local paths, and so is never stored.
+    The key `diagnosis` is only for `FirstErrors`. It contains local paths, so it is never stored.
     """
     frames = _user_frames(extract_tb(error.__traceback__))
     location = f" at {frames[-1].filename}:{frames[-1].lineno}" if frames else ""
@@ -38,7 +38,7 @@ def reason_for(error: BaseException) -> str:
 
 
 class FirstErrors:
-    """Prints the first error of each kind: an exception type and the line that raised it."""
+    """A reporter of the first error for each exception type and line that raised it."""
 
     def __init__(self) -> None:
         self._seen: set[tuple[str, str]] = set()
@@ -60,12 +60,12 @@ def _user_traceback(error: BaseException) -> str:
     """Format an exception and its causes with the user's frames only. Return "" if it has none."""
     summary = TracebackException.from_exception(error)
     has_user_frames = False
-    waiting = [summary]
-    while waiting:
-        part = waiting.pop()
+    pending = [summary]
+    while pending:
+        part = pending.pop()
         part.stack = StackSummary.from_list(_user_frames(part.stack))
         has_user_frames |= bool(part.stack)
-        waiting += filter(None, [part.__cause__, part.__context__, *(part.exceptions or [])])
+        pending += filter(None, [part.__cause__, part.__context__, *(part.exceptions or [])])
     return "".join(summary.format()) if has_user_frames else ""
 
 
@@ -74,6 +74,6 @@ def _user_frames(frames: StackSummary) -> list[FrameSummary]:
 
 
 def _is_user_source(filename: str) -> bool:
-    # Frozen modules and Cython sources have relative names, which would pass for the user's.
+    # Frozen modules and Cython sources have relative paths, which resemble user files.
     is_interactive = filename.startswith(("<ipython", "<stdin", "<python-input"))
-    return is_interactive or (filename.endswith(".py") and is_users(filename))
+    return is_interactive or (filename.endswith(".py") and is_user_file(filename))

@@ -1,7 +1,8 @@
-"""Stands between a sandbox and its worker, so that nothing outlives either.
+"""The process between a sandbox and its worker, which cleans up when either of them ends.
 
-Run as a script. Its standard input closes when the sandbox is done or is killed, even by SIGKILL;
-it then ends the worker and all that it started, CBC included, and removes its temporary files.
+This file runs as a script. Its standard input closes when the sandbox closes or is killed, even by
+SIGKILL. It then kills the worker and all its descendants, including CBC, and removes their
+temporary files.
 """
 
 import ctypes
@@ -21,8 +22,9 @@ _CLEAN_UP_SECONDS = 3.0
 
 
 def guard(channel: int, command: list[str]) -> int:
+    """Run the worker, clean up after it, and return its exit code, or 128 plus its signal."""
     if sys.platform == "linux":
-        # Orphans then become our children, even if they have left the worker's process group.
+        # Adopt orphaned descendants, even those that have left the worker's process group.
         ctypes.CDLL(None).prctl(_PR_SET_CHILD_SUBREAPER, 1, 0, 0, 0)
     folder = tempfile.mkdtemp(prefix="stochmatroid-")
     try:
@@ -43,30 +45,30 @@ def guard(channel: int, command: list[str]) -> int:
             signal.signal(number, lambda *_: worker.kill())
         threading.Thread(target=watch_sandbox, daemon=True).start()
         code = worker.wait()
-        _end_descendants()
+        _kill_descendants()
         with suppress(ProcessLookupError, PermissionError):
             os.killpg(worker.pid, signal.SIGKILL)
         return code if code >= 0 else 128 - code
     finally:
-        # Twice: a dying child may still have been writing during the first pass.
+        # Repeat the removal, since a dying child may still write during the first pass.
         for _ in range(2):
             shutil.rmtree(folder, ignore_errors=True)
 
 
-def _end_descendants() -> None:
-    """Kill every process that the worker left.
+def _kill_descendants() -> None:
+    """Kill all remaining descendants of the worker.
 
-    A pool's resource tracker is spared at first, since it is what frees shared memory.
+    The first pass skips multiprocessing's resource trackers, because they free shared memory.
     """
-    spare_trackers = True
+    skip_trackers = True
     while processes := psutil.Process().children(recursive=True):
         for process in processes:
             with suppress(psutil.Error):
-                if not (spare_trackers and "resource_tracker" in " ".join(process.cmdline())):
+                if not (skip_trackers and "resource_tracker" in " ".join(process.cmdline())):
                     process.kill()
-        if psutil.wait_procs(processes, _CLEAN_UP_SECONDS)[1] and not spare_trackers:
+        if psutil.wait_procs(processes, _CLEAN_UP_SECONDS)[1] and not skip_trackers:
             return
-        spare_trackers = False
+        skip_trackers = False
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""How our own modules are started as processes."""
+"""The command line that starts one of the project's modules as a process."""
 
 import sys
 from pathlib import Path
@@ -6,6 +6,6 @@ from pathlib import Path
 _LAUNCHER = Path(__file__).parents[2] / "stochmatroid_launcher.py"
 
 
-def launching(module: str) -> list[str]:
-    """Return the command that runs one of our modules, whatever else is on the path."""
+def module_command(module: str) -> list[str]:
+    """Return the command that runs a project module, even if a user's file has the same name."""
     return [sys.executable, "-P", str(_LAUNCHER), module]

@@ -1,28 +1,28 @@
-"""How much memory a worker and the processes that it started need together."""
+"""Measurement of the total memory use of a worker and its descendants."""
 
 import psutil
 
 
-def children_need_more(parent: int, most_bytes: float) -> bool:
-    """Return whether all descendants of the process `parent` need more memory than this."""
+def children_need_more(parent: int, max_bytes: float) -> bool:
+    """Return whether the descendants of `parent` together use more than `max_bytes`."""
     try:
         processes = psutil.Process(parent).children(recursive=True)
     except psutil.NoSuchProcess:
         return False
     resident = [_resident_bytes(process) for process in processes]
-    if sum(resident) <= most_bytes:
+    if sum(resident) <= max_bytes:
         return False
-    if max(resident) > most_bytes:
+    if max(resident) > max_bytes:
         return True
-    # Forked processes share pages, which count once. Finding those takes far longer.
-    return sum(map(_proportional_bytes, processes)) > most_bytes
+    # Pages that forked processes share must count once, but measuring them is far slower.
+    return sum(map(_proportional_bytes, processes)) > max_bytes
 
 
 def _resident_bytes(process: psutil.Process) -> int:
     try:
         return process.memory_info().rss
     except (psutil.NoSuchProcess, psutil.AccessDenied):
-        return 0  # It has ended, or runs as another user.
+        return 0  # The process has ended, or belongs to another user.
 
 
 def _proportional_bytes(process: psutil.Process) -> int:
@@ -31,6 +31,6 @@ def _proportional_bytes(process: psutil.Process) -> int:
     except psutil.NoSuchProcess:
         return 0
     except psutil.AccessDenied:
-        # macOS tells this only to root. Shared pages then count for each process that has them.
+        # macOS reports this only to root. Shared pages then count once for each process.
         return _resident_bytes(process)
     return getattr(memory, "pss", memory.uss)

@@ -1,6 +1,7 @@
-"""The sandboxes of one process, reused from job to job. Each serves one owner only.
+"""The pool of sandboxes that a process reuses from job to job.
 
-An owner stands for the users' files that a job runs, and is empty for our own code.
+Each sandbox serves one owner. An owner is a string that identifies the user's files that a job
+runs, and is empty for built-in code.
 """
 
 import os
@@ -14,18 +15,18 @@ from functools import partial
 from typing import Any
 
 from harness.jobs.sources import installed_code
-from harness.jobs.specs import Files, Job, Question
+from harness.jobs.specs import Files, Job, WorkerCall
 from harness.running import environment as this_machine
 from harness.running.sandbox import Sandbox
 from harness.user_code import copies, loading, places, programs
 from stochmatroid.errors import InputError
 
-# A Dask worker outlives a runner that was killed, and must let go of its sandboxes unasked.
+# Idle sandboxes close after this time, since a Dask worker outlives a runner that is killed.
 _IDLE_SECONDS = 60.0
-_MOST_IDLE = 4
+_MAX_IDLE = 4
 
 Outcome = dict[str, Any]
-_asker = ContextVar("asker", default="")
+_shared_run = ContextVar("shared_run", default="")
 _lock = threading.Lock()
 _sandboxes: dict[Sandbox, tuple[str, str]] = {}
 _idle: dict[Sandbox, threading.Timer] = {}
@@ -34,37 +35,41 @@ _copies: dict[str, tempfile.TemporaryDirectory[str]] = {}
 
 
 def owner_of(job: Job) -> str:
-    """Name the users' files that a job runs. Only jobs with the same may share a worker."""
+    """Return the owner of a job. Only jobs with the same owner may share a worker."""
     files = [programs.METHOD] if job.algorithm.method == programs.METHOD else []
     for part, references in places.references_of(job).items():
-        files += [str(job.attached()[part].place(loading.file_of(name))) for name in references]
+        files += [
+            str(job.attachments_by_part()[part].resolve_path(loading.file_of(name)))
+            for name in references
+        ]
     return " ".join(dict.fromkeys(files))
 
 
 def run_job(
     job: Job,
     run: str,
-    runners_code: str,
+    runner_digest: str,
     copy: Files | None = None,
     environment: Mapping[str, str] = os.environ,
 ) -> Outcome | None:
-    """Return a job's outcome, or None if its run was ended first.
+    """Run a job and return its outcome, or None if `run` was ended before it finished.
 
-    Code runs where it lies. If it is not there, it runs in the `copy`. Without one, the outcome
-    only says which file this machine `lacks`. A new worker starts with the `environment`.
+    User code runs from its original location if it is present there, and otherwise from `copy`. If
+    there is no copy either, the outcome has only the key `lacks`, which names a missing file. A new
+    worker starts with the variables in `environment`.
     """
-    if lacking := places.lacking_code(job):
+    if missing := places.missing_code(job):
         if copy is None:
-            return {"lacks": lacking[0]}
-        files = {part: attachments.files for part, attachments in job.attached().items()}
-        job = job.with_files(files, unpacked(copy, run))
-    outcome = _supervise(job, owner_of(job), run, runners_code, environment)
-    # It is found once on each machine, since that loads PuLP and starts CBC.
+            return {"lacks": missing[0]}
+        files = {part: attachments.files for part, attachments in job.attachments_by_part().items()}
+        job = job.with_files(files, _unpack_once(copy, run))
+    outcome = _supervise(job, owner_of(job), run, runner_digest, environment)
+    # The environment is cached in this process, since finding it loads PuLP and starts CBC.
     return outcome and outcome | {"environment": this_machine.environment()}
 
 
-def unpacked(copy: Files, run: str) -> str:
-    """Return the root of a copy, which is written once and lasts until its run ends."""
+def _unpack_once(copy: Files, run: str) -> str:
+    """Unpack a copy once per run, and return its root, which exists until the run ends."""
     with _lock:
         if run not in _copies:
             _copies[run] = tempfile.TemporaryDirectory(prefix="stochmatroid-")
@@ -73,22 +78,22 @@ def unpacked(copy: Files, run: str) -> str:
 
 
 def _supervise(
-    job: Job | Question,
+    job: Job | WorkerCall,
     owner: str,
     run: str,
-    runners_code: str,
+    runner_digest: str,
     environment: Mapping[str, str] = os.environ,
 ) -> Outcome | None:
     try:
-        sandbox = _take(run, owner, environment)
+        sandbox = _acquire_sandbox(run, owner, environment)
     except OSError as error:
         return {"status": "error", "reason": f"no worker could start: {error.strerror}"}
     if sandbox is None:
         return None
-    outcome = sandbox.run(job, runners_code)
+    outcome = sandbox.run(job, runner_digest)
     with _lock:
         if sandbox.alive and run not in _ended_runs:
-            _idle[sandbox] = timer = threading.Timer(_IDLE_SECONDS, _retire, [sandbox])
+            _idle[sandbox] = timer = threading.Timer(_IDLE_SECONDS, _discard_if_idle, [sandbox])
             timer.daemon = True
             timer.start()
         else:
@@ -97,10 +102,10 @@ def _supervise(
 
 
 def ask(owner: str, function: Callable[..., Any], *arguments: Any) -> Any:
-    """Call a function of ours that imports a user's code, which must leave this process alone."""
-    question = Question(partial(function, *arguments))
-    with nullcontext() if _asker.get() else asking():
-        outcome = _supervise(question, owner, _asker.get(), installed_code()) or {}
+    """Call a function in a worker, so that this process never imports the user's code."""
+    call = WorkerCall(partial(function, *arguments))
+    with nullcontext() if _shared_run.get() else asking():
+        outcome = _supervise(call, owner, _shared_run.get(), installed_code()) or {}
     if "answer" not in outcome:
         raise InputError(outcome["reason"])
     return outcome["answer"]
@@ -108,25 +113,29 @@ def ask(owner: str, function: Callable[..., Any], *arguments: Any) -> Any:
 
 @contextmanager
 def asking() -> Iterator[None]:
-    """Let the questions inside the block share their workers."""
-    token = _asker.set(run := uuid.uuid4().hex)
+    """Share workers among the calls of `ask` inside the block."""
+    token = _shared_run.set(run := uuid.uuid4().hex)
     try:
         yield
     finally:
-        _asker.reset(token)
+        _shared_run.reset(token)
         end_run(run)
 
 
 def end_run(run: str) -> None:
+    """Close the sandboxes of a run, delete its copy, and reject its remaining jobs."""
     with _lock:
         _ended_runs.add(run)
-        for sandbox in [sandbox for sandbox, (its_run, _) in _sandboxes.items() if its_run == run]:
+        for sandbox in [
+            sandbox for sandbox, (sandbox_run, _) in _sandboxes.items() if sandbox_run == run
+        ]:
             _discard(sandbox)
         if run in _copies:
             _copies.pop(run).cleanup()
 
 
-def _take(run: str, owner: str, environment: Mapping[str, str]) -> Sandbox | None:
+def _acquire_sandbox(run: str, owner: str, environment: Mapping[str, str]) -> Sandbox | None:
+    """Return an idle or new sandbox for an owner, or None if the run has ended."""
     with _lock:
         if run in _ended_runs:
             return None
@@ -135,14 +144,14 @@ def _take(run: str, owner: str, environment: Mapping[str, str]) -> Sandbox | Non
                 _idle.pop(sandbox).cancel()
                 return sandbox
             _discard(sandbox)
-        if len(_idle) >= _MOST_IDLE:
+        if len(_idle) >= _MAX_IDLE:
             _discard(next(iter(_idle)))
-        sandbox = Sandbox(for_users_code=bool(owner), environment=environment)
+        sandbox = Sandbox(for_user_code=bool(owner), environment=environment)
         _sandboxes[sandbox] = run, owner
         return sandbox
 
 
-def _retire(sandbox: Sandbox) -> None:
+def _discard_if_idle(sandbox: Sandbox) -> None:
     with _lock:
         if sandbox in _idle:
             _discard(sandbox)

@@ -1,4 +1,4 @@
-"""Shows the progress of a suite: a bar on a terminal, and plain lines in a log file."""
+"""The progress display of a suite: a bar on a terminal, and plain lines in a log file."""
 
 import sys
 import threading
@@ -17,11 +17,11 @@ def showing_progress(total: int) -> AbstractContextManager[Callable[[], None]]:
     """Return a context manager that yields the function to call after each finished run."""
     console = Console(stderr=True)
     is_interactive = sys.stderr.isatty() and not console.is_dumb_terminal
-    return _bar(total, console) if is_interactive else _lines(total)
+    return _progress_bar(total, console) if is_interactive else _progress_lines(total)
 
 
 @contextmanager
-def _bar(total: int, console: Console) -> Iterator[Callable[[], None]]:
+def _progress_bar(total: int, console: Console) -> Iterator[Callable[[], None]]:
     columns = (*Progress.get_default_columns()[:2], MofNCompleteColumn(), TimeElapsedColumn())
     with Progress(*columns, console=console) as bar:
         task = bar.add_task("Running", total=total)
@@ -29,7 +29,7 @@ def _bar(total: int, console: Console) -> Iterator[Callable[[], None]]:
 
 
 @contextmanager
-def _lines(total: int) -> Iterator[Callable[[], None]]:
+def _progress_lines(total: int) -> Iterator[Callable[[], None]]:
     log = _ProgressLog(total)
     has_ended = threading.Event()
 
@@ -48,7 +48,7 @@ def _lines(total: int) -> Iterator[Callable[[], None]]:
 
 
 class _ProgressLog:
-    """Counts finished runs, and prints a line at each tenth of them."""
+    """A counter of finished runs, which prints a line after each tenth of them."""
 
     def __init__(self, total: int) -> None:
         self._total = total

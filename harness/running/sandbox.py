@@ -1,4 +1,4 @@
-"""A worker process, with limits that are enforced from outside it."""
+"""A worker process whose time and memory limits are enforced by its supervisor."""
 
 import os
 import signal
@@ -14,9 +14,9 @@ from typing import Any
 
 import cloudpickle
 
-from harness.jobs.specs import Attempt, Job, Limits, Question
+from harness.jobs.specs import Attempt, Job, Limits, WorkerCall
 from harness.running.compiling import say_compiling
-from harness.running.launching import launching
+from harness.running.launching import module_command
 from harness.running.memory import children_need_more
 from stochmatroid.progress import announce
 
@@ -29,8 +29,8 @@ _ONE_THREAD = dict.fromkeys(
 )
 
 
-class _Watch:
-    """The time spent in a job's current phase, not counting compilation."""
+class _PhaseTimer:
+    """A timer for the current phase of a job, which excludes compilation."""
 
     def __init__(self) -> None:
         self.begin("starting a worker", _START_SECONDS)
@@ -53,23 +53,26 @@ class _Watch:
 
 
 class Sandbox:
-    """Runs one job at a time. It survives an ordinary exception, but no timeout or crash."""
+    """A supervised worker that runs one job at a time.
+
+    The worker can be reused after an ordinary exception, but not after a timeout or a crash.
+    """
 
     def __init__(
         self,
-        for_users_code: bool,
+        for_user_code: bool,
         at_a_terminal: bool = False,
         environment: Mapping[str, str] = os.environ,
     ) -> None:
-        """Start the worker. For a user who watches, what the algorithm prints is shown."""
-        self._for_users_code = for_users_code
+        """Start the worker. With `at_a_terminal`, its output goes to standard error."""
+        self._for_user_code = for_user_code
         self._busy = False
-        threads = {} if for_users_code or at_a_terminal else _ONE_THREAD
+        threads = {} if for_user_code or at_a_terminal else _ONE_THREAD
         self._channel, worker_end = Pipe()
         self._output = tempfile.TemporaryFile("w+b", buffering=0)  # noqa: SIM115
         descriptor = str(worker_end.fileno())
         guardian = [sys.executable, "-P", str(Path(__file__).with_name("guardian.py")), descriptor]
-        worker = [*launching("harness.running.worker"), descriptor]
+        worker = [*module_command("harness.running.worker"), descriptor]
         with worker_end:
             self._guardian = subprocess.Popen(
                 guardian + worker,
@@ -85,29 +88,30 @@ class Sandbox:
     def alive(self) -> bool:
         return self._guardian.poll() is None
 
-    def run(self, job: Job | Attempt | Question, runners_code: str) -> dict[str, Any]:
-        facts: dict[str, Any] = {}
-        watch = _Watch()
-        # The worker shares this file's position, and would leave a gap of NUL bytes before it.
+    def run(self, job: Job | Attempt | WorkerCall, runner_digest: str) -> dict[str, Any]:
+        """Run a job in the worker, and return its outcome, even if the worker dies."""
+        instance_info: dict[str, Any] = {}
+        timer = _PhaseTimer()
+        # Rewind first: the worker shares this file's offset, and would leave a gap of NUL bytes.
         self._output.seek(0)
         self._output.truncate()
         self._busy = True
         try:
-            # This protocol keeps arrays read-only, and so the compiled code that expects it.
-            self._channel.send_bytes(cloudpickle.dumps((job, runners_code), protocol=5))
-            outcome = self._follow(job.limits, watch, facts)
+            # Protocol 5 keeps arrays read-only, so the kernels compiled for them still apply.
+            self._channel.send_bytes(cloudpickle.dumps((job, runner_digest), protocol=5))
+            outcome = self._monitor(job.limits, timer, instance_info)
         except (EOFError, OSError):
-            outcome = {"status": "error", "reason": self._cause_of_death(watch.phase)}
+            outcome = {"status": "error", "reason": self._describe_exit(timer.phase)}
         if "cost" not in outcome and "answer" not in outcome:
-            outcome["seconds"] = watch.elapsed() if watch.phase == "solving" else None
+            outcome["seconds"] = timer.elapsed() if timer.phase == "solving" else None
         if outcome.pop("needs_new_worker", False) or self._busy:
             self.close()
-        return facts | outcome
+        return instance_info | outcome
 
     def close(self) -> None:
-        """End the worker, and return once it, its children and its temporary files are gone."""
-        if self._for_users_code and not self._busy:
-            # It ends by itself, as a script would, so that the user's exit handlers run.
+        """Stop the worker, and wait until its processes and temporary files are gone."""
+        if self._for_user_code and not self._busy:
+            # Let the worker exit normally, so that the user's exit handlers run.
             self._channel.close()
             with suppress(subprocess.TimeoutExpired):
                 self._guardian.wait(_EXIT_SECONDS)
@@ -115,25 +119,30 @@ class Sandbox:
         self._guardian.stdin.close()
         self._guardian.wait()
 
-    def _follow(self, limits: Limits, watch: _Watch, facts: dict[str, Any]) -> dict[str, Any]:
-        measured = time.monotonic()
+    def _monitor(
+        self, limits: Limits, timer: _PhaseTimer, instance_info: dict[str, Any]
+    ) -> dict[str, Any]:
+        """Handle the worker's messages until it finishes or exceeds a limit."""
+        last_measured = time.monotonic()
         while True:
             if self._channel.poll(_POLL_SECONDS):
                 kind, content = self._channel.recv()
                 if kind == "done":
                     self._busy = False
                     return dict(content)
-                _take_message(kind, content, limits, watch, facts)
-            if watch.elapsed() > watch.allowed:
-                reason = f"stopped after {watch.allowed:g} s while {watch.phase}"
+                _handle_message(kind, content, limits, timer, instance_info)
+            if timer.elapsed() > timer.allowed:
+                reason = f"stopped after {timer.allowed:g} s while {timer.phase}"
                 return {"status": "timeout", "reason": reason}
-            if limits.megabytes and time.monotonic() - measured >= _POLL_SECONDS:
-                measured = time.monotonic()
+            if limits.megabytes and time.monotonic() - last_measured >= _POLL_SECONDS:
+                last_measured = time.monotonic()
                 if children_need_more(self._guardian.pid, limits.megabytes * 2**20):
-                    reason = f"over the memory limit of {limits.megabytes:g} MB while {watch.phase}"
+                    reason = (
+                        f"exceeded the memory limit of {limits.megabytes:g} MB while {timer.phase}"
+                    )
                     return {"status": "error", "reason": reason}
 
-    def _cause_of_death(self, phase: str) -> str:
+    def _describe_exit(self, phase: str) -> str:
         with suppress(subprocess.TimeoutExpired):
             self._guardian.wait(5)
         self.close()
@@ -144,26 +153,26 @@ class Sandbox:
                 f"the worker was killed by {number.name} ({signal.strsignal(number)}) while {phase}"
             )
         self._output.seek(max(0, self._output.seek(0, os.SEEK_END) - 300))
-        last_words = self._output.read().decode(errors="replace").strip().rpartition("\n")[2]
-        return f"the worker exited with code {code} while {phase}. {last_words}".strip()
+        last_line = self._output.read().decode(errors="replace").strip().rpartition("\n")[2]
+        return f"the worker exited with code {code} while {phase}. {last_line}".strip()
 
 
-def _take_message(
-    kind: str, content: Any, limits: Limits, watch: _Watch, facts: dict[str, Any]
+def _handle_message(
+    kind: str, content: Any, limits: Limits, timer: _PhaseTimer, instance_info: dict[str, Any]
 ) -> None:
-    """Act on what a worker says before it is done."""
-    if kind == "facts":
-        facts.update(content)
+    """Handle a message that a worker sends while it runs a job."""
+    if kind == "instance_info":
+        instance_info.update(content)
     elif kind == "compiling":
-        watch.compiling(content)
-    elif kind == "compiles":
+        timer.compiling(content)
+    elif kind == "compilation_notice":
         say_compiling()
     elif kind == "progress":
         announce(content)
     elif kind == "phase":
-        watch.begin(content, limits.setup_seconds)
+        timer.begin(content, limits.setup_seconds)
     elif kind == "solving":
-        is_told_the_limit = content
-        # It then gets time to hand in what it has.
-        grace = max(3.0, 0.2 * limits.seconds) if is_told_the_limit else 0.0
-        watch.begin("solving", limits.seconds + grace)
+        receives_limit = content
+        # An algorithm that receives the limit gets a grace period to return its incumbent.
+        grace = max(3.0, 0.2 * limits.seconds) if receives_limit else 0.0
+        timer.begin("solving", limits.seconds + grace)

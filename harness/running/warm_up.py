@@ -1,4 +1,4 @@
-"""Reaches one part of one kind's kernels, so that they get compiled."""
+"""Small computations that call the kernels, in order to compile them."""
 
 import math
 
@@ -23,69 +23,73 @@ from stochmatroid.clock import Deadline
 from stochmatroid.compiling.kernel import interpreting_for
 
 
-def reach(part: str, kind: str) -> None:
-    """Call every kernel of a part, which is named after one of the functions below."""
+def compile_part(part: str, kind: str) -> None:
+    """Compile one part of the kernels of one kind, by calling each of them."""
     with interpreting_for(math.inf):
-        small = _instance(kind)
-    {"tree": tree, "plans": plans, "rest": rest}[part](small)
+        small = _small_instance(kind)
+    {"tree": _compile_tree, "plans": _compile_heuristics, "rest": _compile_rest}[part](small)
 
 
-def tree(instance: Instance) -> None:
-    """Reach the tree and the bound together, since they share their helpers."""
+def _compile_tree(instance: Instance) -> None:
+    """Compile the tree search and the Lagrangian bound, which share their helpers."""
     # The other parts compile these steps.
     with interpreting_for(math.inf):
-        problem = _reduced(instance)
-        nothing = np.zeros(len(problem.candidates), bool)
+        problem = _reduced_problem(instance)
+        none_chosen = np.zeros(len(problem.candidates), bool)
         multipliers = first_multipliers(problem)
-        search = Tree(problem.kernels, problem.blocks, multipliers, nothing, 0.0, TREE_FOR_PROOFS)
+        search = Tree(
+            problem.kernels, problem.blocks, multipliers, none_chosen, 0.0, TREE_FOR_PROOFS
+        )
     search.explore(1)
     dual = Dual(problem, Dual(problem))
     dual.ascend(1, 0.0)
     dual.primal_estimates()
     dual.forced_bounds()
-    cost_of_choice(problem.kernels.scanner(), problem.blocks, nothing)
+    cost_of_choice(problem.kernels.scanner(), problem.blocks, none_chosen)
 
 
-def plans(instance: Instance) -> None:
-    problem = _reduced(instance)
+def _compile_heuristics(instance: Instance) -> None:
+    """Compile the reduction, the heuristics and the operations of `Plan`."""
+    problem = _reduced_problem(instance)
     list(problem.independent_parts())
-    nothing = np.zeros(len(problem.candidates), bool)
-    tabu_search(problem.kernels, problem.blocks, nothing, 1, 0.0, np.random.default_rng(0))
-    walk_at(problem.kernels, problem.blocks, nothing)
-    RowWeighting(problem.blocks, nothing, 1e-9).run(1, np.random.default_rng(0))
-    rounded(Bounds(instance, Deadline(None)), problem, np.zeros(len(nothing)))
-    # Users' algorithms mostly need these.
-    _move_a_plan(instance)
+    none_chosen = np.zeros(len(problem.candidates), bool)
+    tabu_search(problem.kernels, problem.blocks, none_chosen, 1, 0.0, np.random.default_rng(0))
+    walk_at(problem.kernels, problem.blocks, none_chosen)
+    RowWeighting(problem.blocks, none_chosen, 1e-9).run(1, np.random.default_rng(0))
+    rounded(Bounds(instance, Deadline(None)), problem, np.zeros(len(none_chosen)))
+    # Most user algorithms need these kernels.
+    _compile_plan_operations(instance)
 
 
-def rest(instance: Instance) -> None:
-    Neighbours.of(_reduced(instance), np.random.default_rng(0)).windows(np.arange(2), 2)
+def _compile_rest(instance: Instance) -> None:
+    """Compile the remaining kernels of the built-in algorithms."""
+    Neighbours.of(_reduced_problem(instance), np.random.default_rng(0)).windows(np.arange(2), 2)
     for algorithm in (greedy, baselines.wolsey, baselines.threshold, baselines.branch_bound):
         algorithm(instance)
     baselines.drs(instance, lp="base")
     if instance.matroid.kind == "graphic":
         baselines.drs(instance)
-        # Long lists have a sort of their own.
+        # Long arrays use a different sorting kernel.
         greedy(generate("grid", side=40, scenarios=1))
 
 
-def _move_a_plan(instance: Instance) -> None:
-    growing = Plan(instance)
+def _compile_plan_operations(instance: Instance) -> None:
+    plan = Plan(instance)
     for element in instance.matroid.minimum_base(instance.first_stage):
-        growing.gain(element)
-        growing.add(element)
-    for element in growing:
-        growing.loss(element)
+        plan.gain(element)
+        plan.add(element)
+    for element in plan:
+        plan.loss(element)
 
 
-def _reduced(instance: Instance) -> ReducedProblem:
+def _reduced_problem(instance: Instance) -> ReducedProblem:
     problem = reduce(Bounds(instance, Deadline(None)))
     assert problem is not None
     return problem
 
 
-def _instance(kind: str) -> Instance:
-    """Return an instance that is small, but hard enough to outlast the fixing rules."""
+def _small_instance(kind: str) -> Instance:
+    """Return a small instance that variable fixing alone does not solve."""
     if kind == "graphic":
         return generate("grid", "outage", side=4, scenarios=4)
     if kind == "linear":

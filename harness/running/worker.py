@@ -1,4 +1,4 @@
-"""The process that builds instances and runs algorithms, telling its sandbox how far it is."""
+"""The worker process, which builds instances, runs algorithms and reports to its sandbox."""
 
 import faulthandler
 import importlib
@@ -17,7 +17,7 @@ from typing import Any
 from harness.jobs import instances
 from harness.jobs.methods import BUILT_IN, SKIPPED, applies
 from harness.jobs.sources import installed_code
-from harness.jobs.specs import Attempt, InstanceSpec, Job, Question
+from harness.jobs.specs import Attempt, InstanceSpec, Job, WorkerCall
 from harness.running import algorithms, building
 from harness.running.failures import failure_outcome
 from harness.user_code import loading, places
@@ -41,10 +41,11 @@ _last_built: dict[Any, tuple[Instance, dict[str, Any]]] = {}
 
 
 def serve(channel: Connection) -> None:
+    """Run the jobs that arrive on the channel, until it is closed."""
     lock, process = threading.Lock(), os.getpid()
 
     def send(kind: str, content: Any) -> None:
-        # An algorithm's own threads and forked children may compile too.
+        # An algorithm's threads and forked children may also trigger compilation messages.
         if os.getpid() == process:
             with lock:
                 channel.send((kind, content))
@@ -52,27 +53,27 @@ def serve(channel: Connection) -> None:
     observe_pauses(lambda compiling: send("compiling", compiling))
     while True:
         try:
-            job, runners_code = channel.recv()
+            job, runner_digest = channel.recv()
         except EOFError:
             return
-        if runners_code == installed_code():
-            with announcing_compilation(lambda: send("compiles", None)):
+        if runner_digest == installed_code():
+            with announcing_compilation(lambda: send("compilation_notice", None)):
                 outcome = perform(job, send)
         else:
-            mismatch = InputError("this worker has another version of stochmatroid than the runner")
+            mismatch = InputError("this worker's version of stochmatroid differs from the runner's")
             outcome = failure_outcome(mismatch) | {"needs_new_worker": True}
         send("done", outcome)
 
 
-def perform(job: Job | Attempt | Question, send: Send) -> dict[str, Any]:
-    """Carry out a job, and return its outcome. An exception becomes an error outcome."""
+def perform(job: Job | Attempt | WorkerCall, send: Send) -> dict[str, Any]:
+    """Run a job and return its outcome. An exception becomes an error or a timeout."""
     try:
-        if isinstance(job, Question):
+        if isinstance(job, WorkerCall):
             send("phase", "importing your code")
             return {"answer": job.call()}
-        return _run(job, send) if isinstance(job, Job) else _attempt(job, send)
+        return _run_job(job, send) if isinstance(job, Job) else _run_attempt(job, send)
     except TimeoutError as error:
-        reason = str(error) or "the algorithm gave up"
+        reason = str(error) or "the algorithm raised TimeoutError"
         return {"status": "timeout", "reason": reason, "needs_new_worker": True}
     except (Exception, SystemExit) as error:
         # The failed run may have modified the cached instance.
@@ -81,31 +82,31 @@ def perform(job: Job | Attempt | Question, send: Send) -> dict[str, Any]:
         return failure_outcome(error) | {"needs_new_worker": is_fatal}
 
 
-def _run(job: Job, send: Send) -> dict[str, Any]:
+def _run_job(job: Job, send: Send) -> dict[str, Any]:
     spec = job.instance
     send("phase", "building the instance")
     references = places.references_of(job)
-    # The jobs of an instance follow each other. Users' code always gets a fresh one, and a user's
-    # generator must show that it draws the same one again.
+    # The jobs of an instance are consecutive, so the last instance is cached. User code always gets
+    # a new one, which also checks that a user's generator is reproducible.
     key = (spec.fingerprint, spec.seed, spec.name)
-    has_users_code = any(references.values())
-    if has_users_code:
-        # Their function may import it late, and would then be timed for that.
+    has_user_code = any(references.values())
+    if has_user_code:
+        # Import it now, so that an import inside the user's function is not timed.
         importlib.import_module("baselines")
-    if key not in _last_built or has_users_code:
+    if key not in _last_built or has_user_code:
         _last_built.clear()
-        _last_built[key] = _built(spec)
-    instance, facts = _last_built[key]
-    send("facts", facts)
-    if has_users_code:
+        _last_built[key] = _build_instance(spec)
+    instance, instance_info = _last_built[key]
+    send("instance_info", instance_info)
+    if has_user_code:
         _last_built.clear()
     outcome: dict[str, Any] = {"status": SKIPPED}
-    if applies(job.algorithm.method, facts["matroid"], job.algorithm.options):
+    if applies(job.algorithm.method, instance_info["matroid"], job.algorithm.options):
         outcome = _solve_and_test(job, instance, send)
-    if has_users_code:
-        attached = job.attached().items()
+    if has_user_code:
+        attached = job.attachments_by_part().items()
         outcome["sources"] = {
-            part: loading.loaded(references[part], files) for part, files in attached
+            part: loading.loaded_sources(references[part], files) for part, files in attached
         }
     return outcome
 
@@ -115,7 +116,8 @@ def _solve_and_test(job: Job, instance: Instance, send: Send) -> dict[str, Any]:
     references = places.references_of(job)
     attempt = Attempt(job.algorithm, instance, job.limits.seconds, job.algorithm_seed, 1)
     with ExitStack() as stack:
-        # Ours wait in an oracle's namespace, so that they pay no more for a question than a user's.
+        # Run a built-in algorithm inside the oracle's namespace, so that it is not charged for a
+        # namespace switch on every query.
         if (
             references["instance"]
             and instance.matroid.kind == "oracle"
@@ -123,9 +125,9 @@ def _solve_and_test(job: Job, instance: Instance, send: Send) -> dict[str, Any]:
         ):
             algorithms.built_in(attempt.algorithm.method)
             namespace = loading.namespace_of(references["instance"][0], spec.attachments)
-            stack.enter_context(namespace.entered())
+            stack.enter_context(namespace.activated())
         outcome = _solve(attempt, send)
-    send("phase", "pricing the plan on test scenarios")
+    send("phase", "evaluating the solution on test scenarios")
     if test := building.out_of_sample(
         spec.recipe, spec.seed, spec.attachments, outcome["first_stage"]
     ):
@@ -133,10 +135,11 @@ def _solve_and_test(job: Job, instance: Instance, send: Send) -> dict[str, Any]:
     return outcome
 
 
-def _built(spec: InstanceSpec) -> tuple[Instance, dict[str, Any]]:
+def _build_instance(spec: InstanceSpec) -> tuple[Instance, dict[str, Any]]:
+    """Build an instance, and return it with the properties that are stored with each result."""
     instance = building.build(spec.recipe, spec.seed, spec.attachments)
-    waiting = evaluate(instance, [])
-    buying_now = evaluate(instance, open_base(instance))
+    wait_solution = evaluate(instance, [])
+    buy_now_solution = evaluate(instance, open_base(instance))
     return instance, {
         "matroid": instance.matroid.kind,
         "rank": instance.rank,
@@ -144,25 +147,25 @@ def _built(spec: InstanceSpec) -> tuple[Instance, dict[str, Any]]:
         "scenarios": instance.scenarios,
         "instance_hash": instances.instance_hash(instance),
         "wait_and_see": wait_and_see(instance),
-        "simple_cost": min(waiting.cost, buying_now.cost),
+        "simple_cost": min(wait_solution.cost, buy_now_solution.cost),
     }
 
 
-def _attempt(attempt: Attempt, send: Send) -> dict[str, Any]:
+def _run_attempt(attempt: Attempt, send: Send) -> dict[str, Any]:
     with scenario_threads(attempt.threads), observing(partial(send, "progress")):
         return _solve(attempt, send)
 
 
 def _solve(attempt: Attempt, send: Send) -> dict[str, Any]:
     algorithm, instance = attempt.algorithm, attempt.instance
-    before = instances.instance_hash(instance)
-    starting = partial(send, "solving")
+    original_hash = instances.instance_hash(instance)
+    on_start = partial(send, "solving")
     with interpreting_for(attempt.interpreter_seconds) as allowance:
         answer, seconds = algorithms.call(
-            algorithm, instance, attempt.seconds, attempt.seed, starting
+            algorithm, instance, attempt.seconds, attempt.seed, on_start
         )
     send("phase", "checking the answer")
-    if instances.instance_hash(instance) != before:
+    if instances.instance_hash(instance) != original_hash:
         raise InvalidSolution("the algorithm changed the instance")
     with interpreting_for(attempt.interpreter_seconds):
         solution = algorithms.audited(instance, answer)
@@ -186,6 +189,6 @@ if __name__ == "__main__":
     sys.stdout.reconfigure(line_buffering=True)  # type: ignore[union-attr]
     os.set_inheritable(int(sys.argv[1]), False)
     connection = Connection(int(sys.argv[1]))
-    # A user's file may read its arguments on import.
+    # A user's file may parse `sys.argv` on import.
     del sys.argv[1:]
     serve(connection)
