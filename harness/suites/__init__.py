@@ -1,1 +1,1 @@
-"""Reads a suite file, checks it, and expands it into jobs."""
+"""Reading and validation of suite files, and their expansion into jobs."""

@@ -1,4 +1,4 @@
-"""Checks an algorithm's name and options, and describes it for the workers."""
+"""Validation of an algorithm's name and options, which yields an `AlgorithmSpec`."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -25,22 +25,25 @@ def specify(
     label: str | None = None,
     depends_on: Sequence[str] = (),
 ) -> AlgorithmSpec:
-    """Check a name and its options. `depends_on` names files that decide its results too."""
+    """Validate an algorithm's name and options, and return its specification.
+
+    `depends_on` names additional files on which its results depend.
+    """
     # A user's code may change the working directory.
     folder = folder.absolute()
-    sources = digests.sources_among(digests.matching(depends_on, folder), folder)
+    sources = digests.source_digests(digests.dependency_files(depends_on, folder), folder)
     attachments, method = Attachments({}, str(folder)), name.strip()
     if method == programs.METHOD and method in options:
         options, label = dict(options), label or " ".join(options[method])
-        certain, named = programs.files_of(options, folder)
-        sources |= digests.sources_among(certain, folder)
-        code = digest(digests.sources_among(named, folder), installed_code())
+        program_files, external_files = programs.files_of(options, folder)
+        sources |= digests.source_digests(program_files, folder)
+        code = digest(digests.source_digests(external_files, folder), installed_code())
     elif loading.is_reference(method):
-        attachments = Attachments(loading.attach(method, folder), str(folder))
+        attachments = Attachments(loading.attached_files(method, folder), str(folder))
         owner = str(folder / loading.file_of(method))
-        options, imported = pool.ask(owner, _checked_options, method, attachments, options)
+        options, imported = pool.ask(owner, _validate_user_options, method, attachments, options)
         sources |= imported
-        code = digest(loading.identity(attachments.files), installed_code())
+        code = digest(loading.identifying_files(attachments.files), installed_code())
     else:
         method = method.lower().replace("_", "-")
         if method not in BUILT_IN:
@@ -48,54 +51,56 @@ def specify(
         options = checked(built_in(method), options, skip=1)
         code = project_fingerprint(BUILT_IN[method].function.partition(":")[0])
         if options:
-            # They check their own options, and have nothing else to do on an empty instance.
+            # The built-in algorithms validate their options, and are instant on an empty instance.
             with interpreting_for(math.inf, even_if_compiled=True):
                 built_in(method)(Instance(GraphicMatroid([]), [], [[]]), **options)
     if label is None:
-        label = with_options(method, dict(sorted(options.items())))
+        label = label_with_options(method, dict(sorted(options.items())))
     fingerprint = digest(method, options, code, sources)
     return AlgorithmSpec(label, method, options, replace(attachments, sources=sources), fingerprint)
 
 
-def with_options(title: str, options: dict[str, Any]) -> str:
+def label_with_options(title: str, options: dict[str, Any]) -> str:
     """Return a label such as `drs(prune=True)`, with the options in the order given."""
     settings = ", ".join(f"{key}={value}" for key, value in options.items())
     return f"{title}({settings})" if settings else title
 
 
-def _checked_options(
+def _validate_user_options(
     method: str, attachments: Attachments, options: Mapping[str, Any]
 ) -> tuple[dict[str, Any], Sources]:
-    with loading.entered(method, attachments) as function:
+    with loading.user_function(method, attachments) as function:
         options = checked(function, options, skip=1)
-    return options, loading.loaded([method], attachments)
+    return options, loading.loaded_sources([method], attachments)
 
 
 def takes_option(name: str | None, options: Mapping[str, Any], folder: Path, option: str) -> bool:
-    """Return whether a user's function, or a program, which has no name, takes this option."""
+    """Return whether a user's function, or a program if `name` is None, takes this option."""
     if name is None:
         return f"{{{option}}}" in str(options.get(programs.METHOD))
     method = name.strip()
     if not loading.is_reference(method):
         return False
-    attachments = Attachments(loading.attach(method, folder), str(folder.absolute()))
+    attachments = Attachments(loading.attached_files(method, folder), str(folder.absolute()))
     owner = str(folder.absolute() / loading.file_of(method))
-    return bool(pool.ask(owner, _function_takes, method, attachments, option))
+    return bool(pool.ask(owner, _function_takes_option, method, attachments, option))
 
 
-def _function_takes(method: str, attachments: Attachments, option: str) -> bool:
-    with loading.entered(method, attachments) as function:
+def _function_takes_option(method: str, attachments: Attachments, option: str) -> bool:
+    with loading.user_function(method, attachments) as function:
         return option in settable(function, skip=1) or takes_any_keyword(function)
 
 
 def added_algorithms(references: Sequence[str]) -> list[AlgorithmSpec]:
-    """Describe the algorithms of --with.
+    """Return the specifications of the algorithms that --with adds.
 
-    A user's function goes by its own name, unless that is taken.
+    A user's function is labelled by its name, unless another algorithm has that name.
     """
     names = [reference.rpartition(":")[2].strip() for reference in references]
     specs = []
     for reference, name in zip(references, names, strict=True):
-        free = loading.is_reference(reference) and names.count(name) == 1 and name not in BUILT_IN
-        specs.append(specify(reference, {}, Path.cwd(), name if free else None))
+        is_name_free = (
+            loading.is_reference(reference) and names.count(name) == 1 and name not in BUILT_IN
+        )
+        specs.append(specify(reference, {}, Path.cwd(), name if is_name_free else None))
     return specs

@@ -1,4 +1,4 @@
-"""The jobs of one block: each of its algorithms on each source, point of its grid and seed."""
+"""Expansion of a block into jobs: one per algorithm, source, grid point, seed and repetition."""
 
 import glob
 from collections.abc import Iterator, Sequence
@@ -7,14 +7,14 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
-from harness.jobs.methods import applies, why_skipped
+from harness.jobs.methods import applies, skip_warning
 from harness.jobs.specs import AlgorithmSpec, InstanceSpec, Job, Limits
 from harness.study_list import ASSIGNABLE
 from harness.suites import instance_specs
 from harness.suites.grids import grid, grid_size
-from harness.suites.inheritance import Entry, Outline, Part
-from harness.suites.schema import AlgorithmEntry, Block, as_list, refuse_unknown, validated
-from harness.suites.variants import Variant, most_runs, variants_of_entry
+from harness.suites.inheritance import RawBlock, RawEntry, ResolvedSuite
+from harness.suites.schema import AlgorithmEntry, Block, as_list, reject_unknown, validate_table
+from harness.suites.variants import Variant, max_runs, variants_of_entry
 from harness.user_code import loading
 from stochmatroid.errors import InputError
 from stochmatroid.notes import note
@@ -24,37 +24,38 @@ DEFAULT_TIME_LIMIT = 60.0
 LEAST_SETUP_LIMIT = 30.0
 
 
-class Expansion:
-    """A checked block, which can count its jobs before it makes them.
+class BlockExpansion:
+    """A validated block, whose jobs can be counted before they are created.
 
-    Files are looked for in `data`, the `added` algorithms join its own, and `seeds` replaces its
-    number of seeds.
+    Instance files are looked up in `data`, the `added` algorithms run beside the block's own, and
+    `seeds` overrides its number of seeds.
     """
 
     def __init__(
         self,
-        outline: Outline,
-        part: Part,
+        resolved: ResolvedSuite,
+        raw_block: RawBlock,
         data: Path | None,
         added: list[AlgorithmSpec],
         seeds: int | None,
     ) -> None:
-        self._suite = outline.settings
-        self._block = _checked_block(part)
-        self._folder = part.folder
-        self._data = data or part.folder
+        self._suite = resolved.settings
+        self._block = _validate_block(raw_block)
+        self._folder = raw_block.folder
+        self._data = data or raw_block.folder
         self._added = added
         self._studies = sorted(name.strip().lower() for name in self._block.studies or [])
-        refuse_unknown("study", self._studies, ASSIGNABLE)
+        reject_unknown("study", self._studies, ASSIGNABLE)
         self._axes = _axes_of(self._block)
-        self._seeds = self._chosen_seeds(seeds)
-        # Pairs of a file and the pattern that found it, or of a shape and a cost model.
+        self._seeds = self._select_seeds(seeds)
+        # Each source is a file with the pattern that matched it, or a shape with a cost model.
         self.sources = self._files() if self._block.files else _shapes_and_costs(self._block)
-        self._entries = _entries_of(outline, part)
+        self._entries = _entries_of(resolved, raw_block)
 
     def count(self) -> int:
+        """Return an upper bound on the number of jobs, without creating them."""
         seeds = self._seeds if isinstance(self._seeds, int) else len(self._seeds)
-        runs = sum(most_runs(entry) for entry, _ in self._entries) + len(self._added)
+        runs = sum(max_runs(entry) for entry, _ in self._entries) + len(self._added)
         return len(self.sources) * grid_size(self._axes) * seeds * runs
 
     def jobs(self) -> Iterator[Job]:
@@ -65,14 +66,16 @@ class Expansion:
 
     def _jobs_of(self, instance: InstanceSpec, variant: Variant) -> Iterator[Job]:
         algorithm = variant.algorithm
-        if _is_beyond(variant.entry, instance):
+        if _exceeds_up_to(variant.entry, instance):
             return
         if not applies(algorithm.method, instance.matroid, algorithm.options):
-            note(why_skipped(algorithm.label))
+            note(skip_warning(algorithm.label))
             return
         for repeat in range(variant.repeats):
-            homes = {instance.family: tuple(self._studies)}
-            yield Job(instance, algorithm, self._limits(variant.entry), homes, repeat=repeat)
+            studies_by_family = {instance.family: tuple(self._studies)}
+            yield Job(
+                instance, algorithm, self._limits(variant.entry), studies_by_family, repeat=repeat
+            )
 
     def _variants(self) -> list[Variant]:
         variants = []
@@ -101,13 +104,16 @@ class Expansion:
         shape, costs = source
         return instance_specs.generated(shape, costs or None, parameters, seeds, self._folder)
 
-    def _chosen_seeds(self, asked: int | None) -> int | list[int]:
+    def _select_seeds(self, requested: int | None) -> int | list[int]:
         block = self._block
-        is_whole_file = block.files and self._axes.keys().isdisjoint({"sample", "test_scenarios"})
-        # Seeds repeat a whole file only if its block asks: that would only reseed the algorithms.
-        if is_whole_file and not block.seeds:
+        is_unsampled_file = block.files and self._axes.keys().isdisjoint(
+            {"sample", "test_scenarios"}
+        )
+        # Without sampling, seeds only affect the algorithms, so a file is repeated only if its own
+        # block sets them.
+        if is_unsampled_file and not block.seeds:
             return 1
-        return asked or block.seeds or self._suite.seeds or 1
+        return requested or block.seeds or self._suite.seeds or 1
 
     def _limits(self, entry: AlgorithmEntry) -> Limits:
         block, suite = self._block, self._suite
@@ -117,72 +123,78 @@ class Expansion:
 
     def _files(self) -> list[tuple[str, str]]:
         patterns = self._block.files or []
-        return [(name, pattern) for pattern in patterns for name in self._matching(pattern)]
+        return [(name, pattern) for pattern in patterns for name in self._matching_files(pattern)]
 
-    def _matching(self, written: str) -> list[str]:
-        pattern = str(Path(written.strip().replace("\\", "/")).expanduser())
-        # A name may itself hold brackets.
+    def _matching_files(self, raw: str) -> list[str]:
+        pattern = str(Path(raw.strip().replace("\\", "/")).expanduser())
+        # A file name may contain brackets, so try it literally before using it as a pattern.
         if (self._data / pattern).is_file():
             return [pattern]
         found = glob.glob(pattern, root_dir=self._data, recursive=True)
         names = sorted(name for name in found if (self._data / name).is_file())
         if not names and not self._block.optional:
             start = "the suite's folder" if self._data == self._folder else self._data
-            raise InputError(f"no file matches {pattern!r}, starting from {start}")
+            raise InputError(f"no file matches {pattern!r}, relative to {start}")
         return names
 
 
-def _checked_block(part: Part) -> Block:
-    block = validated(Block, part.keys)
+def _validate_block(raw_block: RawBlock) -> Block:
+    block = validate_table(Block, raw_block.keys)
     sources = [source for source in (block.structure, block.generator, block.files) if source]
     if len(sources) != 1:
         others = f" (it has {', '.join(block.model_extra)})" if block.model_extra else ""
         raise InputError(f"set exactly one of structure, generator and files{others}")
     if block.costs and not block.structure:
-        raise InputError("costs goes with structure; a generator or a file brings its own")
+        raise InputError("costs requires structure; a generator or a file defines its own costs")
     return block
 
 
 def _axes_of(block: Block) -> dict[str, Any]:
+    """Return a block's parameters, in which each list is an axis of the grid."""
     axes = dict(block.model_extra or {})
     if not block.files:
         return axes
-    # These options of a file are lists by nature, so only a list of lists is an axis.
-    lists_by_nature = {"probabilities", "nodes", "scenarios", "ignore"}
+    # These file options take a list as a single value, so only a list of lists is an axis.
+    list_options = {"probabilities", "nodes", "scenarios", "ignore"}
     if "test_scenarios" in axes and "sample" not in axes:
-        lists_by_nature.remove("scenarios")  # Here it is how many to train on.
-    for key in lists_by_nature & axes.keys():
+        list_options.remove("scenarios")  # Here it is the number of training scenarios.
+    for key in list_options & axes.keys():
         if axes[key] and not isinstance(as_list(axes[key])[0], list):
             axes[key] = [axes[key]]
     return axes
 
 
 def _shapes_and_costs(block: Block) -> list[tuple[str, str]]:
-    """Return the pairs to generate from. A generator brings its own costs, and so has ""."""
+    """Return the pairs of a shape and a cost model, which is empty for a generator."""
     if block.structure:
-        return list(product(map(_name, block.structure), map(_name, block.costs or ["uniform"])))
-    return [(_name(generator), "") for generator in block.generator or []]
+        return list(
+            product(
+                map(_normalise_name, block.structure),
+                map(_normalise_name, block.costs or ["uniform"]),
+            )
+        )
+    return [(_normalise_name(generator), "") for generator in block.generator or []]
 
 
-def _entries_of(outline: Outline, part: Part) -> list[tuple[AlgorithmEntry, Path]]:
-    """Return a block's algorithms, each with the folder that its paths start from."""
-    usual = [Entry(name, part.folder) for name in DEFAULT_ALGORITHMS]
-    entries = outline.written_out(part.algorithms or outline.algorithms or usual)
-    return [(_checked_entry(entry.written), entry.folder) for entry in entries]
+def _entries_of(resolved: ResolvedSuite, raw_block: RawBlock) -> list[tuple[AlgorithmEntry, Path]]:
+    """Return a block's algorithms, each with the folder to which its paths are relative."""
+    defaults = [RawEntry(name, raw_block.folder) for name in DEFAULT_ALGORITHMS]
+    entries = resolved.expand_lists(raw_block.algorithms or resolved.algorithms or defaults)
+    return [(_validate_entry(entry.value), entry.folder) for entry in entries]
 
 
-def _checked_entry(written: str | dict[str, Any]) -> AlgorithmEntry:
-    return validated(AlgorithmEntry, {"name": written} if isinstance(written, str) else written)
+def _validate_entry(raw: str | dict[str, Any]) -> AlgorithmEntry:
+    return validate_table(AlgorithmEntry, {"name": raw} if isinstance(raw, str) else raw)
 
 
-def _is_beyond(entry: AlgorithmEntry, instance: InstanceSpec) -> bool:
-    """Return whether some parameter of the instance is above the entry's `up_to`."""
+def _exceeds_up_to(entry: AlgorithmEntry, instance: InstanceSpec) -> bool:
+    """Return whether a parameter of the instance exceeds the entry's `up_to`."""
     values = instance.values
-    refuse_unknown("parameter in up_to", entry.up_to, values)
+    reject_unknown("parameter in up_to", entry.up_to, values)
     if not all(isinstance(values[name], int | float) for name in entry.up_to):
-        raise InputError("up_to can only name parameters that are numbers")
-    return any(values[name] > most for name, most in entry.up_to.items())
+        raise InputError("up_to accepts only numeric parameters")
+    return any(values[name] > maximum for name, maximum in entry.up_to.items())
 
 
-def _name(written: str) -> str:
-    return written.strip() if loading.is_reference(written) else written.strip().lower()
+def _normalise_name(raw: str) -> str:
+    return raw.strip() if loading.is_reference(raw) else raw.strip().lower()

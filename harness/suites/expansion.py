@@ -1,4 +1,4 @@
-"""From a suite to its jobs. Everything is checked here, before any work starts."""
+"""Expansion of a suite into jobs, with all validation done before any job runs."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -12,10 +12,10 @@ from harness.jobs.subject import subject_among, variants_of
 from harness.running import pool
 from harness.study_list import OUTPUTS
 from harness.suites import algorithm_specs
-from harness.suites.blocks import Expansion
-from harness.suites.inheritance import Outline, Part, outline_of
+from harness.suites.blocks import BlockExpansion
+from harness.suites.inheritance import RawBlock, ResolvedSuite, outline_of
 from harness.suites.schema import (
-    refuse_unknown,
+    reject_unknown,
 )
 from harness.suites.selection import blocks_matching, instance_matches
 from stochmatroid.errors import InputError, unknown
@@ -26,10 +26,12 @@ from stochmatroid.notes import note
 
 @dataclass(frozen=True)
 class Suite:
+    """A validated suite with its jobs."""
+
     name: str
     description: str
     jobs: list[Job]
-    # The jobs by the names of their blocks, several of which may share one.
+    # The jobs of each block, by block name. A job may belong to several blocks.
     blocks: dict[str, list[Job]]
     omit: list[str]
 
@@ -43,33 +45,37 @@ def load_suite(
     only: Sequence[str] = (),
     seeds: int | None = None,
 ) -> Suite:
-    """Read and check a suite: a shipped one's name, a TOML file's path, or such a file's content.
+    """Read and validate a suite, and expand it into jobs.
 
-    The `added` algorithms run in every block, and `files` are looked for in `data`. `only` and
+    `source` is the name of a shipped suite, the path of a TOML file, or the equivalent mapping. The
+    `added` algorithms run in every block, and instance files are looked up in `data`. `only` and
     `seeds` are the options of `run`.
     """
-    outline = outline_of(source)
+    resolved = outline_of(source)
     if data is not None and not data.is_dir():
         raise InputError(f"{data} is not a folder")
     extra = algorithm_specs.added_algorithms(added)
     with inside(source if isinstance(source, str) else "the suite"):
         expand = partial(
-            Expansion, outline, data=data and data.absolute(), added=extra, seeds=seeds
+            BlockExpansion, resolved, data=data and data.absolute(), added=extra, seeds=seeds
         )
-        blocks = _chosen_jobs(outline, only, expand)
+        blocks = _select_jobs(resolved, only, expand)
         merged: dict[Row, Job] = {}
         for name, jobs in blocks.items():
-            with inside(outline.parts[name].place):
+            with inside(resolved.blocks[name].location):
                 for job in jobs:
-                    _merge(merged, job)
+                    _merge_job(merged, job)
         if not merged:
-            raise InputError("no algorithm applies to any instance: drs works on graphs only")
-        # The suite's subject may not run in the chosen part.
-        jobs = _with_subject(list(merged.values()), outline, subject, extra, is_part=bool(only))
-        refuse_unknown(
-            "figure", [name for name in outline.omit if not name.startswith("sweep-")], OUTPUTS
+            raise InputError(
+                "no algorithm applies to any instance: drs requires a graphic matroid, and up_to "
+                "skips larger instances"
+            )
+        # The selected part may not include the suite's subject.
+        jobs = _mark_subject(list(merged.values()), resolved, subject, extra, is_part=bool(only))
+        reject_unknown(
+            "figure", [name for name in resolved.omit if not name.startswith("sweep-")], OUTPUTS
         )
-    return Suite(outline.name, outline.description, jobs, blocks, outline.omit)
+    return Suite(resolved.name, resolved.description, jobs, blocks, resolved.omit)
 
 
 @pool.asking()
@@ -79,106 +85,112 @@ def with_the_rest(
     added: Sequence[str],
     subject: str | None,
     data: Path | None,
-    most_seeds: int | None,
+    max_seeds: int | None,
 ) -> list[Job]:
-    """Return the jobs of a whole suite, of which `part` was loaded from the same arguments.
+    """Return the jobs of the full suite, given a `part` that was loaded with the same arguments.
 
-    Each block has its own seeds and those below `most_seeds`. The part may run though another
-    block is broken, so that only gets a note.
+    Each block gets its own seeds and those below `max_seeds`. An invalid block only causes a
+    warning, since it does not prevent the part from running.
     """
-    outline = outline_of(source)
+    resolved = outline_of(source)
     extra = algorithm_specs.added_algorithms(added)
     merged: dict[Row, Job] = {}
-    for name, block in outline.parts.items():
+    for name, block in resolved.blocks.items():
         try:
-            for seeds in dict.fromkeys([None, most_seeds]):
-                expansion = Expansion(outline, block, data and data.absolute(), extra, seeds)
+            for seeds in dict.fromkeys([None, max_seeds]):
+                expansion = BlockExpansion(resolved, block, data and data.absolute(), extra, seeds)
                 for job in expansion.jobs():
-                    _merge(merged, job)
+                    _merge_job(merged, job)
         except InputError as error:
-            note(f"runs.csv may lack rows of {name}, which stay in the store: {error}")
+            note(f"runs.csv may omit the results of {name}, which remain in the store: {error}")
     for job in part.jobs:
         if job.row not in merged or merged[job.row].key != job.key:
             merged[job.row] = job
-    return _with_subject(list(merged.values()), outline, subject, extra, is_part=True)
+    return _mark_subject(list(merged.values()), resolved, subject, extra, is_part=True)
 
 
-def _with_subject(
+def _mark_subject(
     jobs: list[Job],
-    outline: Outline,
+    resolved: ResolvedSuite,
     chosen: str | None,
     added: list[AlgorithmSpec],
     is_part: bool,
 ) -> list[Job]:
-    """Mark the jobs of the algorithm that the report is about."""
+    """Return the jobs, with those of the report's subject marked."""
     labels = {job.algorithm.label: job.algorithm.method for job in jobs}
-    of_suite = outline.subject
-    if is_part and not any(label.startswith(of_suite or "") for label in labels):
-        of_suite = None
-    named = chosen or of_suite or (added[0].label if added else None)
-    subjects = _subjects(labels, named)
+    suite_subject = resolved.subject
+    if is_part and not any(label.startswith(suite_subject or "") for label in labels):
+        suite_subject = None
+    named = chosen or suite_subject or (added[0].label if added else None)
+    subjects = _subject_labels(labels, named)
     return [replace(job, is_subject=job.algorithm.label in subjects) for job in jobs]
 
 
-def _subjects(labels: dict[str, str], named: str | None) -> list[str]:
-    """Return the subject or, unless one was named, its variants, among which the report chooses."""
-    about = subject_among(labels, named)
-    # A report about plain `greedy` stays about it, however well a variant does.
-    if about == named or about in BUILT_IN:
-        return [about]
-    return variants_of(about, labels)
+def _subject_labels(labels: dict[str, str], named: str | None) -> list[str]:
+    """Return the subject, or all its variants if no single variant was named.
+
+    The report then chooses among the variants.
+    """
+    subject = subject_among(labels, named)
+    # A built-in subject such as `greedy` is never replaced by a better variant.
+    if subject == named or subject in BUILT_IN:
+        return [subject]
+    return variants_of(subject, labels)
 
 
-def _chosen_jobs(
-    outline: Outline, only: Sequence[str], expand: Callable[[Part], Expansion]
+def _select_jobs(
+    resolved: ResolvedSuite, only: Sequence[str], expand: Callable[[RawBlock], BlockExpansion]
 ) -> dict[str, list[Job]]:
-    """Return each block's jobs. A pattern that names no block picks instances from all of them."""
-    if not outline.parts:
+    """Return the selected jobs of each block.
+
+    A pattern in `only` that matches no block selects instances from all blocks.
+    """
+    if not resolved.blocks:
         raise InputError("every block is dropped, so there is nothing to run")
-    named = {pattern: blocks_matching(pattern, outline.parts) for pattern in only}
-    whole_blocks = set().union(*named.values()) if only else set(outline.parts)
-    for_instances = [pattern for pattern in only if not named[pattern]]
-    needed = [name for name in outline.parts if name in whole_blocks or for_instances]
+    named = {pattern: blocks_matching(pattern, resolved.blocks) for pattern in only}
+    selected_blocks = set().union(*named.values()) if only else set(resolved.blocks)
+    instance_patterns = [pattern for pattern in only if not named[pattern]]
+    needed = [name for name in resolved.blocks if name in selected_blocks or instance_patterns]
     blocks: dict[str, list[Job]] = {}
-    unused = set(for_instances)
-    for name, jobs in _all_jobs(outline, needed, expand).items():
+    unused = set(instance_patterns)
+    for name, jobs in _expand_blocks(resolved, needed, expand).items():
         for job in jobs:
-            fitting = {p for p in for_instances if instance_matches(p, job.instance)}
-            unused -= fitting
-            if name in whole_blocks or fitting:
+            matching = {p for p in instance_patterns if instance_matches(p, job.instance)}
+            unused -= matching
+            if name in selected_blocks or matching:
                 blocks.setdefault(name, []).append(job)
     if unused:
-        raise unknown("block or instance", min(unused), outline.parts)
+        raise unknown("block or instance", min(unused), resolved.blocks)
     return blocks
 
 
-def _all_jobs(
-    outline: Outline, names: list[str], expand: Callable[[Part], Expansion]
+def _expand_blocks(
+    resolved: ResolvedSuite, names: list[str], expand: Callable[[RawBlock], BlockExpansion]
 ) -> dict[str, list[Job]]:
-    """Return the jobs of these blocks. They are counted first, since there may be far too many."""
+    """Return the jobs of these blocks, after checking that there are not too many."""
     expansions = {}
     for name in names:
-        with inside(outline.parts[name].place):
-            expansions[name] = expand(outline.parts[name])
+        with inside(resolved.blocks[name].location):
+            expansions[name] = expand(resolved.blocks[name])
     check_size("jobs", sum(expansion.count() for expansion in expansions.values()))
     if not any(expansion.sources for expansion in expansions.values()):
-        raise InputError("no instance file was found; name the folder that has them with --data")
+        raise InputError("no instance file was found; use --data to name the folder with the files")
     jobs = {}
     for name, expansion in expansions.items():
-        with inside(outline.parts[name].place):
+        with inside(resolved.blocks[name].location):
             jobs[name] = list(expansion.jobs())
     return jobs
 
 
-def _merge(jobs: dict[Row, Job], job: Job) -> None:
-    """Add a job. A run that several blocks ask for happens once, and belongs to them all."""
+def _merge_job(jobs: dict[Row, Job], job: Job) -> None:
+    """Add a job. A job that several blocks contain runs once, and belongs to all of them."""
     earlier = jobs.setdefault(job.row, job)
     if earlier.key != job.key:
         raise InputError(
-            f"{job.algorithm.label} is to run twice on {job.instance.name}, with different "
-            "options or time limits; give one of them a label of its own"
+            f"{job.algorithm.label} is listed twice for {job.instance.name}, with different "
+            "options or time limits; give one of them a different label"
         )
-    homes = dict(earlier.homes)
-    for family, studies in job.homes.items():
-        homes[family] = tuple(sorted({*homes.get(family, ()), *studies}))
-    jobs[job.row] = replace(earlier, homes=homes)
+    studies_by_family = dict(earlier.studies_by_family)
+    for family, studies in job.studies_by_family.items():
+        studies_by_family[family] = tuple(sorted({*studies_by_family.get(family, ()), *studies}))
+    jobs[job.row] = replace(earlier, studies_by_family=studies_by_family)

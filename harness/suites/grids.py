@@ -1,4 +1,4 @@
-"""In a suite, a key with a list of values is an axis, and all axes together make a grid."""
+"""Parameter grids, in which each key with a list of values is an axis."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -10,6 +10,7 @@ from stochmatroid.errors import InputError
 
 
 def grid_size(axes: Mapping[str, Any]) -> int:
+    """Return the number of grid points. Raise an error if an axis is empty."""
     for key, values in axes.items():
         if values == []:
             raise InputError(f"{key} is an empty list; give it at least one value")
@@ -17,4 +18,5 @@ def grid_size(axes: Mapping[str, Any]) -> int:
 
 
 def grid(axes: Mapping[str, Any]) -> Sequence[dict[str, Any]]:
+    """Return every combination of the values on the axes."""
     return [dict(zip(axes, point, strict=True)) for point in product(*map(as_list, axes.values()))]

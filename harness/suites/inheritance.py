@@ -1,4 +1,4 @@
-"""A suite with its `extends` and its `lists` written out."""
+"""Resolution of a suite's `extends` and `lists`."""
 
 import os
 from collections.abc import Iterator, Mapping, Sequence
@@ -10,151 +10,168 @@ from generators.networks import is_file
 from generators.parameters import spelled_as
 from harness import shipping
 from harness.jobs.methods import BUILT_IN
-from harness.suites.schema import Block, Settings, SuiteFile, as_list, checked_suite, parse_suite
+from harness.suites.schema import Block, Settings, SuiteFile, as_list, parse_suite, validate_suite
 from harness.suites.selection import blocks_matching
 from harness.user_code.untracked import Untracked
 from stochmatroid.errors import InputError, unknown
 from stochmatroid.formats.text import decode, inside, read_bytes
 
-_SOURCES = ("structure", "generator", "files")
+_SOURCE_KEYS = ("structure", "generator", "files")
 
 
 @dataclass(frozen=True)
-class Entry:
-    """An algorithm as it was written, and the folder that its paths start from."""
+class RawEntry:
+    """An unvalidated algorithm entry, with the folder to which its paths are relative."""
 
-    written: str | dict[str, Any]
+    value: str | dict[str, Any]
     folder: Path
 
 
 @dataclass(frozen=True)
-class Part:
-    """A block as it was written. Its paths start from the file that set its source."""
+class RawBlock:
+    """An unvalidated block, with the folder to which its paths are relative."""
 
-    place: str
+    location: str
     keys: dict[str, Any]
     folder: Path
-    algorithms: list[Entry]
+    algorithms: list[RawEntry]
 
 
 @dataclass(frozen=True)
-class Outline:
+class ResolvedSuite:
+    """A suite merged with the suites that it extends, before its blocks are validated."""
+
     name: str = ""
     description: str = ""
     subject: str | None = None
     settings: Settings = field(default_factory=Settings)
-    algorithms: list[Entry] = field(default_factory=list)
-    lists: dict[str, list[Entry]] = field(default_factory=dict)
-    # By name. One without a name goes by its number, as in "block 2".
-    parts: dict[str, Part] = field(default_factory=dict)
+    algorithms: list[RawEntry] = field(default_factory=list)
+    lists: dict[str, list[RawEntry]] = field(default_factory=dict)
+    # The blocks by name. An unnamed block is keyed by its number, as in "block 2".
+    blocks: dict[str, RawBlock] = field(default_factory=dict)
     omit: list[str] = field(default_factory=list)
     untracked: Untracked = field(default_factory=Untracked)
-    # How many blocks were written so far, dropped ones included.
-    written: int = 0
+    # The number of blocks defined so far, including dropped ones.
+    block_count: int = 0
 
-    def written_out(self, entries: list[Entry], within: tuple[str, ...] = ()) -> Iterator[Entry]:
+    def expand_lists(
+        self, entries: list[RawEntry], within: tuple[str, ...] = ()
+    ) -> Iterator[RawEntry]:
+        """Yield the entries, with each name of a list replaced by its members."""
         for entry in entries:
-            name = entry.written.strip().lower() if isinstance(entry.written, str) else None
+            name = entry.value.strip().lower() if isinstance(entry.value, str) else None
             if name in within:
-                raise InputError(f"the list {name!r} holds itself")
+                raise InputError(f"the list {name!r} contains itself")
             if name in self.lists:
-                yield from self.written_out(self.lists[name], (*within, name))
+                yield from self.expand_lists(self.lists[name], (*within, name))
             else:
                 yield entry
 
 
-def outline_of(source: str | Mapping[str, Any]) -> Outline:
-    """Read a suite, given a shipped one's name, a TOML file's path, or such a file's content."""
+def outline_of(source: str | Mapping[str, Any]) -> ResolvedSuite:
+    """Read a suite, and merge it with the suites that it extends.
+
+    `source` is the name of a shipped suite, the path of a TOML file, or the equivalent mapping.
+    """
     if isinstance(source, str):
-        return _read(source, Path(), ())
+        return _read_suite(source, Path(), ())
     with inside("the suite"):
-        return _outline(checked_suite(source), "suite", Path.cwd(), ())
+        return _resolve(validate_suite(source), "suite", Path.cwd(), ())
 
 
-def _read(name: str, start: Path, heirs: tuple[Path, ...]) -> Outline:
+def _read_suite(name: str, start: Path, children: tuple[Path, ...]) -> ResolvedSuite:
     path = shipping.suites().get(name.lower(), start / name)
     if not path.suffix and not path.is_file():
         raise unknown("suite", name, shipping.suites())
-    if path.resolve() in heirs:
+    if path.resolve() in children:
         raise InputError(f"{name} extends itself")
     content = read_bytes(path)
     with inside(name):
         suite = parse_suite(decode(content, name))
-        return _outline(suite, path.stem, path.absolute().parent, (*heirs, path.resolve()))
+        return _resolve(suite, path.stem, path.absolute().parent, (*children, path.resolve()))
 
 
-def _outline(suite: SuiteFile, stem: str, folder: Path, heirs: tuple[Path, ...]) -> Outline:
-    base = _read(suite.extends.strip(), folder, heirs) if suite.extends else Outline()
-    lists = {name.lower(): _entries(listed, folder) for name, listed in suite.lists.items()}
+def _resolve(
+    suite: SuiteFile, stem: str, folder: Path, children: tuple[Path, ...]
+) -> ResolvedSuite:
+    base = (
+        _read_suite(suite.extends.strip(), folder, children) if suite.extends else ResolvedSuite()
+    )
+    lists = {name.lower(): _raw_entries(listed, folder) for name, listed in suite.lists.items()}
     if taken := sorted(lists.keys() & BUILT_IN.keys()):
-        raise InputError(f"{taken[0]!r} names an algorithm, so give the list another name")
+        raise InputError(f"{taken[0]!r} is a built-in algorithm; give the list another name")
     given = {key: getattr(suite, key) for key in Settings.model_fields if getattr(suite, key)}
     is_shipped = folder.resolve() == shipping.EXPERIMENTS
-    return Outline(
+    return ResolvedSuite(
         name=suite.name or stem,
         description=suite.description or base.description,
         subject=suite.subject or base.subject,
         settings=base.settings.model_copy(update=given),
-        algorithms=_entries(suite.algorithms or [], folder) or base.algorithms,
+        algorithms=_raw_entries(suite.algorithms or [], folder) or base.algorithms,
         lists=base.lists | lists,
-        parts=_parts(base, suite, folder),
+        blocks=_merge_blocks(base, suite, folder),
         omit=base.omit if suite.omit is None else suite.omit,
         untracked=Untracked(
             folder, tuple(suite.untracked), inherited=base.untracked, can_be_edited=not is_shipped
         ),
-        written=base.written + len(list(_blocks(suite))),
+        block_count=base.block_count + len(list(_defined_blocks(suite))),
     )
 
 
-def _parts(base: Outline, suite: SuiteFile, folder: Path) -> dict[str, Part]:
-    """Return the inherited blocks that stay, as the suite changes them, and then its own."""
-    parts = _without_dropped(base.parts, suite)
-    for number, (name, place, table) in enumerate(_blocks(suite), start=base.written + 1):
-        with inside(place):
+def _merge_blocks(base: ResolvedSuite, suite: SuiteFile, folder: Path) -> dict[str, RawBlock]:
+    """Return the inherited blocks with the suite's changes applied, followed by its new blocks."""
+    blocks = _without_dropped(base.blocks, suite)
+    for number, (name, location, table) in enumerate(
+        _defined_blocks(suite), start=base.block_count + 1
+    ):
+        with inside(location):
             keys = spelled_as(Block.model_fields, table)
-            part = Part(place, keys, folder, _entries(keys.get("algorithms", []), folder))
-            if name in parts:
-                part = _changed(parts[name], part)
-            parts[name or f"block {number}"] = part
-    return parts
+            block = RawBlock(
+                location, keys, folder, _raw_entries(keys.get("algorithms", []), folder)
+            )
+            if name in blocks:
+                block = _override_block(blocks[name], block)
+            blocks[name or f"block {number}"] = block
+    return blocks
 
 
-def code_folders(outline: Outline, added: Sequence[str]) -> set[Path]:
-    """Return the folders of the Python files that a suite names, and of the suites that do so.
+def code_folders(resolved: ResolvedSuite, added: Sequence[str]) -> set[Path]:
+    """Return the folders of the Python files in a suite, and of the suites that name them.
 
-    Unlike the folders of its jobs, they are known before any of those files is imported.
+    Unlike the folders of the jobs, these are known before any of the files is imported.
     """
-    parts = outline.parts.values()
-    lists = [outline.algorithms, *outline.lists.values(), *(part.algorithms for part in parts)]
+    blocks = resolved.blocks.values()
+    lists = [resolved.algorithms, *resolved.lists.values(), *(block.algorithms for block in blocks)]
     entries = [entry for listed in lists for entry in listed]
-    entries += [Entry(part.keys, part.folder) for part in parts]
-    entries += [Entry(reference, Path.cwd()) for reference in added]
+    entries += [RawEntry(block.keys, block.folder) for block in blocks]
+    entries += [RawEntry(reference, Path.cwd()) for reference in added]
     folders = set()
     for entry in entries:
-        for text in _texts_in(entry.written):
+        for text in _strings_in(entry.value):
             if ".py:" in text:
                 file = entry.folder / text.partition(".py:")[0].strip()
                 folders |= {entry.folder.resolve(), file.parent.resolve()}
     return folders
 
 
-def _texts_in(written: str | dict[str, Any]) -> list[str]:
-    values = written.values() if isinstance(written, dict) else [written]
+def _strings_in(raw: str | dict[str, Any]) -> list[str]:
+    values = raw.values() if isinstance(raw, dict) else [raw]
     return [text for value in values for text in as_list(value) if isinstance(text, str)]
 
 
-def _without_dropped(inherited: dict[str, Part], suite: SuiteFile) -> dict[str, Part]:
-    """Return the inherited blocks that stay. One that the heir names is never dropped."""
+def _without_dropped(inherited: dict[str, RawBlock], suite: SuiteFile) -> dict[str, RawBlock]:
+    """Return the inherited blocks that are not dropped. A block that `suite` names is kept."""
     dropped = set()
     for pattern in suite.drop:
         if not (matches := blocks_matching(pattern, inherited)):
             raise unknown("block to drop", pattern, inherited)
         dropped.update(matches)
-    dropped -= {name for name, _, _ in _blocks(suite)}
-    return {name: part for name, part in inherited.items() if name not in dropped}
+    dropped -= {name for name, _, _ in _defined_blocks(suite)}
+    return {name: block for name, block in inherited.items() if name not in dropped}
 
 
-def _blocks(suite: SuiteFile) -> Iterator[tuple[str, str, dict[str, Any]]]:
+def _defined_blocks(suite: SuiteFile) -> Iterator[tuple[str, str, dict[str, Any]]]:
+    """Yield the name, location and keys of each block that the suite itself defines."""
     for number, table in enumerate(suite.instances, 1):
         if table and all(isinstance(value, dict) for value in table.values()):
             yield from ((name.lower(), f"instances.{name}", keys) for name, keys in table.items())
@@ -162,18 +179,20 @@ def _blocks(suite: SuiteFile) -> Iterator[tuple[str, str, dict[str, Any]]]:
             yield "", f"instances block {number}", table
 
 
-def _changed(inherited: Part, heir: Part) -> Part:
-    """Return a block with the heir's keys in place. Another source replaces the whole block."""
-    if any(source in heir.keys for source in _SOURCES):
-        return heir
+def _override_block(inherited: RawBlock, child: RawBlock) -> RawBlock:
+    """Apply the child's keys to an inherited block. A new source replaces the entire block."""
+    if any(source in child.keys for source in _SOURCE_KEYS):
+        return child
     keys = inherited.keys
     folder = inherited.folder
-    changes = spelled_as(keys, heir.keys)
+    changes = spelled_as(keys, child.keys)
     if any(_is_path(key, value) for key in changes for value in as_list(changes[key])):
-        # A block has one folder, so the inherited paths are now written from the heir's.
-        keys = {key: _moved(key, value, folder, heir.folder) for key, value in keys.items()}
-        folder = heir.folder
-    return Part(inherited.place, keys | changes, folder, heir.algorithms or inherited.algorithms)
+        # A block has one folder, so make the inherited paths relative to the child's folder.
+        keys = {key: _rebase_paths(key, value, folder, child.folder) for key, value in keys.items()}
+        folder = child.folder
+    return RawBlock(
+        inherited.location, keys | changes, folder, child.algorithms or inherited.algorithms
+    )
 
 
 def _is_path(key: str, value: Any) -> bool:
@@ -184,11 +203,11 @@ def _is_path(key: str, value: Any) -> bool:
     return key.lower() == "matrix" or (key.lower() == "network" and is_file(value))
 
 
-def _moved(key: str, value: Any, old: Path, new: Path) -> Any:
+def _rebase_paths(key: str, value: Any, old: Path, new: Path) -> Any:
     if isinstance(value, list):
-        return [_moved(key, entry, old, new) for entry in value]
+        return [_rebase_paths(key, entry, old, new) for entry in value]
     return os.path.relpath(old / value.strip(), new) if _is_path(key, value) else value
 
 
-def _entries(listed: Any, folder: Path) -> list[Entry]:
-    return [Entry(written, folder) for written in as_list(listed)]
+def _raw_entries(listed: Any, folder: Path) -> list[RawEntry]:
+    return [RawEntry(raw, folder) for raw in as_list(listed)]

@@ -1,4 +1,4 @@
-"""Checks the recipes of instances, and describes them for the workers."""
+"""Validation of instance recipes, which yields an `InstanceSpec` for each seed."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
@@ -20,60 +20,63 @@ from stochmatroid.formats.text import read_bytes
 def generated(
     shape: str, costs: str | None, parameters: Mapping[str, Any], seeds: Iterable[int], folder: Path
 ) -> list[InstanceSpec]:
-    """Check a generator's request, and describe its instances without building them."""
+    """Validate a generator and its parameters, and specify its instances without building them."""
     references = user_references(shape, costs)
     files: dict[str, bytes] = {}
     for reference in references:
-        files |= loading.attach(reference, folder)
+        files |= loading.attached_files(reference, folder)
     source = str(spelled_as([shape], parameters).get(shape, "")) if shape in FROM_DISK else ""
     if source and (shape == "matrix" or is_file(source)):
         files[source] = read_bytes(folder / source)
     request = (shape, costs, parameters, Attachments(files, str(folder.absolute())), list(seeds))
     if references:
         owner = str([folder / loading.file_of(reference) for reference in references])
-        specs = pool.ask(owner, _specs, *request)
+        specs = pool.ask(owner, _generated_specs, *request)
     else:
-        specs = _specs(*request)
-    return _with_kind_of_structure(specs, shape) if source and specs else specs
+        specs = _generated_specs(*request)
+    return _with_matroid_kind(specs, shape) if source and specs else specs
 
 
-def _with_kind_of_structure(specs: list[InstanceSpec], shape: str) -> list[InstanceSpec]:
-    """Read a structure's file once, so that a bad one stops the suite before any work starts."""
+def _with_matroid_kind(specs: list[InstanceSpec], shape: str) -> list[InstanceSpec]:
+    """Return the specs with the kind of matroid that a structure's file contains.
+
+    Reading the file here also rejects an invalid one before any job runs.
+    """
     settings = specs[0].settings
     read = structures_reading(specs[0].attachments.files.__getitem__)[shape]
     kind = read(**{name: settings[name] for name in settable(read) if name in settings}).kind
     return [replace(spec, matroid=kind) for spec in specs]
 
 
-def _specs(
+def _generated_specs(
     shape: str,
     costs: str | None,
     parameters: Mapping[str, Any],
     attachments: Attachments,
     seeds: list[int],
 ) -> list[InstanceSpec]:
-    plan, references = (
-        blueprint(shape, costs, parameters, attachments),
-        user_references(shape, costs),
-    )
-    attachments = replace(attachments, sources=loading.loaded(references, attachments))
-    recipe = {"shape": shape, "costs": costs, "parameters": plan.parameters}
+    generator = blueprint(shape, costs, parameters, attachments)
+    references = user_references(shape, costs)
+    attachments = replace(attachments, sources=loading.loaded_sources(references, attachments))
+    recipe = {"shape": shape, "costs": costs, "parameters": generator.parameters}
     project_code = installed_code() if references else project_fingerprint("generators.blueprint")
-    code = digest(recipe, loading.identity(attachments.files), attachments.sources, project_code)
-    defaults = {k: v for k, v in plan.values.items() if isinstance(v, int | float | str)}
-    shared = recipe, defaults | plan.parameters, plan.kind, attachments, code
-    return [InstanceSpec(plan.name(seed), plan.family, seed, *shared) for seed in seeds]
+    code = digest(
+        recipe, loading.identifying_files(attachments.files), attachments.sources, project_code
+    )
+    defaults = {k: v for k, v in generator.values.items() if isinstance(v, int | float | str)}
+    shared = recipe, defaults | generator.parameters, generator.kind, attachments, code
+    return [InstanceSpec(generator.name(seed), generator.family, seed, *shared) for seed in seeds]
 
 
 def from_file(
     name: str, family: str, parameters: Mapping[str, Any], seeds: Iterable[int], folder: Path
 ) -> list[InstanceSpec]:
-    """Read once here, so that a bad file stops the suite before any work starts."""
+    """Specify the instances of a file, which is read here so that errors are found early."""
     parameters = dict(parameters)
-    # A file's scenarios are all tested on, so the key only says that `scenarios` is a count.
+    # The test uses all of a file's scenarios, so this key only marks `scenarios` as a count.
     if parameters.pop("test_scenarios", None) and "sample" not in parameters:
         if not isinstance(parameters.get("scenarios"), int):
-            raise InputError("for a file, say how many of its scenarios to train on: sample = 5")
+            raise InputError("for a file, set the number of training scenarios, as in sample = 5")
         parameters["sample"] = parameters.pop("scenarios")
     options = dict(sorted(checked(_reading_options, parameters).items()))
     attachments = Attachments({name: read_bytes(folder / name)}, str(folder))

@@ -1,4 +1,4 @@
-"""Rebuilds the instance behind a stored result."""
+"""Reconstruction of the instance of a stored result."""
 
 import pickle
 import tempfile
@@ -18,7 +18,7 @@ from stochmatroid import InputError, Instance, OracleMatroid
 from stochmatroid.errors import unknown
 from stochmatroid.kernels.oracle import OracleKernels
 
-# Temporary copies of users' folders, by the key of their attachments.
+# Temporary copies of the user's folders, keyed by `Attachments.key`.
 Copies = dict[str, tempfile.TemporaryDirectory[str]]
 
 
@@ -27,10 +27,10 @@ def rebuild_instance(source: Path, name: str) -> Instance:
     folder = source if source.is_dir() else source.parent
     if source in (folder, folder / RUNS) and stores.has_store(folder):
         with stores.reading(folder) as store:
-            record = _record_of(name, store.records())
+            record = _find_record(name, store.records())
             attachments = store.attachments(record)
     else:
-        record = _record_of(name, read_runs(folder / RUNS if source.is_dir() else source))
+        record = _find_record(name, read_runs(folder / RUNS if source.is_dir() else source))
         attachments = spec_of(record, Path()).attachments
     instance = _build(record, attachments)
     if instance_hash(instance) != record["instance_hash"]:
@@ -43,7 +43,7 @@ def rebuild_instance(source: Path, name: str) -> Instance:
 
 
 def spec_of(row: Record, folder: Path) -> InstanceSpec:
-    """Describe the instance of a row of runs.csv. Users' files are looked for in `folder`."""
+    """Specify the instance of a row of runs.csv. The user's files are looked up in `folder`."""
     recipe = row["recipe"]
     seeds = [row["seed"]]
     if not recipe:
@@ -54,28 +54,33 @@ def spec_of(row: Record, folder: Path) -> InstanceSpec:
             shape, recipe["costs"], recipe["parameters"], seeds, folder
         )[0]
     file = recipe["file"]
-    found = next((place for place in (folder, EXPERIMENTS) if (place / file).exists()), folder)
+    found = next(
+        (candidate for candidate in (folder, EXPERIMENTS) if (candidate / file).exists()), folder
+    )
     return instance_specs.from_file(file, "", recipe["parameters"], seeds, found)[0]
 
 
 def with_stored_code(references: list[str], attachments: Attachments, roots: Copies) -> Attachments:
-    """Return the attachments with which to run a generator as it was when it was stored.
+    """Return attachments that run the stored version of a generator.
 
-    If its code has changed, they point to a copy of the current folder with the stored code in it.
+    If its code has changed, they point to a copy of the current folder with the stored code
+    restored.
     """
-    if not loading.lacking(attachments):
+    if not loading.missing_files(attachments):
         return attachments
     if attachments.key not in roots:
-        folders = {place for name in references for place in loading.import_path(name, attachments)}
-        stored = {str(attachments.place(name)): text for name, text in attachments.files.items()}
+        folders = {path for name in references for path in loading.import_path(name, attachments)}
+        stored = {
+            str(attachments.resolve_path(name)): text for name, text in attachments.files.items()
+        }
         roots[attachments.key] = tempfile.TemporaryDirectory(prefix="stochmatroid-")
         # A file missing from the copy is detected when the instance is compared with its hash.
-        present = copies.packed({attachments.place("."), *folders}).files
+        present = copies.pack({attachments.resolve_path("."), *folders}).files
         copies.unpack(present | stored, roots[attachments.key].name)
     return replace(attachments, root=roots[attachments.key].name)
 
 
-def _record_of(name: str, records: list[Record]) -> Record:
+def _find_record(name: str, records: list[Record]) -> Record:
     """Return a run on the named instance that has a hash, preferably one that has finished."""
     runs = [record for record in records if record["instance"] == name]
     if not runs:
@@ -93,9 +98,9 @@ def _build(record: Record, attachments: Attachments) -> Instance:
         return building.build(record["recipe"], record["seed"], attachments)
     roots: Copies = {}
     try:
-        placed = with_stored_code(references, attachments, roots)
+        restored = with_stored_code(references, attachments, roots)
         # A worker imports the code, since this process may have loaded another version of it.
-        pickled = pool.ask(str([references, placed.root]), _build_and_pickle, record, placed)
+        pickled = pool.ask(str([references, restored.root]), _build_and_pickle, record, restored)
     finally:
         for root in roots.values():
             root.cleanup()
@@ -110,5 +115,5 @@ def _build_and_pickle(record: Record, attachments: Attachments) -> bytes:
         # The generator's namespace wraps the oracle, and exists only in this worker.
         matroid.kernels = OracleKernels(matroid.size, matroid._is_independent)
     reference = places.references_in(record["recipe"])[0]
-    with loading.namespace_of(reference, attachments).entered():
+    with loading.namespace_of(reference, attachments).activated():
         return pickling.dumps_by_value(instance)

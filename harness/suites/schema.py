@@ -26,7 +26,7 @@ Algorithms = Annotated[list[str | dict[str, Any]], BeforeValidator(as_list), Fie
 
 
 class Settings(BaseModel):
-    """What a suite sets for all of its blocks, and a block may set again."""
+    """The settings that a suite gives all of its blocks, and that a block may override."""
 
     model_config = ConfigDict(extra="allow")
 
@@ -38,29 +38,31 @@ class Settings(BaseModel):
 
 
 class Block(Settings):
-    """Any other key is a parameter; a list of values makes it an axis of the grid."""
+    """A block of instances. Any other key is a parameter, or a grid axis if it is a list."""
 
     structure: Names | None = None
     costs: Names | None = None
     generator: Names | None = None
     files: Names | None = None
-    # Whether the block may be left out if no file matches.
+    # Whether the block is skipped if no file matches.
     optional: bool = False
     family: str | None = None
     studies: Names | None = None
 
 
 class SuiteFile(Settings):
+    """The top level of a suite file."""
+
     version: int = VERSION
     name: str | None = None
     description: str = ""
     subject: str | None = None
     extends: str | None = None
-    # Patterns for the inherited blocks that are left out.
+    # Patterns for the inherited blocks to omit.
     drop: Annotated[list[str], BeforeValidator(as_list)] = []
-    # The figures that the report leaves out.
+    # The figures to omit from the report.
     omit: Annotated[list[str], BeforeValidator(as_list)] | None = None
-    # Patterns for the files that no row depends on.
+    # Patterns for the files on which no result depends.
     untracked: Annotated[list[Pattern], BeforeValidator(as_list)] = []
     lists: dict[str, Algorithms] = {}
     # A list of blocks, or a table of them by name.
@@ -68,7 +70,10 @@ class SuiteFile(Settings):
 
 
 class AlgorithmEntry(BaseModel):
-    """Any other key is an option of the algorithm. A program has a `command` and no name."""
+    """An algorithm in a suite. Any other key is one of its options.
+
+    An external program has a `command` instead of a name.
+    """
 
     model_config = ConfigDict(extra="allow")
 
@@ -79,7 +84,7 @@ class AlgorithmEntry(BaseModel):
 
     @property
     def up_to(self) -> dict[str, float]:
-        """The largest values of the parameters at which it is run."""
+        """The largest parameter values of the instances on which the algorithm runs."""
         given = (self.model_extra or {}).get("up_to")
         is_table = isinstance(given, dict) and all(
             isinstance(v, int | float) for v in given.values()
@@ -88,7 +93,7 @@ class AlgorithmEntry(BaseModel):
 
     @property
     def options(self) -> dict[str, Any]:
-        """Its other keys. An `up_to` that is no table of numbers is an option like any other."""
+        """The algorithm's options, which include `up_to` unless that is a table of numbers."""
         given = self.model_extra or {}
         return {key: value for key, value in given.items() if key != "up_to" or not self.up_to}
 
@@ -98,35 +103,38 @@ Model = TypeVar("Model", bound=BaseModel)
 
 def parse_suite(text: str) -> SuiteFile:
     try:
-        return checked_suite(tomllib.loads(text))
+        return validate_suite(tomllib.loads(text))
     except tomllib.TOMLDecodeError as error:
         raise InputError(f"not valid TOML: {error}") from None
 
 
-def checked_suite(written: Mapping[str, Any]) -> SuiteFile:
-    table = spelled_as(SuiteFile.model_fields, written)
+def validate_suite(raw: Mapping[str, Any]) -> SuiteFile:
+    """Validate the top level of a suite, given as a mapping."""
+    table = spelled_as(SuiteFile.model_fields, raw)
     if str(table.get("version", VERSION)).strip() not in ("1", "1.0"):
         raise InputError(
             f"suite version {table['version']} is not supported; this release reads "
             f"version {VERSION}, so upgrade stochmatroid"
         )
-    refuse_unknown("key", table, SuiteFile.model_fields)
+    reject_unknown("key", table, SuiteFile.model_fields)
     try:
         json.dumps(table)
     except TypeError:
-        raise InputError("a date or a time stands without quotes; write it as text") from None
+        raise InputError("dates and times are not supported; put the value in quotes") from None
     if "instances" not in table and "extends" not in table:
         raise InputError("the key 'instances' is missing")
-    return validated(SuiteFile, table)
+    return validate_table(SuiteFile, table)
 
 
-def refuse_unknown(kind: str, names: Collection[str], known: Collection[str]) -> None:
+def reject_unknown(kind: str, names: Collection[str], known: Collection[str]) -> None:
+    """Raise an error for the first of the names that is not known."""
     for name in names:
         if name not in known:
             raise unknown(kind, name, known)
 
 
-def validated(model: type[Model], table: dict[str, Any]) -> Model:
+def validate_table(model: type[Model], table: dict[str, Any]) -> Model:
+    """Validate a table against a model, and raise an `InputError` for its first problem."""
     table = spelled_as(model.model_fields, table)
     try:
         return model.model_validate(table)

@@ -1,4 +1,4 @@
-"""Picks the part of a suite that `--only` names."""
+"""Selection of blocks and instances by the patterns of `--only`."""
 
 from collections.abc import Iterable
 from fnmatch import fnmatchcase
@@ -8,7 +8,7 @@ from harness.spelling import readings_of, spelling_of, spelt
 
 
 def blocks_matching(pattern: str, names: Iterable[str]) -> list[str]:
-    """Return the blocks that a pattern names. If it names none, "core" stands for "core-*"."""
+    """Return the blocks that match a pattern. If none does, "core" is read as "core-*"."""
     pattern = pattern.strip().lower()
     names = list(names)
     exact = [name for name in names if fnmatchcase(name, pattern)]
@@ -16,9 +16,10 @@ def blocks_matching(pattern: str, names: Iterable[str]) -> list[str]:
 
 
 def instance_matches(pattern: str, instance: InstanceSpec) -> bool:
-    """Return whether a pattern fits some whole words of a name, so side=4 is not side=40.
+    """Return whether a pattern matches complete words of an instance's name.
 
-    A word NAME=VALUE also fits a parameter that the name leaves out, because it has its default.
+    Thus side=4 does not match side=40. NAME=VALUE also matches a parameter that the name omits
+    because it has its default value.
     """
     pattern = pattern.strip().lower().replace("/", " ")
     words = instance.name.lower().replace("/", " ")
