@@ -1,1 +1,1 @@
-"""Loading, pickling, tracking and copying what users wrote."""
+"""Loading, pickling, tracking and copying of user code."""

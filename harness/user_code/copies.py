@@ -1,4 +1,4 @@
-"""Copies of users' folders, for a machine or a moment at which their code is not where it was."""
+"""Copies of the user's folders, for running code that is missing from its original location."""
 
 import os
 from collections.abc import Iterable
@@ -8,46 +8,50 @@ from pathlib import Path
 from harness.jobs.specs import Files
 from harness.user_code import folders
 
-LARGEST_COPY = 100 * 2**20
+MAX_COPY_BYTES = 100 * 2**20
 
 
 @dataclass(frozen=True)
 class Copy:
-    # By absolute path.
+    """The contents of the files in some folders."""
+
+    # Keyed by absolute path.
     files: Files = field(default_factory=dict)
-    # Why it is not whole. It is empty if nothing is missing.
-    fault: str = ""
+    # The reason why the copy is incomplete, or an empty string.
+    error: str = ""
 
 
-def packed(places: Iterable[Path], more: Iterable[Path] = ()) -> Copy:
-    """Return a copy of these folders' files, and of `more`."""
+def pack(directories: Iterable[Path], extra_files: Iterable[Path] = ()) -> Copy:
+    """Return a copy of the files in these folders, and of `extra_files`."""
     too_large = Copy(
-        fault=f"your folder is too large to send: the limit is {LARGEST_COPY // 2**20} MB in "
-        f"{folders.MOST_FILES:,} files"
+        error=f"your folder is too large to send: the limit is {MAX_COPY_BYTES // 2**20} MB in "
+        f"{folders.MAX_FILES:,} files"
     )
-    paths = {path for path in more if path.is_file()}
+    paths = {path for path in extra_files if path.is_file()}
     unreadable = []
-    for place in places:
-        found = folders.files_in(place)
-        if found.is_too_large:
+    for directory in directories:
+        scan = folders.scan_folder(directory)
+        if scan.is_too_large:
             return too_large
-        paths.update(found.files)
-        unreadable += found.unreadable_folders
+        paths.update(scan.files)
+        unreadable += scan.unreadable_folders
     files = {}
-    room = LARGEST_COPY
+    remaining_bytes = MAX_COPY_BYTES
     for path in sorted(paths):
         try:
-            room -= path.stat().st_size
-            if room < 0:
+            remaining_bytes -= path.stat().st_size
+            if remaining_bytes < 0:
                 return too_large
             files[os.path.abspath(path)] = path.read_bytes()
         except OSError:
             unreadable.append(path)
-    return Copy(files, f"{unreadable[0]} cannot be read for a copy" if unreadable else "")
+    return Copy(
+        files, f"{unreadable[0]} cannot be copied because it is unreadable" if unreadable else ""
+    )
 
 
 def unpack(files: Files, root: str) -> None:
-    """Write the files below `root`, in the layout that they had."""
+    """Write the files under `root`, preserving their folder structure."""
     for name, content in files.items():
         path = Path(root + name)
         path.parent.mkdir(parents=True, exist_ok=True)

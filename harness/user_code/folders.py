@@ -1,4 +1,4 @@
-"""Finds the files in a user's folder, and skips those that tools and runs write."""
+"""Scanning of a user's folder, which skips the files that tools and runs write."""
 
 import os
 import re
@@ -12,14 +12,14 @@ from pathlib import Path
 from harness.user_code.digests import digest_of
 from harness.user_code.untracked import is_untracked
 
-MOST_FILES = 5000
-# What a run writes into its output folder, apart from the store.
+MAX_FILES = 5000
+# The files and folders that a run writes into its output folder, apart from the store.
 RESULTS = (
     *("runs.csv", "run.json", "tables", "figures"),
     *("report.html", "further-studies.html", "findings.md"),
 )
-# A folder that holds one of these is an environment or a cache.
-_MARKERS = {"pyvenv.cfg", "conda-meta", "CACHEDIR.TAG"}
+# A folder that contains one of these is a virtual environment or a cache.
+_ENVIRONMENT_MARKERS = {"pyvenv.cfg", "conda-meta", "CACHEDIR.TAG"}
 _WRITTEN_BY_TOOLS = re.compile(
     r"""
       \.git(ignore|attributes)? | \.hg | \.svn
@@ -31,7 +31,7 @@ _WRITTEN_BY_TOOLS = re.compile(
     | \..*\.sw[a-x] | \.viminfo | .*~ | \#.*\# | \.\#.* | \..*\.kate-swp  # Vim, Emacs and Kate.
     | ~\$.* | \.~.*  # Office programs, while a file is open.
     | \.DS_Store | \._.* | Thumbs\.db | \.nfs[0-9a-f]{8,}  # File systems.
-    | store\.sqlite(-journal|\.lock|\.reserve|\.folders)? | \..*\.partial  # Our own.
+    | store\.sqlite(-journal|\.lock|\.reserve|\.folders)? | \..*\.partial  # This package.
     """,
     re.VERBOSE,
 )
@@ -47,56 +47,57 @@ _DOCUMENTS_AND_LOGS = re.compile(
 
 
 @dataclass
-class Found:
-    """The files of a folder, the shallowest first."""
+class FolderScan:
+    """The files that a scan of a folder found, least deeply nested first."""
 
     files: list[Path] = field(default_factory=list)
-    # Whether it has more files or folders than `MOST_FILES`, which are left out.
+    # Whether the scan stopped because there are more than `MAX_FILES` files or folders.
     is_too_large: bool = False
     unreadable_folders: list[Path] = field(default_factory=list)
 
 
-def files_in(folder: Path, untracked: Sequence[str] = ()) -> Found:
-    """Return the files in a folder and below it, without those that match an `untracked` pattern.
+def scan_folder(folder: Path, untracked: Sequence[str] = ()) -> FolderScan:
+    """Return the files in a folder and its subfolders that match no `untracked` pattern.
 
-    Links are followed, and hidden files count. Environments, caches and results are left out.
+    Symbolic links are followed, and hidden files are included. Virtual environments, caches and
+    results are skipped.
     """
-    found = Found()
-    waiting = deque([folder])
+    scan = FolderScan()
+    pending = deque([folder])
     visited: set[str] = set()
-    while waiting and not found.is_too_large:
-        place = waiting.popleft()
-        if os.path.realpath(place) in visited:
+    while pending and not scan.is_too_large:
+        directory = pending.popleft()
+        if os.path.realpath(directory) in visited:
             continue
-        visited.add(os.path.realpath(place))
-        for path in _own_entries(place, place == folder, found):
+        visited.add(os.path.realpath(directory))
+        for path in _user_entries(directory, directory == folder, scan):
             if untracked and is_untracked(path.relative_to(folder).as_posix(), untracked):
                 continue
             if os.path.isdir(path):
-                waiting.append(path)
+                pending.append(path)
             elif os.path.isfile(path):
-                found.files.append(path)
-        found.is_too_large = max(len(found.files), len(visited)) > MOST_FILES
-    del found.files[MOST_FILES:]
-    return found
+                scan.files.append(path)
+        scan.is_too_large = max(len(scan.files), len(visited)) > MAX_FILES
+    del scan.files[MAX_FILES:]
+    return scan
 
 
-def _own_entries(place: Path, is_top: bool, found: Found) -> list[Path]:
-    """Return what the user put in one folder. If it cannot be read, say so in `found`."""
+def _user_entries(directory: Path, is_top: bool, scan: FolderScan) -> list[Path]:
+    """Return the user's entries in one folder. Record an unreadable folder in `scan`."""
     try:
-        names = set(os.listdir(place))
+        names = set(os.listdir(directory))
     except FileNotFoundError:
         return []
     except OSError:
-        found.unreadable_folders.append(place)
+        scan.unreadable_folders.append(directory)
         return []
-    holds_results = "store.sqlite" in names or {"run.json", "runs.csv"} <= names
-    if not is_top and (holds_results or names & _MARKERS):
+    has_results = "store.sqlite" in names or {"run.json", "runs.csv"} <= names
+    if not is_top and (has_results or names & _ENVIRONMENT_MARKERS):
         return []
-    if holds_results:
-        # The results may be written straight into the folder of the code.
+    if has_results:
+        # The output folder may be the folder that contains the code.
         names -= set(RESULTS)
-    return [place / name for name in sorted(names) if not _WRITTEN_BY_TOOLS.fullmatch(name)]
+    return [directory / name for name in sorted(names) if not _WRITTEN_BY_TOOLS.fullmatch(name)]
 
 
 def is_document(name: str) -> bool:
@@ -112,8 +113,8 @@ def is_suite(path: Path) -> bool:
 @lru_cache
 def _is_suite(path: Path, content_digest: str) -> bool:
     try:
-        written = tomllib.loads(path.read_text("utf-8-sig"))
+        raw = tomllib.loads(path.read_text("utf-8-sig"))
     except (OSError, ValueError):
-        return False  # What cannot be read as a suite may be data.
-    table = {key.lower(): value for key, value in written.items()}
+        return False  # A file that is not a readable suite may be data.
+    table = {key.lower(): value for key, value in raw.items()}
     return "extends" in table or isinstance(table.get("instances"), list | dict)

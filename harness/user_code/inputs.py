@@ -1,6 +1,6 @@
-"""Finds the files in a user's folder that the code of some jobs could read.
+"""Detection of the files in a user's folder that the code of some jobs could read.
 
-A file that the code names is followed in turn, since a script may import a module and a
+Files that the code names are analysed recursively, since a script may import a module and a
 configuration file may name a data file.
 """
 
@@ -12,34 +12,36 @@ from typing import NamedTuple
 
 from harness.jobs.specs import Attachments, Job
 from harness.user_code import loading, pickling, places, programs
+from harness.user_code.file_usage import FileUsage
 from harness.user_code.listings import Listing
-from harness.user_code.mentions import Mentions
 
-# A larger text file is taken to be data, of which a folder may hold too much to scan.
-_LARGEST_CONFIGURATION = 2**16
+# A larger text file is treated as data and is not analysed, which would be too slow.
+_MAX_CONFIGURATION_BYTES = 2**16
 
 
 class Inputs(NamedTuple):
+    """The files that some code names, and whether it may also read others."""
+
     # The listed files that the code names, except the modules that it loads on import.
     named: set[str]
     may_read_any_file: bool
 
 
 def inputs_of(jobs: Iterable[Job], listing: Listing) -> Inputs:
-    """Return the inputs of the users' code in these jobs, among the files of one folder."""
+    """Return the inputs of the user code in these jobs, among the files of one folder."""
     named: set[str] = set()
     may_read_any_file = False
-    for mentions, loaded in _pieces_of_code(jobs):
-        for name in _named_files(mentions, listing):
-            if not (name.endswith(".py") and (listing.place / name).resolve() in loaded):
+    for usage, loaded in _analyse_jobs(jobs):
+        for name in _named_files(usage, listing):
+            if not (name.endswith(".py") and (listing.folder / name).resolve() in loaded):
                 named.add(name)
-        may_read_any_file |= mentions.may_read_any_file
+        may_read_any_file |= usage.may_read_any_file
     return Inputs(named, may_read_any_file)
 
 
-def _pieces_of_code(jobs: Iterable[Job]) -> Iterable[tuple[Mentions, set[Path]]]:
-    """Return what each generator and algorithm mentions, with the files that it has loaded."""
-    pieces: dict[str, tuple[Mentions, set[Path]]] = {}
+def _analyse_jobs(jobs: Iterable[Job]) -> Iterable[tuple[FileUsage, set[Path]]]:
+    """Return the file usage of each generator and algorithm, with the files that it loaded."""
+    analyses: dict[str, tuple[FileUsage, set[Path]]] = {}
     seen = set()
     for job in jobs:
         for part, references in places.references_of(job).items():
@@ -49,47 +51,47 @@ def _pieces_of_code(jobs: Iterable[Job]) -> Iterable[tuple[Mentions, set[Path]]]
                 continue
             seen.add(spec.fingerprint)
             key = json.dumps([spec.attachments.folder, references, spec.attachments.sources])
-            if key not in pieces:
-                pieces[key] = _analysed(references, spec.attachments)
-            mentions, _ = pieces[key]
-            mentions.add_values(spec.options if part == "algorithm" else spec.recipe["parameters"])
+            if key not in analyses:
+                analyses[key] = _analyse_code(references, spec.attachments)
+            usage, _ = analyses[key]
+            usage.add_values(spec.options if part == "algorithm" else spec.recipe["parameters"])
             if is_program:
-                mentions.add_command(" ".join(spec.options[programs.METHOD]))
-    return pieces.values()
+                usage.add_command(" ".join(spec.options[programs.METHOD]))
+    return analyses.values()
 
 
-def _analysed(references: list[str], attachments: Attachments) -> tuple[Mentions, set[Path]]:
-    mentions = Mentions()
+def _analyse_code(references: list[str], attachments: Attachments) -> tuple[FileUsage, set[Path]]:
+    usage = FileUsage()
     names = [*attachments.sources]
     for reference in references:
         if pickling.is_pickled(reference):
-            mentions.add_pickle(attachments.files[reference])
+            usage.add_pickle(attachments.files[reference])
         else:
             names.append(loading.file_of(reference))
     loaded = {Path(os.path.normpath(Path(attachments.folder, name))).resolve() for name in names}
     for path in loaded:
-        mentions.add_file(path)
-    return mentions, loaded
+        usage.add_file(path)
+    return usage, loaded
 
 
-def _named_files(mentions: Mentions, listing: Listing) -> set[str]:
-    """Return the listed files that are named directly or through others, and add their mentions."""
+def _named_files(usage: FileUsage, listing: Listing) -> set[str]:
+    """Return the listed files that are named directly or indirectly, and add them to `usage`."""
     scripts = {name for name in listing.contents if name.endswith(".py")}
     others = listing.contents.keys() - scripts
     named: set[str] = set()
     while True:
-        new = _named_scripts(mentions.modules, scripts, listing.place) - named
-        new.update(filter(mentions.names, others - named))
+        new = _named_scripts(usage.modules, scripts, listing.folder) - named
+        new.update(filter(usage.names_file, others - named))
         if not new:
             return named
         named |= new
         for name in new:
-            mentions.add_file(listing.place / name, _LARGEST_CONFIGURATION)
+            usage.add_file(listing.folder / name, _MAX_CONFIGURATION_BYTES)
 
 
 def _named_scripts(modules: set[str], scripts: set[str], folder: Path) -> set[str]:
-    """Return the Python files that these dotted names may refer to, judged by their last names."""
-    # An import that starts with none of these is of an installed package. A relative one has "".
+    """Return the Python files whose module name is a component of one of these dotted names."""
+    # Any other first component belongs to an installed package. That of a relative import is "".
     local = {"", *(part for name in scripts for part in Path(name).with_suffix("").parts)}
     paths = [module.split(".") for module in modules]
     words = {word for path in paths if path[0] in local for word in path}

@@ -1,6 +1,7 @@
-"""Functions in users' own files, named as `my_file.py:function`, and those sent as pickles.
+"""Loading of user functions, from references such as `my_file.py:function` or from pickles.
 
-A file is imported from where it lies, under its own name, with its folder first on `sys.path`.
+A file is imported from its original location, under its own name, with its folder first on
+`sys.path`.
 """
 
 import importlib
@@ -18,7 +19,7 @@ from typing import Any
 
 from harness.jobs.specs import Attachments, Files, Sources, digest
 from harness.user_code import digests, pickling
-from harness.user_code.namespaces import OUR_PACKAGES, Namespace, loaded_from
+from harness.user_code.namespaces import PROJECT_PACKAGES, Namespace, loaded_from
 from stochmatroid.errors import InputError, unknown
 from stochmatroid.formats.text import read_bytes
 
@@ -26,6 +27,7 @@ _namespaces: dict[tuple[Path, ...], Namespace] = {}
 
 
 def is_reference(name: str) -> bool:
+    """Return whether a name refers to a user's function rather than to a built-in one."""
     return ":" in name or name.endswith(".py")
 
 
@@ -39,29 +41,38 @@ def file_of(reference: str) -> str:
     return name.strip().replace("\\", "/")
 
 
-def attach(reference: str, folder: Path) -> Files:
+def attached_files(reference: str, folder: Path) -> Files:
+    """Return the files to attach to a job for this function reference."""
     if pickling.is_pickled(reference):
-        return pickling.offered(reference)
+        return pickling.available_files(reference)
     return {file_of(reference): read_bytes(folder / file_of(reference))}
 
 
-def identity(files: Files) -> Files:
-    """Return the files that identify some code. A pickle's bytes vary, but not its setting."""
+def identifying_files(files: Files) -> Files:
+    """Return the files that identify some code.
+
+    A pickle is omitted, since its bytes vary between processes. Its metadata has a stable digest.
+    """
     return {
-        name: content for name, content in files.items() if name + pickling.SETTING not in files
+        name: content
+        for name, content in files.items()
+        if name + pickling.METADATA_SUFFIX not in files
     }
 
 
 @contextmanager
-def entered(reference: str, attachments: Attachments) -> Iterator[Callable[..., Any]]:
-    """Yield a user's function. Call it inside the block, and use up there whatever it returns."""
-    with namespace_of(reference, attachments).entered():
+def user_function(reference: str, attachments: Attachments) -> Iterator[Callable[..., Any]]:
+    """Yield a user's function, with its namespace active.
+
+    Call the function, and consume any lazy result, inside the block.
+    """
+    with namespace_of(reference, attachments).activated():
         if pickling.is_pickled(reference):
-            yield pickling.unpickled(reference, attachments.files)
+            yield pickling.load_function(reference, attachments.files)
             return
         name = file_of(reference)
         function = reference.rpartition(":")[2].strip()
-        module = _imported(attachments.place(name), name)
+        module = _import_file(attachments.resolve_path(name), name)
         if not callable(getattr(module, function, None)):
             members = vars(module).items()
             defined = [key for key, v in members if getattr(v, "__module__", "") == module.__name__]
@@ -72,12 +83,16 @@ def entered(reference: str, attachments: Attachments) -> Iterator[Callable[..., 
 def import_path(reference: str, attachments: Attachments) -> list[Path]:
     """Return the folders that come first on `sys.path` while a user's function runs."""
     if pickling.is_pickled(reference):
-        return [attachments.place(name) for name in setting(reference, attachments)["path"]]
-    folder = attachments.place(file_of(reference)).parent
-    return list(dict.fromkeys([folder, _above_packages(folder)]))
+        return [
+            attachments.resolve_path(name)
+            for name in pickle_metadata(reference, attachments)["path"]
+        ]
+    folder = attachments.resolve_path(file_of(reference)).parent
+    return list(dict.fromkeys([folder, _import_root(folder)]))
 
 
 def namespace_of(reference: str, attachments: Attachments) -> Namespace:
+    """Return the namespace of a user's function, creating it on first use."""
     folders = import_path(reference, attachments)
     if not _namespaces:
         _enter_working_folder(attachments)
@@ -87,8 +102,8 @@ def namespace_of(reference: str, attachments: Attachments) -> Namespace:
 
 
 def _enter_working_folder(attachments: Attachments) -> None:
-    """Go where the runner is, since a Dask worker was started somewhere else."""
-    working_folder = attachments.place(attachments.working_folder)
+    """Change to the runner's working folder, since a Dask worker starts in a different one."""
+    working_folder = attachments.resolve_path(attachments.working_folder)
     try:
         if attachments.root:
             working_folder.mkdir(parents=True, exist_ok=True)
@@ -99,44 +114,54 @@ def _enter_working_folder(attachments: Attachments) -> None:
         ) from None
 
 
-def loaded(references: list[str], attachments: Attachments) -> Sources:
-    """Return the modules that their code has loaded here, and what it says that it depends on."""
-    folder = attachments.place(".")
+def loaded_sources(references: list[str], attachments: Attachments) -> Sources:
+    """Return the digests of these functions' loaded modules and declared dependencies."""
+    folder = attachments.resolve_path(".")
     files = []
     for reference in references:
-        files += digests.matching(setting(reference, attachments).get("depends_on", []), folder)
+        files += digests.dependency_files(
+            pickle_metadata(reference, attachments).get("depends_on", []), folder
+        )
         for members in map(vars, namespace_of(reference, attachments).modules()):
             path = Path(members["__file__"])
-            # The worker has a temporary folder of its own, for code that a run generates.
+            # Skip code that a run generated in the worker's temporary folder.
             if path.is_file() and not path.is_relative_to(tempfile.gettempdir()):
-                files += [path, *digests.matching(members.get("DEPENDS_ON", []), path.parent)]
+                files += [
+                    path,
+                    *digests.dependency_files(members.get("DEPENDS_ON", []), path.parent),
+                ]
     return {os.path.relpath(path, folder): digests.first_digest(path) for path in sorted(files)}
 
 
-def lacking(attachments: Attachments) -> list[str]:
-    """Return its code's files that this machine lacks or has otherwise, or its working folder."""
+def missing_files(attachments: Attachments) -> list[str]:
+    """Return the code files that are missing or differ here, and a missing working folder."""
     code = {name: digest(text) for name, text in attachments.files.items() if name.endswith(".py")}
-    lacked = digests.changed(attachments.sources | code, str(attachments.place(".")))
+    missing = digests.changed_files(attachments.sources | code, str(attachments.resolve_path(".")))
     if not os.path.isdir(attachments.working_folder):
-        lacked.append(attachments.working_folder)
-    return lacked
+        missing.append(attachments.working_folder)
+    return missing
 
 
-def setting(reference: str, attachments: Attachments) -> dict[str, Any]:
-    """Return where a pickled function was made. Releases up to 1.2 stored nothing about that."""
-    return json.loads(attachments.files.get(reference + pickling.SETTING, '{"path": ["."]}'))
+def pickle_metadata(reference: str, attachments: Attachments) -> dict[str, Any]:
+    """Return a pickled function's metadata, or a default if none was stored with it."""
+    return json.loads(
+        attachments.files.get(reference + pickling.METADATA_SUFFIX, '{"path": ["."]}')
+    )
 
 
-def _above_packages(folder: Path) -> Path:
-    return _above_packages(folder.parent) if (folder / "__init__.py").is_file() else folder
+def _import_root(folder: Path) -> Path:
+    """Return the nearest folder at or above `folder` that is not a package."""
+    return _import_root(folder.parent) if (folder / "__init__.py").is_file() else folder
 
 
-def _imported(path: Path, name: str) -> ModuleType:
-    parts = path.with_suffix("").relative_to(_above_packages(path.parent)).parts
+def _import_file(path: Path, name: str) -> ModuleType:
+    """Import a user's file, and raise an `InputError` if that fails."""
+    parts = path.with_suffix("").relative_to(_import_root(path.parent)).parts
     try:
-        # In a package it may have relative imports. A namesake of ours has a loader of its own.
+        # A module in a package may have relative imports, and one that shadows a project package
+        # needs a special loader.
         is_in_package = len(parts) > 1 and all(map(str.isidentifier, parts))
-        if is_in_package or path.stem in OUR_PACKAGES:
+        if is_in_package or path.stem in PROJECT_PACKAGES:
             return importlib.import_module(".".join(parts))
         module = loaded_from(str(path)) or sys.modules.get(path.stem)
         if module is not None and os.path.realpath(
@@ -144,7 +169,7 @@ def _imported(path: Path, name: str) -> ModuleType:
         ) == os.path.realpath(path):
             sys.modules.setdefault(path.stem, module)
             return module
-        # By its path, since a folder or a built-in module may have the same name.
+        # Import by path, since a folder or a built-in module may have the same name.
         spec: Any = spec_from_file_location(path.stem, path)
         sys.modules[path.stem] = module = module_from_spec(spec)
         digests.first_digest(path)

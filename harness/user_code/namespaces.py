@@ -1,7 +1,7 @@
-"""A folder's own modules and `sys.path`, which are in place only while its code runs.
+"""Isolation of each folder's modules and `sys.path`, which are active only while its code runs.
 
-Most workers serve one folder. But a generator and an algorithm from two folders meet in one run,
-and each may have a `helper.py`. A file that both import is still one module.
+Most workers serve one folder. However, one run may use a generator and an algorithm from two
+folders, each with its own `helper.py`. A file that both import is still a single module.
 """
 
 import importlib
@@ -16,132 +16,143 @@ from types import ModuleType
 from typing import Any
 
 from harness.jobs.sources import module_file
-from harness.user_code.digests import first_digest, is_users
+from harness.user_code.digests import first_digest, is_user_file
 from stochmatroid import OracleMatroid
 from stochmatroid.kernels.oracle import OracleKernels
 
-OUR_PACKAGES = ("baselines", "generators", "harness")
-# The namespaces that are entered, of which the last is in place.
-_entered: list["Namespace"] = []
-# Users' modules in all namespaces, by the real paths of their files.
-_by_file: dict[str, ModuleType] = {}
+PROJECT_PACKAGES = ("baselines", "generators", "harness")
+# The stack of activated namespaces, of which only the last is active.
+_stack: list["Namespace"] = []
+# The user modules of all namespaces, keyed by the real paths of their files.
+_modules_by_file: dict[str, ModuleType] = {}
 
 
 class Namespace:
+    """The user modules and `sys.path` of the code in some folders."""
+
     def __init__(self, folders: list[Path]) -> None:
         self._modules: dict[str, ModuleType] = {}
         self._path = [*map(str, folders), *sys.path]
-        for package in OUR_PACKAGES:
-            if _holds(folders, package):
+        for package in PROJECT_PACKAGES:
+            if _has_user_module(folders, package):
                 importlib.import_module(package)
-        # As in plain Python, a file in the folder hides an installed module of its name.
-        tops = {name for name in list(sys.modules) if "." not in name and _holds(folders, name)}
-        tops -= {"__main__", "stochmatroid", *sys.builtin_module_names}
-        self._hidden = {
+        # As in plain Python, a file in the folder shadows an installed module of the same name.
+        top_level = {
+            name
+            for name in list(sys.modules)
+            if "." not in name and _has_user_module(folders, name)
+        }
+        top_level -= {"__main__", "stochmatroid", *sys.builtin_module_names}
+        self._shadowed = {
             name: module
             for name, module in list(sys.modules.items())
-            if name.partition(".")[0] in tops and _holds(folders, name)
+            if name.partition(".")[0] in top_level and _has_user_module(folders, name)
         }
-        # The names of the modules that were there before it, or belong to the environment.
-        self._foreign: set[str] = set()
+        # The names of the modules that were loaded earlier, or that belong to the environment.
+        self._external: set[str] = set()
 
     @contextmanager
-    def entered(self) -> Iterator[None]:
-        outer = _entered[-1] if _entered else None
+    def activated(self) -> Iterator[None]:
+        """Activate this namespace inside the block, and then restore the previous one."""
+        outer = _stack[-1] if _stack else None
         _switch(outer, self)
-        _entered.append(self)
+        _stack.append(self)
         try:
             yield
         finally:
-            _entered.pop()
+            _stack.pop()
             _switch(self, outer)
 
     def modules(self) -> list[ModuleType]:
-        """Return the users' modules that its code has imported. It must not be in place."""
+        """Return the user modules imported in this namespace, which must not be active."""
         return [module for module in self._modules.values() if vars(module).get("__file__")]
 
-    def bound(self, function: Callable[..., Any]) -> Callable[..., Any]:
-        """Return a function that runs in here, as does a `draw` or an oracle that it returns."""
+    def bind(self, function: Callable[..., Any]) -> Callable[..., Any]:
+        """Wrap a function to run in this namespace, along with any sampler or oracle it returns."""
 
         @wraps(function)
         def call(*arguments: Any, **keywords: Any) -> Any:
-            with self.entered():
+            with self.activated():
                 result = function(*arguments, **keywords)
             matroid = getattr(result, "matroid", result)
             if isinstance(matroid, OracleMatroid):
-                test = partial(self._ask, matroid._is_independent)
+                test = partial(self._query_oracle, matroid._is_independent)
                 matroid.kernels = OracleKernels(matroid.size, test)
             if isinstance(result, tuple | list):
-                return [self.bound(part) if callable(part) else part for part in result]
+                return [self.bind(part) if callable(part) else part for part in result]
             return result
 
         return call
 
-    def _ask(self, oracle: Callable[[Any], bool], elements: Any) -> bool:
-        # An oracle is asked so often that entering needlessly would show in the times.
-        if _entered and _entered[-1] is self:
+    def _query_oracle(self, oracle: Callable[[Any], bool], elements: Any) -> bool:
+        # An oracle is queried so often that needless activation would affect the measured times.
+        if _stack and _stack[-1] is self:
             return oracle(elements)
-        with self.entered():
+        with self.activated():
             return oracle(elements)
 
     def find_spec(self, name: str, path: Any, target: Any = None) -> ModuleSpec | None:
-        """Find, for `sys.meta_path`, a file that is imported already, or a namesake of ours."""
+        """Find a file that is already imported, or that shadows a project package.
+
+        This method makes the namespace a finder for `sys.meta_path`.
+        """
         spec = PathFinder.find_spec(name, path)
         if spec is None or spec.origin is None or target is not None:
             return None
-        if spec.has_location and is_users(spec.origin):
-            # The file may be edited while its code runs, and the row must say what was loaded.
+        if spec.has_location and is_user_file(spec.origin):
+            # Record the digest of the version that is loaded, since the file may be edited later.
             first_digest(Path(spec.origin))
         if module := loaded_from(spec.origin):
-            spec.loader = _Shared(module, spec.origin)
-        elif name in OUR_PACKAGES and name in self._hidden:
-            spec.loader = _Namesake(self._hidden[name], spec.origin)
+            spec.loader = _SharedLoader(module, spec.origin)
+        elif name in PROJECT_PACKAGES and name in self._shadowed:
+            spec.loader = _ShadowingLoader(self._shadowed[name], spec.origin)
         else:
             return None
         return spec
 
-    def _put_in_place(self) -> None:
-        self._outside = list(sys.path), sys.dont_write_bytecode
+    def _activate(self) -> None:
+        self._saved_state = list(sys.path), sys.dont_write_bytecode
         sys.path[:] = self._path
-        # Bytecode is checked by the second, and so could outlive a quick edit.
+        # Cached bytecode is validated to the second, so it could hide a quick edit.
         sys.dont_write_bytecode = True
         sys.meta_path.insert(0, self)
-        for name in self._hidden:
+        for name in self._shadowed:
             del sys.modules[name]
-        # Counting is far quicker than comparing, and an oracle may come here for each question.
-        if len(sys.modules) != len(self._foreign):
-            self._foreign = set(sys.modules)
+        # Comparing sizes is much faster than comparing sets, and this may run once per oracle
+        # query.
+        if len(sys.modules) != len(self._external):
+            self._external = set(sys.modules)
         sys.modules.update(self._modules)
 
-    def _put_away(self) -> None:
-        if len(sys.modules) != len(self._foreign) + len(self._modules):
-            imported = sys.modules.keys() - self._foreign
-            self._modules = {n: sys.modules[n] for n in imported if _is_users(sys.modules[n])}
-            self._foreign |= imported - self._modules.keys()
-            _by_file.update({_file_of(module): module for module in self.modules()})
+    def _deactivate(self) -> None:
+        if len(sys.modules) != len(self._external) + len(self._modules):
+            imported = sys.modules.keys() - self._external
+            self._modules = {n: sys.modules[n] for n in imported if _is_user_module(sys.modules[n])}
+            self._external |= imported - self._modules.keys()
+            _modules_by_file.update({_file_of(module): module for module in self.modules()})
         for name in self._modules:
             sys.modules.pop(name, None)
-        sys.modules.update(self._hidden)
+        sys.modules.update(self._shadowed)
         sys.meta_path.remove(self)
         self._path = list(sys.path)
-        sys.path[:], sys.dont_write_bytecode = self._outside
+        sys.path[:], sys.dont_write_bytecode = self._saved_state
 
 
 def loaded_from(path: str) -> ModuleType | None:
-    """Return the module that some namespace has made of a user's file, if any has."""
-    return _by_file.get(os.path.realpath(path))
+    """Return the module that any namespace has loaded from a user's file, or None."""
+    return _modules_by_file.get(os.path.realpath(path))
 
 
 def _switch(old: Namespace | None, new: Namespace | None) -> None:
     if old is not new:
         if old:
-            old._put_away()
+            old._deactivate()
         if new:
-            new._put_in_place()
+            new._activate()
 
 
-class _Shared(SourceFileLoader):
-    """Hands out a module that exists, without running its file again."""
+class _SharedLoader(SourceFileLoader):
+    """A loader that returns an existing module without executing its file again."""
 
     def __init__(self, module: ModuleType, path: str) -> None:
         super().__init__(module.__name__, path)
@@ -154,36 +165,39 @@ class _Shared(SourceFileLoader):
         pass
 
 
-class _Namesake(SourceFileLoader):
-    """Loads a user's `baselines` or the like, which takes from ours whatever it lacks."""
+class _ShadowingLoader(SourceFileLoader):
+    """A loader for a user module that shadows a project package, such as `baselines`.
+
+    Public names that the user's module lacks are taken from the installed package.
+    """
 
     def __init__(self, installed: ModuleType, path: str) -> None:
         super().__init__(installed.__name__, path)
         self._installed = installed
 
     def exec_module(self, module: ModuleType) -> None:
-        vars(module)["__getattr__"] = partial(_public, self._installed)
+        vars(module)["__getattr__"] = partial(_public_attribute, self._installed)
         super().exec_module(module)
 
 
-def _public(package: ModuleType, name: str) -> Any:
+def _public_attribute(package: ModuleType, name: str) -> Any:
     if name not in package.__all__:
         raise AttributeError(f"module {package.__name__!r} has no attribute {name!r}")
     return getattr(package, name)
 
 
-def _holds(folders: list[Path], module: str) -> bool:
+def _has_user_module(folders: list[Path], module: str) -> bool:
     files = (module_file(folder, module) for folder in folders)
-    return any(file and is_users(str(file)) for file in files)
+    return any(file and is_user_file(str(file)) for file in files)
 
 
 def _file_of(module: ModuleType) -> str:
     return os.path.realpath(vars(module)["__file__"])
 
 
-def _is_users(module: Any) -> bool:
+def _is_user_module(module: Any) -> bool:
     members = getattr(module, "__dict__", {})
-    places = [members["__file__"]] if members.get("__file__") else members.get("__path__", [])
-    # A package without an __init__.py looks up its path anew, which fails once its parent is gone.
-    places = getattr(places, "_path", places)
-    return any(os.path.isabs(place) and is_users(str(place)) for place in places)
+    paths = [members["__file__"]] if members.get("__file__") else members.get("__path__", [])
+    # A namespace package recomputes its path, which fails once its parent is unloaded.
+    paths = getattr(paths, "_path", paths)
+    return any(os.path.isabs(path) and is_user_file(str(path)) for path in paths)

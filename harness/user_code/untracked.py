@@ -1,4 +1,4 @@
-"""A suite's `untracked` patterns, which name files that no row depends on."""
+"""A suite's `untracked` patterns, which name the files on which no result depends."""
 
 import glob
 import json
@@ -9,48 +9,48 @@ from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from pathlib import Path, PurePosixPath
 
-# More files of one kind in one folder than this get a single pattern.
-_MOST_NAMED = 3
+# If a folder has more files with one suffix than this, a single pattern is suggested.
+_MAX_NAMED = 3
 
 
 @dataclass(frozen=True)
 class Untracked:
     """The patterns of a suite, and of those that it extends."""
 
-    # The suite's folder, from which its own patterns start.
+    # The suite's folder, to which its own patterns are relative.
     folder: Path = Path()
-    written: tuple[str, ...] = ()
+    own_patterns: tuple[str, ...] = ()
     inherited: "Untracked | None" = None
-    # A shipped suite is not the user's to edit.
+    # Whether the user can edit the suite, which is false for a shipped one.
     can_be_edited: bool = True
 
-    def seen_from(self, place: Path) -> list[str]:
-        """Return all patterns, as they match the names of the files in `place`."""
-        patterns = self.inherited.seen_from(place) if self.inherited else []
+    def relative_to(self, directory: Path) -> list[str]:
+        """Return all patterns, including inherited ones, relative to `directory`."""
+        patterns = self.inherited.relative_to(directory) if self.inherited else []
         start = glob.escape(str(self.folder.resolve()))
-        for written in self.written:
-            pattern = os.path.expanduser(written.strip().replace("\\", "/"))
-            patterns.append(os.path.relpath(Path(start, pattern), glob.escape(str(place))))
+        for raw in self.own_patterns:
+            pattern = os.path.expanduser(raw.strip().replace("\\", "/"))
+            patterns.append(os.path.relpath(Path(start, pattern), glob.escape(str(directory))))
         return patterns
 
-    def line_with(self, paths: Iterable[Path]) -> str:
+    def suggested_line(self, paths: Iterable[Path]) -> str:
         """Return the suite's line `untracked = [...]`, with patterns for these files added."""
-        kinds = defaultdict(list)
+        names_by_wildcard = defaultdict(list)
         for path in paths:
             name = PurePosixPath(glob.escape(os.path.relpath(path, self.folder.resolve())))
-            kinds[name.with_name(f"*{path.suffix}")].append(str(name))
-        patterns = list(self.written)
-        for kind, names in kinds.items():
-            # In the suite's own folder, one pattern would take the data of that kind too.
-            is_many = len(names) > _MOST_NAMED and len(kind.parts) > 1
-            patterns += [str(kind)] if is_many else names
+            names_by_wildcard[name.with_name(f"*{path.suffix}")].append(str(name))
+        patterns = list(self.own_patterns)
+        for wildcard, names in names_by_wildcard.items():
+            # In the suite's own folder, a wildcard would also match data with the same suffix.
+            is_many = len(names) > _MAX_NAMED and len(wildcard.parts) > 1
+            patterns += [str(wildcard)] if is_many else names
         return f"untracked = {json.dumps(patterns, ensure_ascii=False)}"
 
 
 def is_untracked(name: str, patterns: Sequence[str]) -> bool:
     """Return whether a pattern matches the name of a file, or of a folder above it."""
     for pattern in patterns:
-        # As in other tools, `**/` also stands for no folder at all.
+        # As in other tools, `**/` also matches zero folders.
         for form in {pattern, pattern.replace("**/", "")}:
             if fnmatchcase(name, form) or fnmatchcase(name, f"{form}/*"):
                 return True

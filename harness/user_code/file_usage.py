@@ -1,6 +1,6 @@
-"""Extracts what a piece of code says about files: names, patterns, imports and directory listings.
+"""Static analysis of how code uses files: names, patterns, imports and directory listings.
 
-The analysis is static and conservative. A string that could be part of a file name counts as one.
+The analysis is conservative. Any string that could be part of a file name is treated as one.
 """
 
 import ast
@@ -19,7 +19,7 @@ _RUN_AS_MODULE = re.compile(r"-m\s+([\w.]+)")
 _WORD = re.compile(r"[\w.+-]+")
 # A field of str.format, of % formatting or of string.Template, or a wildcard.
 _PLACEHOLDER = re.compile(r"\{[^{}]*\}|%(\(\w+\))?[-+#.\d]*[a-z]|\$\w+|\[[^\]]*\]|[*?\[]")
-_LONGEST_NAME = 255
+_MAX_NAME_LENGTH = 255
 # Code that uses one of these may read files that it does not name.
 _OPAQUE_NAMES = {
     *("glob", "iglob", "rglob", "iterdir", "listdir", "scandir", "walk", "fwalk", "copytree"),
@@ -32,28 +32,28 @@ _COMPILED_SUFFIXES = (".so", ".pyd", ".dylib")
 
 
 @dataclass
-class Mentions:
-    """Everything that some code says about files. Names are compared without case."""
+class FileUsage:
+    """The files and modules that some code may use. File names are compared case-insensitively."""
 
-    # Dotted names of the modules that it may import or run.
+    # The dotted names of the modules that the code may import or run.
     modules: set[str] = field(default_factory=set)
-    # Whether it lists a directory, or runs code that cannot be analysed.
+    # Whether the code lists a directory, or runs other code that cannot be analysed.
     may_read_any_file: bool = False
-    _whole_names: set[str] = field(default_factory=set)
+    _full_names: set[str] = field(default_factory=set)
     _fragments: set[str] = field(default_factory=set)
     _patterns: set[str] = field(default_factory=set)
 
-    def names(self, path: str) -> bool:
+    def names_file(self, path: str) -> bool:
         """Return whether the code names this file, or a folder above it."""
         return any(map(self._names_component, path.casefold().split("/")))
 
-    def add_file(self, path: Path, largest_text: int = 2**20) -> None:
-        """Add a Python file, or a script or other text of up to `largest_text` bytes."""
+    def add_file(self, path: Path, max_text_bytes: int = 2**20) -> None:
+        """Add a Python file, or a script or other text of up to `max_text_bytes` bytes."""
         self.may_read_any_file |= path.suffix in _COMPILED_SUFFIXES
         try:
             if path.suffix == ".py":
                 self._add_python(path.read_bytes())
-            elif path.stat().st_size <= largest_text:
+            elif path.stat().st_size <= max_text_bytes:
                 self._add_text(path.read_bytes())
         except (OSError, SyntaxError, ValueError):
             return  # A file that cannot be read or parsed cannot refer to another.
@@ -98,24 +98,24 @@ class Mentions:
         if b"\0" not in content:
             text = content.decode(errors="replace")
             self.modules.update(_scripts_in(text))
-            self._whole_names.update(_WORD.findall(text.casefold()))
-            self._whole_names.update(map(str.strip, re.split(r"""[/"'\n]""", text.casefold())))
+            self._full_names.update(_WORD.findall(text.casefold()))
+            self._full_names.update(map(str.strip, re.split(r"""[/"'\n]""", text.casefold())))
 
     def _add_string(self, string: str) -> None:
         self.modules.update(_scripts_in(string))
         string = string.casefold()
         # A name may be embedded, as in a URI or an SQL statement.
-        self._whole_names.update(word for word in _WORD.findall(string) if "." in word)
+        self._full_names.update(word for word in _WORD.findall(string) if "." in word)
         for component in re.split(r"[/\\]", string):
-            self._whole_names.add(component)
+            self._full_names.add(component)
             pattern = _PLACEHOLDER.sub("*", component)
             # A single letter, such as the mode of `open`, would match nearly every name.
-            if len(component) <= _LONGEST_NAME and sum(map(str.isalnum, pattern)) > 1:
+            if len(component) <= _MAX_NAME_LENGTH and sum(map(str.isalnum, pattern)) > 1:
                 (self._patterns if "*" in pattern else self._fragments).add(pattern)
 
     def _names_component(self, name: str) -> bool:
         stem = PurePosixPath(name).stem
-        if name in self._whole_names or not self._fragments.isdisjoint(_fragments_of(name)):
+        if name in self._full_names or not self._fragments.isdisjoint(_fragments_of(name)):
             return True
         return any(fnmatchcase(name, x) or fnmatchcase(stem, x) for x in self._patterns)
 
