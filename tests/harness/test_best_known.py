@@ -18,11 +18,11 @@ GRID = "grid/outage side=12 seed=0"
 SUITE = 'time_limit = 10\n[[instances]]\nstructure = "grid"\ncosts = "outage"\nside = 12'
 
 
-def named(name, path=BEST_KNOWN):
+def best_known_row(name, path=BEST_KNOWN):
     return next(row for row in read_best_known(path).values() if row["instance"] == name)
 
 
-def test_every_plan_is_priced_again():
+def test_every_best_known_solution_has_its_listed_cost():
     records = list(read_best_known().values())
     assert {row["instance"] for row in records} == {
         j.instance.name for j in load_suite("hard").jobs
@@ -30,18 +30,18 @@ def test_every_plan_is_priced_again():
     for row in records:
         instance = generate(**row["generate"])
         assert (instance.name, instance_hash(instance)) == (row["instance"], row["instance_hash"])
-        plan = evaluate(instance, row["first_stage"], lower_bound=row["lower_bound"])
-        assert plan.cost == pytest.approx(row["cost"], rel=1e-12)
-        assert (plan.status == "optimal") == (row["status"] == "optimal")
+        solution = evaluate(instance, row["first_stage"], lower_bound=row["lower_bound"])
+        assert solution.cost == pytest.approx(row["cost"], rel=1e-12)
+        assert (solution.status == "optimal") == (row["status"] == "optimal")
         is_quick = row["bound_seconds"] <= 10
         assert row["grade"] == (
-            "open" if plan.status != "optimal" else "easy" if is_quick else "hard"
+            "open" if solution.status != "optimal" else "easy" if is_quick else "hard"
         )
     assert 0 < sum(row["status"] == "open" for row in records) <= 14
 
 
 @pytest.mark.slow
-def test_no_record_is_lost_when_the_suite_lists_fewer(tmp_path, monkeypatch):
+def test_updating_keeps_instances_that_the_suite_omits(tmp_path, monkeypatch):
     shutil.copy(BEST_KNOWN, table := tmp_path / "best-known.csv")
     monkeypatch.setitem(improve.__globals__, "load_suite", lambda name: load_suite(name, seeds=1))
     assert improve([], table) == []
@@ -50,26 +50,26 @@ def test_no_record_is_lost_when_the_suite_lists_fewer(tmp_path, monkeypatch):
 
 @pytest.mark.slow
 @pytest.mark.usefixtures("no_pictures")
-def test_a_users_run_is_set_beside_ours(write, tmp_path):
+def test_user_run_is_compared_with_best_known_solution(write, tmp_path):
     path = write("a.toml", 'algorithms = ["greedy-ls", "branch-bound"]\n' + SUITE)
     mine = f"{write('mine.py', 'def idle(instance): return []')}:idle"
     cli("run", path, "--with", mine, "--references", "published", "--out", tmp_path)
     runs = harness.load_runs(tmp_path).set_index("algorithm")
     assert runs["borrowed_from"].tolist() == ["published", "published", ""]
     assert set(runs["reference_kind"]) == {"bound"}
-    gap = runs["cost"]["idle"] / named(GRID)["cost"] - 1
+    gap = runs["cost"]["idle"] / best_known_row(GRID)["cost"] - 1
     assert f"| idle | 1 | {gap:.2%} |" in (tmp_path / "tables/best-known.md").read_text()
     assert "and 0 runs cost less than it" in (tmp_path / "findings.md").read_text()
 
 
 @pytest.mark.slow
 @pytest.mark.usefixtures("no_pictures")
-def test_failing_on_an_instance_earns_no_mean_gap(write, tmp_path):
+def test_algorithm_with_a_failed_run_has_no_mean_ratio(write, tmp_path):
     write("mine.py", "def picky(instance, seed):\n    assert seed == 0\n    return []")
     path = write("a.toml", 'algorithms = ["mine.py:picky", "wait"]\n' + SUITE + "\nseeds = 2")
     cli("run", path, "--out", tmp_path, code=1)
     table = pd.read_csv(tmp_path / "tables/best-known.csv").groupby("algorithm").first()
-    records = [named(GRID), named(GRID.replace("seed=0", "seed=1"))]
+    records = [best_known_row(GRID), best_known_row(GRID.replace("seed=0", "seed=1"))]
     ratios = [evaluate(generate(**row["generate"]), []).cost / row["cost"] for row in records]
     assert table["mean_ratio"]["wait"] == pytest.approx(geometric_mean(ratios))
     assert table["errors"]["mine.py:picky"] == 1
@@ -77,8 +77,8 @@ def test_failing_on_an_instance_earns_no_mean_gap(write, tmp_path):
 
 
 @pytest.mark.slow
-def test_a_record_is_announced_and_can_only_improve(write, tmp_path, monkeypatch):
-    record, table = named(GRID), tmp_path / "best-known.csv"
+def test_new_best_known_solution_is_announced_and_never_worsens(write, tmp_path, monkeypatch):
+    record, table = best_known_row(GRID), tmp_path / "best-known.csv"
     waiting = {"cost": evaluate(generate(**record["generate"]), []).cost, "first_stage": []}
     rows = [row | waiting if row == record else row for row in read_best_known().values()]
     write_best_known(rows, table)
@@ -89,11 +89,11 @@ def test_a_record_is_announced_and_can_only_improve(write, tmp_path, monkeypatch
         f"def good(i): return evaluate(i, {record['first_stage']}, lower_bound={record['cost']})",
     )
     path = write("a.toml", 'algorithms = ["wolsey", "mine.py:good", "buy-now"]\n' + SUITE)
-    said = cli("run", path, "--out", tmp_path, "--no-report").stdout
-    assert "NEW RECORD: mine.py:good costs" in said
+    output = cli("run", path, "--out", tmp_path, "--no-report").stdout
+    assert "NEW BEST-KNOWN SOLUTION: mine.py:good" in output
 
     assert len(improve(runs_in(tmp_path), table)) == 1
-    better = named(GRID, table)
+    better = best_known_row(GRID, table)
     assert (better["cost"], better["plan_by"]) == (pytest.approx(record["cost"]), "mine.py:good")
     assert (better["status"], better["lower_bound"]) == ("open", record["lower_bound"])
     shutil.copy(BEST_KNOWN, table)

@@ -45,7 +45,7 @@ def cluster(tmp_path_factory):
         yield json.loads(file.read_text())["address"], scheduler, worker
 
 
-def test_a_cluster_gives_the_same_results_though_a_worker_dies(cluster, suite, write, tmp_path):
+def test_cluster_matches_local_results_when_a_worker_dies(cluster, suite, write, tmp_path):
     address, _, worker = cluster
     workers = [worker(), worker()]
     write("helper.py", "NOTHING = []")
@@ -65,7 +65,7 @@ def test_a_cluster_gives_the_same_results_though_a_worker_dies(cluster, suite, w
     out = tmp_path / "there"
     runner = start("run", path, "--out", out, "--scheduler", address, "--no-report")
     wait_until(lambda: (out / "store.sqlite").exists())
-    # From here on the workers could not read the user's files, even if they tried.
+    # From here on, the workers cannot read the user's files.
     hidden = [
         file.rename(f"{file}.away") for file in [*tmp_path.glob("*.py"), tmp_path / "roads.csv"]
     ]
@@ -88,7 +88,7 @@ def test_a_cluster_gives_the_same_results_though_a_worker_dies(cluster, suite, w
     assert results(out) == results(tmp_path / "here")
 
 
-def test_a_job_that_dask_gives_up_is_an_error_row(cluster, suite, tmp_path):
+def test_job_that_dask_abandons_is_an_error(cluster, suite, tmp_path):
     address, _, worker = cluster
     for _ in range(5):
         worker()
@@ -96,22 +96,22 @@ def test_a_job_that_dask_gives_up_is_an_error_row(cluster, suite, tmp_path):
     cli("run", path, "--out", tmp_path, "--scheduler", address, "--no-report", code=1)
     killer, waiter = rows_in(tmp_path)
     assert (killer["status"], waiter["status"]) == ("error", "feasible")
-    assert "workers kept dying" in killer["reason"]
+    assert "died repeatedly" in killer["reason"]
 
 
-def test_waiting_and_a_lost_scheduler_are_said_aloud(cluster, suite, tmp_path):
+def test_missing_workers_and_lost_scheduler_are_reported(cluster, suite, tmp_path):
     address, scheduler, _ = cluster
     arguments = ["run", suite('"wait"'), "--out", tmp_path, "--scheduler", address]
     with start(*arguments, stderr=subprocess.PIPE, text=True) as runner:
         assert "Waiting for workers" in runner.stderr.readline()
         scheduler.kill()
-        said = runner.communicate(timeout=60)[1]
+        stderr = runner.communicate(timeout=60)[1]
     assert runner.returncode == 1
-    assert "again to resume" in said
-    assert "Traceback" not in said
+    assert "again to resume" in stderr
+    assert "Traceback" not in stderr
 
 
-def test_a_file_travels_once(cluster, write, tmp_path):
+def test_shared_file_is_sent_once(cluster, write, tmp_path):
     address, scheduler, worker = cluster
     worker()
     write(
@@ -124,7 +124,7 @@ def test_a_file_travels_once(cluster, write, tmp_path):
     assert psutil.Process(scheduler.pid).memory_info().rss - before < 40 * 3e6 / 2
 
 
-def test_a_closure_travels_to_the_workers(cluster, tmp_path):
+def test_closure_is_sent_to_the_workers(cluster, tmp_path):
     address, _, worker = cluster
     worker()
     wanted = [2, 5]
@@ -133,7 +133,7 @@ def test_a_closure_travels_to_the_workers(cluster, tmp_path):
     assert runs["cost"].tolist() == [evaluate(generate("grid", side=3), wanted).cost]
 
 
-def test_code_runs_where_it_lies_and_in_the_runners_working_folder(cluster, run, write):
+def test_code_runs_from_its_own_path_in_the_runners_working_folder(cluster, run, write):
     address, _, worker = cluster
     worker()
     write(".hidden/plan.json", "[0, 1]")
@@ -153,8 +153,12 @@ def pick(instance):
     assert "Sending" not in run.said
 
 
-@pytest.mark.parametrize(("limit", "said"), [(10**6, "Sending 4 files"), (10, "too large to send")])
-def test_a_worker_that_lacks_the_code_gets_one_copy(limit, said, cluster, run, write, monkeypatch):
+@pytest.mark.parametrize(
+    ("limit", "message"), [(10**6, "Sending 4 files"), (10, "too large to send")]
+)
+def test_a_worker_that_lacks_the_code_gets_one_copy(
+    limit, message, cluster, run, write, monkeypatch
+):
     address, _, worker = cluster
     worker()
     write("code/plan.json", "[0, 1]")
@@ -168,10 +172,10 @@ def test_a_worker_that_lacks_the_code_gets_one_copy(limit, said, cluster, run, w
         compute(*arguments)
 
     monkeypatch.setattr(running, "compute", without_the_folder)
-    monkeypatch.setattr(copies, "LARGEST_COPY", limit)
+    monkeypatch.setattr(copies, "MAX_COPY_BYTES", limit)
     suite = '"code/mine.py:pick"', 'files = "roads.csv"\nseeds = 3', ""
     runs = run(*suite, "--scheduler", address, code=0 if limit > 10 else 2)
-    assert run.said.count(said) == 1
+    assert run.said.count(message) == 1
     assert runs is None or runs["cost"].tolist() == [7] * 3
 
 

@@ -1,4 +1,4 @@
-"""A failure is never silent, and stays one row of a table that opens."""
+"""Every failure is reported, and becomes one row of a readable runs.csv."""
 
 import os
 from pathlib import Path
@@ -16,7 +16,7 @@ GRIDS = 'structure = "grid"\nside = 2\nseeds = 4'
 
 
 @pytest.mark.slow
-def test_no_text_of_an_algorithm_breaks_the_table(run, write):
+def test_control_characters_from_an_algorithm_do_not_corrupt_the_table(run, write):
     source = r"""import os
 def pick(instance):
     if instance.name.endswith("1"):
@@ -38,34 +38,34 @@ def pick(instance):
 
 
 @pytest.mark.parametrize("reason", [b"\0" * 290 + b"no licence", b"no\rlicence"])
-def test_a_table_that_was_written_with_such_text_opens(reason, write):
+def test_existing_table_with_control_characters_is_read(reason, write):
     header, *rows = (ROOT / "results/published/public/runs.csv").read_bytes().splitlines()[:4]
-    spoilt = rows[1].replace(b",False,,graphic,", b",False," + reason + b",graphic,")
-    table = write("old/runs.csv", b"\n".join([header, rows[0], spoilt, rows[2], b""]))
+    corrupted = rows[1].replace(b",False,,graphic,", b",False," + reason + b",graphic,")
+    table = write("old/runs.csv", b"\n".join([header, rows[0], corrupted, rows[2], b""]))
     assert harness.load_runs(table)["reason"].tolist() == ["", "no licence", ""]
     cli("table", table, "--rows", "instance")
 
 
-def test_code_never_runs_in_another_working_folder_than_the_runners(write, tmp_path, monkeypatch):
+def test_missing_working_folder_is_an_error(write, tmp_path, monkeypatch):
     code = {"mine.py": write("mine.py", "def pick(instance): ...").read_bytes()}
     attachments = Attachments(code, str(tmp_path), working_folder=str(tmp_path / "gone"))
-    assert loading.lacking(attachments) == [str(tmp_path / "gone")]
+    assert loading.missing_files(attachments) == [str(tmp_path / "gone")]
     monkeypatch.setattr(loading, "_namespaces", {})
     with pytest.raises(InputError, match="gone cannot be entered"):
         loading.namespace_of("mine.py:pick", attachments)
 
 
 @pytest.mark.parametrize(("owner", "reader"), [(Path, "read_bytes"), (os, "listdir")])
-def test_a_copy_that_lacks_what_cannot_be_read_says_so(owner, reader, write, tmp_path, monkeypatch):
+def test_copy_reports_unreadable_files_and_folders(owner, reader, write, tmp_path, monkeypatch):
     write("secret/secret", "1")
-    assert copies.packed([tmp_path]).fault == ""
+    assert copies.pack([tmp_path]).error == ""
     read = getattr(owner, reader)
 
-    # Permissions do not hold for root, who may run these tests.
-    def refusing(path):
+    # Simulate the error, since permissions do not apply if root runs the tests.
+    def deny_secret(path):
         if path.name == "secret":
             raise PermissionError
         return read(path)
 
-    monkeypatch.setattr(owner, reader, refusing)
-    assert copies.packed([tmp_path]).fault.endswith("secret cannot be read for a copy")
+    monkeypatch.setattr(owner, reader, deny_secret)
+    assert copies.pack([tmp_path]).error.startswith(str(tmp_path / "secret"))

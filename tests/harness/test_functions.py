@@ -1,4 +1,4 @@
-"""One's own function, from Python."""
+"""Functions that are passed to `run_suite` as Python objects."""
 
 import json
 import subprocess
@@ -55,16 +55,16 @@ def test_functions_are_labelled_by_their_names():
     ]
 
 
-def test_what_cannot_travel_is_named():
+def test_value_that_cannot_be_sent_to_a_worker_is_named():
     lock = threading.Lock()
     with pytest.raises(InputError, match=r"lambda cannot be sent.*lock"):
         harness.run_suite("quick", add=lambda instance: lock)
-    with pytest.raises(InputError, match="UniformMatroid cannot stand in a suite"):
+    with pytest.raises(InputError, match="UniformMatroid cannot be used in a suite"):
         harness.run_suite({"instances": {"structure": UniformMatroid(2, 1)}})
 
 
 @pytest.mark.slow
-def test_closures_run_in_a_suite_and_verify_says_what_it_cannot_rerun(tmp_path):
+def test_closures_run_in_a_suite_and_verify_lists_those_it_cannot_rerun(tmp_path):
     def picking(element):
         return lambda instance: Plan(instance, [element])
 
@@ -73,9 +73,9 @@ def test_closures_run_in_a_suite_and_verify_says_what_it_cannot_rerun(tmp_path):
     runs = harness.run_suite(suite, tmp_path, add=picking(1), report=False)
     assert runs["bought"].tolist() == [0, 1, 0, 1]
     assert "4 confirmed" in cli("verify", tmp_path).stdout
-    said = cli("verify", tmp_path / "runs.csv").stdout
-    assert "1 reproduced, 3 cannot be run again" in said
-    assert "does not hold its code" in said
+    output = cli("verify", tmp_path / "runs.csv").stdout
+    assert "1 reproduced, 3 cannot be run again" in output
+    assert "does not hold its code" in output
 
 
 @pytest.mark.slow
@@ -89,7 +89,7 @@ def test_the_notebook_runs_in_a_real_kernel(tmp_path):
     assert (len(rows), {row["reference_kind"] for row in rows}) == (50, {"optimum"})
 
 
-def test_a_plan_is_drawn_from_python():
+def test_solution_is_plotted_from_python():
     roads = read_instance(ROADS)
     figure = harness.draw_plan(roads, Plan(roads, [0, 2, 7]))
     assert "expected cost 19.4" in figure.get_suptitle()
@@ -131,10 +131,10 @@ if __name__ == "__main__":
 
 
 @pytest.mark.slow
-def test_a_scripts_function_runs_as_in_the_script_and_resumes_until_it_changes(run, write):
+def test_function_from_a_script_runs_and_is_cached_until_it_changes(run, write):
     def last_line(script):
-        said = subprocess.check_output([sys.executable, write("study.py", script)], text=True)
-        return said.splitlines()[-1]
+        output = subprocess.check_output([sys.executable, write("study.py", script)], text=True)
+        return output.splitlines()[-1]
 
     first = last_line(SCRIPT)
     assert first.startswith("7.0 ")

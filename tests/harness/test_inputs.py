@@ -9,18 +9,18 @@ import pytest
 
 import harness
 from harness.user_code import versions
-from harness.user_code.mentions import Mentions
+from harness.user_code.file_usage import FileUsage
 from tests.support.commands import COMMAND, cli
 
 UNRELATED = ["todo.txt", "numbers.tsv", "notes/ideas.txt", "output.txt"]
 PLAIN = "def pick(instance):\n    return []\n"
 
 
-def mentions_in(source, folder):
+def usage_of(source, folder):
     (folder / "mine.py").write_text(source)
-    mentions = Mentions()
-    mentions.add_file(folder / "mine.py")
-    return mentions
+    usage = FileUsage()
+    usage.add_file(folder / "mine.py")
+    return usage
 
 
 @pytest.mark.parametrize(
@@ -45,11 +45,11 @@ def mentions_in(source, folder):
         ('open(rb"data\\a.bin")', "data/a.bin"),
     ],
 )
-def test_a_name_a_folder_or_a_pattern_counts_and_nothing_else(expression, name, tmp_path):
+def test_only_named_files_folders_and_patterns_are_inputs(expression, name, tmp_path):
     source = f'"""See todo.txt."""\nx = {expression}  # output.txt\ny = "no notes or numbers"'
-    mentions = mentions_in(source, tmp_path)
-    assert list(filter(mentions.names, [name, *UNRELATED])) == [name]
-    assert not mentions.may_read_any_file
+    usage = usage_of(source, tmp_path)
+    assert list(filter(usage.names_file, [name, *UNRELATED])) == [name]
+    assert not usage.may_read_any_file
 
 
 @pytest.mark.parametrize(
@@ -63,26 +63,26 @@ def test_a_name_a_folder_or_a_pattern_counts_and_nothing_else(expression, name, 
     ],
 )
 def test_a_directory_listing_or_a_program_may_read_any_file(source, tmp_path):
-    assert mentions_in(source, tmp_path).may_read_any_file
+    assert usage_of(source, tmp_path).may_read_any_file
 
 
 def test_a_pickled_function_names_its_constants_and_captured_values():
     folder = Path("models")
-    mentions = Mentions()
-    mentions.add_pickle(cloudpickle.dumps(lambda k: (folder, f"w{k}.npy")))
+    usage = FileUsage()
+    usage.add_pickle(cloudpickle.dumps(lambda k: (folder, f"w{k}.npy")))
     named = ["models/a", "w3.npy"]
-    assert list(filter(mentions.names, named + UNRELATED)) == named
+    assert list(filter(usage.names_file, named + UNRELATED)) == named
 
 
 @pytest.mark.slow
-def test_another_file_keeps_the_results_and_is_named_once(run, write):
+def test_unrelated_file_keeps_the_results_and_is_reported_once(run, write):
     write("mine.py", PLAIN)
     seconds = run('"mine.py:pick"')["seconds"][0]
     write("todo.txt", "tune it")
     cli("table", "out", "--out", "numbers.csv")
     assert run('"mine.py:pick"')["seconds"][0] == seconds
-    (notice,) = [line for line in run.said.splitlines() if "DEPENDS_ON" in line]
-    assert "numbers.csv, todo.txt" in notice
+    (warning,) = [line for line in run.said.splitlines() if "DEPENDS_ON" in line]
+    assert "numbers.csv, todo.txt" in warning
     run('"mine.py:pick"')
     assert "todo.txt" not in run.said
 
@@ -105,8 +105,8 @@ def test_a_file_that_is_named_indirectly_invalidates_the_results(entry, body, ru
     write("mine.py", source % body)
     write("settings.cfg", '{"path": "plan.json"}')
     write("paths.py", 'path = "plan.json"')
-    for plan, cost in (([0], 10), ([0, 1], 7)):
-        write("plan.json", str(plan))
+    for solution, cost in (([0], 10), ([0, 1], 7)):
+        write("plan.json", str(solution))
         assert run(entry)["cost"].tolist() == [cost]
 
 
@@ -125,7 +125,7 @@ def pick(instance):
 
 
 @pytest.mark.slow
-def test_redirected_output_is_no_input_even_of_code_that_may_read_any_file(run, write):
+def test_redirected_output_is_never_an_input(run, write):
     write("mine.py", "import subprocess\n" + PLAIN)
     seconds = run('"mine.py:pick"')["seconds"][0]
     command = f"{COMMAND} run suite.toml --out out --no-report"
@@ -135,7 +135,7 @@ def test_redirected_output_is_no_input_even_of_code_that_may_read_any_file(run, 
 
 
 @pytest.mark.parametrize("is_unfinished", [False, True])
-def test_the_second_format_is_read_whole(is_unfinished):
+def test_format_version_2_is_read_without_loss(is_unfinished):
     folder = {
         "folder": "..",
         "contents": {"a.json": "0"},
@@ -149,5 +149,5 @@ def test_the_second_format_is_read_whole(is_unfinished):
     }
     (version,) = versions.from_stored({"version": 2, "folders": [folder]})
     assert (version.name, version.outputs, version.edited) == ("abc", ["seen.json"], ["a.json"])
-    assert (version.is_data("helper.py"), version.is_data("a.json")) == (True, is_unfinished)
-    assert versions.from_stored(json.loads(json.dumps(versions.as_stored([version])))) == [version]
+    assert (version.is_input("helper.py"), version.is_input("a.json")) == (True, is_unfinished)
+    assert versions.from_stored(json.loads(json.dumps(versions.to_stored([version])))) == [version]

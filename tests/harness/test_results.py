@@ -9,7 +9,7 @@ import pytest
 from harness.results import store as stores
 from harness.results.published import read_runs
 from harness.results.references import with_references
-from harness.results.spreadsheets import to_csv, unguarded
+from harness.results.spreadsheets import to_csv, unescape_cell
 from harness.suites.expansion import load_suite
 from stochmatroid import InputError
 from tests.support.commands import cli, rows_in
@@ -18,42 +18,43 @@ from tests.support.known import DATA
 VERSION_1 = DATA / "version-1"
 
 
-def referred(*runs):
-    facts = {"instance": "i", "instance_hash": "h", "wait_and_see": 0.0, "status": "feasible"}
-    facts |= dict.fromkeys(["matroid", "rank", "elements", "scenarios"], 1)
+def records_for(*runs):
+    """Return records with references for runs on one instance, given as (cost, bound) pairs."""
+    common = {"instance": "i", "instance_hash": "h", "wait_and_see": 0.0, "status": "feasible"}
+    common |= dict.fromkeys(["matroid", "rank", "elements", "scenarios"], 1)
     return with_references(
         [
-            facts | {"algorithm": str(n), "cost": c, "lower_bound": b}
+            common | {"algorithm": str(n), "cost": c, "lower_bound": b}
             for n, (c, b) in enumerate(runs)
         ]
     )
 
 
 def test_a_reference_is_the_optimum_or_the_best_bound():
-    first, _, _ = referred((12, 8), (11, 10), (15, None))
+    first, _, _ = records_for((12, 8), (11, 10), (15, None))
     assert (first["reference_kind"], first["reference"], first["ratio"]) == ("bound", 10, 1.2)
     assert first["gap"] == pytest.approx(0.1)
-    first, second = referred((12, 10 - 1e-9), (10, None))
+    first, second = records_for((12, 10 - 1e-9), (10, None))
     assert (first["reference_kind"], first["ratio"], second["ratio"]) == ("optimum", 1.2, 1)
-    assert [run["ratio"] for run in referred((0, 0), (1, None))] == [1, math.inf]
+    assert [run["ratio"] for run in records_for((0, 0), (1, None))] == [1, math.inf]
 
 
 def test_a_cost_below_a_bound_is_an_error():
-    liar, honest = referred((12, 12), (11, 9))
-    assert (liar["status"], "ratio" in liar) == ("error", False)
-    assert (honest["reference_kind"], honest["reference"]) == ("bound", 9)
+    refuted, valid = records_for((12, 12), (11, 9))
+    assert (refuted["status"], "ratio" in refuted) == ("error", False)
+    assert (valid["reference_kind"], valid["reference"]) == ("bound", 9)
 
 
 @pytest.mark.parametrize("text", ["=1+1", "+1", "-x", "@a", "'=1", " =1"])
-def test_spreadsheets_get_no_formula(text):
+def test_text_that_resembles_a_formula_is_escaped(text):
     cell = to_csv([text], []).rstrip("\n")
     assert cell.startswith("'")
-    assert unguarded(cell) == text
+    assert unescape_cell(cell) == text
 
 
 @pytest.fixture
-def old(tmp_path):
-    """An output folder of format version 1, without the user's files that it was made from."""
+def old_folder(tmp_path):
+    """An output folder in format version 1, without the user's files that produced it."""
     with closing(sqlite3.connect(tmp_path / "store.sqlite")) as store:
         store.executescript((VERSION_1 / "store.sql").read_text())
     shutil.copy(VERSION_1 / "runs.csv", tmp_path)
@@ -62,25 +63,25 @@ def old(tmp_path):
 
 @pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::stochmatroid.notes.InputNote")
-def test_version_1_files_open_whole(old):
-    assert "Stored solutions: 9 confirmed" in cli("verify", old).stdout
-    (old / "runs.csv").unlink()
-    cli("report", old)
+def test_version_1_files_are_read_without_loss(old_folder):
+    assert "Stored solutions: 9 confirmed" in cli("verify", old_folder).stdout
+    (old_folder / "runs.csv").unlink()
+    cli("report", old_folder)
     assert all(
         new.items() >= row.items()
-        for new, row in zip(rows_in(old), rows_in(VERSION_1), strict=True)
+        for new, row in zip(rows_in(old_folder), rows_in(VERSION_1), strict=True)
     )
     assert len(read_runs(VERSION_1 / "runs.csv")) == 9
     jobs = load_suite(str(VERSION_1 / "suite.toml")).jobs
-    assert [job.instance.name for job in jobs] == [row["instance"] for row in rows_in(old)]
+    assert [job.instance.name for job in jobs] == [row["instance"] for row in rows_in(old_folder)]
 
 
-def test_verify_finds_a_wrong_stored_cost(old):
-    with closing(sqlite3.connect(old / "store.sqlite")) as store, store:
+def test_verify_finds_a_wrong_stored_cost(old_folder):
+    with closing(sqlite3.connect(old_folder / "store.sqlite")) as store, store:
         key, outcome = store.execute("SELECT key, outcome FROM runs").fetchone()
         wrong = json.loads(outcome) | {"cost": json.loads(outcome)["cost"] + 0.01}
         store.execute("UPDATE runs SET outcome = ? WHERE key = ?", (json.dumps(wrong), key))
-    output = cli("verify", old, code=1).stdout
+    output = cli("verify", old_folder, code=1).stdout
     assert "1 wrong" in output
     assert "1 different" in output
 
@@ -95,13 +96,13 @@ def test_a_published_table_is_run_again(write):
     assert "1 different, 8 reproduced" in output
 
 
-def test_foreign_and_newer_stores_are_left_alone(old):
-    with closing(sqlite3.connect(old / "store.sqlite")) as store:
+def test_foreign_and_newer_stores_are_not_modified(old_folder):
+    with closing(sqlite3.connect(old_folder / "store.sqlite")) as store:
         store.execute("PRAGMA user_version = 2")
-    for content, message in [(None, "format version 2"), (b"my notes " * 99, "left as it is")]:
+    for content, message in [(None, "format version 2"), (b"my notes " * 99, "not modified")]:
         if content:
-            (old / "store.sqlite").write_bytes(content)
-        before = (old / "store.sqlite").read_bytes()
-        with pytest.raises(InputError, match=message), stores.writing(old):
+            (old_folder / "store.sqlite").write_bytes(content)
+        before = (old_folder / "store.sqlite").read_bytes()
+        with pytest.raises(InputError, match=message), stores.writing(old_folder):
             pass
-        assert (old / "store.sqlite").read_bytes() == before
+        assert (old_folder / "store.sqlite").read_bytes() == before

@@ -36,21 +36,21 @@ def private_temp(tmp_path):
 
 
 @pytest.mark.usefixtures("no_pictures")
-def test_every_fault_becomes_a_row(suite, tmp_path):
+def test_every_fault_is_recorded_as_a_result(suite, tmp_path):
     expected = {
         "hangs": ("timeout", "stopped after 1 s"),
-        "raises": ("error", "RuntimeError: out of ideas (faulty.py, line"),
+        "raises": ("error", "RuntimeError: deliberate failure (faulty.py, line"),
         "segfaults": ("error", "SIGSEGV"),
         "is_killed": ("error", "SIGKILL"),
         "exits": ("error", "exited with code 3"),
-        "hoards": ("error", "memory limit of 900 MB"),
-        "takes_everything": ("error", "not independent"),
+        "exhausts_memory": ("error", "memory limit of 900 MB"),
+        "buys_everything": ("error", "not independent"),
         "understates": ("error", "the claimed cost is 0.001"),
-        "overclaims": ("error", "is below the lower bound"),
-        "tampers": ("error", "changed the instance"),
+        "claims_false_bound": ("error", "is below the lower bound"),
+        "modifies_instance": ("error", "changed the instance"),
         "chatty": ("feasible", ""),
     }
-    extra = {"hangs": f', time_limit = 1, diary = "{tmp_path}/pids"'}
+    extra = {"hangs": f', time_limit = 1, log_path = "{tmp_path}/pids"'}
     entries = [f'{{name = "faulty.py:{n}", label = "{n}"{extra.get(n, "")}}}' for n in expected]
     path = suite(", ".join([*entries, '"milp"']), "memory_limit = 900")
     command = ["run", path, "--out", tmp_path / "out", "--no-report"]
@@ -61,7 +61,7 @@ def test_every_fault_becomes_a_row(suite, tmp_path):
         assert (rows[name]["status"], reason in rows[name]["reason"]) == (status, True), rows[name]
         assert (rows[name]["ratio"] == "") == (status != "feasible")
     assert (rows["milp"]["status"], rows["milp"]["ratio"]) == ("optimal", "1.0")
-    assert "out of ideas" in result.stderr
+    assert "deliberate failure" in result.stderr
     cli("report", tmp_path / "out")
     assert "SIGSEGV" in (tmp_path / "out/report.html").read_text()
     assert os.listdir(tmp_path / "temp") == []
@@ -70,7 +70,7 @@ def test_every_fault_becomes_a_row(suite, tmp_path):
 
 
 @pytest.mark.usefixtures("no_pictures")
-def test_a_generator_that_hangs_or_ignores_its_seed_becomes_a_failed_row(suite, tmp_path):
+def test_generator_that_hangs_or_ignores_its_seed_fails_its_runs(suite, tmp_path):
     blocks = """[[instances]]
         generator = "faulty.py:never_built"
         setup_limit = 1
@@ -87,8 +87,8 @@ def test_a_generator_that_hangs_or_ignores_its_seed_becomes_a_failed_row(suite, 
     assert ["different instances" in row["reason"] for row in unseeded] == [True, True]
 
 
-def test_failures_are_tried_again_and_the_rest_is_not(suite, tmp_path):
-    path = suite(f'"wait", {{name = "faulty.py:needs", path = "{tmp_path}/ready"}}')
+def test_only_failed_runs_are_retried(suite, tmp_path):
+    path = suite(f'"wait", {{name = "faulty.py:needs_file", path = "{tmp_path}/ready"}}')
     cli("run", path, "--out", tmp_path, "--no-report", code=1)
     before = rows_in(tmp_path)
     (tmp_path / "ready").touch()
@@ -97,13 +97,13 @@ def test_failures_are_tried_again_and_the_rest_is_not(suite, tmp_path):
     assert [row["status"] for row in rows_in(tmp_path)] == ["feasible", "feasible"]
 
 
-def test_kills_lose_and_double_nothing(suite, tmp_path):
+def test_killing_the_runner_neither_loses_nor_duplicates_results(suite, tmp_path):
     path = suite('"greedy", {name = "faulty.py:slow", pause = 0.03}', "seeds = 50")
     out, rng, kept = tmp_path / "out", random.Random(0), {}
     environment = private_temp(tmp_path)
     for kill in range(6):
         runner = start("run", path, "--out", out, "--jobs", 1, "--no-report", env=environment)
-        # Half of the kills fall in start-up, the rest among the results.
+        # Half of the kills occur during start-up, and the others while results are arriving.
         if kill % 2:
             wait_until(lambda known=len(kept): len(stored(out)) > known)  # noqa: B008
         time.sleep(rng.uniform(0, 0.1 if kill % 2 else 1.5))
@@ -113,14 +113,17 @@ def test_kills_lose_and_double_nothing(suite, tmp_path):
         kept = stored(out)
     assert 0 < len(kept) < 100
     assert f"of which {100 - len(kept)} are" in cli("run", path, "--out", out, "--no-report").stdout
-    cli("run", path, "--out", tmp_path / "calm", "--jobs", 3, "--no-report")
-    assert costs_in(out) == costs_in(tmp_path / "calm")
+    cli("run", path, "--out", tmp_path / "uninterrupted", "--jobs", 3, "--no-report")
+    assert costs_in(out) == costs_in(tmp_path / "uninterrupted")
     assert len(set(costs_in(out))) == len(costs_in(out)) == 100
     assert os.listdir(tmp_path / "temp") == []
 
 
 def hard_cover(sets=80, items=400):
-    """Equal weights and three sets an item leave a wide LP gap: CBC starts soon, and runs long."""
+    """Return a set cover instance on which CBC starts soon and runs for a long time.
+
+    Unit costs and three sets per item give a large integrality gap.
+    """
     rng = random.Random(0)
     rows = [[3, *rng.sample(range(1, sets + 1), 3)] for _ in range(items)]
     return "\n".join(" ".join(map(str, row)) for row in [[items, sets], [1] * sets, *rows])
@@ -140,11 +143,11 @@ def test_no_cbc_and_no_file_outlives_a_run(suite, write, tmp_path, number, code)
     try:
         wait_until(lambda: runs_cbc(runner))
         assert "another run is using" in cli("run", path, "--out", out, code=2).stderr
-        family = psutil.Process(runner.pid).children(recursive=True)
+        descendants = psutil.Process(runner.pid).children(recursive=True)
     finally:
         runner.send_signal(number)
     assert runner.wait(30) == code
-    wait_until(lambda: not still_running(family), 10)
+    wait_until(lambda: not still_running(descendants), 10)
     assert os.listdir(tmp_path / "temp") == []
     assert len(stored(out)) == 1
 
@@ -156,15 +159,15 @@ def test_no_cbc_and_no_file_outlives_a_killed_solve(write, tmp_path, limit):
     try:
         wait_until(lambda: runs_cbc(solver))
         time.sleep(0.2)
-        family = psutil.Process(solver.pid).children(recursive=True)
+        descendants = psutil.Process(solver.pid).children(recursive=True)
     finally:
         solver.kill()
-    wait_until(lambda: not still_running(family) and not os.listdir(tmp_path / "temp"), 10)
+    wait_until(lambda: not still_running(descendants) and not os.listdir(tmp_path / "temp"), 10)
     assert solver.wait() == -signal.SIGKILL
 
 
 def test_a_full_disk_loses_no_finished_run(suite, tmp_path):
-    disk, diary = tmp_path / "disk", tmp_path / "diary"
+    disk, log = tmp_path / "disk", tmp_path / "seeds"
     disk.mkdir()
     mount = f"mount -t tmpfs -o size=5m tmpfs {shlex.quote(str(disk))}"
     isolated = ["unshare", "--map-root-user", "--mount", "sh", "-c"]
@@ -173,18 +176,18 @@ def test_a_full_disk_loses_no_finished_run(suite, tmp_path):
         or subprocess.run([*isolated, mount], capture_output=True).returncode
     ):
         pytest.skip("a small private file system cannot be mounted here")
-    path = suite(f'{{name = "faulty.py:slow", padding = 100000, diary = "{diary}"}}', "seeds = 30")
+    path = suite(f'{{name = "faulty.py:slow", padding = 100000, log_path = "{log}"}}', "seeds = 30")
     run = shlex.join([COMMAND, "run", str(path), "--out", str(disk / "out"), "--jobs", "1"])
     script = f"{mount}; {run}; echo exit $?; cp -r disk/out out"
     result = subprocess.run([*isolated, script], capture_output=True, text=True, cwd=tmp_path)
     assert "exit 1" in result.stdout
     assert "the disk is full" in result.stderr
-    assert 0 < len(stored(tmp_path / "out")) == len(diary.read_text().split()) < 30
+    assert 0 < len(stored(tmp_path / "out")) == len(log.read_text().split()) < 30
     cli("run", path, "--out", tmp_path / "out", "--no-report")
-    assert sorted(map(int, diary.read_text().split())) == list(range(30))
+    assert sorted(map(int, log.read_text().split())) == list(range(30))
 
 
-def test_a_store_that_cannot_grow_stays_whole(suite, tmp_path):
+def test_store_stays_intact_at_the_file_size_limit(suite, tmp_path):
     def small_files():
         resource.setrlimit(resource.RLIMIT_FSIZE, (1_500_000, 1_500_000))
 
@@ -197,7 +200,7 @@ def test_a_store_that_cannot_grow_stays_whole(suite, tmp_path):
 
 
 @pytest.mark.parametrize("limit", [[], ["--time-limit", 100]])
-def test_ctrl_c_gives_the_best_plan_so_far(write, limit):
+def test_ctrl_c_returns_the_incumbent(write, limit):
     path = write("cover.txt", hard_cover())
     solver = start("solve", path, "--algorithm", "milp", "--json", *limit, stdout=subprocess.PIPE)
     try:
@@ -209,7 +212,7 @@ def test_ctrl_c_gives_the_best_plan_so_far(write, limit):
     assert answer["lower_bound"] < answer["cost"] == len(answer["first_stage"])
 
 
-def test_python_runs_while_highs_does():
+def test_signals_are_handled_while_highs_runs():
     """Otherwise a signal would wait for the end of the LP."""
     rng = np.random.default_rng(0)
     rows = [Row.summing(rng.choice(3000, 30, replace=False), lower=1) for _ in range(3000)]
@@ -222,7 +225,7 @@ def test_python_runs_while_highs_does():
     assert program._highs.getModelStatus().name == "kInterrupt"
 
 
-def test_the_deadline_holds_whatever_highs_makes_of_its_own_limit(monkeypatch):
+def test_deadline_is_enforced_independently_of_the_highs_limit(monkeypatch):
     rng = np.random.default_rng(0)
     rows = [Row.summing(rng.choice(3000, 30, replace=False), lower=1) for _ in range(3000)]
     monkeypatch.setattr("highspy.Highs.getRunTime", lambda _: 1000.0)

@@ -34,7 +34,7 @@ def test_every_shipped_suite_is_listed():
 
 
 @pytest.mark.parametrize("name", ["quick", "paper", "full", "hard", "large"])
-def test_shipped_suites_cover_graphs_and_matrices(name):
+def test_shipped_suites_cover_graphic_and_linear_matroids(name):
     jobs = load_suite(name).jobs
     assert {job.instance.matroid for job in jobs} >= {"graphic", "linear"}
     for job in jobs:
@@ -54,7 +54,7 @@ def test_shipped_suites_cover_graphs_and_matrices(name):
         SUITE.replace("[[instances]]", "[instances]"),
     ],
 )
-def test_the_same_suite_in_other_words(keys, text):
+def test_equivalent_suite_files_give_the_same_jobs(keys, text):
     assert keys(text) == keys(SUITE)
     assert len(keys(text)) == 8
 
@@ -64,7 +64,7 @@ def test_growing_a_suite_keeps_its_jobs(keys):
     assert keys(SUITE) < keys(SUITE.replace('"wait"', '"wait", "milp"'))
 
 
-def test_changes_make_new_jobs(keys, write):
+def test_changes_give_new_job_keys(keys, write):
     assert not keys(SUITE) & keys(SUITE + "q = 0.7")
     assert not keys(SUITE) & keys(SUITE + "time_limit = 5")
     assert (
@@ -88,9 +88,9 @@ def test_changes_make_new_jobs(keys, write):
         seen |= keys(text)
 
 
-def test_drs_is_left_out_on_matrices_with_a_note(keys):
+def test_drs_is_skipped_on_linear_matroids_with_a_warning(keys):
     text = 'algorithms = ["drs", "wait"]\n[[instances]]\nstructure = "sparse-matrix"\nrank = 3'
-    with pytest.warns(UserWarning, match="graphs only"):
+    with pytest.warns(UserWarning, match="graphic matroids"):
         assert len(keys(text)) == 1
 
 
@@ -102,7 +102,7 @@ def test_drs_is_left_out_on_matrices_with_a_note(keys):
         ('"wait"', '{name = "milp", solver = "gurobi"}', "solver is 'gurobi'"),
         ('"wait"', '{name = "milp", solvr = "cbc"}', "unknown parameter 'solvr'"),
         ('"wait"', '{name = "greedy", grid_steps = 0}', "grid_steps is 0"),
-        ('"wait"', '{name = "wait", label = "greedy"}', "a label of its own"),
+        ('"wait"', '{name = "wait", label = "greedy"}', "a different label"),
         ('"wait"', '"gone.py:solve"', "gone.py: No such file"),
         ('"wait"', '"mine.py:solver"', "did you mean 'solve'"),
         ('"wait"', '"mine.py"', "my_file.py:function"),
@@ -123,7 +123,7 @@ def test_drs_is_left_out_on_matrices_with_a_note(keys):
         ("[3, 4]", "3\n[[instances]]\nfiles = 'bad.csv'", "bad.csv, line 2: later cost is empty"),
     ],
 )
-def test_mistakes_are_named_before_any_work(keys, write, old, new, message):
+def test_invalid_suite_is_rejected_before_any_job_runs(keys, write, old, new, message):
     write("mine.py", "def solve(instance): return []")
     write("broken.py", "def solve(")
     write("bad.csv", "from,to,now,later\na,b,1,\n")
@@ -145,11 +145,11 @@ algorithms = ["simple", "milp"]
 """
 
 
-def test_an_heir_equals_the_suite_written_out(keys, write):
+def test_extending_suite_equals_its_explicit_form(keys, write):
     write("base/parent.toml", PARENT)
     write("base/mine.py", "def solve(instance): return []")
     write("base/roads.csv", (ROOT / "examples/roads.csv").read_text())
-    heir = """extends = "base/parent.toml"
+    child = """extends = "base/parent.toml"
         seeds = 3
         [instances.grids]
         side = 5
@@ -158,7 +158,7 @@ def test_an_heir_equals_the_suite_written_out(keys, write):
         scenarios = 2
         seeds = 1
     """
-    jobs = load_suite(str(write("heir.toml", heir))).jobs
+    jobs = load_suite(str(write("child.toml", child))).jobs
     usual, files = ["greedy", "wait", "mine.py:solve"], ["wait", "mine.py:solve", "milp"]
     assert [(job.instance.name, job.algorithm.label) for job in jobs] == [
         *((f"grid/uniform side=5 seed={seed}", name) for seed in range(3) for name in usual),
@@ -174,16 +174,16 @@ def test_an_heir_equals_the_suite_written_out(keys, write):
         ('extends = "suite.toml"', "extends itself"),
         ('extends = "papr"', "did you mean 'paper'"),
         (f'lists.wait = ["milp"]\n{SUITE}', "give the list another name"),
-        ('lists.a = ["a"]\n' + SUITE.replace('"wait"', '"a"'), "holds itself"),
+        ('lists.a = ["a"]\n' + SUITE.replace('"wait"', '"a"'), "contains itself"),
         ('extends = "quick"\n[instances.new]\nside = 3', "instances.new: set exactly one"),
     ],
 )
-def test_mistakes_in_inheriting(keys, text, message):
+def test_invalid_inheritance_is_rejected(keys, text, message):
     with pytest.raises(InputError, match=message):
         keys(text)
 
 
-def test_every_public_algorithm_has_its_record():
+def test_every_public_algorithm_is_registered():
     functions = {method.function.partition(":")[2] for method in BUILT_IN.values()}
     others = {"Relaxation", "relaxation", "SaaResult", "saa"}
     assert functions == {"greedy", *baselines.__all__} - others

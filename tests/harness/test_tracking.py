@@ -1,4 +1,4 @@
-"""Which changes in a user's folder retire rows, and that each note's advice works."""
+"""Invalidation of results by changes to files, and the advice in the resulting warnings."""
 
 import json
 import os
@@ -17,7 +17,7 @@ from tests.support.lab import Killed, Lab
 
 @pytest.fixture
 def lab(tmp_path, monkeypatch):
-    """A folder, reached through a link, whose three rows have been computed once."""
+    """A folder, accessed through a symbolic link, whose three results have been computed."""
     monkeypatch.chdir(tmp_path)
     Path("real").mkdir()
     Path("lab").symlink_to("real")
@@ -27,21 +27,21 @@ def lab(tmp_path, monkeypatch):
     return lab
 
 
-def pasted(lab):
-    """Put the line that the last note gave into the suite, in place of any other."""
-    lab.write_suite(re.search(r"untracked = \[.*\]", lab.said)[0])
+def apply_suggested_line(lab):
+    """Put the `untracked` line from the last warning into the suite, replacing any other."""
+    lab.write_suite(re.search(r"untracked = \[.*\]", lab.output)[0])
 
 
 @pytest.mark.parametrize(
     "name", ["data.json", "new.txt", ".hidden/a.db", "config.toml", "log_odds.npy", "tables.csv"]
 )
-def test_any_file_that_changes_or_appears_counts_and_is_named(name, lab):
+def test_changed_or_new_file_invalidates_results_and_is_reported(name, lab):
     lab.write(name, "2")
     assert lab.run() == 3
-    assert f"{name} changed" in lab.said
+    assert f"{name} changed" in lab.output
 
 
-def test_a_file_that_goes_counts_and_so_does_one_behind_a_link(lab):
+def test_deleted_and_linked_files_invalidate_results(lab):
     lab.write("../elsewhere/a.bin", "1")
     Path("lab/shared").symlink_to("../elsewhere")
     assert lab.run() == 3
@@ -51,7 +51,7 @@ def test_a_file_that_goes_counts_and_so_does_one_behind_a_link(lab):
     assert lab.run() == 3
 
 
-def test_suites_a_touch_and_what_tools_write_do_not_count(lab):
+def test_suites_timestamps_and_tool_files_are_ignored(lab):
     names = """.git/index env/pyvenv.cfg env/lib/a.txt
         dask-scratch-space/worker-x/storage/a dask-scratch-space-1000/global.lock
         .ipynb_checkpoints/a-checkpoint.csv .virtual_documents/a.py .jupyter_ystore.db
@@ -62,13 +62,13 @@ def test_suites_a_touch_and_what_tools_write_do_not_count(lab):
         lab.write(name, "new")
     lab.write("other.toml", 'extends = "paper"')
     os.utime("lab/data.json", (0, 0))
-    assert (lab.run(), lab.notes) == (0, [])
+    assert (lab.run(), lab.warnings) == (0, [])
 
 
 @pytest.mark.parametrize("name", ["paper/main.tex", "a.pdf", "a.log", "nohup.out", "logs/1.txt"])
-def test_a_document_or_a_log_counts_only_if_the_program_names_it(name, lab):
+def test_document_or_log_is_an_input_only_if_the_program_names_it(name, lab):
     lab.write(name, "1")
-    assert (lab.run(), len(lab.notes)) == (0, 1)
+    assert (lab.run(), len(lab.warnings)) == (0, 1)
     lab.write("run.sh", f"cat {name}")
     lab.run()
     lab.write(name, "2")
@@ -76,54 +76,56 @@ def test_a_document_or_a_log_counts_only_if_the_program_names_it(name, lab):
 
 
 @pytest.mark.parametrize("out", ["lab", "lab/results"])
-def test_results_among_the_code_are_no_data(out, lab):
+def test_results_in_the_code_folder_are_not_inputs(out, lab):
     lab.write("results/notes.txt", "there before the store")
     lab.out = Path(out)
     assert (lab.run(), lab.statuses(), lab.run()) == (3, {"feasible"}, 0)
 
 
-def test_rows_return_with_their_data(lab):
+def test_restoring_the_data_restores_the_results(lab):
     lab.write("data.json", "2")
     lab.run()
     lab.write("data.json", "1")
     assert lab.run() == 0
 
 
-@pytest.mark.parametrize("ending", [None, KeyboardInterrupt, Killed])
-@pytest.mark.parametrize("texts", [["2"], ["2", "1"]], ids=["edited", "and put back"])
-def test_an_edit_during_a_run_hides_its_rows_and_later_edits_count_too(texts, ending, lab):
+@pytest.mark.parametrize("interrupt", [None, KeyboardInterrupt, Killed])
+@pytest.mark.parametrize("texts", [["2"], ["2", "1"]], ids=["edited", "and restored"])
+def test_every_edit_during_a_run_makes_its_results_pending(texts, interrupt, lab):
     edits = [lambda text=text: lab.write("data.json", text) for text in texts]
     for _ in range(2):
-        lab.run("--rerun", "mine", meanwhile=edits, ending=ending)
+        lab.run("--rerun", "mine", during_run=edits, interrupt=interrupt)
         assert lab.statuses() == {"pending"}
         assert "data.json changed during the run" in cli("verify", lab.out).stdout
         lab.write("data.json", "1")
         assert (lab.run(), lab.statuses()) == (3, {"feasible"})
 
 
-@pytest.mark.parametrize("ending", [None, Killed])
-def test_an_output_may_change_during_runs_but_not_between_them(ending, lab):
-    lab.run("--rerun", "mine", meanwhile=[lambda: lab.write("seen.json", "1")], ending=ending)
-    said = lab.said
-    assert lab.run() == (1 if ending else 0)
-    assert "seen.json appeared during a run" in said + lab.said
-    lab.run("--rerun", "mine", meanwhile=[lambda: lab.write("seen.json", "")])
-    assert (lab.statuses(), lab.notes, lab.run()) == ({"feasible"}, [], 0)
+@pytest.mark.parametrize("interrupt", [None, Killed])
+def test_an_output_may_change_during_runs_but_not_between_them(interrupt, lab):
+    lab.run(
+        "--rerun", "mine", during_run=[lambda: lab.write("seen.json", "1")], interrupt=interrupt
+    )
+    first_output = lab.output
+    assert lab.run() == (1 if interrupt else 0)
+    assert "seen.json appeared during a run" in first_output + lab.output
+    lab.run("--rerun", "mine", during_run=[lambda: lab.write("seen.json", "")])
+    assert (lab.statuses(), lab.warnings, lab.run()) == ({"feasible"}, [], 0)
     lab.write("seen.json", "12")
     assert lab.run() == 3
     Path("lab/seen.json").unlink()
     assert lab.run() == 3
 
 
-def test_a_script_that_nothing_names_keeps_the_rows_and_is_named_once(lab):
+def test_unused_script_keeps_the_results_and_is_reported_once(lab):
     lab.write("make_figures.py", "")
     assert lab.run() == 0
-    assert "make_figures.py changed" in lab.said
-    assert (lab.run(), lab.notes) == (0, [])
+    assert "make_figures.py changed" in lab.output
+    assert (lab.run(), lab.warnings) == (0, [])
 
 
 @pytest.mark.parametrize(
-    ("solver", "counts"),
+    ("solver", "is_input"),
     [
         ("import lib.helper", True),
         ("def f():\n    from lib import helper", True),
@@ -133,28 +135,28 @@ def test_a_script_that_nothing_names_keeps_the_rows_and_is_named_once(lab):
         ("from stochmatroid import helper", False),
     ],
 )
-def test_a_script_that_the_code_names_is_data(solver, counts, lab):
+def test_script_that_the_code_names_is_an_input(solver, is_input, lab):
     lab.write("run.sh", "python -m solver $1")
     lab.write("solver.py", solver)
     lab.write("middle.py", "from .lib.helper import x")
     lab.write("lib/helper.py", "x = 1")
     lab.run()
     lab.write("lib/helper.py", "x = 2")
-    assert lab.run() == (3 if counts else 0)
+    assert lab.run() == (3 if is_input else 0)
 
 
 @pytest.mark.parametrize("pattern", ["tables/*", "tables", "./tables/", "*.csv", "**/tables/**"])
-def test_untracked_files_count_neither_between_runs_nor_during_them(pattern, lab):
+def test_untracked_files_are_ignored_between_and_during_runs(pattern, lab):
     lab.write_suite(f'untracked = ["{pattern}"]')
     lab.write("tables/old/means.csv", "1")
     assert lab.run() == 0
-    lab.run("--rerun", "mine", meanwhile=[lambda: lab.write("tables/old/means.csv", "2")])
-    assert (lab.statuses(), lab.notes) == ({"feasible"}, [])
+    lab.run("--rerun", "mine", during_run=[lambda: lab.write("tables/old/means.csv", "2")])
+    assert (lab.statuses(), lab.warnings) == ({"feasible"}, [])
     lab.write_suite("")
     assert lab.run() == 3
 
 
-def test_patterns_are_inherited_and_start_from_their_own_suite(lab):
+def test_inherited_patterns_are_relative_to_their_own_suite(lab):
     lab.write("base/suite.toml", 'untracked = "*.tmp"\nextends = "quick"\ndrop = "*"')
     lab.write_suite('extends = "base/suite.toml"')
     lab.run()
@@ -166,32 +168,32 @@ def test_patterns_are_inherited_and_start_from_their_own_suite(lab):
 
 @pytest.mark.parametrize("advice", ["line", "flag"])
 @pytest.mark.parametrize("moment", ["between runs", "during a run"])
-def test_the_advice_of_a_note_brings_the_rows_back_for_good(moment, advice, lab):
+def test_advice_in_a_warning_restores_the_results_permanently(moment, advice, lab):
     names = ["old.txt", 'odd [1] "é".txt', *(f"plots/{number}.dat" for number in range(5))]
 
     def write_all():
         for name in names:
-            lab.write(name, lab.said)
+            lab.write(name, lab.output)
 
     write_all()
     lab.write_suite('untracked = ["old.txt"]')
     lab.run()
     if moment == "between runs":
         write_all()
-        lab.run(ending=KeyboardInterrupt)
+        lab.run(interrupt=KeyboardInterrupt)
     else:
-        lab.run("--rerun", "mine", meanwhile=[write_all])
+        lab.run("--rerun", "mine", during_run=[write_all])
     if advice == "line":
-        pasted(lab)
+        apply_suggested_line(lab)
     assert lab.run(*["--keep-rows"] * (advice == "flag")) == 0
-    assert (lab.statuses(), lab.run(), lab.notes) == ({"feasible"}, 0, [])
+    assert (lab.statuses(), lab.run(), lab.warnings) == ({"feasible"}, 0, [])
     lab.write("data.json", "2")
     assert lab.run() == 3
 
 
-def test_keep_rows_overrules_only_the_last_change(lab):
+def test_keep_rows_ignores_only_the_last_change(lab):
     lab.write("data.json", "2")
-    lab.run(ending=KeyboardInterrupt)
+    lab.run(interrupt=KeyboardInterrupt)
     lab.write("notes.txt", "")
     assert lab.run("--keep-rows") == 1
 
@@ -201,11 +203,11 @@ def test_no_advice_is_given_where_none_would_work(lab):
     lab.run()
     lab.write("data.json", "2")
     assert lab.run("--dry-run") == 0
-    assert "data.json changed" in lab.said
-    assert "keep" not in lab.said
+    assert "data.json changed" in lab.output
+    assert "keep" not in lab.output
 
 
-def test_rows_move_with_the_code_or_without_it(lab):
+def test_results_stay_valid_when_moved_with_or_without_the_code(lab):
     shutil.move("out", "real/out")
     lab.out = Path("real/out")
     assert lab.run() == 0
@@ -214,47 +216,47 @@ def test_rows_move_with_the_code_or_without_it(lab):
     assert os.getcwd().encode() not in Path("copy/out/store.sqlite").read_bytes()
 
 
-def test_a_dry_run_says_what_is_to_compute_and_why_and_changes_nothing(lab, monkeypatch):
+def test_dry_run_reports_missing_results_with_reasons_and_changes_nothing(lab, monkeypatch):
     monkeypatch.setattr("harness.commands.dry_run.published_runs", list)
 
-    def said(*flags):
+    def dry_run(*flags):
         before = Path("out/store.sqlite").read_bytes()
         lab.run("--dry-run", *flags)
         assert Path("out/store.sqlite").read_bytes() == before
-        return " ".join(lab.said.split())
+        return " ".join(lab.output.split())
 
-    assert "3 runs are done, and 0 are to compute." in said()
-    assert "3 runs are done, and 2 are to compute. 2: not run yet" in said("--seeds", 5)
-    assert "3: --rerun names" in said("--rerun", "mine")
+    assert "3 runs are done, and 0 are to compute." in dry_run()
+    assert "3 runs are done, and 2 are to compute. 2: not run yet" in dry_run("--seeds", 5)
+    assert "3: --rerun names" in dry_run("--rerun", "mine")
     lab.write("data.json", "2")
-    assert "0 runs are done, and 3 are to compute. 3: real/data.json changed" in said()
-    assert "3 runs are done" in said("--keep-rows")
+    assert "0 runs are done, and 3 are to compute. 3: real/data.json changed" in dry_run()
+    assert "3 runs are done" in dry_run("--keep-rows")
     lab.run()
     lab.write_suite("time_limit = 5")
-    assert "3: the code, its data, an option or a limit changed" in said()
+    assert "3: the code, its data, an option or a limit changed" in dry_run()
 
 
-def test_a_folder_too_large_to_list_says_what_is_tracked(lab, monkeypatch):
-    monkeypatch.setattr(folders, "MOST_FILES", 1)
+def test_folder_that_is_too_large_to_scan_causes_a_warning(lab, monkeypatch):
+    monkeypatch.setattr(folders, "MAX_FILES", 1)
     lab.run()
-    assert re.search("too large to list.*DEPENDS_ON", lab.said)
+    assert re.search("too large to scan.*DEPENDS_ON", lab.output)
 
 
-def test_the_outputs_that_the_first_format_noted_stay_outputs(lab):
+def test_outputs_recorded_in_format_version_1_remain_outputs(lab):
     folder = {"path": "/anywhere", "listing": {"data.json": [1, "0"]}, "version": "0"}
     record = {"version": 1, "folders": {"../real": folder | {"outputs": ["data.json"]}}}
     lab.out = Path("old")
     lab.write("../old/store.sqlite.folders", json.dumps(record | {"version": 7}))
     lab.run(code=2)
-    assert "format version 7" in lab.said
+    assert "format version 7" in lab.output
     lab.write("../old/store.sqlite.folders", json.dumps(record))
-    lab.run(meanwhile=[lambda: lab.write("data.json", "2")])
+    lab.run(during_run=[lambda: lab.write("data.json", "2")])
     assert lab.statuses() == {"feasible"}
-    assert "data.json appeared during a run" in lab.said
+    assert "data.json appeared during a run" in lab.output
 
 
 @pytest.mark.slow
-def test_data_counts_however_it_is_read_and_the_flags_decide(run, write):
+def test_database_is_an_input_and_flags_override_invalidation(run, write):
     write(
         "mine.py",
         """import pathlib, sqlite3
@@ -275,7 +277,7 @@ def pick(instance):
 
 
 @pytest.mark.slow
-def test_the_codes_own_output_recomputes_nothing_after_a_kill(run, write):
+def test_output_of_the_code_invalidates_nothing_after_a_kill(run, write):
     write(
         "mine.py",
         """import json, pathlib, time
@@ -297,7 +299,7 @@ def pick(instance):
 
 
 @pytest.mark.slow
-def test_a_store_holds_no_unrelated_file_and_verify_calls_no_good_row_wrong(run, write):
+def test_store_omits_unrelated_files_and_verify_rejects_no_valid_result(run, write):
     write("shop/settings.py", "KEY = 'made-up-marker'")
     write("price.txt", "1")
     source = """import multiprocessing
@@ -316,7 +318,7 @@ def costs(matroid, scenarios):
 
 
 @pytest.mark.slow
-def test_what_the_code_writes_on_import_is_its_output(run, write):
+def test_file_written_on_import_is_an_output(run, write):
     write("mine.py", "open('trace.csv', 'a').write('1')\ndef pick(instance):\n    return []\n")
     assert run('"mine.py:pick"')["status"].tolist() == ["feasible"]
     run('"mine.py:pick"')
@@ -324,7 +326,7 @@ def test_what_the_code_writes_on_import_is_its_output(run, write):
 
 
 @pytest.mark.slow
-def test_a_module_that_only_a_child_process_imports_counts(run, write):
+def test_module_imported_only_by_a_child_process_is_an_input(run, write):
     source = """import multiprocessing
 def load():
     import plan

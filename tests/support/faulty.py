@@ -1,4 +1,4 @@
-"""A user's file whose functions go wrong in every way. Tests copy it beside their suites."""
+"""User functions that fail in various ways. Tests copy this file beside their suites."""
 
 import ctypes
 import os
@@ -14,17 +14,17 @@ import psutil
 from stochmatroid import GraphicMatroid, Instance, Solution, evaluate
 
 
-def hangs(instance, diary=None):
+def hangs(instance, log_path=None):
     child = subprocess.Popen([sys.executable, "-c", "import time; time.sleep(600)"])
     tempfile.mkstemp()
-    if diary:
-        with open(diary, "a") as file:
+    if log_path:
+        with open(log_path, "a") as file:
             file.write(f"{child.pid}\n")
-    ctypes.PyDLL(None).sleep(600)  # In C, holding the interpreter lock.
+    ctypes.PyDLL(None).sleep(600)  # Sleeps in C while holding the GIL.
 
 
 def raises(instance):
-    raise RuntimeError("out of ideas")
+    raise RuntimeError("deliberate failure")
 
 
 def segfaults(instance):
@@ -46,15 +46,15 @@ def exits(instance):
     os._exit(3)
 
 
-def hoards(instance):
-    hoard = []
+def exhausts_memory(instance):
+    arrays = []
     for _ in range(40):
-        hoard.append(np.ones(5_000_000))
+        arrays.append(np.ones(5_000_000))
         time.sleep(0.01)
     return []
 
 
-def takes_everything(instance):
+def buys_everything(instance):
     return range(instance.elements)
 
 
@@ -62,12 +62,12 @@ def understates(instance):
     return Solution((), 0.001)
 
 
-def overclaims(instance):
+def claims_false_bound(instance):
     waiting = evaluate(instance, [])
     return Solution((), waiting.cost, lower_bound=waiting.cost)
 
 
-def tampers(instance):
+def modifies_instance(instance):
     instance.second_stage = 0 * instance.second_stage
     return []
 
@@ -78,15 +78,15 @@ def chatty(instance):
     return []
 
 
-def slow(instance, seed, pause=0.05, diary=None, padding=0):
+def slow(instance, seed, pause=0.05, log_path=None, padding=0):
     time.sleep(pause)
-    if diary:
-        with open(diary, "a") as file:
+    if log_path:
+        with open(log_path, "a") as file:
             file.write(f"{seed}\n")
     return evaluate(instance, [seed % instance.elements], details={"padding": "x" * padding})
 
 
-def needs(instance, path):
+def needs_file(instance, path):
     if not os.path.exists(path):
         raise RuntimeError("not yet")
     return []

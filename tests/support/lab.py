@@ -1,6 +1,6 @@
-"""A user's folder with a suite of three rows, whose runs are made in this process.
+"""A user's folder with a suite of three jobs, which run in the test's process.
 
-Tracking, the store and the command are real. Only the workers are left out, so a test can act at an
+Tracking, the store and the command are real. Only the workers are replaced, so a test can act at an
 exact moment of a run, and takes milliseconds.
 """
 
@@ -15,28 +15,29 @@ from tests.support.commands import cli
 
 
 class Killed(KeyboardInterrupt):
-    """Ends a run as `kill -9` does, which leaves it no time to list its folders."""
+    """An interrupt that simulates `kill -9`, so that the final scan of the folders is skipped."""
 
 
 class Lab:
     def __init__(self, folder, out=Path("out")):
         self.folder = folder
         self.out = out
-        self.said = ""
+        self.output = ""
         self._last_write = 0
         if not (folder / "suite.toml").exists():
             self.write("run.sh", "")
             self.write_suite("")
 
     @property
-    def notes(self):
-        return [line for line in self.said.splitlines() if line.startswith("note:")]
+    def warnings(self):
+        return [line for line in self.output.splitlines() if line.startswith("warning:")]
 
     def write(self, name, text):
         path = self.folder / name
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_text(text)
-        # A file system's clock ticks every few milliseconds, and no person edits twice in one.
+        # File times advance only every few milliseconds, so make sure that each write gets a new
+        # one.
         while path.stat().st_ctime_ns <= self._last_write:
             path.write_text(text)
         self._last_write = path.stat().st_ctime_ns
@@ -48,39 +49,40 @@ class Lab:
         self.write("suite.toml", f"{top}\n{block}\nalgorithms = [{{{entry}}}]")
 
     def data(self):
-        """What the algorithm reads, which it gives as the details of its row."""
+        """Return the data that the algorithm reads and stores in the details of its result."""
         return {path.name: path.read_text() for path in self.folder.glob("*.json")}
 
-    def run(self, *flags, meanwhile=(), ending=None, code=None):
-        """Return how many rows were computed.
+    def run(self, *flags, during_run=(), interrupt=None, code=None):
+        """Run the suite, and return the number of results that were computed.
 
-        After each row comes one action of `meanwhile`, and after the second the `ending` is raised.
+        One action of `during_run` is called after each result, and the exception `interrupt` is
+        raised after the second result.
         """
         computed = []
 
         def compute(store, jobs, *_):
-            actions = iter(meanwhile)
+            actions = iter(during_run)
             for job in jobs:
-                plan = {"first_stage": [], "cost": 1.0, "lower_bound": None, "seconds": 1.0}
-                store.save(job, {"status": "feasible", "details": self.data(), **plan})
+                solution = {"first_stage": [], "cost": 1.0, "lower_bound": None, "seconds": 1.0}
+                store.save(job, {"status": "feasible", "details": self.data(), **solution})
                 computed.append(job)
                 next(actions, lambda: None)()
-                if ending and len(computed) == min(2, len(jobs)):
-                    if ending is Killed:
+                if interrupt and len(computed) == min(2, len(jobs)):
+                    if interrupt is Killed:
                         patches.enter_context(patch.object(Tracker, "end"))
-                    raise ending
+                    raise interrupt
 
         with ExitStack() as patches:
             patches.enter_context(patch.object(runner, "compute", compute))
             patches.enter_context(patch.object(stores, "_RESERVE_BYTES", 0))
             suite = self.folder / "suite.toml"
             done = cli("run", suite, "--out", self.out, "--no-report", *flags, code=code)
-        self.said = done.stdout + done.stderr
-        assert done.returncode != 2 or code == 2, self.said
+        self.output = done.stdout + done.stderr
+        assert done.returncode != 2 or code == 2, self.output
         return len(computed)
 
     def records(self):
-        """The rows that `report` would show now."""
+        """Return the results that `report` would show now."""
         with stores.reading(self.out) as store:
             return store.records()
 

@@ -1,4 +1,4 @@
-"""Users' code runs as it does in plain Python, and no row outlives what it was made from."""
+"""User code runs as in plain Python, and changing it invalidates its cached results."""
 
 import functools
 import importlib
@@ -24,11 +24,11 @@ def costs(runs):
     return runs["cost"].tolist()
 
 
-def test_no_file_sees_the_modules_or_variables_of_another(run, write):
-    for folder, plan in (("old", []), ("new", [0, 1])):
+def test_user_files_share_no_modules_or_environment_variables(run, write):
+    for folder, solution in (("old", []), ("new", [0, 1])):
         setting = f"import os\nassert os.environ.setdefault('AGE', '{folder}') == '{folder}'\n"
         write(f"{folder}/mine.py", setting + LATE_HELPER)
-        write(f"{folder}/helper.py", f"PLAN = {plan}")
+        write(f"{folder}/helper.py", f"PLAN = {solution}")
     assert costs(run('"old/mine.py:pick", "new/mine.py:pick"')) == [13, 7]
     added = "--with", "old/mine.py:pick", "--with", "new/mine.py:pick"
     compared = json.loads(cli("compare", "roads.csv", *added, "--json").stdout)["runs"]
@@ -57,7 +57,7 @@ def make():
     assert "2 confirmed" in cli("verify", "out").stdout
 
 
-def test_what_plain_python_allows(run, write):
+def test_code_that_works_in_plain_python_works_in_a_worker(run, write):
     write("plan.json", "[0, 1]")
     write("statistics.py", "BEST = [0, 1]")
     write(
@@ -69,25 +69,25 @@ HERE = pathlib.Path(__file__).parent
 atexit.register((HERE / "bye").touch)
 class Own(list):
     pass
-def price(pair):
+def cost_of(pair):
     return evaluate(*pair).cost, pair[1]
 def beside(instance):
     return json.loads((HERE / "plan.json").read_text())
 def unpickles(instance):
     assert __name__ == "mine"
     return pickle.loads(pickle.dumps(Own([0, 1])))
-def hides_a_module(instance):
+def shadows_a_module(instance):
     import statistics
     return statistics.BEST
 def pool(instance, method):
     with multiprocessing.get_context(method).Pool(1) as workers:
-        return min(workers.map(price, [(instance, []), (instance, [0, 1])]))[1]
+        return min(workers.map(cost_of, [(instance, []), (instance, [0, 1])]))[1]
 def loky(instance):
     pairs = [(instance, []), (instance, [0, 1])]
-    return min(joblib.Parallel(2)(map(joblib.delayed(price), pairs)))[1]
+    return min(joblib.Parallel(2)(map(joblib.delayed(cost_of), pairs)))[1]
 @numba.njit(cache=True)
-def cheap(prices):
-    return prices < 5
+def cheap(costs):
+    return costs < 5
 def cached(instance):
     return cheap(instance.first_stage)
 def two_threads(instance):
@@ -99,26 +99,26 @@ def two_threads(instance):
     x = [model.addBinary() for _ in range(3)]
     model.maximize(x[0] + x[1] - x[2])
     return np.array(model.getSolution().col_value) > 0.5
-def leaves_a_mess(instance):
+def leaks_resources(instance):
     from multiprocessing.shared_memory import SharedMemory
     daemon = subprocess.Popen(["sleep", "600"], start_new_session=True)
-    (HERE / "mess").write_text(f"{daemon.pid} {SharedMemory(create=True, size=8).name}")
+    (HERE / "leaked").write_text(f"{daemon.pid} {SharedMemory(create=True, size=8).name}")
     return [0, 1]
 """,
     )
     names = [
         "beside",
         "unpickles",
-        "hides_a_module",
+        "shadows_a_module",
         "loky",
         "cached",
         "two_threads",
-        "leaves_a_mess",
+        "leaks_resources",
     ]
     pools = '{name = "mine.py:pool", method = ["fork", "spawn", "forkserver"]}'
     runs = run(", ".join([pools, *(f'"mine.py:{name}"' for name in names)]))
     assert costs(runs) == [7] * 10
-    pid, memory = Path("mess").read_text().split()
+    pid, memory = Path("leaked").read_text().split()
     assert not psutil.pid_exists(int(pid))
     assert not Path("/dev/shm", memory).exists()
     assert Path("bye").exists()
@@ -142,7 +142,7 @@ def maps(instance):
     assert runs["seconds"][1] >= 0.2
 
 
-def test_a_wrapper_of_ours_is_the_users(run, write):
+def test_wrapper_of_a_built_in_algorithm_is_user_code(run, write):
     @functools.wraps(greedy)
     def passes_on(instance, **options):
         return [0] if options == {"grid_steps": 2} else []
@@ -157,7 +157,7 @@ def test_a_wrapper_of_ours_is_the_users(run, write):
     assert costs(harness.run_suite(suite, "out", report=False)) == [10, 13, 13, 7]
 
 
-def test_a_function_is_sent_as_it_stands_in_memory(run, write, tmp_path, monkeypatch):
+def test_function_is_sent_with_its_current_globals(run, write, tmp_path, monkeypatch):
     monkeypatch.syspath_prepend(tmp_path)
     write("note.txt", "")
     write("late.py", "MORE = []")
@@ -192,7 +192,7 @@ def pick(instance):
         del sys.modules["sent"]
 
 
-def test_rows_are_computed_anew_when_what_they_loaded_changes(run, write):
+def test_results_are_recomputed_when_a_loaded_file_changes(run, write):
     write("late/mine.py", LATE_HELPER)
     write(
         "path/mine.py",
@@ -222,13 +222,13 @@ def pick(instance):
         '{label = "keyed", command = ["sh", "{script}", "{instance}"], script = "pick.sh"}'
     )
     listed.append('{label = "seeded", command = ["sh", "-c", "cat plan-{seed}.json # {instance}"]}')
-    # The plans are written equally long, so that no file changes its size.
-    for plan, cost in (([0, 2], 12), ([0, 1], 7)):
+    # Both solutions have the same length as text, so that no file changes its size.
+    for solution, cost in (([0, 2], 12), ([0, 1], 7)):
         for folder in ("late", "lib", "pool"):
-            write(f"{folder}/helper.py", f"PLAN = {plan}")
-        write("reads/plan.json", str(plan))
-        write("plan-0.json", json.dumps({"first_stage": plan}))
-        write("pick.sh", f"echo '{json.dumps({'first_stage': plan})}'")
+            write(f"{folder}/helper.py", f"PLAN = {solution}")
+        write("reads/plan.json", str(solution))
+        write("plan-0.json", json.dumps({"first_stage": solution}))
+        write("pick.sh", f"echo '{json.dumps({'first_stage': solution})}'")
         assert costs(run(", ".join(listed))) == [cost] * 7
         assert "7 are to compute" in run.said
     for name in ("paper.tex", "notes.md", "figure.pdf", "run.log", "other/store.sqlite"):
@@ -237,7 +237,7 @@ def pick(instance):
     assert "0 are to compute" in run.said
 
 
-def test_a_generators_helper_may_list_what_it_depends_on(run, write):
+def test_helper_of_a_generator_may_declare_dependencies(run, write):
     write(
         "prices.py",
         "import subprocess\nDEPENDS_ON = ['price.txt']\n"
@@ -261,7 +261,7 @@ def test_an_edit_during_a_run_stops_it(run, write):
     assert "helper.py changed during the run" in run.said
 
 
-def test_an_oracle_borrows_nothing(run, write):
+def test_nothing_is_reused_for_an_oracle(run, write):
     source = """from stochmatroid import Instance, OracleMatroid
 def make():
     oracle = OracleMatroid(4, lambda s: len(s) <= 2 and set(s) not in %s)
@@ -274,14 +274,14 @@ def make():
     assert run(*suite, "--references", "old")["reference"].tolist() == [6, 6]
 
 
-def test_a_lent_bound_keeps_the_exact_method(run):
+def test_exact_method_still_runs_if_only_a_bound_is_reused(run):
     block = 'structure = "grid"\nside = 4\ncosts = "outage"'
     run('"greedy"', block, out="old")
     runs = run('"greedy", "branch-bound"', block, "", "--references", "old")
     assert set(runs["reference_kind"]) == {"optimum"}
 
 
-def test_a_test_cost_is_not_lent_from_a_file_that_has_changed(run, write):
+def test_out_of_sample_cost_is_not_reused_after_its_file_changes(run, write):
     suite = '"greedy", "wait"', 'files = "rare.csv"\nsample = 1', ""
     table = "from,to,now,calm,storm\nA,B,50,2,%d\nprobability,,,0.999,0.001\n"
     write("rare.csv", table % 2)
@@ -290,7 +290,7 @@ def test_a_test_cost_is_not_lent_from_a_file_that_has_changed(run, write):
     assert run(*suite, "--references", "old")["test_cost"].tolist() == pytest.approx([3, 3])
 
 
-def test_printing_at_exit_leaves_the_answer_alone(run, write):
+def test_printing_at_exit_does_not_corrupt_json_output(run, write):
     write("mine.py", "import atexit\natexit.register(print, 'bye')\ndef idle(i): return []")
     done = real_cli("solve", "roads.csv", "--algorithm", "mine.py:idle", "--json")
     assert (json.loads(done.stdout)["cost"], done.stderr.split()[-1]) == (13, "bye")
@@ -334,7 +334,7 @@ def hold(megabytes):
 
 
 @pytest.mark.parametrize("command", ["solve roads.csv", "saa grid side=2 --jobs 1"])
-def test_the_limit_holds_while_progress_is_reported(command, run, write):
+def test_time_limit_is_enforced_while_progress_is_reported(command, run, write):
     write(
         "mine.py",
         "from baselines import lagrangian\ndef pick(i):\n    while True: lagrangian(i)",
@@ -350,12 +350,12 @@ def test_an_inherited_block_finds_each_file_beside_the_suite_that_names_it(run, 
     )
     write("base/suite.toml", 'algorithms = "wait"\n[instances.mine]\nstructure = "shape.py:two"')
     write("costs.py", "def flat(matroid, scenarios): return [1] * 4, [[3] * 4] * scenarios")
-    write("heir.toml", 'extends = "base/suite.toml"\n[instances.mine]\ncosts = "costs.py:flat"')
-    cli("run", "heir.toml", "--out", "out", "--no-report")
+    write("child.toml", 'extends = "base/suite.toml"\n[instances.mine]\ncosts = "costs.py:flat"')
+    cli("run", "child.toml", "--out", "out", "--no-report")
     assert costs(harness.load_runs("out")) == pytest.approx([6])
 
 
-def test_a_moved_project_keeps_its_rows(run, write, tmp_path):
+def test_moved_project_keeps_its_results(run, write, tmp_path):
     write("a/mine.py", LATE_HELPER)
     write("a/helper.py", "PLAN = []")
     write("a/s.toml", 'algorithms = "mine.py:pick"\n[instances]\nstructure = "grid"\nside = 2')
