@@ -1,4 +1,4 @@
-"""The algorithms that the paper's greedy is compared with. These names are public."""
+"""The baseline algorithms with which the paper's greedy is compared."""
 
 from baselines.branch_bound import branch_bound
 from baselines.buy_now import buy_now

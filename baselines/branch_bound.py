@@ -1,11 +1,11 @@
-"""The exact optimum without an LP solver."""
+"""An exact branch-and-bound algorithm that needs no LP solver."""
 
 import numpy as np
 
 from baselines.search.bounds import Bounds
 from baselines.search.dual import Dual
 from baselines.search.heuristics.flips import offer_choice
-from baselines.search.heuristics.schedule import BesideTheTree, improve_briefly
+from baselines.search.heuristics.schedule import TreeHeuristics, improve_briefly
 from baselines.search.presolve import fix_by_reduced_costs, reduce
 from baselines.search.settings import TREE_FOR_PROOFS, WORK_BETWEEN_CLOCK_CHECKS
 from baselines.search.tree import Tree
@@ -15,22 +15,22 @@ from stochmatroid.solution import OPTIMALITY_TOLERANCE, Solution
 
 
 def branch_bound(instance: Instance, *, time_limit: float | None = None) -> Solution:
-    """Find the optimum by branch and bound, with no LP solver.
+    """Find an optimal solution by branch and bound, without an LP solver.
 
-    This method is ours. It fixes the elements that are certain, and searches the rest in a compiled
-    tree, with the bound of `lagrangian`.
+    The algorithm is specific to this package. It applies variable fixing, and solves the remaining
+    problem by a compiled tree search on the bound of `lagrangian`.
 
     Parameters
     ----------
     instance
-        The problem, with m elements and k scenarios.
+        The instance to solve.
     time_limit
-        Seconds, or None for no limit.
+        Time limit in seconds, or None for no limit.
 
     Returns
     -------
     Solution
-        The best plan, with a lower bound and its history. It is returned at the time limit too.
+        The best solution found within the time limit, with a lower bound and the history of both.
 
     Examples
     --------
@@ -50,22 +50,21 @@ def branch_bound(instance: Instance, *, time_limit: float | None = None) -> Solu
 
 
 def _search(bounds: Bounds, dual: Dual) -> int:
-    """Solve the parts that share no block, one after the other. Return the number of nodes.
+    """Solve the independent parts of the problem in turn, and return the number of nodes.
 
-    A part's tree explores in short turns. After each, a better choice is offered as a plan, the
-    heuristics get a turn if they are below their share of the work, and the lower bound is raised
-    to the sum of what is proven for each part.
+    Each part's tree is explored in short steps. After each step, the incumbent is updated, the
+    heuristics run if they have used less than their fraction of the work, and the lower bound is
+    raised to the sum of the parts' bounds.
     """
     problem = dual.problem
     nodes = 0
     parts = list(problem.independent_parts())
-    chosen = np.isin(problem.candidates, bounds.best)
+    chosen = np.isin(problem.candidates, bounds.incumbent)
     margin = bounds.exact_margin or OPTIMALITY_TOLERANCE / 5 * bounds.lower / len(parts)
-    heuristics = BesideTheTree(bounds, problem)
+    heuristics = TreeHeuristics(bounds, problem)
     work = -TREE_FOR_PROOFS.head_start
     unsolved = np.ones(len(chosen), bool)
-    # A lower bound on each part's cost.
-    floors = [dual.bound_of(blocks) for _, blocks in parts]
+    part_bounds = [dual.bound_of(blocks) for _, blocks in parts]
     offer_choice(bounds, problem, chosen)
     for index, (candidates, blocks) in enumerate(parts):
         if len(candidates) == 0:
@@ -73,27 +72,27 @@ def _search(bounds: Bounds, dual: Dual) -> int:
         tree = Tree(
             problem.kernels, blocks, dual.multipliers, chosen[candidates], margin, TREE_FOR_PROOFS
         )
-        others = problem.constant + sum(floors) - floors[index]
+        rest_bound = problem.constant + sum(part_bounds) - part_bounds[index]
         while not (tree.exhausted or bounds.finished()):
-            before = tree.cost
+            previous_cost = tree.cost
             tree.explore(WORK_BETWEEN_CLOCK_CHECKS)
             work += WORK_BETWEEN_CLOCK_CHECKS
-            if tree.cost < before:
+            if tree.cost < previous_cost:
                 chosen[candidates] = tree.best
                 offer_choice(bounds, problem, chosen)
             if (
                 not tree.exhausted
-                and heuristics.work < TREE_FOR_PROOFS.work_for_plans * work
+                and heuristics.work < TREE_FOR_PROOFS.heuristic_fraction * work
                 and heuristics.improve()
             ):
-                # The new plan may be better in one part and worse in one that was solved before.
-                chosen[unsolved] = np.isin(problem.candidates[unsolved], bounds.best)
+                # The new incumbent may be better in this part but worse in one already solved.
+                chosen[unsolved] = np.isin(problem.candidates[unsolved], bounds.incumbent)
                 tree.offer(chosen[candidates])
                 chosen[candidates] = tree.best
                 offer_choice(bounds, problem, chosen)
             proven = tree.cost if bounds.exact_margin else tree.cost - margin
-            floors[index] = max(floors[index], min(proven, tree.open_bound))
-            bounds.raise_lower(others + floors[index])
+            part_bounds[index] = max(part_bounds[index], min(proven, tree.open_bound))
+            bounds.raise_lower(rest_bound + part_bounds[index])
         nodes += tree.nodes
         unsolved[candidates] = False
         if bounds.finished():

@@ -1,4 +1,4 @@
-"""The policy of not waiting for the scenario."""
+"""The policy that buys a base in the first stage."""
 
 from stochmatroid.evaluation import evaluate, open_base
 from stochmatroid.instance import Instance
@@ -6,16 +6,18 @@ from stochmatroid.solution import Solution
 
 
 def buy_now(instance: Instance) -> Solution:
-    """Buy a cheapest base at once, or as much of one as is open. It has no guarantee.
+    """Buy a minimum base in the first stage, or as much of one as is available.
+
+    This policy has no approximation guarantee.
 
     Parameters
     ----------
     instance
-        The problem, with m elements and k scenarios.
+        The instance to solve.
 
     Returns
     -------
     Solution
-        The plan, without a lower bound.
+        The solution, without a lower bound.
     """
     return evaluate(instance, open_base(instance))

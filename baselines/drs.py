@@ -1,4 +1,4 @@
-"""Dhamdhere, Ravi and Singh: sample an LP's solution in phases until every scenario has a base."""
+"""The randomised LP rounding of Dhamdhere, Ravi and Singh."""
 
 from dataclasses import dataclass
 from typing import Any, Literal
@@ -16,8 +16,9 @@ from stochmatroid.instance import Instance
 from stochmatroid.plan import Plan
 from stochmatroid.solution import Solution
 
-# Each phase covers a constant share of the missing rank, so this many mean a faulty LP solution.
-_MOST_PHASES = 10_000
+# Each phase covers a constant fraction of the missing rank in expectation, so reaching this limit
+# indicates a faulty LP solution.
+_MAX_PHASES = 10_000
 
 
 def drs(
@@ -30,42 +31,42 @@ def drs(
     lp: Literal["cut", "base"] = "cut",
     prune: bool = False,
 ) -> Solution:
-    """Round an LP at random, after Dhamdhere, Ravi and Singh (2005).
+    """Apply the randomised LP rounding of Dhamdhere, Ravi and Singh (2005).
 
-    It solves the cut LP of a graph. In each phase it then takes every edge with its fractional
-    value as the probability, until every scenario is connected. Their rounding is within O(log n +
-    log k) of the optimum on n nodes. This version was not checked against the full text of their
-    paper.
+    The algorithm solves the cut LP of a graph. Each phase then samples every edge with probability
+    equal to its LP value, until every scenario is connected. Their rounding has the approximation
+    ratio O(log n + log k) for n nodes and k scenarios. This implementation has not been checked
+    against the full text of their paper.
 
     Parameters
     ----------
     instance
-        The problem, with m elements and k scenarios.
+        The instance to solve.
     time_limit
-        Seconds, or None for no limit.
+        Time limit in seconds, or None for no limit.
     seed
-        It fixes every random draw.
+        Seed of the random number generator.
     roundings
-        How often the LP is rounded.
+        Number of independent roundings of the LP solution.
     keep
-        Whether the "first" rounding is the answer, or the "best".
+        Which rounding to return, the "first" or the "best".
     lp
-        "cut" for their LP, or "base" for the base-polytope LP. That is tighter and fits any
-        matroid, but it is our addition.
+        "cut" for their LP, or "base" for the base-polytope LP. The latter is tighter and applies to
+        any matroid, but is not part of their algorithm.
     prune
-        Whether to end each rounding with `Plan.prune`.
+        Whether to apply `Plan.prune` to each rounded solution.
 
     Returns
     -------
     Solution
-        The plan, with the LP's value as its lower bound.
+        The rounded solution, with the LP value as its lower bound.
 
     Raises
     ------
     TimeoutError
-        If the LP is not solved within the limit.
+        If the LP is not solved within the time limit.
     InputError
-        If the cut LP is asked for on a matroid that is not graphic.
+        If `lp` is "cut" and the matroid is not graphic.
 
     Examples
     --------
@@ -83,10 +84,10 @@ def drs(
     deadline = Deadline(time_limit)
     rng = np.random.default_rng(as_count(seed, "seed"))
     fractional = (solve_cut_lp if lp == "cut" else solve_base_lp)(instance, deadline)
-    samples = [_sample(instance, fractional, rng, prune)]
-    while len(samples) < roundings and not deadline.passed():
-        samples.append(_sample(instance, fractional, rng, prune))
-    kept = min(samples, key=lambda sample: sample.plan.cost) if keep == "best" else samples[0]
+    results = [_round_lp(instance, fractional, rng, prune)]
+    while len(results) < roundings and not deadline.passed():
+        results.append(_round_lp(instance, fractional, rng, prune))
+    kept = min(results, key=lambda result: result.solution.cost) if keep == "best" else results[0]
     details: dict[str, Any] = {
         "lp_value": fractional.value,
         "lp_rounds": fractional.rounds,
@@ -94,33 +95,36 @@ def drs(
         "sampled_cost": kept.cost,
     }
     if roundings > 1:
-        details["sampled_costs"] = [sample.cost for sample in samples]
-        details["returned_costs"] = [sample.plan.cost for sample in samples]
-        details["time_limit_reached"] = len(samples) < roundings
+        details["sampled_costs"] = [result.cost for result in results]
+        details["returned_costs"] = [result.solution.cost for result in results]
+        details["time_limit_reached"] = len(results) < roundings
     bound = max(0.0, fractional.value - fractional.error_margin)
-    return evaluate(instance, kept.plan.first_stage, lower_bound=bound, details=details)
+    return evaluate(instance, kept.solution.first_stage, lower_bound=bound, details=details)
 
 
 @dataclass(frozen=True)
-class _Sample:
-    plan: Solution
-    cost: float  # of everything drawn
+class _Rounding:
+    solution: Solution
+    cost: float  # of all sampled elements, in both stages
     phases: int
 
 
-def _sample(
+def _round_lp(
     instance: Instance, fractional: Fractional, rng: np.random.Generator, prune: bool
-) -> _Sample:
-    now = np.zeros(fractional.now.shape, bool)
-    later = np.zeros(fractional.later.shape, bool)
+) -> _Rounding:
+    """Sample the LP solution in phases until every scenario has a base."""
+    first_stage = np.zeros(fractional.first_stage.shape, bool)
+    second_stage = np.zeros(fractional.second_stage.shape, bool)
     phases = 0
-    while not fractional.complete(now, later):
-        if (phases := phases + 1) > _MOST_PHASES:
+    while not fractional.is_feasible(first_stage, second_stage):
+        if (phases := phases + 1) > _MAX_PHASES:
             raise SolverError("the LP solution does not cover every scenario")
-        now |= rng.random(now.shape) < fractional.now
-        later |= rng.random(later.shape) < fractional.later
-    picks = fractional.elements[now]
-    paid = instance.first_stage[picks].sum() + fractional.later_costs[later].sum()
-    plan = independent_part(instance, np.sort(np.append(fractional.certain, picks)))
-    priced = evaluate(instance, Plan(instance, plan).prune() if prune else plan)
-    return _Sample(priced, float(fractional.certain_cost + paid), phases)
+        first_stage |= rng.random(first_stage.shape) < fractional.first_stage
+        second_stage |= rng.random(second_stage.shape) < fractional.second_stage
+    sampled = fractional.elements[first_stage]
+    sampled_cost = (
+        instance.first_stage[sampled].sum() + fractional.second_stage_costs[second_stage].sum()
+    )
+    bought = independent_part(instance, np.sort(np.append(fractional.fixed, sampled)))
+    solution = evaluate(instance, Plan(instance, bought).prune() if prune else bought)
+    return _Rounding(solution, float(fractional.fixed_cost + sampled_cost), phases)

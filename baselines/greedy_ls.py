@@ -1,4 +1,4 @@
-"""The project's own best heuristic."""
+"""Local search from the greedy solutions, which is the package's strongest heuristic."""
 
 from dataclasses import replace
 
@@ -12,7 +12,7 @@ from baselines.search.presolve import fix_by_reduced_costs, reduce
 from baselines.search.reduction.problem import ReducedProblem
 from baselines.search.root_ascent import ascend, is_expensive
 from baselines.search.settings import FIRST_BOUND, WINDOWS
-from baselines.wolsey import wolsey_plan
+from baselines.wolsey import wolsey_first_stage
 from stochmatroid.arrays import as_count
 from stochmatroid.clock import Deadline
 from stochmatroid.evaluation import evaluate
@@ -20,34 +20,35 @@ from stochmatroid.greedy import greedy
 from stochmatroid.instance import Instance
 from stochmatroid.solution import Solution
 
-_SWEEPS_PER_RESTART = 3
+_PASSES_PER_RESTART = 3
 _ROUNDS_PER_RESTART = 2
 
 
 def greedy_ls(
     instance: Instance, *, time_limit: float | None = None, seed: int = 0, restarts: int = 3
 ) -> Solution:
-    """Improve the greedy plans by local search.
+    """Improve the greedy solutions by local search.
 
-    This method is ours. It starts from the best plan of `greedy`, `wolsey`, `ratio_rule` and
-    `lagrangian`, and so keeps their guarantees. It then makes swaps, and solves small parts of the
-    problem, until it has a proof or stops gaining.
+    The algorithm is specific to this package. It starts from the best solution of `greedy`,
+    `wolsey`, `ratio_rule` and `lagrangian`, and therefore keeps their guarantees. It then applies
+    swaps and solves small subproblems, until it proves optimality or stops improving.
 
     Parameters
     ----------
     instance
-        The problem, with m elements and k scenarios.
+        The instance to solve.
     time_limit
-        Seconds, or None for no limit. `greedy` and `wolsey` always run to their ends.
+        Time limit in seconds, or None for no limit. `greedy` and `wolsey` always run to completion.
     seed
-        It fixes every random draw.
+        Seed of the random number generator.
     restarts
-        It ends after so many sweeps in a row that gain nothing.
+        Number of consecutive passes without improvement after which the search stops. At most three
+        times this many passes are made in total.
 
     Returns
     -------
     Solution
-        The best plan, with a lower bound and its history. It is returned at the time limit too.
+        The best solution found within the time limit, with a lower bound and the history of both.
     """
     deadline = Deadline(time_limit)
     rng = np.random.default_rng(as_count(seed, "seed"))
@@ -55,7 +56,7 @@ def greedy_ls(
     bounds = Bounds(instance, deadline)
     start = greedy(instance)
     bounds.offer(start.first_stage, start.cost)
-    bounds.offer(wolsey_plan(bounds.recourse))
+    bounds.offer(wolsey_first_stage(bounds.recourse))
     if (problem := reduce(bounds)) is not None:
         _search(bounds, problem, rng, restarts)
     found = bounds.solution(greedy_cost=start.cost)
@@ -69,33 +70,34 @@ def greedy_ls(
 def _search(
     bounds: Bounds, problem: ReducedProblem, rng: np.random.Generator, restarts: int
 ) -> None:
-    # The bound comes first, since it may shrink or settle the problem, unless it is far slower.
+    # The bound may reduce or solve the problem, so it is computed first unless it is much slower
+    # than the cover search.
     covers = CoverSearch(bounds, problem, rng)
     covers_first = covers.is_mostly_light and is_expensive(problem)
     if covers_first:
         ascend(bounds, Dual(problem), FIRST_BOUND)
-        covers.until_fruitless(_ROUNDS_PER_RESTART * restarts)
+        covers.run_until_stalled(_ROUNDS_PER_RESTART * restarts)
     dual = None if bounds.finished() else fix_by_reduced_costs(bounds, problem)
     if dual is None:
         return
     if not covers_first:
-        CoverSearch(bounds, dual.problem, rng).until_fruitless(_ROUNDS_PER_RESTART * restarts)
+        CoverSearch(bounds, dual.problem, rng).run_until_stalled(_ROUNDS_PER_RESTART * restarts)
     _sweep_windows(bounds, WindowSearch(bounds, dual.problem, rng), restarts)
 
 
 def _sweep_windows(bounds: Bounds, windows: WindowSearch, restarts: int) -> None:
-    """Sweep in rounds of equal work, until `restarts` rounds in a row have found nothing."""
-    fruitless = 0
-    for _ in range(_SWEEPS_PER_RESTART * restarts):
+    """Sweep in passes of equal work, until `restarts` consecutive passes bring no improvement."""
+    stalled = 0
+    for _ in range(_PASSES_PER_RESTART * restarts):
         before = bounds.upper
-        enough = windows.work + WINDOWS.least_sweep_work
-        while windows.work < enough:
-            if windows.complete or bounds.finished():
+        work_limit = windows.work + WINDOWS.min_pass_work
+        while windows.work < work_limit:
+            if windows.solved_all or bounds.finished():
                 return
             windows.sweep()
             # Another sweep would only solve the same window again.
-            if windows.single:
+            if windows.single_window:
                 break
-        fruitless = 0 if bounds.upper < before * (1 - 1e-12) else fruitless + 1
-        if fruitless == restarts:
+        stalled = 0 if bounds.upper < before * (1 - 1e-12) else stalled + 1
+        if stalled == restarts:
             return

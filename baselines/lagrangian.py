@@ -1,4 +1,4 @@
-"""A certified bound at any size, with the solution that it suggests."""
+"""A Lagrangian lower bound for instances of any size, and a solution rounded from it."""
 
 from baselines.search.bounds import Bounds
 from baselines.search.dual import Dual
@@ -10,22 +10,23 @@ from stochmatroid.solution import Solution
 
 
 def lagrangian(instance: Instance, *, time_limit: float | None = None) -> Solution:
-    """Raise a Lagrangian lower bound, and round it to a plan.
+    """Compute a Lagrangian lower bound, and round it to a solution.
 
-    Each price is split among the scenarios, which then fall apart, and subgradient steps improve
-    the split. The bound approaches that of the base LP. The plan has no guarantee but that bound.
+    Dividing each first-stage cost among the scenarios decouples them, and subgradient steps improve
+    the division. The bound approaches that of the base-polytope LP, and certifies the quality of
+    the solution.
 
     Parameters
     ----------
     instance
-        The problem, with m elements and k scenarios.
+        The instance to solve.
     time_limit
-        Seconds, or None for no limit.
+        Time limit in seconds, or None for no limit.
 
     Returns
     -------
     Solution
-        The best plan, with a lower bound and its history. It is returned at the time limit too.
+        The best solution found within the time limit, with a lower bound and the history of both.
     """
     bounds = Bounds(instance, Deadline(time_limit))
     if (problem := reduce(bounds)) is None:

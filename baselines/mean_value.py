@@ -1,4 +1,4 @@
-"""The policy of planning as if every cost were its mean."""
+"""The policy that replaces every second-stage cost by its mean."""
 
 from stochmatroid.evaluation import evaluate, weighted
 from stochmatroid.instance import Instance
@@ -6,24 +6,24 @@ from stochmatroid.solution import Solution
 
 
 def mean_value(instance: Instance) -> Solution:
-    """Plan for the mean scenario, and keep that first stage.
+    """Optimise for the mean scenario, and return the resulting first stage.
 
-    At equal cost it waits. It is the usual yardstick of stochastic programming, and has no
-    guarantee.
+    Ties are resolved in favour of the second stage. This is the standard baseline of stochastic
+    programming, and has no approximation guarantee.
 
     Parameters
     ----------
     instance
-        The problem, with m elements and k scenarios.
+        The instance to solve.
 
     Returns
     -------
     Solution
-        The plan, without a lower bound.
+        The solution, without a lower bound.
     """
     mean = weighted(instance.probabilities[:, None], instance.second_stage).sum(axis=0)
-    # The margin keeps rounding in the mean from deciding a tie.
-    cheaper_now = instance.first_stage < mean * (1 - 1e-12)
-    mean[cheaper_now] = instance.first_stage[cheaper_now]
+    # The margin prevents rounding errors in the mean from breaking a tie.
+    buy_first = instance.first_stage < mean * (1 - 1e-12)
+    mean[buy_first] = instance.first_stage[buy_first]
     base = instance.matroid.minimum_base(mean)
-    return evaluate(instance, base[cheaper_now[base]])
+    return evaluate(instance, base[buy_first[base]])

@@ -1,20 +1,21 @@
-"""Our reductions first, then cutting planes on the LP, and then the integer solver.
+"""An exact algorithm that applies reductions, then cutting planes, and then a MILP solver.
 
-The rank inequalities are the connected flats that form along a greedy scan, so one routine serves
-every matroid. A scan by the Lagrangian weights makes the first LP as strong as that bound. More
-rows come from a Frank-Wolfe approximation of the minimum-norm point, and from random dives in the
-LP. Exactness rests on neither, because a scan by a whole solution gives rows that price it exactly.
+The rank inequalities come from the connected flats that form along a greedy scan, so one routine
+serves every matroid. A scan by the Lagrangian weights makes the first LP as strong as the
+Lagrangian bound. Further rows come from a Frank-Wolfe approximation of the minimum-norm point, and
+from random LP dives. Correctness depends on neither, because a scan by an integer solution gives
+rows under which its cost is exact.
 
-Each phase may end with a proof:
+Any of these phases may prove optimality:
 
-1. `bounds` and `fixing`: the wait-and-see bound, the greedy, and the reduction.
-2. `lagrangian`: the bound, fixing by reduced costs, and a few short rounds of heuristics. Where the
-   costs split into a heavy and a light part, this phase is left out. The model then holds only the
-   heavy part, and the light part enters as Benders cuts.
-3. `lp`: a binary for each candidate, and for each block a point of its base polytope, with parallel
-   elements merged. Rank inequalities are added to a warm-started HiGHS LP.
-4. `mip`: the model goes through PuLP to CBC, or to HiGHS. Rows are added until the solver's bound
-   meets the best cost.
+1. `bounds` and `fixing`: the wait-and-see bound, the greedy and the reduction.
+2. `lagrangian`: the Lagrangian bound, reduced-cost fixing and a few short rounds of heuristics.
+   This phase is skipped if the costs split into a heavy and a light part. The model then contains
+   only the heavy part, and Benders cuts represent the light part.
+3. `lp`: the model has a binary for each candidate, and a point of the base polytope for each block,
+   with parallel elements merged. Rank inequalities are added to a warm-started HiGHS LP.
+4. `mip`: PuLP passes the model to CBC or HiGHS. Rows are added until the solver's bound meets the
+   incumbent's cost.
 """
 
 from typing import Literal
@@ -33,52 +34,53 @@ from baselines.search.reduction.split import Split
 from baselines.search.settings import COVER
 from baselines.solvers.cbc import Settings
 from baselines.solvers.linear_program import LinearProgram
-from baselines.solvers.mip import checked_solver, solve_mip
+from baselines.solvers.mip import solve_mip, validate_solver
 from stochmatroid.clock import Deadline
 from stochmatroid.greedy import greedy
 from stochmatroid.instance import Instance
 from stochmatroid.solution import Solution
 
-# Rounds of cutting planes that may pass without progress.
+# Maximum number of consecutive cutting-plane rounds without progress.
 _PATIENCE = 10
-# In the scaled objective, a smaller margin is too close to the solvers' tolerances to be of use.
-_LEAST_MARGIN = 0.01
-_MOST_DIVES = 15
-# On a large instance the heuristics find small gains for minutes, and the solver would never start.
-_MOST_IMPROVEMENTS = 3
+# In the scaled objective, a smaller margin is too close to the solvers' tolerances to be useful.
+_MIN_MARGIN = 0.01
+_MAX_DIVES = 15
+# Without this limit, the heuristics would delay the solver by minutes on large instances.
+_MAX_IMPROVEMENTS = 3
 
 
 def milp(
     instance: Instance, *, time_limit: float | None = None, solver: Literal["cbc", "highs"] = "cbc"
 ) -> Solution:
-    """Find the optimum with our reductions and an integer solver.
+    """Find an optimal solution with problem reductions and a MILP solver.
 
-    Where a few heavy costs stand among many light ones, the solver gets the heavy part written out
-    and the light part as Benders cuts. Otherwise the Lagrangian bound first fixes what it can,
-    which settles most instances, and the solver gets the rest with rank inequalities as they are
-    needed. This method is ours. For the textbook integer program, see `milp_plain`.
+    If a few large costs occur among many small ones, the large costs are modelled explicitly and
+    the small ones by Benders cuts. Otherwise, variables are first fixed with the Lagrangian bound,
+    which solves most instances. The solver receives the remaining problem, and rank inequalities
+    are added as needed. The algorithm is specific to this package. For the textbook integer
+    program, see `milp_plain`.
 
     Parameters
     ----------
     instance
-        The problem to solve.
+        The instance to solve.
     time_limit
-        Seconds, or None for no limit. At the limit it returns its best plan and a valid bound.
+        Time limit in seconds, or None for no limit.
     solver
-        The integer solver, "cbc" or "highs".
+        The MILP solver, "cbc" or "highs".
 
     Returns
     -------
     Solution
-        The best plan, with a lower bound and its history. `details["split"]` says whether the
-        costs were split.
+        The best solution found within the time limit, with a lower bound and the history of both.
+        ``details["split"]`` is True if Benders cuts were used for the small costs.
 
     Raises
     ------
     InputError
         If the solver is unknown, or the time limit is negative.
     """
-    search = _Search(instance, Deadline(time_limit), checked_solver(solver))
+    search = _Search(instance, Deadline(time_limit), validate_solver(solver))
     search.run()
     return search.bounds.solution(
         solver=search.solver, phase=search.phase, split=search.is_split, **search.counts
@@ -86,7 +88,9 @@ def milp(
 
 
 class _Search:
-    # What the model's binaries stand for. Plans are priced in it.
+    """The state of one run of `milp`."""
+
+    # The problem whose candidates are the model's binaries, and in which solutions are evaluated.
     problem: ReducedProblem
 
     def __init__(self, instance: Instance, deadline: Deadline, solver: str) -> None:
@@ -111,7 +115,7 @@ class _Search:
         if (model := self.build_model(problem)) is None:
             return
         self.phase = "lp"
-        model.rows_for_choice(np.isin(self.problem.candidates, bounds.best))
+        model.add_rows_for_choice(np.isin(self.problem.candidates, bounds.incumbent))
         if model.too_large or bounds.finished():
             return
         program = LinearProgram(model.costs, model.rows)
@@ -121,30 +125,30 @@ class _Search:
             self.branch(model, program)
 
     def build_model(self, problem: ReducedProblem) -> Model | None:
-        """Return the model for the solver, or None if the search is over without one."""
+        """Return the model for the solver, or None if the search has already finished."""
         bounds = self.bounds
         split = Split(problem)
-        # Cuts price the light part slowly if it decides more than the heavy part does.
+        # Benders cuts converge slowly if the light part matters more than the heavy part.
         is_minor = split.light.weights.sum() <= bounds.upper - problem.constant
         self.is_split = bool(split.is_mostly_light and is_minor)
         if self.is_split:
             self.problem = problem
             covers = CoverSearch(bounds, problem, self.rng)
             if covers.applies:
-                covers.round(COVER.short_round)
+                covers.run_round(COVER.short_round)
             return SplitModel(split, bounds.upper, self.deadline)
         self.phase = "lagrangian"
         if (dual := fix_by_reduced_costs(bounds, problem, self.improve)) is None:
             return None
         self.problem = dual.problem
         model = Model(dual.problem, bounds.upper, self.deadline)
-        # These rows carry the Lagrangian bound.
-        model.rows_for(dual.multipliers)
+        # These rows make the LP at least as strong as the Lagrangian bound.
+        model.add_rows_for_weights(dual.multipliers)
         return model
 
     def improve(self, bounds: Bounds, problem: ReducedProblem) -> None:
         self.improvements += 1
-        if self.improvements <= _MOST_IMPROVEMENTS:
+        if self.improvements <= _MAX_IMPROVEMENTS:
             improve_briefly(bounds, problem)
 
     def separate(self, model: Model, program: LinearProgram) -> None:
@@ -159,58 +163,59 @@ class _Search:
             bounds.raise_lower(bound)
             stalled = 0 if bound - best > 1e-3 * (bounds.upper - bound) else stalled + 1
             best = max(best, bound)
-            rows = model.violated_rows(point)
+            rows = model.add_violated_rows(point)
             program.add(rows)
             if not rows or stalled == _PATIENCE:
                 offer_polished(bounds, problem, point[: model.binaries] > 0.5)
                 break
 
     def branch(self, model: Model, program: LinearProgram) -> None:
+        """Solve the MILP and add rows, until optimality is proven or no row is violated."""
         bounds = self.bounds
         problem = self.problem
         while not bounds.finished():
             # A wider gap means a larger tree, which needs more rows.
-            dives = min(int(1000 * (1 - bounds.lower / bounds.upper)), _MOST_DIVES)
+            dives = min(int(1000 * (1 - bounds.lower / bounds.upper)), _MAX_DIVES)
             for _ in range(0 if self.is_split else dives):
                 self.dive(model, program)
             if bounds.finished():
                 return
-            # Just above the best known cost, so that the solver has to confirm it. Its word
-            # that nothing is left is never taken for a proof.
+            # The cutoff is just above the incumbent's cost, so the solver must confirm that cost. A
+            # report of infeasibility is never accepted as a proof.
             cutoff = model.objective(bounds.upper) * (1 + 1e-5) + 1e-2
             margin = model.scaled(0.9 * bounds.exact_margin)
-            start = np.isin(problem.candidates, bounds.best).astype(int).tolist()
+            start = np.isin(problem.candidates, bounds.incumbent).astype(int).tolist()
             gap = 1 - bounds.lower / bounds.upper
             settings = Settings(
                 cutoff=cutoff,
-                margin=margin if margin > _LEAST_MARGIN else 0.0,
+                margin=margin if margin > _MIN_MARGIN else 0.0,
                 gap=gap,
                 start=start,
                 is_cover=self.is_split,
             )
-            answer = solve_mip(
+            result = solve_mip(
                 model.costs, model.binaries, model.rows, settings, self.solver, self.deadline
             )
             self.counts["mip_rounds"] += 1
-            bounds.raise_lower(model.cost(answer.bound))
-            if answer.point is None:
+            bounds.raise_lower(model.cost(result.bound))
+            if result.point is None:
                 return
-            chosen = answer.point[: model.binaries] > 0.5
+            chosen = result.point[: model.binaries] > 0.5
             offer_polished(bounds, problem, chosen)
-            rows = model.rows_for_choice(chosen) + model.violated_rows(answer.point)
+            rows = model.add_rows_for_choice(chosen) + model.add_violated_rows(result.point)
             if not rows:
                 return
             program.add(rows)
 
     def dive(self, model: Model, program: LinearProgram) -> None:
-        """Collect rows down one random branch: far cheaper than learning them a round at a time."""
+        """Collect rows along one random branch, which is much cheaper than more MILP solves."""
         bounds = self.bounds
         while not bounds.finished() and (point := program.solve(self.deadline)) is not None:
             if model.cost(program.value) > bounds.upper:
                 break
             choice = point[: model.binaries]
             fractional = np.flatnonzero(np.abs(choice - choice.round()) > 1e-6)
-            rows = model.violated_rows(point)
+            rows = model.add_violated_rows(point)
             program.add(rows)
             if len(fractional):
                 column = int(self.rng.choice(fractional))

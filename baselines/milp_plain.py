@@ -1,17 +1,20 @@
-"""The textbook integer program, with rank inequalities added as they are violated.
+"""The textbook integer program, with rank inequalities added as cutting planes.
+
+The model is::
 
     minimise    c0 . x + sum over i of p_i c_i . y_i        x binary, y_i >= 0
     for each i  (x + y_i)(E) = r
                 x_e + y_ie <= 1                             for each element e
                 (x + y_i)(S) <= rank(S)                     for each flat S
 
-It shares no reduction, heuristic or bound with our other algorithms, and so checks them.
+It shares no reduction, heuristic or bound with the other algorithms, so it is an independent check
+on them.
 
-It solves with x fractional at first. In each scenario it scans the elements by falling x + y, and
-adds the violated rank inequalities of the flats that form. If x is whole, it also adds those that
-price this x exactly, so the loop ends. When none is added, x becomes binary. It stops when a priced
-plan meets the bound, from which the solver's tolerances have been subtracted, or when the time left
-would not suffice to write the model. Where costs tie it needs many rounds.
+The loop starts with x continuous. In each scenario, it scans the elements by decreasing x + y, and
+adds the violated rank inequalities of the flats that form. If x is integer, it also adds those that
+make the cost of this x exact, which ensures termination. When no row is added, x becomes binary.
+The loop stops when an evaluated solution meets the bound, from which the solver's tolerances have
+been subtracted, or when too little time remains to write the model. Tied costs require many rounds.
 """
 
 from collections.abc import Collection, Iterator
@@ -21,40 +24,42 @@ from typing import Any, Literal
 import numpy as np
 import pulp
 
-from baselines.solvers.mip import checked_solver, linear_sum, solve_model
+from baselines.solvers.mip import linear_sum, solve_model, validate_solver
 from stochmatroid import Instance, Solution, evaluate
 from stochmatroid.clock import Deadline, now
 
 _VIOLATION = 1e-6
-# Solvers have absolute tolerances, so costs are scaled until the best plan costs this much.
+# Solvers have absolute tolerances, so costs are scaled to give the incumbent this cost.
 _SCALED_COST = 1e5
-# A reduced cost may be wrong by this much, and so may the bound, once for each variable.
+# The possible error in a reduced cost. It is subtracted from the bound once per variable.
 _DUAL_TOLERANCE = 1e-7
-# PuLP cannot be stopped while it writes a model, which takes about this many times its building.
-_WRITING = 3
+# The time to write a model, as a multiple of the time to build it. PuLP cannot be interrupted while
+# it writes.
+_WRITE_TIME_FACTOR = 3
 
 
 def milp_plain(
     instance: Instance, time_limit: float | None = None, solver: Literal["cbc", "highs"] = "cbc"
 ) -> Solution:
-    """Find the optimum with the textbook integer program, through PuLP.
+    """Find an optimal solution with the textbook integer program, written in PuLP.
 
-    Each scenario must cover a point of the base polytope, whose rank inequalities are added as they
-    are violated. It uses none of our reductions, so its time is that of a plain MILP.
+    In each scenario, the purchases must form a point of the base polytope, whose rank inequalities
+    are added as cutting planes. No reductions are applied, so the running time is that of an
+    off-the-shelf MILP.
 
     Parameters
     ----------
     instance
-        The problem, with m elements and k scenarios.
+        The instance to solve.
     time_limit
-        Seconds, or None for no limit.
+        Time limit in seconds, or None for no limit.
     solver
-        The integer solver, "cbc" or "highs".
+        The MILP solver, "cbc" or "highs".
 
     Returns
     -------
     Solution
-        The best plan, with a lower bound. It is returned at the time limit too.
+        The best solution found within the time limit, with a lower bound.
 
     Raises
     ------
@@ -69,37 +74,39 @@ def milp_plain(
     >>> milp_plain(instance, solver="highs").status
     'optimal'
     """
-    name = checked_solver(solver)
+    name = validate_solver(solver)
     deadline = Deadline(time_limit)
-    # Buying all that is open now is always feasible, and gives the costs a scale.
-    best = min(evaluate(instance, []), _plan(instance, instance.first_stage < np.inf), key=_cost)
+    # Buying as much as is available in the first stage is always feasible, so the cost is finite.
+    incumbent = min(
+        evaluate(instance, []), _solution_from(instance, instance.first_stage < np.inf), key=_cost
+    )
     model = _Model(instance, deadline)
     bounds = [0.0]
-    while evaluate(instance, best.first_stage, lower_bound=max(bounds)).status != "optimal":
-        bound, point = model.solve(name, best.cost)
+    while evaluate(instance, incumbent.first_stage, lower_bound=max(bounds)).status != "optimal":
+        bound, point = model.solve(name, incumbent.cost)
         if point is not None:
-            best = min(best, _plan(instance, point[0] > 0.5), key=_cost)
-        # A bound above a real cost is the solver's error, and proves nothing.
-        bounds = [proven for proven in [*bounds, bound] if proven <= best.cost]
+            incumbent = min(incumbent, _solution_from(instance, point[0] > 0.5), key=_cost)
+        # A bound above the cost of a feasible solution is a solver error, and is discarded.
+        bounds = [proven for proven in [*bounds, bound] if proven <= incumbent.cost]
         if point is None or deadline.passed():
             break
-        if not model.add_rank_inequalities(point) and best.cost > model.cost_at_scaling / 2:
+        if not model.add_rank_inequalities(point) and incumbent.cost > model.cost_at_scaling / 2:
             if model.is_integer:
                 break
             model.make_integer()
     details = {"solver": name, "solves": model.solves, "time_limit_reached": deadline.limit_reached}
-    return evaluate(instance, best.first_stage, lower_bound=max(bounds), details=details)
+    return evaluate(instance, incumbent.first_stage, lower_bound=max(bounds), details=details)
 
 
 class _Model:
-    """Row 0 of `variables` and of `costs` is x. The others are the y_i."""
+    """The PuLP model. Row 0 of `variables` and `costs` belongs to x, and the others to the y_i."""
 
     def __init__(self, instance: Instance, deadline: Deadline) -> None:
         self.matroid = instance.matroid
         self.deadline = deadline
         possible = instance.probabilities > 0
-        later = instance.probabilities[possible, None] * instance.second_stage[possible]
-        self.costs = np.vstack([instance.first_stage, later])
+        second_stage = instance.probabilities[possible, None] * instance.second_stage[possible]
+        self.costs = np.vstack([instance.first_stage, second_stage])
         self.problem = pulp.LpProblem("two_stage_base", pulp.LpMinimize)
         self.variables: list[list[Any]] = []
         self.known_flats: set[tuple[int, frozenset[int]]] = set()
@@ -118,7 +125,7 @@ class _Model:
                 self.problem += self.total(row, elements) == instance.rank
                 for element in elements:
                     self.problem += self.total(row, [element]) <= 1
-        self.seconds_to_write = _WRITING * (now() - start)
+        self.seconds_to_write = _WRITE_TIME_FACTOR * (now() - start)
 
     def is_out_of_time(self) -> bool:
         self.deadline.limit_reached |= self.deadline.remaining() < self.seconds_to_write
@@ -131,46 +138,43 @@ class _Model:
         return linear_sum(zip(variables, repeat(1)))
 
     def make_integer(self) -> None:
-        """Make x binary. The LP finds most rows far sooner, so x starts out fractional."""
+        """Make x binary. It starts continuous because the LP finds most rows much faster."""
         self.is_integer = True
         for variable in self.variables[0]:
             variable.cat = pulp.LpInteger
 
-    def solve(self, solver: str, best_cost: float) -> tuple[float, np.ndarray | None]:
-        """Return a lower bound, and a point if there was time to find one.
-
-        The point has the shape of `costs`.
-        """
+    def solve(self, solver: str, incumbent_cost: float) -> tuple[float, np.ndarray | None]:
+        """Return a lower bound, and a point in the shape of `costs` if one was found in time."""
         if self.is_out_of_time():
             return 0.0, None
-        # No good plan pays for a closed element, or for another that would dwarf the rest.
-        usable = self.costs <= 2 * best_cost
-        scaled = np.where(usable, self.costs, 0) / best_cost * _SCALED_COST
+        # No optimal solution uses an unavailable element, or one that is this expensive.
+        usable = self.costs <= 2 * incumbent_cost
+        scaled = np.where(usable, self.costs, 0) / incumbent_cost * _SCALED_COST
         variables = [variable for row in self.variables for variable in row]
         for index in np.flatnonzero(~usable):
             variables[index].upBound = 0
         self.problem.setObjective(linear_sum(zip(variables, scaled.ravel().tolist(), strict=True)))
         bound, values = solve_model(self.problem, solver, self.deadline)
         self.solves += 1
-        self.cost_at_scaling = best_cost
-        bound = (bound - _DUAL_TOLERANCE * len(variables)) / _SCALED_COST * best_cost
+        self.cost_at_scaling = incumbent_cost
+        bound = (bound - _DUAL_TOLERANCE * len(variables)) / _SCALED_COST * incumbent_cost
         point = np.reshape([values.get(variable.name, 0.0) for variable in variables], scaled.shape)
         return bound, point if values else None
 
     def add_rank_inequalities(self, point: np.ndarray) -> bool:
-        """Add the rows that the point violates, and those that price a whole x.
+        """Add the violated rows and, if x is integer, the rows that make its cost exact.
 
-        Return whether there were any.
+        Return whether any row was added.
         """
         known = len(self.known_flats)
         bought = point[0] > 0.5
-        is_whole = np.abs(point[0] - bought).max() < _VIOLATION
+        is_integral = np.abs(point[0] - bought).max() < _VIOLATION
         for scenario in range(1, len(point)):
             used = point[0] + point[scenario]
             for flat, rank in self.flats_along(np.lexsort((self.costs[scenario], -used.round(6)))):
                 if used[list(flat)].sum() > rank + _VIOLATION:
                     self.add_flat(scenario, flat, rank)
-            if is_whole:
+            if is_integral:
                 for flat, rank in self.flats_along(np.lexsort((self.costs[scenario], ~bought))):
                     self.add_flat(scenario, flat, rank)
         return len(self.known_flats) > known
@@ -180,12 +184,12 @@ class _Model:
             start = now()
             self.known_flats.add((scenario, flat))
             self.problem += self.total(scenario, flat) <= rank
-            self.seconds_to_write += _WRITING * (now() - start)
+            self.seconds_to_write += _WRITE_TIME_FACTOR * (now() - start)
 
     def flats_along(self, order: np.ndarray) -> Iterator[tuple[frozenset[int], int]]:
         """Yield the connected flats that form as the elements are scanned, each with its rank."""
         base = self.matroid.minimum_base(np.argsort(order))
-        closed_at: dict[int, set[int]] = {}
+        spanned_at: dict[int, set[int]] = {}
         for batch in self.matroid.kernels.circuits(base, np.setdiff1d(order, base)):
             if self.deadline.passed():
                 return
@@ -194,18 +198,18 @@ class _Model:
             for element, (start, end) in zip(
                 batch.elements.tolist(), pairwise(batch.starts.tolist()), strict=True
             ):
-                moment = max(positions[start:end], default=-1)
-                closed_at.setdefault(moment, set()).update([element], members[start:end])
+                last_position = max(positions[start:end], default=-1)
+                spanned_at.setdefault(last_position, set()).update([element], members[start:end])
         in_base = set(base.tolist())
         component: dict[int, frozenset[int]] = {}
-        for _, closed in sorted(closed_at.items()):
-            flat = frozenset(closed).union(*{component[e] for e in closed if e in component})
+        for _, spanned in sorted(spanned_at.items()):
+            flat = frozenset(spanned).union(*{component[e] for e in spanned if e in component})
             component |= dict.fromkeys(flat, flat)
             yield flat, len(flat & in_base)
 
 
-def _plan(instance: Instance, wanted: np.ndarray) -> Solution:
-    """Return the cheapest of the largest independent sets among the wanted elements."""
+def _solution_from(instance: Instance, wanted: np.ndarray) -> Solution:
+    """Evaluate a minimum-cost maximal independent subset of the wanted elements."""
     base = instance.matroid.minimum_base(np.where(wanted, instance.first_stage, np.inf))
     return evaluate(instance, base[wanted[base]])
 

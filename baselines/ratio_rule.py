@@ -1,4 +1,4 @@
-"""The greedy's rule without its guesses."""
+"""The greedy's selection rule, without its guesses of the optimal costs."""
 
 from stochmatroid.evaluation import evaluate
 from stochmatroid.instance import Instance
@@ -9,22 +9,22 @@ from stochmatroid.solution import Solution
 
 
 def ratio_rule(instance: Instance, *, prune: bool = False) -> Solution:
-    """Buy by least price per gain, until no element gains more than it costs.
+    """Buy by least first-stage cost per gain, until no element gains more than it costs.
 
-    This is the rule inside the paper's greedy, without its guesses. It is within k times the
-    optimum, and no better.
+    This is the selection rule of the paper's greedy, without its guesses. Its approximation ratio
+    is the number of scenarios k, and this bound is tight.
 
     Parameters
     ----------
     instance
-        The problem, with m elements and k scenarios.
+        The instance to solve.
     prune
-        Whether to end with `Plan.prune`.
+        Whether to apply `Plan.prune` to the solution.
 
     Returns
     -------
     Solution
-        The plan, without a lower bound.
+        The solution, without a lower bound.
     """
     recourse = Recourse(instance)
     bought = cheapest_prefix(recourse)

@@ -1,4 +1,4 @@
-"""The LP of `milp`, for those who want to round it their own way."""
+"""The base-polytope LP relaxation, as a starting point for user-defined rounding algorithms."""
 
 from dataclasses import dataclass
 
@@ -13,14 +13,14 @@ from stochmatroid.instance import Instance
 
 @dataclass(frozen=True)
 class Relaxation:
-    """An optimum of the base-polytope LP.
+    """An optimal solution of the base-polytope LP.
 
     Parameters
     ----------
     bound
-        Its value, which is a lower bound on the optimum.
+        The LP value, which is a lower bound on the optimum.
     first_stage
-        The fraction of each element that is bought now, in the shape (m,).
+        The first-stage value of each of the m elements, as an array of shape (m,).
     """
 
     bound: float
@@ -28,29 +28,31 @@ class Relaxation:
 
 
 def relaxation(instance: Instance, *, time_limit: float | None = None) -> Relaxation:
-    """Solve the base-polytope LP, for any matroid.
+    """Solve the base-polytope LP relaxation, for any matroid.
 
-    In every scenario, what is bought now and later must cover a point of the base polytope.
+    In every scenario, the first- and second-stage purchases together must dominate a point of the
+    base polytope.
 
     Parameters
     ----------
     instance
-        The problem, with m elements and k scenarios.
+        The instance to relax.
     time_limit
-        Seconds, or None for no limit.
+        Time limit in seconds, or None for no limit.
 
     Returns
     -------
     Relaxation
-        Elements that the fixing rules settle get exactly 0 or 1, and closed ones get 0.
+        The LP solution. Elements decided by variable fixing have the value 0 or 1 exactly, and
+        unavailable elements have the value 0.
 
     Raises
     ------
     TimeoutError
-        If the LP is not solved within the limit.
+        If the LP is not solved within the time limit.
     """
     solved = solve_base_lp(instance, Deadline(time_limit))
     fractions = np.zeros(instance.elements)
-    fractions[solved.elements] = solved.now.clip(0, 1)
-    fractions[independent_part(instance, solved.certain)] = 1.0
+    fractions[solved.elements] = solved.first_stage.clip(0, 1)
+    fractions[independent_part(instance, solved.fixed)] = 1.0
     return Relaxation(max(0.0, solved.value - solved.error_margin), fractions)

@@ -1,4 +1,4 @@
-"""Sample average approximation, with Mak, Morton and Wood's bound on the plan's gap."""
+"""Sample average approximation, with Mak, Morton and Wood's bound on the optimality gap."""
 
 import math
 from collections.abc import Callable
@@ -17,38 +17,42 @@ from stochmatroid.notes import note
 from stochmatroid.signatures import parameters_of
 from stochmatroid.solution import Solution
 
-_FALSE_ALARMS = 1e-3
+# Significance level of the test in `_contradicts`.
+_SIGNIFICANCE_LEVEL = 1e-3
 
 
 @dataclass(frozen=True)
 class SaaResult:
-    """What `saa` found. Each interval and bound holds by itself with the given confidence.
+    """The result of `saa`.
+
+    The confidence level applies to each interval and bound separately, not jointly.
 
     Parameters
     ----------
     first_stage
-        The plan.
+        The indices of the elements bought in the first stage.
     cost
-        The estimate of its true cost.
+        The estimate of the solution's true expected cost.
     standard_error
-        That of the estimate.
+        The standard error of `cost`.
     cost_interval
-        A two-sided interval for its true cost.
+        A two-sided confidence interval for the true expected cost.
     gap_bound
-        How far it is above the true optimum, at most.
+        An upper confidence bound on the solution's absolute optimality gap.
     optimum_bound
-        A lower bound on the true optimum, from the same samples.
+        A lower confidence bound on the true optimum, from the same samples.
     gaps
-        Its gap on each of the independent samples.
+        The solution's optimality gap in each replication.
     unproven
-        How many of those had only a lower bound for their optimum.
+        The number of replications that used a lower bound because the optimum was not proven.
     confidence
-        The level of the interval and the bounds.
+        The confidence level of the interval and the bounds.
     exact
-        Whether all scenarios were known, so that the cost is exact and both bounds are certain.
+        Whether all scenarios were known. If so, the cost is exact and both bounds hold with
+        certainty.
     contradicted
-        Whether the test scenarios cost far more than the samples. The samples then miss something,
-        and neither bound can be trusted.
+        Whether the cost on the test scenarios is far above that on the samples. If so, the samples
+        miss rare, expensive scenarios, and neither bound is reliable.
     """
 
     first_stage: tuple[int, ...]
@@ -77,65 +81,73 @@ def saa(
     seed: int = 0,
     jobs: int = 1,
 ) -> SaaResult:
-    """Plan on samples of the scenarios, and bound the plan's true cost and gap.
+    """Solve by sample average approximation, and estimate the true cost and optimality gap.
 
-    This is sample average approximation, with the bound of Mak, Morton and Wood (1999). The best of
-    several candidate plans is kept. It is priced on fresh scenarios, and compared with
-    `branch_bound` on fresh samples.
+    One candidate solution is computed for each of several samples, and the best is kept. Its cost
+    is estimated on independent scenarios. Its gap is bounded by the method of Mak, Morton and Wood
+    (1999), which compares it with `branch_bound` on independent samples.
 
     Parameters
     ----------
     problem
-        A distribution. An instance stands for the distribution of its own scenarios.
+        The distribution of the scenarios. An instance represents the distribution of its own
+        scenarios.
     algorithm
-        A function that makes a plan for a sample. It runs in plain Python, so only the command
-        `saa` can stop one that ignores the limit.
+        The function that solves each sample. It is called directly, so it is not stopped if it
+        ignores the time limit. The command ``stochmatroid saa`` does stop it.
     scenarios
-        How many each sample has.
+        Number of scenarios per sample.
     candidates
-        The number of samples to plan on.
+        Number of samples from which candidate solutions are computed.
     replications
-        The number of samples for the bound on the gap.
+        Number of samples used to bound the gap.
     test_scenarios
-        How many scenarios choose among the candidates, and how many more price the plan.
+        Number of scenarios used to select a candidate. As many again are used to estimate its cost.
     confidence
-        The level of the interval and the bounds, from 0.5 to below 1.
+        Confidence level of the interval and the bounds, at least 0.5 and less than 1.
     time_limit
-        Seconds for each solve, or None for no limit.
+        Time limit in seconds for each solve, or None for no limit.
     seed
-        It fixes every random draw.
+        Seed for all sampling, which is also passed to `algorithm`.
     jobs
-        How many solves run at once.
+        Number of solves to run in parallel.
 
     Returns
     -------
     SaaResult
-        The plan, with its estimates and bounds.
+        The selected solution, with its estimates and bounds.
 
     Raises
     ------
     InputError
-        If an argument is wrong. The message names it.
+        If an argument is invalid.
     """
     from joblib import Parallel, delayed  # Slow to import.
 
     if as_count(replications, "replications") < 2 or as_count(candidates, "candidates") < 1:
         raise InputError("saa needs at least 2 replications and 1 candidate")
     if not 0.5 <= confidence < 1:
-        raise InputError(f"the confidence is {confidence}; it must be from 0.5 to below 1")
+        raise InputError(f"the confidence is {confidence}; it must be at least 0.5 and less than 1")
     source = Distribution.of(problem) if isinstance(problem, Instance) else problem
-    # Samples and test sets of different seeds share nothing, nor do those of different purposes.
-    first = (as_count(seed, "seed") + 1) << 32
-    samples = (source.sample(scenarios, first + n) for n in range(candidates + replications))
+    # The offset gives each seed and each purpose its own range of random streams.
+    seed_offset = (as_count(seed, "seed") + 1) << 32
+    samples = (source.sample(scenarios, seed_offset + n) for n in range(candidates + replications))
     with Parallel(jobs, max_nbytes=None) as parallel:
-        plans = parallel(
-            delayed(_plan)(algorithm, next(samples), time_limit, seed) for _ in range(candidates)
+        first_stages = parallel(
+            delayed(_solve_sample)(algorithm, next(samples), time_limit, seed)
+            for _ in range(candidates)
         )
-        plan, *others = dict.fromkeys(plans)
+        first_stage, *others = dict.fromkeys(first_stages)
         if others:
-            plan = min(plan, *others, key=lambda p: source.estimate(p, test_scenarios, first).cost)
-        compared = parallel(delayed(_compared)(plan, sample, time_limit) for sample in samples)
-    estimate = source.estimate(plan, test_scenarios, first + 1)
+            first_stage = min(
+                first_stage,
+                *others,
+                key=lambda p: source.estimate(p, test_scenarios, seed_offset).cost,
+            )
+        compared = parallel(
+            delayed(_compare_with_optimum)(first_stage, sample, time_limit) for sample in samples
+        )
+    estimate = source.estimate(first_stage, test_scenarios, seed_offset + 1)
     costs, bounds, proven = np.array(compared).T
     gaps = (costs - bounds).clip(min=0)
     optimum_bound = float(bounds.mean() - _one_sided_error(bounds, confidence))
@@ -146,19 +158,20 @@ def saa(
         cost = estimate.cost
         half_width = _half_width(estimate, confidence)
         gap_bound = float(gaps.mean() + _one_sided_error(gaps, confidence))
-    whole = source._whole
+    full_instance = source._whole
     contradicted = False
-    if whole is not None:
-        # Every sample may have missed a rare scenario, so only the whole instance can say.
-        optimum_bound = branch_bound(whole, time_limit=time_limit).lower_bound or 0.0
+    if full_instance is not None:
+        # Every sample may have missed a rare scenario, so only the full instance gives a certain
+        # bound.
+        optimum_bound = branch_bound(full_instance, time_limit=time_limit).lower_bound or 0.0
         gap_bound = max(0.0, cost - optimum_bound)
     elif feasible and (contradicted := _contradicts(estimate, costs, scenarios)):
         note(
-            f"the plan costs {cost:.6g} on the test scenarios but {costs.mean():.6g} on the "
-            "samples, so these miss something rare and costly; use larger samples"
+            f"the solution costs {cost:.6g} on the test scenarios but {costs.mean():.6g} on the "
+            "samples, which probably miss rare, expensive scenarios; use larger samples"
         )
     return SaaResult(
-        first_stage=plan,
+        first_stage=first_stage,
         cost=cost,
         standard_error=estimate.standard_error,
         cost_interval=(cost - half_width, cost + half_width),
@@ -167,15 +180,15 @@ def saa(
         gaps=tuple(gaps.tolist()),
         unproven=int(replications - proven.sum()),
         confidence=confidence,
-        exact=whole is not None,
+        exact=full_instance is not None,
         contradicted=contradicted,
     )
 
 
 def _one_sided_error(sample: Floats, confidence: float) -> float:
-    """Return how far the true mean may lie to one side of a sample's, by Student's t."""
-    reach = _student_quantile(confidence, len(sample)) / math.sqrt(len(sample))
-    return float(reach * sample.std(ddof=1))
+    """Return the margin of a one-sided Student's t confidence bound on the mean."""
+    factor = _student_quantile(confidence, len(sample)) / math.sqrt(len(sample))
+    return float(factor * sample.std(ddof=1))
 
 
 def _half_width(estimate: Estimate, confidence: float) -> float:
@@ -189,35 +202,40 @@ def _student_quantile(level: float, sample_size: int) -> float:
 
 
 def _contradicts(test: Estimate, sample_costs: Floats, scenarios: int) -> bool:
-    """Return whether the test scenarios cost far more than the samples.
+    """Return whether the cost on the test scenarios is far above that on the samples.
 
-    It is judged by the samples' spread, since a rare scenario would excuse itself in the test's.
+    The test uses the variance of the samples, because a rare scenario would inflate the variance of
+    the test set and so mask itself.
     """
     from scipy.stats import t as student
 
-    share = 1 / len(sample_costs) + scenarios / test.scenarios
-    spread = sample_costs.std(ddof=1) * math.sqrt(share)
-    reach = student.isf(_FALSE_ALARMS, len(sample_costs) - 1) * spread
-    return bool(test.cost - sample_costs.mean() > reach + 1e-9 * test.cost)
+    variance_factor = 1 / len(sample_costs) + scenarios / test.scenarios
+    standard_error = sample_costs.std(ddof=1) * math.sqrt(variance_factor)
+    threshold = student.isf(_SIGNIFICANCE_LEVEL, len(sample_costs) - 1) * standard_error
+    return bool(test.cost - sample_costs.mean() > threshold + 1e-9 * test.cost)
 
 
-def _plan(
+def _solve_sample(
     algorithm: Callable[..., Any], sample: Instance, time_limit: float | None, seed: int
 ) -> tuple[int, ...]:
-    offers = {"time_limit": time_limit, "seed": seed, "rng": np.random.default_rng(seed)}
-    asked = parameters_of(algorithm)
-    answer = algorithm(sample, **{k: v for k, v in offers.items() if k in asked and v is not None})
+    """Run the algorithm with the optional arguments that it accepts, and return its first stage."""
+    optional = {"time_limit": time_limit, "seed": seed, "rng": np.random.default_rng(seed)}
+    accepted = parameters_of(algorithm)
+    answer = algorithm(
+        sample, **{k: v for k, v in optional.items() if k in accepted and v is not None}
+    )
     return evaluate(
         sample, answer.first_stage if isinstance(answer, Solution) else answer
     ).first_stage
 
 
-def _compared(
-    plan: tuple[int, ...], sample: Instance, limit: float | None
+def _compare_with_optimum(
+    first_stage: tuple[int, ...], sample: Instance, time_limit: float | None
 ) -> tuple[float, float, bool]:
-    """Return a plan's cost on a sample, a bound on its optimum, and whether that is proven.
+    """Return a solution's cost on a sample, a lower bound, and whether that bound is the optimum.
 
-    A lower bound in place of the optimum only widens the gap, so the result stays valid.
+    Using a lower bound in place of the optimum only overstates the gap, so the result remains
+    valid.
     """
-    best = branch_bound(sample, time_limit=limit)
-    return evaluate(sample, plan).cost, best.lower_bound or 0.0, best.status == "optimal"
+    best = branch_bound(sample, time_limit=time_limit)
+    return evaluate(sample, first_stage).cost, best.lower_bound or 0.0, best.status == "optimal"

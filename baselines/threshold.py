@@ -1,4 +1,4 @@
-"""The policy of buying now whatever is cheap enough."""
+"""The policy that buys elements whose first-stage cost is at most a threshold."""
 
 import math
 
@@ -16,22 +16,23 @@ from stochmatroid.solution import Solution
 
 
 def threshold(instance: Instance, *, alpha: float | None = None) -> Solution:
-    """Buy the elements of the cheapest first-stage base that cost at most a threshold.
+    """Buy the elements of a minimum first-stage base that cost at most a threshold.
 
     Flaxman, Frieze and Krivelevich, and Dhamdhere, Ravi and Singh, study this rule under random
-    costs. It has no guarantee in general.
+    costs. It has no approximation guarantee in general.
 
     Parameters
     ----------
     instance
-        The problem, with m elements and k scenarios.
+        The instance to solve.
     alpha
-        The threshold, in the unit of the costs. By default it is the best for this instance.
+        The threshold, in the unit of the costs. By default, the best threshold for the instance is
+        used.
 
     Returns
     -------
     Solution
-        The plan. Its details hold `alpha`, which is None if the best is to wait.
+        The solution. ``details["alpha"]`` is the threshold, or None if it is best to buy nothing.
 
     Raises
     ------
@@ -39,27 +40,28 @@ def threshold(instance: Instance, *, alpha: float | None = None) -> Solution:
         If `alpha` is negative.
     """
     if alpha is not None and not alpha >= 0:
-        raise InputError(f"alpha is {alpha}; it must be 0 or more")
+        raise InputError(f"alpha is {alpha}; it must be non-negative")
     base = open_base(instance)
-    prices = instance.first_stage[base]
+    first_stage_costs = instance.first_stage[base]
     if alpha is None:
         state = Recourse(instance).after(base[:0])
-        saved = _gains_in_turn(state, base)
-        # Summed from the end: subtracting huge gains would lose the small costs.
-        later = cost_of(state) + np.append(np.cumsum(saved[::-1])[::-1], 0)
-        costs = np.append(0, np.cumsum(prices)) + later
-        # No threshold parts elements of equal price.
-        costs[1:-1][prices[:-1] == prices[1:]] = math.inf
-        count = int(costs.argmin())
-        alpha = float(prices[count - 1]) if count else None
-    bought = base[:0] if alpha is None else base[prices <= alpha]
+        gains = _successive_gains(state, base)
+        # Sum from the end, because subtracting very large gains would lose the small costs.
+        recourse_costs = cost_of(state) + np.append(np.cumsum(gains[::-1])[::-1], 0)
+        total_costs = np.append(0, np.cumsum(first_stage_costs)) + recourse_costs
+        # No threshold separates elements of equal cost.
+        total_costs[1:-1][first_stage_costs[:-1] == first_stage_costs[1:]] = math.inf
+        count = int(total_costs.argmin())
+        alpha = float(first_stage_costs[count - 1]) if count else None
+    bought = base[:0] if alpha is None else base[first_stage_costs <= alpha]
     return evaluate(instance, bought, details={"alpha": alpha})
 
 
 @generic
-def _gains_in_turn(state: Completions, elements: Indices) -> Floats:
-    saved = np.empty(len(elements))
+def _successive_gains(state: Completions, elements: Indices) -> Floats:
+    """Buy the elements in order, and return the gain of each."""
+    gains = np.empty(len(elements))
     for index, element in enumerate(elements):
-        saved[index] = calls.gain(state, element)
+        gains[index] = calls.gain(state, element)
         calls.buy(state, element)
-    return saved
+    return gains

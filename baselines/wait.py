@@ -1,4 +1,4 @@
-"""The policy of not planning at all."""
+"""The policy that leaves every purchase to the second stage."""
 
 from stochmatroid.evaluation import evaluate
 from stochmatroid.instance import Instance
@@ -6,16 +6,18 @@ from stochmatroid.solution import Solution
 
 
 def wait(instance: Instance) -> Solution:
-    """Buy nothing before the scenario is known. It has no guarantee.
+    """Buy nothing in the first stage.
+
+    This policy has no approximation guarantee.
 
     Parameters
     ----------
     instance
-        The problem, with m elements and k scenarios.
+        The instance to solve.
 
     Returns
     -------
     Solution
-        The plan, without a lower bound.
+        The solution, without a lower bound.
     """
     return evaluate(instance, [])

@@ -1,1 +1,1 @@
-"""The linear programs behind `milp`, `drs` and `relaxation`."""
+"""The linear and integer programs used by `milp`, `drs` and `relaxation`."""

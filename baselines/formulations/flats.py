@@ -1,4 +1,4 @@
-"""Rank inequalities of any matroid, found with nothing but scans and circuits."""
+"""Separation of rank inequalities for any matroid, using only greedy scans and circuits."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -14,7 +14,7 @@ from stochmatroid.kernels.union_find import find, link
 
 
 class Chain(NamedTuple):
-    """The connected flats that form as a scan proceeds: stretches of one list of positions."""
+    """The connected flats that form during a scan, each stored as a slice of `positions`."""
 
     positions: Indices
     starts: Indices
@@ -22,6 +22,7 @@ class Chain(NamedTuple):
     ranks: Indices
 
     def excess(self, values: Floats) -> Floats:
+        """Return values(S) - rank(S) for each flat S."""
         sums = np.append(0, np.cumsum(values[self.positions]))
         return sums[self.stops] - sums[self.starts] - self.ranks
 
@@ -30,11 +31,11 @@ class Chain(NamedTuple):
             yield self.positions[self.starts[index] : self.stops[index]], int(self.ranks[index])
 
 
-def chain(kernels: Kernels, items: Indices, order: Indices) -> Chain:
+def find_flats(kernels: Kernels, items: Indices, order: Indices) -> Chain:
     """Return the flats that form as the sorted `items` are scanned by their positions in `order`.
 
-    Their rank inequalities are all that the LP needs to price any weights that rise along this
-    order: they carry the greedy algorithm's dual solution.
+    Their rank inequalities support the greedy algorithm's dual solution. They therefore suffice to
+    make the LP exact for any weights that increase along this order.
     """
     base = kernels.scan(items[order])
     others = np.setdiff1d(items, base, assume_unique=True)
@@ -44,39 +45,40 @@ def chain(kernels: Kernels, items: Indices, order: Indices) -> Chain:
     starts = np.append(0, np.cumsum(lengths))
     spanned_at = np.maximum.reduceat(members, starts[:-1])
     places = np.searchsorted(items, np.append(base, others))
-    nested = Chain(*_nest(len(base), starts, members, spanned_at, ascending(spanned_at)))
+    nested = Chain(*_nested_flats(len(base), starts, members, spanned_at, ascending(spanned_at)))
     return nested._replace(positions=places[nested.positions])
 
 
 @kernel
-def _nest(
+def _nested_flats(
     rank: int, starts: Indices, members: Indices, spanned_at: Indices, by_level: Indices
 ) -> tuple[Indices, Indices, Indices, Indices]:
+    """Merge the circuits in scan order, and return the fields of the resulting `Chain`."""
     size = rank + len(by_level)
-    # Components are linked lists, and merging joins them end to end, so each stays a stretch.
+    # Components are linked lists that are merged by concatenation, so each flat stays contiguous.
     parent = np.arange(size)
     first = np.arange(size)
     last = np.arange(size)
-    following = np.full(size, -1)
+    successor = np.full(size, -1)
     sizes = np.ones(size, np.int64)
     ranks = np.zeros(size, np.int64)
     for position in range(rank):
         ranks[position] = 1
     found = np.empty((3, rank), np.int64)
     count = 0
-    for turn in range(len(by_level)):
-        other = by_level[turn]
+    for step in range(len(by_level)):
+        other = by_level[step]
         for member in members[starts[other] : starts[other + 1]]:
             left = find(parent, member)
             right = find(parent, rank + other)
             if left != right:
                 root = parent[link(parent, left, right)]
-                following[last[left]] = first[right]
+                successor[last[left]] = first[right]
                 first[root] = first[left]
                 last[root] = last[right]
                 sizes[root] = sizes[left] + sizes[right]
                 ranks[root] = ranks[left] + ranks[right]
-        if turn + 1 == len(by_level) or spanned_at[by_level[turn + 1]] != spanned_at[other]:
+        if step + 1 == len(by_level) or spanned_at[by_level[step + 1]] != spanned_at[other]:
             root = find(parent, rank + other)
             found[0, count] = first[root]
             found[1, count] = sizes[root]
@@ -91,7 +93,7 @@ def _nest(
             listed[filled] = node
             place[node] = filled
             filled += 1
-            node = following[node]
+            node = successor[node]
     for index in range(count):
         found[0, index] = place[found[0, index]]
         found[1, index] += found[0, index]
@@ -101,27 +103,27 @@ def _nest(
 def densest_first(kernels: Kernels, items: Indices, values: Floats, rounds: int) -> Indices:
     """Return an order whose prefixes nearly minimise rank(S) - values(S).
 
-    Frank-Wolfe steps approach the minimum-norm point that Fujishige's method finds exactly. An
-    inequality that they miss costs time, never correctness: see `Model.rows_for`.
+    Frank-Wolfe steps approximate the minimum-norm point that Fujishige's method finds exactly. A
+    missed inequality affects only the running time: see `Model.add_rows_for_weights`.
     """
     loads = -values
     order = ascending(loads)
-    _balance(kernels.scanner(), items, values, loads, order, rounds)
+    _frank_wolfe(kernels.scanner(), items, values, loads, order, rounds)
     return order
 
 
 @generic
-def _balance(
+def _frank_wolfe(
     scanner: Scanner, items: Indices, values: Floats, loads: Floats, order: Indices, rounds: int
 ) -> None:
     scanned = np.empty(len(items), np.int64)
     kept = np.empty(len(items), np.int64)
-    for turn in range(1, rounds + 1):
+    for step in range(1, rounds + 1):
         for index in range(len(items)):
             scanned[index] = items[order[index]]
         count = calls.scan(scanner, scanned, len(items), kept)
         seen = 0
-        step_size = 2 / (turn + 2)
+        step_size = 2 / (step + 2)
         for index in range(len(items)):
             picked = seen < count and kept[seen] == scanned[index]
             seen += picked

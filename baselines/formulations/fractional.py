@@ -1,4 +1,4 @@
-"""An LP solution, as the rounding sees it."""
+"""The LP solution that `drs` rounds."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -8,16 +8,18 @@ from stochmatroid.arrays import Flags, Floats, Indices
 
 @dataclass(frozen=True)
 class Fractional:
+    """An optimal LP solution, whose values are used as sampling probabilities."""
+
     value: float
-    error_margin: float  # how far rounding errors may have raised the value
+    error_margin: float  # the amount by which rounding errors may have raised the value
     rounds: int
-    # Elements that are bought for certain, and what is paid for certain, their prices included.
-    certain: Indices
-    certain_cost: float
-    # The other first-stage elements with their chances; second-stage items with theirs.
+    # The elements fixed to 1, and the constant cost, which includes their first-stage costs.
+    fixed: Indices
+    fixed_cost: float
+    # The remaining first-stage elements, and the LP values of both stages.
     elements: Indices
-    now: Floats
-    later: Floats
-    later_costs: Floats
-    # Whether these draws, now and later, give every scenario a base.
-    complete: Callable[[Flags, Flags], bool]
+    first_stage: Floats
+    second_stage: Floats
+    second_stage_costs: Floats
+    # Whether the sampled first- and second-stage variables give every scenario a base.
+    is_feasible: Callable[[Flags, Flags], bool]

@@ -1,7 +1,10 @@
-"""The integer program of a reduced problem, with rank inequalities added as they are needed.
+"""The integer program of a reduced problem, with rank inequalities added as needed.
 
-Columns: a binary for each candidate; for each parallel class of a block, its share of the block's
-base; and, where a class holds both copies and a second-stage element, the purchase of the latter.
+The model has three kinds of columns:
+
+1. A binary for each candidate.
+2. For each parallel class of a block, its value in the block's base.
+3. For each class with both copies and a second-stage element, the purchase of that element.
 """
 
 import math
@@ -12,7 +15,7 @@ from typing import Any
 
 import numpy as np
 
-from baselines.formulations.flats import chain, densest_first
+from baselines.formulations.flats import densest_first, find_flats
 from baselines.search.reduction.problem import ReducedProblem
 from baselines.solvers.linear_program import Row
 from stochmatroid.arrays import Flags, Floats, Indices, ascending
@@ -20,13 +23,13 @@ from stochmatroid.clock import Deadline
 
 _VIOLATION = 1e-5
 _OBJECTIVE_SIZE = 1e4
-# No solver finishes a model beyond this, and building it could exhaust the memory.
-_MOST_NONZEROS = 5_000_000
+# No solver finishes a larger model, and building it could exhaust the memory.
+_MAX_NONZEROS = 5_000_000
 
 
 @dataclass(frozen=True)
 class _Block:
-    """A block that is not yet described by its rank and the columns' bounds."""
+    """A block that needs rank inequalities in addition to its total and the column bounds."""
 
     items: Indices  # one for each parallel class, sorted
     columns: Indices
@@ -34,77 +37,88 @@ class _Block:
 
 
 class Model:
+    """The columns, scaled costs and current rows of the integer program.
+
+    Each method that adds rows also returns them, so that the caller can pass them to an LP.
+    """
+
     def __init__(self, problem: ReducedProblem, upper: float, deadline: Deadline) -> None:
         self.problem = problem
         self._deadline = deadline
         self.rows: list[Row] = []
         self.binaries = len(problem.candidates)
-        self._costs = problem.blocks.prices.tolist()
+        self._costs = problem.blocks.first_stage_costs.tolist()
         self._column_of = np.zeros(problem.kernels.size, np.int64)
         self._purchase_of = np.full(problem.kernels.size, -1)
-        self._open: list[_Block] = []
+        self._nonuniform_blocks: list[_Block] = []
         self._known: set[bytes] = set()
         self._nonzeros = 0
         for block in range(len(problem.blocks.ranks)):
             if not deadline.passed():
                 self._add_block(block)
-        # Solvers have absolute tolerances. So the sum at stake is brought near 10^4, by a power
-        # of ten to keep whole costs whole, and costs that no good solution could pay are capped.
-        at_stake = max(upper - problem.constant, 1e-6 * upper)
-        self._magnitude = 10.0 ** math.floor(math.log10(at_stake))
-        self.costs: Floats = self.scaled(np.minimum(self._costs, 2 * at_stake))
+        # Solvers have absolute tolerances, so the non-constant cost is scaled to about 10^4. A
+        # power of ten keeps integer costs integer. Costs that no optimal solution pays are capped.
+        variable_cost = max(upper - problem.constant, 1e-6 * upper)
+        self._magnitude = 10.0 ** math.floor(math.log10(variable_cost))
+        self.costs: Floats = self.scaled(np.minimum(self._costs, 2 * variable_cost))
 
     @property
     def too_large(self) -> bool:
-        return self._nonzeros > _MOST_NONZEROS
+        return self._nonzeros > _MAX_NONZEROS
 
     def scaled(self, costs: Any) -> Any:
-        """Convert costs to the objective's unit. In two steps, since one factor could overflow."""
+        """Convert costs to the objective's unit, in two steps because one factor could overflow."""
         return costs / self._magnitude * _OBJECTIVE_SIZE
 
     def cost(self, objective: float) -> float:
+        """Convert an objective value to a total cost."""
         return self.problem.constant + objective / _OBJECTIVE_SIZE * self._magnitude
 
     def objective(self, cost: float) -> float:
+        """Convert a total cost to an objective value."""
         return self.scaled(cost - self.problem.constant)
 
-    def bought_later(self, point: Floats) -> Floats:
-        """Return, for each item, how much of it the point buys in the second stage."""
+    def second_stage_values(self, point: Floats) -> Floats:
+        """Return the second-stage value of each item at this point."""
         return np.append(point, 0.0)[self._purchase_of]
 
-    def rows_for(self, weights: Floats) -> list[Row]:
-        """Add the rows after which the LP knows each block's minimum base under item weights.
+    def add_rows_for_weights(self, weights: Floats) -> list[Row]:
+        """Add the rows that make the LP exact for each block's minimum base under these weights.
 
-        With a choice's copies free and the others out of reach, the choice is priced exactly.
-        So the solver never returns the same choice too cheaply twice, and the search ends.
+        If the chosen copies have weight 0 and the others infinite weight, the rows make the cost of
+        that choice exact. The solver then never underestimates the same choice twice, so the search
+        terminates.
         """
         lightest = np.full(len(self.costs), np.inf)
         np.minimum.at(lightest, self._column_of, weights)
         rows: list[Row] = []
-        for block in self._open:
+        for block in self._nonuniform_blocks:
             if not self._deadline.passed():
-                found = chain(self.problem.kernels, block.items, ascending(lightest[block.columns]))
+                found = find_flats(
+                    self.problem.kernels, block.items, ascending(lightest[block.columns])
+                )
                 rows += self._add_flats(
                     block, found.flats(np.flatnonzero(found.ranks < block.rank))
                 )
         return rows
 
-    def rows_for_choice(self, chosen: Flags) -> list[Row]:
+    def add_rows_for_choice(self, chosen: Flags) -> list[Row]:
+        """Add the rows that make the cost of this choice exact."""
         blocks = self.problem.blocks
         missing = (blocks.candidate_of >= 0) & ~chosen[blocks.candidate_of]
-        return self.rows_for(np.where(missing, np.inf, blocks.weights))
+        return self.add_rows_for_weights(np.where(missing, np.inf, blocks.weights))
 
-    def violated_rows(self, point: Floats) -> list[Row]:
+    def add_violated_rows(self, point: Floats) -> list[Row]:
         """Add rows that this point violates."""
         kernels = self.problem.kernels
         rows: list[Row] = []
-        for block in self._open:
+        for block in self._nonuniform_blocks:
             values = point[block.columns]
             fractional = (np.abs(values - values.round()) > _VIOLATION).any()
             for rounds in (0, 20, 200) if fractional and kernels.compiled else (0,):
                 if not self._deadline.passed():
                     order = densest_first(kernels, block.items, values, rounds)
-                    found = chain(kernels, block.items, order)
+                    found = find_flats(kernels, block.items, order)
                     violated = np.flatnonzero(found.excess(values) > _VIOLATION)
                     rows += self._add_flats(block, found.flats(violated))
         return rows
@@ -120,7 +134,8 @@ class Model:
             if key not in self._known:
                 self._known.add(key)
                 self._nonzeros += min(len(positions), len(inside) - len(positions))
-                # The block's total is fixed, so the shorter side says the same.
+                # The block's total is fixed, so the complement gives an equivalent row. Use the
+                # shorter one.
                 if 2 * len(positions) <= len(inside):
                     rows.append(Row.summing(block.columns[inside], upper=rank))
                 else:
@@ -133,31 +148,36 @@ class Model:
         classes = sorted(self._parallel_classes(block))
         columns = np.array([self._add_class(np.array(items)) for items in classes])
         self.rows.append(Row.summing(columns, rank, rank))
-        # Up to a single circuit, a connected block is a uniform matroid.
+        # A connected block with at most one circuit is a uniform matroid, and needs no more rows.
         if len(classes) > rank + 1:
-            self._open.append(_Block(np.array([items[0] for items in classes]), columns, rank))
+            self._nonuniform_blocks.append(
+                _Block(np.array([items[0] for items in classes]), columns, rank)
+            )
 
     def _add_class(self, items: Indices) -> int:
         blocks = self.problem.blocks
         owners = blocks.candidate_of[items]
         candidates = owners[owners >= 0]
-        later = blocks.weights[items[owners < 0]]
-        share = len(self._costs)
-        self._column_of[items] = share
+        second_stage_costs = blocks.weights[items[owners < 0]]
+        column = len(self._costs)
+        self._column_of[items] = column
         if len(candidates) == 0:
-            self._costs.append(later[0])
-            self._purchase_of[items[0]] = share
-            return share
+            self._costs.append(second_stage_costs[0])
+            self._purchase_of[items[0]] = column
+            return column
         self._costs.append(0.0)
         sources = candidates
         # A second-stage element is never needed if a parallel candidate costs no more.
-        if len(later) and later[0] < blocks.prices[candidates].min():
-            self._costs.append(later[0])
-            self._purchase_of[items[owners < 0]] = share + 1
-            sources = np.append(candidates, share + 1)
+        if (
+            len(second_stage_costs)
+            and second_stage_costs[0] < blocks.first_stage_costs[candidates].min()
+        ):
+            self._costs.append(second_stage_costs[0])
+            self._purchase_of[items[owners < 0]] = column + 1
+            sources = np.append(candidates, column + 1)
         signs = np.append(np.ones(len(sources)), -1.0)
-        self.rows.append(Row(np.append(sources, share), signs, 0.0, np.inf))
-        return share
+        self.rows.append(Row(np.append(sources, column), signs, 0.0, np.inf))
+        return column
 
     def _parallel_classes(self, block: int) -> list[list[int]]:
         problem = self.problem
@@ -165,16 +185,17 @@ class Model:
         if problem.blocks.ranks[block] == 1:
             return [members.tolist()]
         base = members[problem.blocks.candidate_of[members] < 0]
-        # Parallel items close the same circuit; beyond GF(2), the converse needs a test.
-        alike: dict[bytes, list[list[int]]] = defaultdict(list)
+        # Parallel items have the same fundamental circuit. The converse holds only over GF(2), so
+        # it is tested.
+        classes_by_circuit: dict[bytes, list[list[int]]] = defaultdict(list)
         for batch in problem.kernels.circuits(base, members):
             circuits = np.split(batch.positions, batch.starts[1:-1])
             for item, circuit in zip(batch.elements.tolist(), circuits, strict=True):
-                classes = alike[np.sort(circuit).tobytes()]
+                classes = classes_by_circuit[np.sort(circuit).tobytes()]
                 for known in classes:
                     if len(problem.kernels.scan(np.array([known[0], item]))) == 1:
                         known.append(item)
                         break
                 else:
                     classes.append([item])
-        return [items for classes in alike.values() for items in classes]
+        return [items for classes in classes_by_circuit.values() for items in classes]

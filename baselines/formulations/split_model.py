@@ -1,9 +1,11 @@
-"""Benders decomposition: the heavy part of a problem is written out, and the light part is cuts.
+"""Benders decomposition: the heavy part is modelled explicitly, and the light part by cuts.
 
-    minimise  prices . x + heavy(x) + theta        theta >= L - mu . x  for each cut
+The master problem is::
 
-Give each copy of a candidate any multiplier of at least 0. Then L, the light cost with every copy
-on offer at its multiplier, and mu, the sums of each candidate's multipliers, make a valid cut.
+    minimise  c0 . x + heavy(x) + theta        theta >= L - mu . x  for each cut
+
+Any non-negative multipliers on the copies give a valid cut. L is the light cost when every copy is
+available at its multiplier, and mu is the sum of the multipliers of each candidate.
 """
 
 from dataclasses import replace
@@ -20,33 +22,34 @@ from stochmatroid.clock import Deadline
 
 
 class SplitModel(Model):
-    """The heavy part's model. Its last column is theta, as a share of all the light weight."""
+    """The master problem. Its last column is theta, as a fraction of the total light weight."""
 
     def __init__(self, split: Split, upper: float, deadline: Deadline) -> None:
         super().__init__(_heavy_with_every_candidate(split), upper, deadline)
         self._split = split
-        self._priced: set[bytes] = set()
+        self._choices_with_cut: set[bytes] = set()
         self.costs = np.append(self.costs, self.scaled(split.light.weights.sum()))
 
-    def rows_for_choice(self, chosen: Flags) -> list[Row]:
-        """Add the rows that price this choice exactly, in both parts."""
-        rows = super().rows_for_choice(chosen)
-        if chosen.tobytes() in self._priced or self._deadline.passed():
+    def add_rows_for_choice(self, chosen: Flags) -> list[Row]:
+        """Add the rows that make the cost of this choice exact in both parts."""
+        rows = super().add_rows_for_choice(chosen)
+        if chosen.tobytes() in self._choices_with_cut or self._deadline.passed():
             return rows
-        self._priced.add(chosen.tobytes())
-        level, slopes = benders_cut(self._split, chosen)
+        self._choices_with_cut.add(chosen.tobytes())
+        intercept, slopes = benders_cut(self._split, chosen)
         columns = np.append(np.arange(self.binaries), len(self.costs) - 1)
         coefficients = np.append(self.scaled(slopes), self.costs[-1])
-        cut = Row(columns, coefficients, self.scaled(level), np.inf)
+        cut = Row(columns, coefficients, self.scaled(intercept), np.inf)
         self.rows.append(cut)
         return [*rows, cut]
 
 
 def benders_cut(split: Split, chosen: Flags) -> tuple[float, Floats]:
-    """Return L and mu of a cut that equals the light cost at this choice.
+    """Return L and mu for a cut that equals the light cost at this choice.
 
-    A chosen copy's multiplier is its loss. Any other's is the heaviest weight on its circuit, once
-    the chosen copies weigh their multipliers. So the choice's bases are still the minimum ones.
+    The multiplier of a chosen copy is its loss. That of any other copy is the largest weight on its
+    circuit, after the chosen copies are given their multipliers as weights. The bases of this
+    choice therefore remain minimum bases.
     """
     kernels = split.problem.kernels
     light = split.light
@@ -55,24 +58,24 @@ def benders_cut(split: Split, chosen: Flags) -> tuple[float, Floats]:
     weights = light.weights.copy()
     weights[chosen_copies] = losses.node.exchange_cost[chosen_copies]
     circuits = walk_at(kernels, light._replace(weights=weights), chosen)
-    level = float(weights[circuits.node.in_base].sum())
-    return level, np.where(chosen, losses.gains, circuits.gains)
+    intercept = float(weights[circuits.node.in_base].sum())
+    return intercept, np.where(chosen, losses.gains, circuits.gains)
 
 
 def _heavy_with_every_candidate(split: Split) -> ReducedProblem:
-    """Return the heavy part at the true prices, with no candidate dropped.
+    """Return the heavy part with all candidates, at their true first-stage costs.
 
-    One that does not pay in the heavy part alone may still pay with its light gain.
+    A candidate that is unprofitable in the heavy part alone may be profitable with its light gain.
     """
-    whole = split.problem
-    heavy = split.heavy_problem(np.zeros(len(whole.candidates)))
-    # An item that is no copy has the candidate -1, and so reads the extra entry at the end.
-    numbers = np.append(np.searchsorted(whole.candidates, heavy.candidates), -1)
-    copy_counts = np.zeros(len(whole.candidates), np.int64)
+    problem = split.problem
+    heavy = split.heavy_problem(np.zeros(len(problem.candidates)))
+    # Items other than copies have the candidate -1, which indexes the appended entry.
+    numbers = np.append(np.searchsorted(problem.candidates, heavy.candidates), -1)
+    copy_counts = np.zeros(len(problem.candidates), np.int64)
     copy_counts[numbers[:-1]] = np.diff(heavy.blocks.copy_starts)
     blocks = heavy.blocks._replace(
-        prices=whole.blocks.prices,
+        first_stage_costs=problem.blocks.first_stage_costs,
         candidate_of=numbers[heavy.blocks.candidate_of],
         copy_starts=np.append(0, np.cumsum(copy_counts)),
     )
-    return replace(heavy, candidates=whole.candidates, blocks=blocks)
+    return replace(heavy, candidates=problem.candidates, blocks=blocks)

@@ -1,1 +1,1 @@
-"""The reduction, bound, tree and heuristics that the anytime methods share. See README.md here."""
+"""The reduction, bound, tree search and heuristics of the anytime methods. See README.md."""

@@ -1,4 +1,4 @@
-"""The best plan and the best bound so far."""
+"""The incumbent and the best lower bound."""
 
 import math
 from collections.abc import Iterable
@@ -18,12 +18,12 @@ from stochmatroid.ratio_rule import cheapest_prefix
 from stochmatroid.recourse import Recourse, cost_of
 from stochmatroid.solution import OPTIMALITY_TOLERANCE, Solution
 
-# Far above the rounding errors of a bound, and far below the tolerance of a proof.
+# Much larger than the rounding errors of a bound, and much smaller than the optimality tolerance.
 _ROUNDING = 1e-10
 
 
 class Bounds:
-    """Holds `lower <= optimum <= upper` at all times, so work may stop anywhere."""
+    """The incumbent and bounds, with `lower <= optimum <= upper` whenever the search stops."""
 
     def __init__(self, instance: Instance, deadline: Deadline) -> None:
         self.instance = instance
@@ -31,54 +31,55 @@ class Bounds:
         self._history = History()
         self.lower = wait_and_see(instance)
         self.recourse = Recourse(instance)
-        self.best = np.empty(0, np.int64)
+        self.incumbent = np.empty(0, np.int64)
         self.upper = float(self.recourse.weights.sum())
-        # No result may be worse than that of pruned `ratio-rule`. So it is computed even if time is
-        # up, and before any cost is capped.
-        first = self.best if self.closed else _pruned_ratio_rule(instance, self.recourse)
+        # No result may be worse than that of pruned `ratio-rule`, so its solution is computed even
+        # after the deadline, and before any cost is capped.
+        initial = self.incumbent if self.is_optimal else _pruned_ratio_rule(instance, self.recourse)
         if max(self.upper, self.recourse.prices.max(initial=0)) > PRESOLVE.wide_range * self.lower:
-            # No good plan pays more than a known plan costs. Lowering dearer costs to twice that
-            # keeps the optimum, and keeps them from swallowing the others in sums.
-            safe = safe_plan(instance)
-            self.recourse.cap(2 * safe.cost)
-            self.best = np.array(safe.first_stage, np.int64)
-            self.upper = safe.cost
+            # No optimal solution pays a cost above that of a known solution. Capping costs at twice
+            # that value preserves the optimum, and prevents loss of precision in sums.
+            feasible = safe_plan(instance)
+            self.recourse.cap(2 * feasible.cost)
+            self.incumbent = np.array(feasible.first_stage, np.int64)
+            self.upper = feasible.cost
             self.offer([])
-        everything = instance.matroid.minimum_base(instance.first_stage)
-        self.offer(everything, float(self.recourse.prices[everything].sum()))
-        self.offer(first)
+        base = instance.matroid.minimum_base(instance.first_stage)
+        self.offer(base, float(self.recourse.prices[base].sum()))
+        self.offer(initial)
         self._unit = _common_unit(self.recourse.prices, self.recourse.weights, self.upper)
         self.raise_lower(self.lower)
-        self._history.record(self.upper, self.lower, self.best)
+        self._history.record(self.upper, self.lower, self.incumbent)
 
     @property
     def exact_margin(self) -> float:
-        """A cheaper plan is cheaper by more than this: all costs may be multiples of one unit."""
+        """A lower limit on any improvement, positive if all costs are multiples of one unit."""
         return max(0.0, self._unit - 4 * _ROUNDING * self.upper)
 
     @property
-    def closed(self) -> bool:
-        # Half the tolerance, so that pricing the answer again cannot undo the proof.
+    def is_optimal(self) -> bool:
+        """Whether the lower bound proves the incumbent optimal."""
+        # Use half the tolerance, so that re-evaluating the solution cannot invalidate the proof.
         return self.upper - self.lower <= OPTIMALITY_TOLERANCE / 2 * self.upper
 
     def finished(self) -> bool:
-        return self.closed or self.deadline.passed()
+        return self.is_optimal or self.deadline.passed()
 
     def offer(self, elements: Iterable[int], cost: float | None = None) -> None:
-        """Keep a first stage if it is the best so far. It need not be independent."""
+        """Make these elements the incumbent if they are cheaper. They need not be independent."""
         elements = np.fromiter(elements, np.int64)
         if cost is None:
             paid = float(self.recourse.prices[elements].sum())
             cost = paid + cost_of(self.recourse.after(elements))
         if cost < self.upper:
-            self.best = elements
+            self.incumbent = elements
             self.upper = cost
             self._history.record(self.upper, min(self.lower, cost), elements)
 
     def raise_lower(self, bound: float) -> None:
         """Keep a lower bound if it is the highest so far.
 
-        The bound need only hold for plans that are cheaper than the best.
+        The bound need only be valid for solutions that are cheaper than the incumbent.
         """
         if self._unit > 0 and math.isfinite(bound):
             bound = self._unit * math.ceil((bound - _ROUNDING * self.upper) / self._unit)
@@ -87,8 +88,9 @@ class Bounds:
             self._history.record(self.upper, bound)
 
     def solution(self, **details: Any) -> Solution:
+        """Evaluate the incumbent, and return it with the lower bound, history and details."""
         details["time_limit_reached"] = self.deadline.limit_reached
-        first_stage = independent_part(self.instance, self.best)
+        first_stage = independent_part(self.instance, self.incumbent)
         found = evaluate(self.instance, first_stage, lower_bound=self.lower, details=details)
         return self._history.attached_to(found)
 
@@ -97,19 +99,19 @@ def _pruned_ratio_rule(instance: Instance, recourse: Recourse) -> Indices:
     return pruned(recourse, instance.first_stage, cheapest_prefix(recourse))
 
 
-def _common_unit(prices: Floats, weights: Floats, scale: float) -> float:
-    """Return a number of which every plan's cost is a multiple.
+def _common_unit(first_stage_costs: Floats, weights: Floats, scale: float) -> float:
+    """Return a number of which every solution's cost is a multiple.
 
-    It is 0 if no such number is large enough to help.
+    Return 0 if no such number is large enough to be useful.
     """
-    costs = np.append(prices, weights)
+    costs = np.append(first_stage_costs, weights)
     costs = costs[costs > 0]
     unit = float(costs.min(initial=math.inf))
     while OPTIMALITY_TOLERANCE / 5 * scale < unit < math.inf:
         multiples = costs / unit
-        misfits = multiples[np.abs(multiples - multiples.round()) > 1e-14 * multiples]
-        if len(misfits) == 0:
+        fractional = multiples[np.abs(multiples - multiples.round()) > 1e-14 * multiples]
+        if len(fractional) == 0:
             return unit
-        parts = Fraction(misfits.min()).limit_denominator(10**4).denominator
-        unit = unit / parts if parts > 1 else 0.0
+        denominator = Fraction(fractional.min()).limit_denominator(10**4).denominator
+        unit = unit / denominator if denominator > 1 else 0.0
     return 0.0

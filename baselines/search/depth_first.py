@@ -1,11 +1,17 @@
-"""The compiled depth-first search. It can pause after any node, and go on later."""
+"""The compiled depth-first search, which can be paused and resumed after any node."""
 
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from baselines.search.dominance import Decisions, decide, propagate, undo
-from baselines.search.heuristics.flips import Choice, descend, flip_if_it_pays, price_blocks, total
+from baselines.search.heuristics.flips import (
+    Choice,
+    descend,
+    evaluate_blocks,
+    flip_if_improving,
+    total_cost,
+)
 from baselines.search.node import FREE, IN, OUT, Node
 from baselines.search.reduction.problem import Blocks
 from baselines.search.settings import OTHER_NODES, ROOT_NODE, TreeSettings
@@ -21,7 +27,7 @@ from stochmatroid.kernels.compiled import generic, helper
 from stochmatroid.kernels.protocol import Scanner, Tracer
 from stochmatroid.kernels.sorting import sort_nearly_sorted
 
-# An open node: the decision that makes it, and what its parent knew.
+# An open node: its branching decision, and the information inherited from its parent.
 OPEN_NODE = np.dtype(
     [
         ("decided", np.int64),  # the length of the parent's trail
@@ -36,14 +42,16 @@ NO_CANDIDATE = -1
 
 
 class Search(NamedTuple):
+    """The state of the depth-first search."""
+
     settings: TreeSettings
     # A record: the counts of `open_nodes` and of explored `nodes`, the `best_cost`, and the
-    # `margin` by which a plan must beat it.
+    # `margin` by which a solution must improve on it.
     state: Any
     stack: np.ndarray  # of OPEN_NODE
-    stack_multipliers: Floats  # [row, copy], for as many places as memory allows
+    stack_multipliers: Floats  # [row, copy], for as many stack entries as memory allows
     best: Flags
-    # What deciding has added to bounds per unit of distance, and how often it was seen.
+    # The total bound increase per unit of distance, and the number of observations.
     pseudo_costs: Floats  # [candidate, value]
     observations: Floats
     all_pseudo_costs: Floats  # [value]
@@ -65,30 +73,30 @@ def explore(
     decisions: Decisions,
     choice: Choice,
     search: Search,
-    most_work: int,
-    most_nodes: int,
+    max_work: int,
+    max_nodes: int,
 ) -> None:
     """Search until no node is open, or the tree's totals reach one of the two limits."""
     state = search.state
     settings = search.settings
-    while state.open_nodes > 0 and state.nodes < most_nodes:
-        if node.totals.work + choice.totals.work >= most_work:
+    while state.open_nodes > 0 and state.nodes < max_nodes:
+        if node.totals.work + choice.totals.work >= max_work:
             return
         state.open_nodes -= 1
         state.nodes += 1
-        opened = search.stack[state.open_nodes]
-        _enter(blocks, node, decisions, search, opened)
-        if opened["bound"] >= _cutoff(search):
+        entry = search.stack[state.open_nodes]
+        _enter(blocks, node, decisions, search, entry)
+        if entry["bound"] >= _cutoff(search):
             continue
-        node_bound = _bound(scanner, tracer, blocks, node, ascent, decisions, search)
-        bound = max(opened["bound"], node_bound)
-        _update_pseudo_costs(search, opened, bound)
-        is_leaf = decisions.made.count == len(blocks.prices)
-        is_due = settings.round_every > 0 and (
+        node_bound = _node_bound(scanner, tracer, blocks, node, ascent, decisions, search)
+        bound = max(entry["bound"], node_bound)
+        _update_pseudo_costs(search, entry, bound)
+        is_leaf = decisions.made.count == len(blocks.first_stage_costs)
+        should_round = settings.round_every > 0 and (
             state.nodes < settings.first_rounded or state.nodes % settings.round_every == 0
         )
-        if bound < _cutoff(search) and (is_leaf or is_due):
-            _round(scanner, blocks, node, choice, search)
+        if bound < _cutoff(search) and (is_leaf or should_round):
+            _round_node(scanner, blocks, node, choice, search)
         if bound < _cutoff(search) and not is_leaf:
             _branch(blocks, node, decisions, search, bound)
 
@@ -99,17 +107,18 @@ def _cutoff(search: Search) -> float:
 
 
 @helper
-def _enter(blocks: Blocks, node: Node, decisions: Decisions, search: Search, opened: Any) -> None:
-    undo(node, decisions, opened["decided"])
-    if opened["candidate"] != NO_CANDIDATE:
-        decide(node, decisions, opened["candidate"], opened["value"])
-        if opened["multipliers_row"] < len(search.stack_multipliers):
+def _enter(blocks: Blocks, node: Node, decisions: Decisions, search: Search, entry: Any) -> None:
+    """Restore the parent's decisions and multipliers, and apply the node's own decision."""
+    undo(node, decisions, entry["decided"])
+    if entry["candidate"] != NO_CANDIDATE:
+        decide(node, decisions, entry["candidate"], entry["value"])
+        if entry["multipliers_row"] < len(search.stack_multipliers):
             for index, item in enumerate(blocks.copies):
-                node.weights[item] = search.stack_multipliers[opened["multipliers_row"], index]
+                node.weights[item] = search.stack_multipliers[entry["multipliers_row"], index]
 
 
 @helper
-def _bound(
+def _node_bound(
     scanner: Scanner,
     tracer: Tracer,
     blocks: Blocks,
@@ -118,24 +127,27 @@ def _bound(
     decisions: Decisions,
     search: Search,
 ) -> float:
-    """Propagate, ascend, fix by reduced costs, and again. Infinite if no optimum lies here."""
+    """Return the node's bound, after alternating propagation, ascent and reduced-cost fixing.
+
+    The bound is infinite if the node contains no optimal solution.
+    """
     steps = ROOT_NODE if search.state.nodes == 1 else OTHER_NODES
-    most_steps = search.settings.most_steps
+    max_steps = search.settings.max_steps
     cutoff = _cutoff(search)
     bound = -np.inf
     ascents = 0
     while propagate(scanner, tracer, blocks, node, decisions):
         decided = decisions.made.count
-        if ascents == search.settings.most_ascents or decided == len(blocks.prices):
+        if ascents == search.settings.max_ascents or decided == len(blocks.first_stage_costs):
             return bound
-        value = ascend(scanner, blocks, node, ascent, steps, -np.inf, cutoff, most_steps)
+        value = ascend(scanner, blocks, node, ascent, steps, -np.inf, cutoff, max_steps)
         copy_multipliers(node, ascent.best_multipliers, node.weights)
         ascents += 1
         bound = max(bound, value)
         if value >= cutoff:
             return bound
         find_reduced_costs(scanner, tracer, blocks, node, search.reduced_costs)
-        for candidate in range(len(blocks.prices)):
+        for candidate in range(len(blocks.first_stage_costs)):
             if node.status[candidate] == FREE:
                 search.primal_estimates[candidate] = primal_estimate(node, ascent, candidate)
                 cannot_buy = search.reduced_costs[candidate, IN] >= cutoff - value
@@ -150,56 +162,61 @@ def _bound(
 
 
 @helper
-def _update_pseudo_costs(search: Search, opened: Any, bound: float) -> None:
-    candidate = opened["candidate"]
-    value = opened["value"]
+def _update_pseudo_costs(search: Search, entry: Any, bound: float) -> None:
+    candidate = entry["candidate"]
+    value = entry["value"]
     if candidate == NO_CANDIDATE:
         return
-    gained = bound - opened["bound"]
+    increase = bound - entry["bound"]
     if bound >= _cutoff(search):
-        # The ascent stopped at the cutoff, and would have gone further.
-        gained = 2 * (_cutoff(search) - opened["bound"])
-    search.pseudo_costs[candidate, value] += gained / opened["distance"]
+        # The ascent stopped at the cutoff, so the observed increase is an underestimate.
+        increase = 2 * (_cutoff(search) - entry["bound"])
+    search.pseudo_costs[candidate, value] += increase / entry["distance"]
     search.observations[candidate, value] += 1
-    search.all_pseudo_costs[value] += gained / opened["distance"]
+    search.all_pseudo_costs[value] += increase / entry["distance"]
     search.all_observations[value] += 1
 
 
 @helper
-def _round(scanner: Scanner, blocks: Blocks, node: Node, choice: Choice, search: Search) -> None:
-    """Buy what is in, and then the free candidates that pay, by falling primal estimate."""
+def _round_node(
+    scanner: Scanner, blocks: Blocks, node: Node, choice: Choice, search: Search
+) -> None:
+    """Round the node to a solution, and keep it if it is the best so far.
+
+    Buy the IN candidates, and then each profitable free candidate by decreasing primal estimate.
+    """
     count = 0
-    for candidate in range(len(blocks.prices)):
+    for candidate in range(len(blocks.first_stage_costs)):
         choice.chosen[candidate] = node.status[candidate] == IN
         if node.status[candidate] == FREE:
             search.scores[candidate] = -search.primal_estimates[candidate]
             search.ranking[count] = candidate
             count += 1
     sort_nearly_sorted(search.ranking[:count], search.scores)
-    price_blocks(scanner, blocks, choice)
-    most_work = choice.totals.work + 2 * search.settings.most_steps * len(blocks.members)
+    evaluate_blocks(scanner, blocks, choice)
+    max_work = choice.totals.work + 2 * search.settings.max_steps * len(blocks.members)
     for candidate in search.ranking[:count]:
-        if choice.totals.work < most_work:
-            flip_if_it_pays(scanner, blocks, choice, candidate)
+        if choice.totals.work < max_work:
+            flip_if_improving(scanner, blocks, choice, candidate)
     if count:
-        descend(scanner, blocks, choice, most_work - choice.totals.work)
-    cost = total(blocks, choice)
+        descend(scanner, blocks, choice, max_work - choice.totals.work)
+    cost = total_cost(blocks, choice)
     if cost < search.state.best_cost:
         search.state.best_cost = cost
-        for candidate in range(len(blocks.prices)):
+        for candidate in range(len(blocks.first_stage_costs)):
             search.best[candidate] = choice.chosen[candidate]
 
 
 @helper
 def _branch(blocks: Blocks, node: Node, decisions: Decisions, search: Search, bound: float) -> None:
-    """Branch on the largest product of what the two children are expected to add to the bound."""
+    """Branch on the candidate with the largest product of estimated bound increases."""
     chosen = NO_CANDIDATE
     best_score = -np.inf
-    for candidate in range(len(blocks.prices)):
+    for candidate in range(len(blocks.first_stage_costs)):
         if node.status[candidate] == FREE:
             score = 0.0
             for value in range(2):
-                score += np.log(_expected_rise(search, candidate, value))
+                score += np.log(_expected_increase(search, candidate, value))
             if score > best_score or chosen == NO_CANDIDATE:
                 chosen = candidate
                 best_score = score
@@ -220,14 +237,14 @@ def _branch(blocks: Blocks, node: Node, decisions: Decisions, search: Search, bo
 
 
 @helper
-def _expected_rise(search: Search, candidate: int, value: int) -> float:
-    # The mean over all candidates counts as one observation, and is never quite 0.
-    usual = search.all_pseudo_costs[value] / max(search.all_observations[value], 1.0) + 1e-300
-    seen = search.observations[candidate, value] + 1
-    rate = (search.pseudo_costs[candidate, value] + usual) / seen
+def _expected_increase(search: Search, candidate: int, value: int) -> float:
+    # The mean over all candidates counts as one observation, and is kept positive.
+    mean = search.all_pseudo_costs[value] / max(search.all_observations[value], 1.0) + 1e-300
+    count = search.observations[candidate, value] + 1
+    rate = (search.pseudo_costs[candidate, value] + mean) / count
     return rate * _distance(search, candidate, value)
 
 
 @helper
 def _distance(search: Search, candidate: int, value: int) -> float:
-    return max(abs(value - search.primal_estimates[candidate]), search.settings.least_distance)
+    return max(abs(value - search.primal_estimates[candidate]), search.settings.min_distance)

@@ -1,7 +1,8 @@
-"""The fixing rule at a node, and the smaller problem that it leaves.
+"""Variable fixing at a node, and the smaller problem that results.
 
-Gains only shrink. So a candidate is bought if it pays for itself even beside all that may still be
-bought, and is refused if it does not even beside what is bought already.
+Gains never increase as elements are bought. A candidate is therefore fixed to IN if its gain covers
+its cost even when all other IN and FREE candidates are bought. It is fixed to OUT if its gain does
+not exceed its cost when only the IN candidates are bought.
 """
 
 from typing import Any, NamedTuple
@@ -15,23 +16,25 @@ from stochmatroid.arrays import Flags, Floats, Indices, record
 from stochmatroid.kernels.compiled import helper
 from stochmatroid.kernels.protocol import Scanner, Tracer
 
-# A node is given up only where rounding cannot explain the difference.
-_CLEARLY = 1e-9
+# A node is pruned only if the relative difference is too large to be a rounding error.
+_PRUNING_TOLERANCE = 1e-9
 
 
 class Decisions(NamedTuple):
+    """The trail of decisions that lead to the current node."""
+
     trail: Indices  # the decided candidates, in order
     made: Any  # a record: their `count`
     # Scratch space.
     gains: Floats  # [candidate]
     trial_weights: Floats  # [item], as are the rest
     listed: Indices
-    matters: Flags  # to some plan of the node
+    relevant: Flags  # to some solution within the node
     always_needed: Flags
 
     @classmethod
-    def none(cls, blocks: Blocks) -> "Decisions":
-        candidates = len(blocks.prices)
+    def empty(cls, blocks: Blocks) -> "Decisions":
+        candidates = len(blocks.first_stage_costs)
         items = len(blocks.weights)
         by_item = (np.empty(items, kind) for kind in (float, np.uint32, bool, bool))
         return cls(np.zeros(candidates, np.int64), record(count=0), np.empty(candidates), *by_item)
@@ -39,6 +42,7 @@ class Decisions(NamedTuple):
 
 @helper
 def decide(node: Node, decisions: Decisions, candidate: int, value: int) -> None:
+    """Set a candidate's status, and append it to the trail."""
     node.status[candidate] = value
     decisions.trail[decisions.made.count] = candidate
     decisions.made.count += 1
@@ -46,6 +50,7 @@ def decide(node: Node, decisions: Decisions, candidate: int, value: int) -> None
 
 @helper
 def undo(node: Node, decisions: Decisions, kept: int) -> None:
+    """Undo all decisions except the first `kept`."""
     for candidate in decisions.trail[kept : decisions.made.count]:
         node.status[candidate] = FREE
     decisions.made.count = kept
@@ -55,23 +60,29 @@ def undo(node: Node, decisions: Decisions, kept: int) -> None:
 def propagate(
     scanner: Scanner, tracer: Tracer, blocks: Blocks, node: Node, decisions: Decisions
 ) -> bool:
-    """Apply the rule both ways in turn, until nothing changes. False if no optimum lies here."""
-    beside_free = False
+    """Apply the two fixing rules alternately until nothing changes.
+
+    Return False if the node contains no optimal solution.
+    """
+    include_free = False
     passes_without_change = 0
     while passes_without_change < 2:
-        _find_gains(scanner, tracer, blocks, node, decisions, beside_free)
+        _find_gains(scanner, tracer, blocks, node, decisions, include_free)
         passes_without_change += 1
-        advice = IN if beside_free else OUT
-        for candidate, price in enumerate(blocks.prices):
-            profit = decisions.gains[candidate] - price
-            evidence = profit if beside_free else -profit
+        implied_status = IN if include_free else OUT
+        for candidate, first_stage_cost in enumerate(blocks.first_stage_costs):
+            profit = decisions.gains[candidate] - first_stage_cost
+            evidence = profit if include_free else -profit
             if node.status[candidate] == FREE and evidence >= 0:
-                decide(node, decisions, candidate, advice)
+                decide(node, decisions, candidate, implied_status)
                 passes_without_change = 1
-            elif node.status[candidate] == 1 - advice and evidence > _CLEARLY * price:
+            elif (
+                node.status[candidate] == 1 - implied_status
+                and evidence > _PRUNING_TOLERANCE * first_stage_cost
+            ):
                 return False
-        beside_free = not beside_free
-    _shrink(blocks, node, decisions)
+        include_free = not include_free
+    _shrink_node(blocks, node, decisions)
     return True
 
 
@@ -82,12 +93,12 @@ def _find_gains(
     blocks: Blocks,
     node: Node,
     decisions: Decisions,
-    beside_free: bool,
+    include_free: bool,
 ) -> None:
-    """Find each candidate's gain beside the others that are in, and perhaps the free ones.
+    """Compute each candidate's gain given the other IN candidates, and optionally the FREE ones.
 
-    In each block, a minimum base is taken of the items that can be used. A copy's gain is the cost
-    of its best exchange with that base, and a candidate's is the sum over its copies.
+    Each block's minimum base is taken over the usable items. The gain of a copy is its exchange
+    cost for that base, and the gain of a candidate is the sum over its copies.
     """
     gains = decisions.gains
     weights = decisions.trial_weights
@@ -96,17 +107,17 @@ def _find_gains(
         gains[candidate] = 0.0
     for block in range(len(blocks.ranks)):
         members = blocks.members[blocks.starts[block] : blocks.starts[block + 1]]
-        # What can be used comes first. Copies that are only asked about follow, at weight inf.
+        # Usable items come first. Copies that are only evaluated follow, with infinite weight.
         front = 0
         back = len(members)
         for item in members:
             candidate = blocks.candidate_of[item]
             status = IN if candidate < 0 else node.status[candidate]
-            if status == IN or (beside_free and status == FREE):
+            if status == IN or (include_free and status == FREE):
                 listed[front] = item
                 weights[item] = blocks.weights[item]
                 front += 1
-            elif beside_free or status == FREE:
+            elif include_free or status == FREE:
                 back -= 1
                 listed[back] = item
                 weights[item] = np.inf
@@ -118,20 +129,20 @@ def _find_gains(
             candidate = blocks.candidate_of[item]
             if candidate >= 0:
                 gains[candidate] += node.exchange_cost[item]
-            if beside_free:
+            if include_free:
                 decisions.always_needed[item] = candidate < 0 and node.in_base[item]
             elif weights[item] == np.inf:
-                decisions.matters[item] = node.exchange_cost[item] > 0
+                decisions.relevant[item] = node.exchange_cost[item] > 0
             else:
-                decisions.matters[item] = node.in_base[item]
+                decisions.relevant[item] = node.in_base[item]
 
 
 @helper
-def _shrink(blocks: Blocks, node: Node, decisions: Decisions) -> None:
-    """Contract what every plan here has, and drop what none needs.
+def _shrink_node(blocks: Blocks, node: Node, decisions: Decisions) -> None:
+    """Contract the items that every solution of the node uses, and delete those that none needs.
 
-    The first loop lists each block's contracted items, at weight 0, and then its undecided ones.
-    The second lists each free candidate's remaining copies, and spreads its price over them again.
+    The first loop lists each block's contracted items, with weight 0, and then its undecided items.
+    The second lists each free candidate's remaining copies, and redistributes its cost among them.
     """
     weights = node.weights
     constant = 0.0
@@ -145,7 +156,7 @@ def _shrink(blocks: Blocks, node: Node, decisions: Decisions) -> None:
                 candidate = blocks.candidate_of[item]
                 status = FREE if candidate < 0 else node.status[candidate]
                 contracted = status == IN or decisions.always_needed[item]
-                if status != OUT and decisions.matters[item] and contracted == listing_contracted:
+                if status != OUT and decisions.relevant[item] and contracted == listing_contracted:
                     node.order[count] = item
                     count += 1
                     if contracted:
@@ -155,15 +166,15 @@ def _shrink(blocks: Blocks, node: Node, decisions: Decisions) -> None:
                         weights[item] = blocks.weights[item]
     node.starts[-1] = count
     count = 0
-    for candidate, price in enumerate(blocks.prices):
+    for candidate, first_stage_cost in enumerate(blocks.first_stage_costs):
         start = count
         node.copy_starts[candidate] = start
         if node.status[candidate] == IN:
-            constant += price
+            constant += first_stage_cost
         elif node.status[candidate] == FREE:
             for index in range(blocks.copy_starts[candidate], blocks.copy_starts[candidate + 1]):
                 node.copies[count] = blocks.copies[index]
-                count += decisions.matters[blocks.copies[index]]
-            project(node.copies[start:count], weights, blocks.scales, price, -np.inf)
+                count += decisions.relevant[blocks.copies[index]]
+            project(node.copies[start:count], weights, blocks.scales, first_stage_cost, -np.inf)
     node.copy_starts[-1] = count
     node.totals.constant = constant

@@ -18,22 +18,26 @@ from stochmatroid.kernels.protocol import Scanner, Tracer
 
 
 class Dual:
-    def __init__(self, problem: ReducedProblem, earlier: "Dual | None" = None) -> None:
-        """Start from the first multipliers.
+    """The multipliers, step size and best bound of the subgradient method."""
 
-        `earlier` belongs to a problem that this one was shrunk from, and gives a warm start.
+    def __init__(self, problem: ReducedProblem, earlier: "Dual | None" = None) -> None:
+        """Initialise the multipliers.
+
+        For a warm start, `earlier` is the dual of a problem from which this one was reduced.
         """
         self.problem = problem
         self.steps = 0
-        self.step_size = FULL_ASCENT.first_step_size
+        self.step_size = FULL_ASCENT.initial_step_size
         multipliers = first_multipliers(problem)
         if earlier is not None:
             self.step_size = FULL_ASCENT.warm_step_size
-            known = _copy_names(earlier.problem)
-            wanted = _copy_names(problem)
-            places = np.searchsorted(known, wanted).clip(max=len(known) - 1)
-            lent = earlier.multipliers[earlier.problem.blocks.copies[places]]
-            multipliers[problem.blocks.copies] = np.where(known[places] == wanted, lent, 0.0)
+            known = _copy_keys(earlier.problem)
+            wanted = _copy_keys(problem)
+            positions = np.searchsorted(known, wanted).clip(max=len(known) - 1)
+            inherited = earlier.multipliers[earlier.problem.blocks.copies[positions]]
+            multipliers[problem.blocks.copies] = np.where(
+                known[positions] == wanted, inherited, 0.0
+            )
             _project_all(problem.blocks, multipliers)
         self._node = Node.root(problem.blocks, multipliers)
         self._ascent = Ascent.start(multipliers, self.step_size)
@@ -46,10 +50,11 @@ class Dual:
 
     @property
     def multipliers(self) -> Floats:
-        """Those of the best bound, by item. An item that is no copy has its own weight."""
+        """The item weights at the best bound, where a copy's weight is its multiplier."""
         return self._ascent.best_multipliers
 
     def ascend(self, steps: int, target: float) -> None:
+        """Take subgradient steps towards the target value."""
         self._ascent.scale.step_size = self.step_size
         state = self._scanner, self.problem.blocks, self._node, self._ascent
         cutoff = target - self.problem.constant
@@ -57,16 +62,17 @@ class Dual:
         self.steps += steps
 
     def bound_of(self, part: Blocks) -> float:
-        """Return what an independent part of the problem adds to the bound."""
+        """Return the contribution of an independent part of the problem to the bound."""
         node = Node.root(part, self.multipliers)
         ascent = Ascent.start(node.weights, step_size=0.0)
         return _ascend(self._scanner, part, node, ascent, WHOLE_PROBLEM, 0.0, 0.0, 1)
 
     def primal_estimates(self) -> Floats:
+        """Return an estimate of each candidate's value in the LP."""
         return _primal_estimates(self._node._replace(weights=self.multipliers), self._ascent)
 
     def forced_bounds(self) -> tuple[Floats, Floats]:
-        """Return, for each candidate, a bound if it must be bought, and a bound if it must not."""
+        """Return each candidate's lower bound if it is fixed to IN, and if it is fixed to OUT."""
         problem = self.problem
         node = self._node._replace(weights=self.multipliers)
         reduced_costs = _reduced_costs(
@@ -76,31 +82,31 @@ class Dual:
 
 
 def first_multipliers(problem: ReducedProblem) -> Floats:
-    """Return multipliers in proportion to gains.
+    """Return multipliers that divide each first-stage cost in proportion to the copies' gains.
 
-    That is exact for a candidate that is barely worth its price.
+    This division is optimal for a candidate whose gain barely exceeds its cost.
     """
     blocks = problem.blocks
     owners = blocks.candidate_of[blocks.copies]
-    saved = blocks.first_gains[blocks.copies]
+    gains = blocks.initial_gains[blocks.copies]
     multipliers = blocks.weights.copy()
-    parts = saved / np.bincount(owners, saved)[owners]
-    multipliers[blocks.copies] = blocks.prices[owners] * parts
+    fractions = gains / np.bincount(owners, gains)[owners]
+    multipliers[blocks.copies] = blocks.first_stage_costs[owners] * fractions
     return multipliers
 
 
-def last_gains(problem: ReducedProblem) -> Floats:
-    """Return each candidate's gain once all others are bought.
+def minimum_gains(problem: ReducedProblem) -> Floats:
+    """Return each candidate's gain when all other candidates are bought.
 
-    That is its reduced cost while all candidates are free.
+    This equals its reduced cost for OUT when all multipliers are 0.
     """
     kernels = problem.kernels
     node = Node.root(problem.blocks, problem.blocks.weights)
     return _reduced_costs(kernels.scanner(), kernels.tracer(), problem.blocks, node)[:, OUT]
 
 
-def _copy_names(problem: ReducedProblem) -> Indices:
-    """Return ascending numbers that name each copy by its element and scenario."""
+def _copy_keys(problem: ReducedProblem) -> Indices:
+    """Return ascending keys that identify each copy by its element and scenario."""
     copies = problem.blocks.copies
     starts = problem.scenario_starts
     elements = problem.candidates[problem.blocks.candidate_of[copies]]
@@ -123,7 +129,7 @@ def _ascend(
 
 @generic
 def _reduced_costs(scanner: Scanner, tracer: Tracer, blocks: Blocks, node: Node) -> Floats:
-    reduced_costs = np.empty((len(blocks.prices), 2))
+    reduced_costs = np.empty((len(blocks.first_stage_costs), 2))
     find_reduced_costs(scanner, tracer, blocks, node, reduced_costs)
     return reduced_costs
 
@@ -138,6 +144,6 @@ def _primal_estimates(node: Node, ascent: Ascent) -> Floats:
 
 @kernel
 def _project_all(blocks: Blocks, multipliers: Floats) -> None:
-    for candidate in range(len(blocks.prices)):
+    for candidate in range(len(blocks.first_stage_costs)):
         copies = blocks.copies[blocks.copy_starts[candidate] : blocks.copy_starts[candidate + 1]]
-        project(copies, multipliers, blocks.scales, blocks.prices[candidate], -np.inf)
+        project(copies, multipliers, blocks.scales, blocks.first_stage_costs[candidate], -np.inf)

@@ -1,4 +1,4 @@
-"""A reduced problem with some candidates decided, as the compiled search sees it."""
+"""A reduced problem in which some candidates are decided, as used by the compiled search."""
 
 from typing import Any, NamedTuple
 
@@ -11,23 +11,25 @@ from stochmatroid.kernels.compiled import helper
 from stochmatroid.kernels.protocol import Scanner, Tracer
 from stochmatroid.kernels.sorting import SortingSpace
 
-# A candidate's status. The first two are also its value, and index arrays of both decisions.
+# A candidate's status. OUT and IN are also its values, and index arrays with an entry per value.
 OUT = 0
 IN = 1
 FREE = 2
 
 
 class Node(NamedTuple):
-    # Arrays of items are unsigned, which spares numba's test for negative indices.
+    """The candidates' statuses at a node, and the items that remain relevant there."""
+
+    # Arrays of items are unsigned, which avoids numba's check for negative indices.
     status: Indices  # [candidate]
-    order: Any  # the items that still matter, block by block
-    starts: Indices  # [block]: its stretch of `order`
-    first_undecided: Indices  # [block]: the items before this place are contracted
-    copies: Any  # the copies that still matter, candidate by candidate
-    copy_starts: Indices  # [candidate]: its stretch of `copies`, which is empty unless it is free
+    order: Any  # the relevant items, block by block
+    starts: Indices  # [block]: the start of its slice of `order`
+    first_undecided: Indices  # [block]: the items before this position are contracted
+    copies: Any  # the relevant copies, candidate by candidate
+    copy_starts: Indices  # [candidate]: the start of its slice of `copies`, empty unless FREE
     weights: Floats  # [item]; a copy's weight is its multiplier
-    totals: Any  # a record: the `constant` cost of what is decided, and the `work` done so far
-    # What `find_exchanges` found, by item.
+    totals: Any  # a record: the `constant` cost of the decided part, and the `work` done so far
+    # The output of `find_exchanges`, by item.
     in_base: Flags
     exchange_cost: Floats
     # Scratch space.
@@ -38,7 +40,7 @@ class Node(NamedTuple):
     @classmethod
     def root(cls, blocks: Blocks, weights: Floats) -> "Node":
         return cls(
-            status=np.full(len(blocks.prices), FREE),
+            status=np.full(len(blocks.first_stage_costs), FREE),
             order=blocks.members.astype(np.uint32),
             starts=blocks.starts.copy(),
             first_undecided=blocks.starts[:-1].copy(),
@@ -58,10 +60,10 @@ class Node(NamedTuple):
 def find_exchanges(
     scanner: Scanner, tracer: Tracer, order: Indices, rank: int, weights: Floats, node: Node
 ) -> None:
-    """Find each item's exchange cost, for the first base in `order`, which ascends by weight.
+    """Compute each item's exchange cost for the greedy base of `order`, sorted by weight.
 
-    That of an item in the base is the weight of its lightest replacement. That of any other item is
-    the weight of the heaviest one that it could replace.
+    For an item in the base, this is the weight of its lightest replacement. For any other item, it
+    is the weight of the heaviest item that it could replace.
     """
     in_base = node.in_base
     exchange_cost = node.exchange_cost

@@ -1,15 +1,15 @@
-"""Brings the bounds together: reduce, ascend, round, fix by reduced costs, and again."""
+"""The root phase, which alternates reduction, ascent, rounding and reduced-cost fixing."""
 
 from collections.abc import Callable
 
 import numpy as np
 
 from baselines.search.bounds import Bounds
-from baselines.search.dual import Dual, last_gains
+from baselines.search.dual import Dual, minimum_gains
 from baselines.search.heuristics.covers import CoverSearch
 from baselines.search.reduction.fixing import fix_elements
 from baselines.search.reduction.problem import ReducedProblem
-from baselines.search.reduction.shrinking import shrink, window
+from baselines.search.reduction.shrinking import restrict_to_window, shrink
 from baselines.search.root_ascent import ascend_briefly, ascend_further
 from baselines.search.settings import COVER, PRESOLVE
 from stochmatroid.arrays import Indices
@@ -18,42 +18,46 @@ Improver = Callable[[Bounds, ReducedProblem], None]
 
 
 def reduce(bounds: Bounds) -> ReducedProblem | None:
-    """Return what is left to decide, or None if the search is over."""
+    """Apply variable fixing, and return the reduced problem, or None if the search has finished."""
     if bounds.finished():
         return None
-    fixed, candidates = fix_elements(bounds.recourse, _affordable(bounds), bounds.deadline)
+    fixed, candidates = fix_elements(bounds.recourse, _affordable_elements(bounds), bounds.deadline)
     if len(candidates) == 0:
         bounds.offer(fixed)
         bounds.raise_lower(bounds.upper)
         return None
     problem = shrink(bounds.recourse, fixed, candidates, bounds.deadline)
-    return None if problem is None else _unless_decided(bounds, problem)
+    return None if problem is None else _problem_if_unsolved(bounds, problem)
 
 
 def fix_by_reduced_costs(
     bounds: Bounds, problem: ReducedProblem, improve: Improver | None = None
 ) -> Dual | None:
-    """Raise the bound and shrink, while that helps. None if the search is over.
+    """Alternate subgradient ascent and reduced-cost fixing while they reduce the problem.
 
-    When fixing stalls, `improve` may find a better plan, which fixes more.
+    When fixing stalls, `improve` is called to find a better incumbent, which allows more fixing.
+    Return the dual of the remaining problem, or None if the search has finished.
     """
-    # The cover search finds a good solution far sooner than the ascent, whose target that is.
+    # The ascent targets the incumbent's cost, and the cover search finds a good one much faster.
     covers = CoverSearch(bounds, problem, np.random.default_rng(0))
     if covers.is_mostly_light:
-        covers.until_fruitless(1, COVER.short_round)
+        covers.run_until_stalled(1, COVER.short_round)
     dual = Dual(problem)
     ascend_briefly(bounds, dual)
     retried = False
     while not bounds.finished():
         problem = dual.problem
-        if_bought, if_not = dual.forced_bounds()
-        # Only choices of the best plan are fixed, so that a plan as good stays in the problem.
-        chosen = np.isin(problem.candidates, bounds.best)
+        bound_if_in, bound_if_out = dual.forced_bounds()
+        # Candidates are fixed only to their values in the incumbent, so a solution of equal cost
+        # remains feasible.
+        chosen = np.isin(problem.candidates, bounds.incumbent)
         # Without a common unit of cost, the cutoff allows for rounding errors in the bounds.
         cutoff = bounds.upper - (bounds.exact_margin or -1e-9 * bounds.upper)
-        settled = np.where(chosen, if_not, if_bought) > cutoff
-        if settled.mean() >= PRESOLVE.worth_shrinking:
-            smaller = _fixed_further(bounds, window(problem, chosen, np.flatnonzero(~settled)))
+        fixable = np.where(chosen, bound_if_out, bound_if_in) > cutoff
+        if fixable.mean() >= PRESOLVE.min_fixed_fraction:
+            smaller = _fix_profitable(
+                bounds, restrict_to_window(problem, chosen, np.flatnonzero(~fixable))
+            )
             if smaller is None:
                 break
             dual = Dual(smaller, dual)
@@ -69,22 +73,26 @@ def fix_by_reduced_costs(
     return None
 
 
-def _affordable(bounds: Bounds) -> Indices:
-    """Return the elements that cost no more than the best plan. No plan as good holds another."""
+def _affordable_elements(bounds: Bounds) -> Indices:
+    """Return the elements that cost at most the incumbent. No better solution contains others."""
     return np.flatnonzero(bounds.recourse.prices <= bounds.upper)
 
 
-def _fixed_further(bounds: Bounds, problem: ReducedProblem) -> ReducedProblem | None:
-    """Buy the candidates that pay even beside all others. Return None if the search is over."""
-    while _unless_decided(bounds, problem) is not None:
-        certain = last_gains(problem) >= problem.blocks.prices
-        if not certain.any():
+def _fix_profitable(bounds: Bounds, problem: ReducedProblem) -> ReducedProblem | None:
+    """Fix the candidates that are profitable even when all others are bought.
+
+    Return the remaining problem, or None if the search has finished.
+    """
+    while _problem_if_unsolved(bounds, problem) is not None:
+        profitable = minimum_gains(problem) >= problem.blocks.first_stage_costs
+        if not profitable.any():
             return problem
-        problem = window(problem, certain, np.flatnonzero(~certain))
+        problem = restrict_to_window(problem, profitable, np.flatnonzero(~profitable))
     return None
 
 
-def _unless_decided(bounds: Bounds, problem: ReducedProblem) -> ReducedProblem | None:
+def _problem_if_unsolved(bounds: Bounds, problem: ReducedProblem) -> ReducedProblem | None:
+    """Try buying only the fixed elements, and return the problem unless the search has finished."""
     bounds.offer(problem.fixed, problem.constant + problem.blocks.weights.sum())
     if len(problem.candidates) == 0:
         bounds.raise_lower(bounds.upper)

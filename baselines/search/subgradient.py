@@ -1,6 +1,6 @@
 """The Lagrangian bound of a node, and the subgradient steps that raise it.
 
-A candidate's price is split among its copies, and these parts are the multipliers.
+The multipliers divide each candidate's first-stage cost among its copies.
 """
 
 from typing import Any, NamedTuple
@@ -16,20 +16,22 @@ from stochmatroid.kernels.compiled import helper
 from stochmatroid.kernels.protocol import Scanner, Tracer
 from stochmatroid.kernels.sorting import sort_again
 
-# Directions lie in [0, 1]: a longer step would only lose precision in the projection.
-_LONGEST_STEP = 10.0
+# Directions are in [0, 1], so a longer step would only lose precision in the projection.
+_MAX_STEP = 10.0
 
 
 class Ascent(NamedTuple):
+    """The state that is kept between subgradient steps."""
+
     direction: Floats  # [item]
-    frequency: Floats  # [item]: how often, of late, it was in its block's minimum base
+    frequency: Floats  # [item]: a moving average of its membership in its block's minimum base
     best_multipliers: Floats  # [item]
-    # A record: the `step_size` to start with, and a `usual_price` as the scale of an overshoot.
+    # A record: the initial `step_size`, and a `typical_cost` that scales the overshoot.
     scale: Any
 
     @classmethod
-    def start(cls, multipliers: Floats, step_size: float, usual_price: float = 0.0) -> "Ascent":
-        scale = record(step_size=float(step_size), usual_price=float(usual_price))
+    def start(cls, multipliers: Floats, step_size: float, typical_cost: float = 0.0) -> "Ascent":
+        scale = record(step_size=float(step_size), typical_cost=float(typical_cost))
         count = len(multipliers)
         return cls(np.zeros(count), np.zeros(count), multipliers.copy(), scale)
 
@@ -45,16 +47,16 @@ def ascend(
     cutoff: float,
     steps: int,
 ) -> float:
-    """Take projected, deflected steps towards the cutoff. Return the `best` bound, old or new."""
+    """Take projected, deflected steps towards the cutoff, and return the updated `best` bound."""
     step_size = ascent.scale.step_size
     target = cutoff
-    best_before_window = -np.inf
+    best_at_last_check = -np.inf
     stalled = 0
     norm = 0.0
     for taken in range(1, steps + 1):
         value, count = _minimum_bases(scanner, blocks, node)
         if taken == 1:
-            target += settings.overshoot * (cutoff - value + ascent.scale.usual_price)
+            target += settings.overshoot * (cutoff - value + ascent.scale.typical_cost)
         stalled += 1
         if value > best:
             best = value
@@ -63,25 +65,25 @@ def ascend(
         if settings.stops_at_cutoff and best >= cutoff:
             break
         if stalled >= settings.patience:
-            step_size *= settings.slowing
+            step_size *= settings.step_decay
             stalled = 0
-        if taken % settings.window == 0:
-            if (best - best_before_window) * settings.windows_ahead < cutoff - best:
+        if taken % settings.check_interval == 0:
+            if (best - best_at_last_check) * settings.lookahead_intervals < cutoff - best:
                 break
-            best_before_window = best
+            best_at_last_check = best
         _add_subgradient(node, ascent, settings, count)
         if (taken - 1) % settings.steps_per_norm == 0:
             norm = _squared_norm(blocks, node, ascent)
         # Polyak's rule.
         shortfall = step_size * max(target - value, 0.0)
-        length = min(shortfall / norm, _LONGEST_STEP) if norm > 0 else 0.0
+        length = min(shortfall / norm, _MAX_STEP) if norm > 0 else 0.0
         _step(blocks, node, ascent, settings, length)
     return best
 
 
 @helper
 def _minimum_bases(scanner: Scanner, blocks: Blocks, node: Node) -> tuple[float, int]:
-    """Return the bound at the present multipliers, and how many items it picks.
+    """Return the bound at the current multipliers, and the number of items in the minimum bases.
 
     The items are written to `node.picked`.
     """
@@ -134,12 +136,12 @@ def _squared_norm(blocks: Blocks, node: Node, ascent: Ascent) -> float:
     multipliers = node.weights
     direction = ascent.direction
     norm = 0.0
-    for candidate in range(len(blocks.prices)):
+    for candidate in range(len(blocks.first_stage_costs)):
         copies = node.copies[node.copy_starts[candidate] : node.copy_starts[candidate + 1]]
         total = 0.0
         mass = 0.0
         for item in copies:
-            # Here and below, a product with a test is faster than a branch.
+            # Here and below, multiplying by a condition is faster than branching.
             scale = blocks.scales[item] * (multipliers[item] > 0)
             total += direction[item] * scale
             mass += scale
@@ -154,11 +156,11 @@ def _squared_norm(blocks: Blocks, node: Node, ascent: Ascent) -> float:
 def _step(
     blocks: Blocks, node: Node, ascent: Ascent, settings: SubgradientSettings, length: float
 ) -> None:
-    """Move and project the multipliers, and let the direction and the frequencies fade."""
+    """Move and project the multipliers, and decay the direction and the frequencies."""
     multipliers = node.weights
     direction = ascent.direction
     frequency = ascent.frequency
-    for candidate, price in enumerate(blocks.prices):
+    for candidate, first_stage_cost in enumerate(blocks.first_stage_costs):
         copies = node.copies[node.copy_starts[candidate] : node.copy_starts[candidate + 1]]
         if len(copies):
             total = 0.0
@@ -171,17 +173,18 @@ def _step(
                 mass += scale * was_positive
                 direction[item] *= 1 - settings.deflection
                 frequency[item] *= 1 - settings.primal_memory
-            level = (total - price) / mass if mass > 0 else -np.inf
-            project(copies, multipliers, blocks.scales, price, level)
+            level = (total - first_stage_cost) / mass if mass > 0 else -np.inf
+            project(copies, multipliers, blocks.scales, first_stage_cost, level)
 
 
 @helper
 def project(
-    copies: Indices, multipliers: Floats, scales: Floats, price: float, level: float
+    copies: Indices, multipliers: Floats, scales: Floats, first_stage_cost: float, level: float
 ) -> None:
-    """Move to the nearest non-negative multipliers that sum to the price (Michelot's method).
+    """Project the multipliers onto the simplex of those that sum to the first-stage cost.
 
-    Each loses the same multiple of its scale. `level` is a guess, not too high, of that multiple.
+    This is Michelot's method. Each multiplier is reduced by the same multiple of its scale, but not
+    below 0. `level` is an initial guess of that multiple, and must not exceed it.
     """
     for _ in range(len(copies) + 1):
         total = 0.0
@@ -190,9 +193,9 @@ def project(
             stays_positive = multipliers[item] > level * scales[item]
             total += multipliers[item] * stays_positive
             mass += scales[item] * stays_positive
-        if mass == 0 or total - price <= level * mass + 1e-14 * price:
+        if mass == 0 or total - first_stage_cost <= level * mass + 1e-14 * first_stage_cost:
             break
-        level = (total - price) / mass
+        level = (total - first_stage_cost) / mass
     for item in copies:
         multipliers[item] = max(multipliers[item] - level * scales[item], 0.0)
 
@@ -207,7 +210,7 @@ def copy_multipliers(node: Node, source: Floats, target: Floats) -> None:
 def find_reduced_costs(
     scanner: Scanner, tracer: Tracer, blocks: Blocks, node: Node, reduced_costs: Floats
 ) -> None:
-    """Find what each decision adds to the bound, by candidate and OUT or IN."""
+    """Compute the bound increase from fixing each candidate to OUT and to IN."""
     for candidate in range(len(reduced_costs)):
         reduced_costs[candidate, OUT] = 0.0
         reduced_costs[candidate, IN] = 0.0
@@ -230,7 +233,7 @@ def find_reduced_costs(
 def primal_estimate(node: Node, ascent: Ascent, candidate: int) -> float:
     """Estimate a candidate's value in the LP.
 
-    It is how often its copies were picked, weighted by their multipliers.
+    The estimate is the mean frequency of its copies in the bases, weighted by their multipliers.
     """
     picked = 0.0
     total = 0.0

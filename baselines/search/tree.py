@@ -24,14 +24,14 @@ class _QueuedNode(NamedTuple):
     value: int
     distance: float
     status: np.ndarray
-    # As parts of their prices, so that single precision has room for costs of any size.
+    # Stored as fractions of the first-stage costs, so that single precision suffices for any scale.
     multipliers: np.ndarray
 
 
 class Tree:
-    """Looks for a choice that is cheaper than `start` by more than `margin`.
+    """A search for a choice that is cheaper than `start` by more than `margin`.
 
-    It plunges depth first for a few nodes, and then moves to the open node of least bound.
+    The search plunges depth first for a few nodes, and then moves to the open node of least bound.
     """
 
     def __init__(
@@ -47,14 +47,14 @@ class Tree:
         self._blocks = blocks
         self._effort = scan_effort(kernels, blocks)
         affordable_steps = int(settings.work_per_ascent / self._effort / len(blocks.members))
-        most_steps = max(3, min(affordable_steps, settings.most_steps))
-        deepest = count + 2
-        rows = max(1, min(deepest, settings.most_multipliers // len(blocks.copies)))
+        max_steps = max(3, min(affordable_steps, settings.max_steps))
+        max_depth = count + 2
+        rows = max(1, min(max_depth, settings.max_multipliers // len(blocks.copies)))
         self._state = record(open_nodes=1, nodes=0, best_cost=math.inf, margin=float(margin))
         self._search = Search(
-            settings=settings._replace(most_steps=most_steps),
+            settings=settings._replace(max_steps=max_steps),
             state=self._state,
-            stack=np.zeros(deepest, OPEN_NODE),
+            stack=np.zeros(max_depth, OPEN_NODE),
             stack_multipliers=np.empty((rows, len(blocks.copies))),
             best=start.copy(),
             pseudo_costs=np.zeros((count, 2)),
@@ -70,13 +70,15 @@ class Tree:
         self._scanner = kernels.scanner()
         self._tracer = kernels.tracer()
         self._node = Node.root(blocks, multipliers)
-        self._ascent = Ascent.start(multipliers, settings.step_size, np.median(blocks.prices))
-        self._decisions = Decisions.none(blocks)
+        self._ascent = Ascent.start(
+            multipliers, settings.step_size, np.median(blocks.first_stage_costs)
+        )
+        self._decisions = Decisions.empty(blocks)
         self._choice = Choice.of(blocks, start)
-        self._copy_prices = blocks.prices[blocks.candidate_of[blocks.copies]] + 1e-300
+        self._copy_costs = blocks.first_stage_costs[blocks.candidate_of[blocks.copies]] + 1e-300
         self._queue: list[_QueuedNode] = []
         bytes_per_node = 4 * len(blocks.copies) + count + 500
-        self._most_queued = settings.most_queued_bytes // bytes_per_node
+        self._max_queued = settings.max_queued_bytes // bytes_per_node
         self.offer(start)
 
     @property
@@ -102,15 +104,15 @@ class Tree:
         return float(self._search.stack["bound"][: self._state.open_nodes].min(initial=least))
 
     def offer(self, chosen: Flags) -> None:
-        """Prune by this choice from now on, if it is the best so far."""
+        """Use this choice for pruning if it is the best so far."""
         cost = cost_of_choice(self._scanner, self._blocks, chosen)
         if cost < self.cost:
             self._state.best_cost = cost
             self._search.best[:] = chosen
 
     def explore(self, work: float) -> None:
-        """Go on for about this much work, and for one node at least."""
-        most_work = int(self._work + 1 + work / self._effort)
+        """Continue the search for about this much work, and for at least one node."""
+        max_work = int(self._work + 1 + work / self._effort)
         state = (
             self._scanner,
             self._tracer,
@@ -121,12 +123,12 @@ class Tree:
             self._choice,
             self._search,
         )
-        while not self.exhausted and self._work < most_work:
-            if self.nodes and len(self._queue) + self._state.open_nodes <= self._most_queued:
+        while not self.exhausted and self._work < max_work:
+            if self.nodes and len(self._queue) + self._state.open_nodes <= self._max_queued:
                 self._move_stack_to_queue()
             if self._state.open_nodes == 0:
                 self._take_from_queue()
-            explore(*state, most_work, self.nodes + self._search.settings.plunge)
+            explore(*state, max_work, self.nodes + self._search.settings.plunge)
 
     @property
     def _work(self) -> int:
@@ -136,12 +138,12 @@ class Tree:
         search = self._search
         status = self._node.status.astype(np.int8)
         trail = self._decisions.trail[: self._decisions.made.count]
-        for place in reversed(range(self._state.open_nodes)):
-            decided, candidate, value, row, bound, distance = search.stack[place].tolist()
+        for position in reversed(range(self._state.open_nodes)):
+            decided, candidate, value, row, bound, distance = search.stack[position].tolist()
             status[trail[decided:]] = FREE
             multipliers = search.stack_multipliers[min(row, len(search.stack_multipliers) - 1)]
-            parts = (multipliers / self._copy_prices).astype(np.float32)
-            tie_break = (-self.nodes, -place)
+            fractions = (multipliers / self._copy_costs).astype(np.float32)
+            tie_break = (-self.nodes, -position)
             queued = _QueuedNode(
                 bound=bound,
                 tie_break=tie_break,
@@ -149,7 +151,7 @@ class Tree:
                 value=value,
                 distance=distance,
                 status=status.copy(),
-                multipliers=parts,
+                multipliers=fractions,
             )
             heapq.heappush(self._queue, queued)
         self._state.open_nodes = 0
@@ -165,5 +167,5 @@ class Tree:
         self._decisions.made.count = len(decided)
         search = self._search
         search.stack[0] = len(decided), node.candidate, node.value, 0, node.bound, node.distance
-        search.stack_multipliers[0] = node.multipliers * self._copy_prices
+        search.stack_multipliers[0] = node.multipliers * self._copy_costs
         self._state.open_nodes = 1

@@ -1,1 +1,1 @@
-"""Adapters to CBC and HiGHS. They know nothing of matroids."""
+"""Adapters for CBC and HiGHS, independent of matroids."""

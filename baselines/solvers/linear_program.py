@@ -1,4 +1,4 @@
-"""A linear program that grows row by row, solved by HiGHS from its last basis."""
+"""A linear program to which rows are added, and which HiGHS re-solves from its last basis."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -10,11 +10,13 @@ from baselines.solvers.highs import quiet_highs, run_interruptibly
 from stochmatroid.arrays import Floats, Indices, offsets
 from stochmatroid.clock import Deadline
 
-# For objectives near 10^4, as the models are scaled.
+# Allowance for solver tolerances. The models are scaled to objective values near 10^4.
 _SLACK = 1e-4
 
 
 class Row(NamedTuple):
+    """The constraint `lower <= coefficients . x[columns] <= upper`."""
+
     columns: Indices
     coefficients: Floats
     lower: float
@@ -22,11 +24,12 @@ class Row(NamedTuple):
 
     @classmethod
     def summing(cls, columns: Indices, lower: float = -np.inf, upper: float = np.inf) -> "Row":
+        """Return a constraint on the sum of these columns."""
         return cls(columns, np.ones(len(columns)), lower, upper)
 
 
 class LinearProgram:
-    """Minimises over variables in [0, 1]. One whose cost is infinite stays at 0."""
+    """A minimisation over variables in [0, 1]. Variables of infinite cost are fixed to 0."""
 
     def __init__(self, costs: Floats, rows: Sequence[Row]) -> None:
         usable = costs < np.inf
@@ -36,7 +39,7 @@ class LinearProgram:
             len(costs), np.arange(len(costs), dtype=np.int32), np.where(usable, costs, 0.0)
         )
         self.add(rows)
-        # The last optimum, and how far HiGHS's tolerances may have raised it.
+        # The last optimal value, and the amount by which HiGHS's tolerances may have raised it.
         self.value = self.error_margin = 0.0
         self._fixed: list[int] = []
 
@@ -58,6 +61,7 @@ class LinearProgram:
         self._highs.changeColBounds(column, value, value)
 
     def release(self) -> None:
+        """Restore the bounds of all columns that were fixed by `fix`."""
         while self._fixed:
             self._highs.changeColBounds(self._fixed.pop(), 0.0, 1.0)
 
@@ -68,6 +72,6 @@ class LinearProgram:
             return None
         info = self._highs.getInfo()
         self.value = info.objective_function_value
-        # No variable moves by more than 1, so a wrong reduced cost can hide no more than itself.
+        # Variables are in [0, 1], so the dual infeasibilities bound the error in the value.
         self.error_margin = _SLACK + max(info.sum_dual_infeasibilities, 0.0)
         return np.array(self._highs.getSolution().col_value)

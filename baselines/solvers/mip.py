@@ -1,4 +1,4 @@
-"""Writes a model with PuLP and hands it to CBC or HiGHS."""
+"""Writing a MILP with PuLP, and solving it with CBC or HiGHS."""
 
 import math
 import tempfile
@@ -23,8 +23,12 @@ _DEFAULTS = Settings()
 
 
 @dataclass(frozen=True)
-class Answer:
-    """`bound` holds for all solutions below the cutoff. `point` may violate rows: check it."""
+class MipResult:
+    """The result of a MILP solve.
+
+    `bound` is valid for all solutions below the cutoff. `point` may violate rows, so the caller
+    must check it.
+    """
 
     bound: float = -math.inf
     point: Floats | None = None
@@ -37,8 +41,8 @@ def solve_mip(
     settings: Settings,
     solver: str,
     deadline: Deadline,
-) -> Answer:
-    """Minimise over columns in [0, 1], the first `binaries` of them whole."""
+) -> MipResult:
+    """Minimise over columns in [0, 1], of which the first `binaries` are integer."""
     problem = pulp.LpProblem("stochmatroid", pulp.LpMinimize)
     columns = [
         problem.add_variable(f"x{index}", 0, 1, "Integer" if index < binaries else "Continuous")
@@ -47,7 +51,7 @@ def solve_mip(
     problem += _expression(columns, np.arange(len(costs)), costs)
     for row in rows:
         if deadline.passed():
-            return Answer()
+            return MipResult()
         total = _expression(columns, row.columns, row.coefficients)
         if row.lower == row.upper:
             problem += total == row.lower
@@ -55,10 +59,11 @@ def solve_mip(
             problem += total <= row.upper if row.upper < math.inf else total >= row.lower
     bound, values = solve_model(problem, solver, deadline, settings)
     point = np.array([values.get(f"x{index}", 0.0) for index in range(len(costs))])
-    return Answer(min(bound, settings.cutoff), point if values else None)
+    return MipResult(min(bound, settings.cutoff), point if values else None)
 
 
-def checked_solver(solver: str) -> str:
+def validate_solver(solver: str) -> str:
+    """Return the solver's name in lower case, or raise InputError if it is unknown."""
     if solver.lower() not in SOLVERS:
         raise unknown("solver", solver, SOLVERS)
     return solver.lower()
@@ -67,9 +72,9 @@ def checked_solver(solver: str) -> str:
 def solve_model(
     problem: Any, solver: str, deadline: Deadline, settings: Settings = _DEFAULTS
 ) -> tuple[float, dict[str, float]]:
-    """Solve a PuLP model, and return a lower bound and a solution by name.
+    """Solve a PuLP model, and return a lower bound and the variables' values by name.
 
-    Zeros may be left out of the solution.
+    Variables with the value 0 may be omitted.
     """
     with tempfile.TemporaryDirectory(prefix="stochmatroid-") as folder:
         path = Path(folder, "model.mps")
@@ -79,7 +84,7 @@ def solve_model(
 
 
 def linear_sum(terms: Iterable[tuple[Any, float]]) -> Any:
-    """Sum variables times coefficients. It is far quicker than `lpSum`, in PuLP 3 and 4."""
+    """Sum variables times coefficients, much faster than `lpSum` in both PuLP 3 and 4."""
     build = getattr(pulp.LpAffineExpression, "from_list", pulp.LpAffineExpression)
     return build(list(terms))
 
@@ -89,10 +94,10 @@ def _expression(columns: list[Any], indices: np.ndarray, coefficients: Floats) -
     return linear_sum((columns[index], coefficient) for index, coefficient in terms)
 
 
-def _places_of_binaries(highs: Any, count: int) -> np.ndarray:
-    """Return where HiGHS keeps x0, x1 and so on. PuLP may write columns in another order."""
-    places = {name: place for place, name in enumerate(highs.getLp().col_names_)}
-    return np.array([places[f"x{index}"] for index in range(count)], np.int32)
+def _binary_columns(highs: Any, count: int) -> np.ndarray:
+    """Return HiGHS's column indices of x0, x1 and so on, since PuLP may reorder the columns."""
+    positions = {name: position for position, name in enumerate(highs.getLp().col_names_)}
+    return np.array([positions[f"x{index}"] for index in range(count)], np.int32)
 
 
 def _run_highs(
@@ -107,7 +112,7 @@ def _run_highs(
     highs.setOptionValue("mip_feasibility_tolerance", 1e-8)
     if settings.is_cover:
         start = np.array(settings.start, float)
-        highs.setSolution(len(start), _places_of_binaries(highs, len(start)), start)
+        highs.setSolution(len(start), _binary_columns(highs, len(start)), start)
     else:
         highs.setOptionValue("objective_bound", cutoff)
     run_interruptibly(highs, deadline)

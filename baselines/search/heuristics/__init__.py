@@ -1,1 +1,1 @@
-"""Makes a plan better: by single flips, and by solving windows of nearby candidates."""
+"""Primal heuristics: single flips, tabu search, the cover search and the window search."""

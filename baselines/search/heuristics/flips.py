@@ -1,4 +1,4 @@
-"""Adds and drops single candidates. A flip prices again only the blocks that hold its copies."""
+"""Local search that adds or drops one candidate, and re-evaluates only the affected blocks."""
 
 from typing import Any, NamedTuple
 
@@ -13,11 +13,14 @@ from stochmatroid.compiling import calls
 from stochmatroid.kernels.compiled import generic, helper
 from stochmatroid.kernels.protocol import Scanner
 
-# Of the costs that a flip touches. Less could be rounding, and flips could then go round for ever.
-_LEAST_SAVING = 1e-12
+# The minimum saving of a flip, relative to the costs that it affects. A smaller one could be a
+# rounding error, and the search could then cycle.
+_MIN_SAVING = 1e-12
 
 
 class Choice(NamedTuple):
+    """A set of chosen candidates, with the resulting cost of each block."""
+
     chosen: Flags
     block_costs: Floats
     totals: Any  # a record: the `work` done so far
@@ -34,16 +37,18 @@ class Choice(NamedTuple):
         return cls(chosen.copy(), np.zeros(count), record(work=0), *scratch)
 
 
-def polished(problem: ReducedProblem, chosen: Flags, deadline: Deadline) -> tuple[Flags, float]:
-    """Return a choice that is no worse, and its cost.
+def polish_choice(
+    problem: ReducedProblem, chosen: Flags, deadline: Deadline
+) -> tuple[Flags, float]:
+    """Improve a choice by single flips, and return the result and its cost.
 
-    The work is too small to need a clock inside.
+    The work limit is small, so the deadline is checked only at the start.
     """
     blocks = problem.blocks
     choice = Choice.of(blocks, chosen)
     effort = PRESOLVE.polishing_work / scan_effort(problem.kernels, blocks)
     one_pass = np.diff(blocks.starts)[blocks.block_of[blocks.copies]].sum()
-    # Trying a small part of the candidates would gain next to nothing.
+    # Trying only a small fraction of the candidates would gain very little.
     if deadline.passed() or one_pass > 4 * effort:
         effort = 0
     cost = _polish(problem.kernels.scanner(), blocks, choice, int(effort))
@@ -51,40 +56,43 @@ def polished(problem: ReducedProblem, chosen: Flags, deadline: Deadline) -> tupl
 
 
 def offer_polished(bounds: Bounds, problem: ReducedProblem, chosen: Flags) -> None:
-    """Offer a choice of candidates, after adding and dropping single ones."""
-    chosen, cost = polished(problem, chosen, bounds.deadline)
+    """Improve a choice by single flips, and make it the incumbent if it is cheaper."""
+    chosen, cost = polish_choice(problem, chosen, bounds.deadline)
     bounds.offer(problem.first_stage(chosen), cost)
 
 
 def offer_choice(bounds: Bounds, problem: ReducedProblem, chosen: Flags) -> None:
+    """Evaluate a choice, and make it the incumbent if it is cheaper."""
     cost = cost_of_choice(problem.kernels.scanner(), problem.blocks, chosen)
     bounds.offer(problem.first_stage(chosen), problem.constant + cost)
 
 
 def cost_of_choice(scanner: Scanner, blocks: Blocks, chosen: Flags) -> float:
+    """Return the cost of a choice, excluding the problem's constant."""
     return _polish(scanner, blocks, Choice.of(blocks, chosen), 0)
 
 
 @generic
 def _polish(scanner: Scanner, blocks: Blocks, choice: Choice, effort: int) -> float:
-    price_blocks(scanner, blocks, choice)
+    evaluate_blocks(scanner, blocks, choice)
     descend(scanner, blocks, choice, effort)
-    return total(blocks, choice)
+    return total_cost(blocks, choice)
 
 
 @helper
-def price_blocks(scanner: Scanner, blocks: Blocks, choice: Choice) -> float:
+def evaluate_blocks(scanner: Scanner, blocks: Blocks, choice: Choice) -> float:
+    """Recompute the cost of every block, and return the total cost."""
     for block in range(len(blocks.ranks)):
         choice.block_costs[block] = _block_cost(scanner, blocks, choice, block)
-    return total(blocks, choice)
+    return total_cost(blocks, choice)
 
 
 @helper
-def total(blocks: Blocks, choice: Choice) -> float:
-    """Return a choice's cost. It is summed afresh, since a running total would lose precision."""
+def total_cost(blocks: Blocks, choice: Choice) -> float:
+    """Return a choice's cost, summed from scratch because a running total would lose precision."""
     cost = 0.0
-    for candidate in range(len(blocks.prices)):
-        cost += blocks.prices[candidate] * choice.chosen[candidate]
+    for candidate in range(len(blocks.first_stage_costs)):
+        cost += blocks.first_stage_costs[candidate] * choice.chosen[candidate]
     for block_cost in choice.block_costs:
         cost += block_cost
     return cost
@@ -92,28 +100,29 @@ def total(blocks: Blocks, choice: Choice) -> float:
 
 @helper
 def descend(scanner: Scanner, blocks: Blocks, choice: Choice, effort: int) -> None:
-    """Flip candidates in turn until none pays, or the effort is spent."""
-    count = len(blocks.prices)
-    enough = choice.totals.work + effort
+    """Flip candidates in turn until no flip improves the cost, or the work reaches `effort`."""
+    count = len(blocks.first_stage_costs)
+    work_limit = choice.totals.work + effort
     candidate = unchanged = 0
-    while unchanged < count and choice.totals.work < enough:
-        unchanged = 1 if flip_if_it_pays(scanner, blocks, choice, candidate) else unchanged + 1
+    while unchanged < count and choice.totals.work < work_limit:
+        unchanged = 1 if flip_if_improving(scanner, blocks, choice, candidate) else unchanged + 1
         candidate = (candidate + 1) % count
 
 
 @helper
-def flip_if_it_pays(scanner: Scanner, blocks: Blocks, choice: Choice, candidate: int) -> bool:
+def flip_if_improving(scanner: Scanner, blocks: Blocks, choice: Choice, candidate: int) -> bool:
+    """Flip a candidate if that reduces the cost, and return whether it was flipped."""
     copies = blocks.copies[blocks.copy_starts[candidate] : blocks.copy_starts[candidate + 1]]
     buying = not choice.chosen[candidate]
     choice.chosen[candidate] = buying
-    before = 0.0 if buying else blocks.prices[candidate]
-    after = blocks.prices[candidate] if buying else 0.0
+    before = 0.0 if buying else blocks.first_stage_costs[candidate]
+    after = blocks.first_stage_costs[candidate] if buying else 0.0
     for copy in copies:
         block = blocks.block_of[copy]
         choice.trial_costs[block] = _block_cost(scanner, blocks, choice, block)
         before += choice.block_costs[block]
         after += choice.trial_costs[block]
-    if not after < before * (1 - _LEAST_SAVING):
+    if not after < before * (1 - _MIN_SAVING):
         choice.chosen[candidate] = not buying
         return False
     for copy in copies:

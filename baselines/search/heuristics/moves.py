@@ -1,4 +1,4 @@
-"""A choice of candidates that knows what every flip would change, as flips are made."""
+"""Incremental evaluation of the cost change of every possible flip."""
 
 from typing import Any, NamedTuple
 
@@ -12,50 +12,54 @@ from stochmatroid.kernels.protocol import Kernels, Scanner, Tracer
 
 
 class Walk(NamedTuple):
+    """A choice of candidates, whose gains and losses are updated after each flip."""
+
     chosen: Flags
     # [candidate]: the sum of its copies' exchange costs, which is its gain or, if chosen, its loss.
     gains: Floats
     node: Node
-    # A record: the `cost` of the choice, less that of the start.
+    # A record: the `cost` of the choice, relative to the initial choice.
     totals: Any
 
     @classmethod
     def start(cls, blocks: Blocks, chosen: Flags) -> "Walk":
-        """Call `weigh_all` on it first."""
+        """Return a walk at this choice. Call `compute_gains` on it before use."""
         node = Node.root(blocks, blocks.weights)
         node.exchange_cost[:] = 0.0
         return cls(chosen.copy(), np.zeros(len(chosen)), node, record(cost=0.0))
 
 
 def walk_at(kernels: Kernels, blocks: Blocks, chosen: Flags) -> Walk:
-    """Return a walk that stands at this choice, with all its gains and exchange costs known."""
+    """Return a walk at this choice, with all gains and exchange costs computed."""
     walk = Walk.start(blocks, chosen)
-    _weigh_all(kernels.scanner(), kernels.tracer(), blocks, walk)
+    _compute_gains(kernels.scanner(), kernels.tracer(), blocks, walk)
     return walk
 
 
 @generic
-def _weigh_all(scanner: Scanner, tracer: Tracer, blocks: Blocks, walk: Walk) -> None:
-    weigh_all(scanner, tracer, blocks, walk)
+def _compute_gains(scanner: Scanner, tracer: Tracer, blocks: Blocks, walk: Walk) -> None:
+    compute_gains(scanner, tracer, blocks, walk)
 
 
 @helper
-def weigh_all(scanner: Scanner, tracer: Tracer, blocks: Blocks, walk: Walk) -> None:
+def compute_gains(scanner: Scanner, tracer: Tracer, blocks: Blocks, walk: Walk) -> None:
     for block in range(len(blocks.ranks)):
-        _weigh(scanner, tracer, blocks, walk, block)
+        _update_block(scanner, tracer, blocks, walk, block)
 
 
 @helper
 def flip(scanner: Scanner, tracer: Tracer, blocks: Blocks, walk: Walk, candidate: int) -> None:
-    profit = walk.gains[candidate] - blocks.prices[candidate]
+    """Flip a candidate, and update the cost and the gains."""
+    profit = walk.gains[candidate] - blocks.first_stage_costs[candidate]
     walk.totals.cost += profit if walk.chosen[candidate] else -profit
     walk.chosen[candidate] = not walk.chosen[candidate]
     for index in range(blocks.copy_starts[candidate], blocks.copy_starts[candidate + 1]):
-        _weigh(scanner, tracer, blocks, walk, blocks.block_of[blocks.copies[index]])
+        _update_block(scanner, tracer, blocks, walk, blocks.block_of[blocks.copies[index]])
 
 
 @helper
-def _weigh(scanner: Scanner, tracer: Tracer, blocks: Blocks, walk: Walk, block: int) -> None:
+def _update_block(scanner: Scanner, tracer: Tracer, blocks: Blocks, walk: Walk, block: int) -> None:
+    """Recompute one block's exchange costs, and its contribution to the gains."""
     node = walk.node
     members = blocks.members[blocks.starts[block] : blocks.starts[block + 1]]
     copies = members[: len(members) - blocks.ranks[block]]

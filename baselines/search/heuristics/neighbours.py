@@ -1,4 +1,4 @@
-"""Windows of candidates that lie near each other, in the sense of dual short circuits."""
+"""Windows of neighbouring candidates, where neighbours are those that share short circuits."""
 
 from typing import NamedTuple
 
@@ -13,8 +13,10 @@ from stochmatroid.kernels.protocol import Scanner, Tracer
 
 
 class Neighbours(NamedTuple):
+    """The candidates' adjacency lists, in compressed sparse row form."""
+
     starts: Indices
-    listed: Indices
+    adjacent: Indices
 
     @classmethod
     def of(cls, problem: ReducedProblem, rng: np.random.Generator) -> "Neighbours":
@@ -27,20 +29,20 @@ class Neighbours(NamedTuple):
         pairs = _short_circuits(kernels.scanner(), kernels.tracer(), blocks, copies, starts)
         count = len(problem.candidates)
         both_ways = np.vstack([pairs, pairs[:, ::-1]])
-        keys, times = np.unique(both_ways[:, 0] * count + both_ways[:, 1], return_counts=True)
+        keys, counts = np.unique(both_ways[:, 0] * count + both_ways[:, 1], return_counts=True)
         # A candidate's most frequent neighbours come first.
-        keys = keys[np.lexsort((-times, keys // count))]
+        keys = keys[np.lexsort((-counts, keys // count))]
         return cls(offsets(np.bincount(keys // count, minlength=count)), keys % count)
 
     def windows(self, seeds: Indices, size: int) -> list[Indices]:
-        """Return the nearest candidates around each seed that is not yet well inside a window."""
+        """Return a window around each seed that is not yet in the core of an earlier window."""
         count = len(self.starts) - 1
         covered = np.zeros(count, bool)
         member_of = np.full(count, -1)
         found = []
-        for turn, seed in enumerate(seeds.tolist()):
+        for seed_index, seed in enumerate(seeds.tolist()):
             if not covered[seed]:
-                ball = _ball(self, seeds, turn, min(size, count), member_of)
+                ball = _nearest_candidates(self, seeds, seed_index, min(size, count), member_of)
                 covered[ball[: len(ball) if size >= count else 3 * size // 4]] = True
                 found.append(np.sort(ball))
         return found
@@ -50,7 +52,7 @@ class Neighbours(NamedTuple):
 def _short_circuits(
     scanner: Scanner, tracer: Tracer, blocks: Blocks, copies: Indices, starts: Indices
 ) -> Indices:
-    """Return the pairs of candidates whose copies lie on one short circuit."""
+    """Return the pairs of candidates whose copies share a short circuit."""
     pairs = np.empty((WINDOWS.short_circuit * len(copies), 2), np.int64)
     used = 0
     kept = np.empty(len(copies), np.int64)
@@ -69,25 +71,29 @@ def _short_circuits(
 
 
 @kernel
-def _ball(near: Neighbours, seeds: Indices, turn: int, size: int, member_of: Indices) -> Indices:
-    """Collect the nearest candidates, breadth first.
+def _nearest_candidates(
+    neighbours: Neighbours, seeds: Indices, seed_index: int, size: int, member_of: Indices
+) -> Indices:
+    """Collect the candidates nearest to a seed by breadth-first search.
 
-    Where neighbours run out, it goes on from later seeds.
+    If the neighbours are exhausted, the search continues from the following seeds.
     """
     ball = np.empty(size, np.int64)
     count = 0
     reached = 0
-    spare = 0
-    while count < size and spare < len(seeds):
+    seeds_used = 0
+    while count < size and seeds_used < len(seeds):
         if reached < count:
-            others = near.listed[near.starts[ball[reached]] : near.starts[ball[reached] + 1]]
+            others = neighbours.adjacent[
+                neighbours.starts[ball[reached]] : neighbours.starts[ball[reached] + 1]
+            ]
             reached += 1
         else:
-            others = seeds[(turn + spare) % len(seeds) :][:1]
-            spare += 1
+            others = seeds[(seed_index + seeds_used) % len(seeds) :][:1]
+            seeds_used += 1
         for other in others:
-            if member_of[other] != turn and count < size:
-                member_of[other] = turn
+            if member_of[other] != seed_index and count < size:
+                member_of[other] = seed_index
                 ball[count] = other
                 count += 1
     return ball[:count]

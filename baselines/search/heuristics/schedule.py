@@ -1,4 +1,4 @@
-"""When the exact methods look for better plans, without which their trees would be far larger."""
+"""The scheduling of heuristics in the exact methods, whose trees shrink with a good incumbent."""
 
 import numpy as np
 
@@ -10,24 +10,24 @@ from baselines.search.settings import COVER, WINDOWS
 
 
 def improve_briefly(bounds: Bounds, problem: ReducedProblem) -> None:
-    """Look briefly for a better plan. It is called before the tree, whenever fixing stalls."""
-    # Another problem or plan gets other draws.
-    rng = np.random.default_rng([len(problem.candidates), *bounds.best.tolist()])
+    """Search briefly for a better incumbent. This runs before the tree, whenever fixing stalls."""
+    # A different problem or incumbent gives different random numbers.
+    rng = np.random.default_rng([len(problem.candidates), *bounds.incumbent.tolist()])
     covers = CoverSearch(bounds, problem, rng)
     before = bounds.upper
-    covers.until_fruitless(1, COVER.short_round)
+    covers.run_until_stalled(1, COVER.short_round)
     if bounds.upper < before:
         return
     windows = WindowSearch(bounds, problem, rng)
     windows.sweep()
-    while windows.easy and windows.sweeps < WINDOWS.most_easy_sweeps:
-        if windows.complete or bounds.finished():
+    while windows.easy and windows.sweeps < WINDOWS.max_easy_sweeps:
+        if windows.solved_all or bounds.finished():
             return
         windows.sweep()
 
 
-class BesideTheTree:
-    """Whichever of the two searches has had less work takes the next turn."""
+class TreeHeuristics:
+    """The cover and window searches, run alternately during the tree search."""
 
     def __init__(self, bounds: Bounds, problem: ReducedProblem) -> None:
         rng = np.random.default_rng(0)
@@ -39,6 +39,7 @@ class BesideTheTree:
         return self._covers.work + self._windows.work
 
     def improve(self) -> bool:
+        """Run the search that has done less work, and return whether the incumbent improved."""
         if self._covers.applies and self._covers.work <= self._windows.work:
-            return self._covers.round(4 * COVER.short_round)
+            return self._covers.run_round(4 * COVER.short_round)
         return self._windows.sweep()

@@ -1,15 +1,16 @@
-"""Tabu search with noise: make the best-looking flip even if it loses, and keep it for a while."""
+"""Tabu search with noise, which makes the best non-tabu flip even if it increases the cost."""
 
 import numpy as np
 
-from baselines.search.heuristics.moves import Walk, flip, weigh_all
+from baselines.search.heuristics.moves import Walk, compute_gains, flip
 from baselines.search.reduction.problem import Blocks
 from baselines.search.settings import TABU
 from stochmatroid.arrays import Flags, Floats, Indices
 from stochmatroid.kernels.compiled import generic
 from stochmatroid.kernels.protocol import Kernels, Scanner, Tracer
 
-# Each turn reads its noise from another stretch of one array, which is far quicker than drawing it.
+# Each iteration reads its noise from a random slice of one array, which is much faster than
+# sampling new values.
 _SPARE_NOISE = 4000
 
 
@@ -21,15 +22,17 @@ def tabu_search(
     margin: float,
     rng: np.random.Generator,
 ) -> Flags:
-    """Return the best choice met, or `start` if none is cheaper by more than `margin`."""
-    tenures = rng.integers(1, TABU.longest_tenure + 1, flips)
+    """Return the best choice visited, or `start` if none is cheaper by more than `margin`."""
+    tenures = rng.integers(1, TABU.max_tenure + 1, flips)
     offsets = rng.integers(_SPARE_NOISE, size=flips)
     noise = rng.gumbel(size=len(start) + _SPARE_NOISE)
-    usual_price = np.median(blocks.prices[start] if start.any() else blocks.prices)
-    temperatures = np.linspace(TABU.first_temperature, TABU.last_temperature, flips)
+    typical_cost = np.median(
+        blocks.first_stage_costs[start] if start.any() else blocks.first_stage_costs
+    )
+    temperatures = np.linspace(TABU.initial_temperature, TABU.final_temperature, flips)
     best = start.copy()
     state = kernels.scanner(), kernels.tracer(), blocks, Walk.start(blocks, start), best
-    _search(*state, tenures, noise, offsets, usual_price * temperatures, margin)
+    _search(*state, tenures, noise, offsets, typical_cost * temperatures, margin)
     return best
 
 
@@ -46,26 +49,26 @@ def _search(
     temperatures: Floats,
     margin: float,
 ) -> None:
-    free_from = np.zeros(len(best), np.int64)
-    weigh_all(scanner, tracer, blocks, walk)
+    tabu_until = np.zeros(len(best), np.int64)
+    compute_gains(scanner, tracer, blocks, walk)
     to_beat = -margin
-    for turn in range(len(tenures)):
-        draws = noise[offsets[turn] :]
-        taken = -1
+    for iteration in range(len(tenures)):
+        perturbations = noise[offsets[iteration] :]
+        selected = -1
         least = np.inf
         for candidate in range(len(best)):
-            change = blocks.prices[candidate] - walk.gains[candidate]
+            change = blocks.first_stage_costs[candidate] - walk.gains[candidate]
             change = -change if walk.chosen[candidate] else change
-            noisy = change - temperatures[turn] * draws[candidate]
+            noisy = change - temperatures[iteration] * perturbations[candidate]
             if noisy < least and (
-                free_from[candidate] <= turn or walk.totals.cost + change < to_beat
+                tabu_until[candidate] <= iteration or walk.totals.cost + change < to_beat
             ):
-                taken = candidate
+                selected = candidate
                 least = noisy
-        if taken < 0:
+        if selected < 0:
             continue
-        flip(scanner, tracer, blocks, walk, taken)
-        free_from[taken] = turn + 1 + tenures[turn]
+        flip(scanner, tracer, blocks, walk, selected)
+        tabu_until[selected] = iteration + 1 + tenures[iteration]
         if walk.totals.cost < to_beat:
             to_beat = walk.totals.cost - margin
             for candidate in range(len(best)):

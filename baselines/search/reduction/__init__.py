@@ -1,1 +1,1 @@
-"""Settles easy elements, and shrinks each scenario to the minor in which choices remain."""
+"""Variable fixing, and the reduction of each scenario to the minor that remains undecided."""

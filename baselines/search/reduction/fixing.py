@@ -1,4 +1,4 @@
-"""Settle the elements that some optimum certainly buys, or certainly does not."""
+"""Variable fixing on a whole instance, which preserves at least one optimal solution."""
 
 import numpy as np
 
@@ -11,50 +11,57 @@ from stochmatroid.recourse import Recourse, buy_all, gains
 def fix_elements(
     recourse: Recourse, candidates: Indices, deadline: Deadline
 ) -> tuple[Indices, Indices]:
-    """Return what to buy, and the candidates that are left.
+    """Return the elements that are fixed to be bought, and the remaining candidates.
 
-    Both rules hold because gains only shrink.
+    A candidate is dropped if its gain does not exceed its cost, and is bought if its gain covers
+    its cost even after all others are bought. Both rules are valid because gains never increase.
     """
-    prices = recourse.prices
+    first_stage_costs = recourse.prices
     fixed = candidates[:0]
     state = recourse.after(fixed)
     while True:
-        candidates = candidates[gains(state, candidates) > prices[candidates]]
+        candidates = candidates[gains(state, candidates) > first_stage_costs[candidates]]
         if len(candidates) == 0 or deadline.passed():
             return fixed, candidates
-        certain = _last_gains(recourse, fixed, candidates, deadline) >= prices[candidates]
-        if not certain.any():
+        profitable = (
+            _minimum_gains(recourse, fixed, candidates, deadline) >= first_stage_costs[candidates]
+        )
+        if not profitable.any():
             return fixed, candidates
-        buy_all(state, candidates[certain])
-        fixed = np.append(fixed, candidates[certain])
-        candidates = candidates[~certain]
+        buy_all(state, candidates[profitable])
+        fixed = np.append(fixed, candidates[profitable])
+        candidates = candidates[~profitable]
 
 
-def _last_gains(
+def _minimum_gains(
     recourse: Recourse, fixed: Indices, candidates: Indices, deadline: Deadline
 ) -> Floats:
-    """Return each candidate's gain once every other one is bought; less, if time runs out."""
+    """Return each candidate's gain when all others are bought, underestimated if time runs out."""
     kernels = recourse.matroid.kernels
     spanning = kernels.scan(np.append(fixed, candidates))
     spare = np.setdiff1d(candidates, spanning)
-    # What a spare candidate can replace gains nothing, in any scenario.
-    needed = _replacements(kernels, spanning, spare, np.zeros(len(spare))) > 0
+    # An element that a spare candidate can replace has no gain in any scenario.
+    needed = _replacement_weights(kernels, spanning, spare, np.zeros(len(spare))) > 0
     total = np.zeros(kernels.size)
-    for tree, weights in zip(recourse.bases, recourse.weights, strict=True):
+    for scenario_base, weights in zip(recourse.bases, recourse.weights, strict=True):
         if deadline.passed() or not needed.any():
             break
-        base = kernels.scan(np.append(spanning, tree), len(tree))
+        base = kernels.scan(np.append(spanning, scenario_base), len(scenario_base))
         outside = np.ones(kernels.size, bool)
         outside[base[len(spanning) :]] = False
         outside[fixed] = False
-        displaced = outside[tree]
-        losses = _replacements(kernels, base, tree[displaced].astype(np.int64), weights[displaced])
+        displaced = outside[scenario_base]
+        losses = _replacement_weights(
+            kernels, base, scenario_base[displaced].astype(np.int64), weights[displaced]
+        )
         total[spanning[needed]] += losses[: len(spanning)][needed]
     return total[candidates]
 
 
-def _replacements(kernels: Kernels, base: Indices, others: Indices, weights: Floats) -> Floats:
-    """Return, for each element of the base, the lightest other element that could replace it."""
+def _replacement_weights(
+    kernels: Kernels, base: Indices, others: Indices, weights: Floats
+) -> Floats:
+    """Return the weight of the lightest replacement for each element of the base."""
     lightest = np.full(len(base), np.inf)
     for batch in kernels.circuits(base, others):
         count = len(batch.elements)

@@ -1,4 +1,4 @@
-"""Builds a reduced problem: from an instance, or from a larger reduced problem."""
+"""Construction of a reduced problem from an instance or from a larger reduced problem."""
 
 from typing import NamedTuple
 
@@ -6,13 +6,13 @@ import numpy as np
 
 from baselines.search.reduction.problem import Blocks, ReducedProblem
 from baselines.search.reduction.roles import (
+    ALWAYS_NEEDED,
     BOUGHT,
-    GONE,
-    LATER,
-    OFFERED,
-    PAID,
+    CANDIDATE,
+    DELETED,
+    RECOURSE,
     Listing,
-    settle_roles,
+    assign_roles,
 )
 from stochmatroid.arrays import Flags, Floats, Indices, ascending, offsets
 from stochmatroid.clock import Deadline
@@ -24,14 +24,14 @@ from stochmatroid.recourse import Recourse
 
 
 class _Entries(NamedTuple):
-    """What is not gone from a listing whose roles are settled."""
+    """The entries of a listing that remain after their roles are assigned."""
 
     scenarios: Indices
     elements: Indices
     roles: Indices
     weights: Floats
-    owners: Indices  # the candidate of an offered entry, else -1
-    saved: Floats
+    owners: Indices  # the entry's candidate, or -1 if it is not a copy
+    gains: Floats
 
 
 def shrink(
@@ -41,8 +41,8 @@ def shrink(
     kernels = recourse.matroid.kernels
     (scenarios, rank) = recourse.bases.shape
     bought = kernels.scan(fixed)
-    roles = np.repeat([BOUGHT, OFFERED, LATER], [len(bought), len(candidates), rank])
-    owners = np.where(roles == OFFERED, np.arange(len(roles)) - len(bought), -1)
+    roles = np.repeat([BOUGHT, CANDIDATE, RECOURSE], [len(bought), len(candidates), rank])
+    owners = np.where(roles == CANDIDATE, np.arange(len(roles)) - len(bought), -1)
     parts = []
     for scenario, (base, weights) in enumerate(zip(recourse.bases, recourse.weights, strict=True)):
         if deadline.passed():
@@ -50,66 +50,79 @@ def shrink(
         elements = np.concatenate([bought, candidates, base])
         weights = np.append(np.zeros(len(roles) - rank), weights)
         listing = Listing(offsets([len(roles)]), elements, roles.copy(), weights)
-        parts.append(_settled(kernels, listing, owners, np.full(len(roles), scenario)))
+        parts.append(_remaining_entries(kernels, listing, owners, np.full(len(roles), scenario)))
     entries = _Entries(*map(np.concatenate, zip(*parts, strict=True)))
-    prices = recourse.prices[candidates]
-    paid = float(recourse.prices[fixed].sum())
-    return _reduced(kernels, entries, scenarios, fixed, candidates, prices, paid)
+    first_stage_costs = recourse.prices[candidates]
+    fixed_cost = float(recourse.prices[fixed].sum())
+    return _build_problem(
+        kernels, entries, scenarios, fixed, candidates, first_stage_costs, fixed_cost
+    )
 
 
-def window(problem: ReducedProblem, chosen: Flags, free: Indices) -> ReducedProblem:
-    """Return the problem in the `free` candidates, which ascend, with all others held as chosen."""
+def restrict_to_window(problem: ReducedProblem, chosen: Flags, free: Indices) -> ReducedProblem:
+    """Return the subproblem in the `free` candidates, with all others fixed as in `chosen`.
+
+    The indices in `free` must be ascending.
+    """
     blocks = problem.blocks
     starts = problem.scenario_starts
-    # An item that is no copy has the candidate -1, and so reads the extra entry at the end.
-    number = np.full(len(chosen) + 1, -1)
-    role = np.append(np.where(chosen, BOUGHT, GONE), LATER)
-    number[free] = np.arange(len(free))
-    role[free] = OFFERED
+    # Items other than copies have the candidate -1, which indexes the extra last entry.
+    new_index = np.full(len(chosen) + 1, -1)
+    role = np.append(np.where(chosen, BOUGHT, DELETED), RECOURSE)
+    new_index[free] = np.arange(len(free))
+    role[free] = CANDIDATE
     roles = role[blocks.candidate_of]
-    items = np.flatnonzero(roles != GONE)
+    items = np.flatnonzero(roles != DELETED)
     scenarios = np.searchsorted(starts, items, side="right") - 1
     items = items[ascending(3 * scenarios + roles[items])]
     block_starts = offsets(np.bincount(scenarios, minlength=len(starts) - 1))
     listing = Listing(block_starts, items, roles[items], blocks.weights[items])
-    entries = _settled(problem.kernels, listing, number[blocks.candidate_of[items]], scenarios)
+    entries = _remaining_entries(
+        problem.kernels, listing, new_index[blocks.candidate_of[items]], scenarios
+    )
 
     held = role[:-1] == BOUGHT
-    paid = problem.constant + float(blocks.prices[held].sum())
-    left = problem.first_stage(held), problem.candidates[free], blocks.prices[free]
-    return _reduced(problem.kernels, entries, len(starts) - 1, *left, paid)
+    fixed_cost = problem.constant + float(blocks.first_stage_costs[held].sum())
+    left = problem.first_stage(held), problem.candidates[free], blocks.first_stage_costs[free]
+    return _build_problem(problem.kernels, entries, len(starts) - 1, *left, fixed_cost)
 
 
-def _settled(kernels: Kernels, listing: Listing, owners: Indices, scenarios: Indices) -> _Entries:
-    saved = settle_roles(kernels.scanner(), kernels.tracer(), listing)
-    left = np.flatnonzero(listing.roles != GONE)
+def _remaining_entries(
+    kernels: Kernels, listing: Listing, owners: Indices, scenarios: Indices
+) -> _Entries:
+    gains = assign_roles(kernels.scanner(), kernels.tracer(), listing)
+    left = np.flatnonzero(listing.roles != DELETED)
     columns: tuple[np.ndarray, ...] = (
         scenarios,
         listing.elements,
         listing.roles,
         listing.weights,
         owners,
-        saved,
+        gains,
     )
     return _Entries(*(column[left] for column in columns))
 
 
-def _reduced(
+def _build_problem(
     kernels: Kernels,
     entries: _Entries,
     scenarios: int,
     fixed: Indices,
     candidates: Indices,
-    prices: Floats,
-    paid: float,
+    first_stage_costs: Floats,
+    fixed_cost: float,
 ) -> ReducedProblem:
-    offered = entries.roles == OFFERED
-    worthwhile = np.bincount(entries.owners[offered], entries.saved[offered], len(prices)) > prices
-    # An entry without an owner has -1, and so reads the extra value at the end.
-    number = np.append(np.cumsum(worthwhile) - 1, -1)
-    wanted = np.append(worthwhile, False)
-    kept = (entries.roles == LATER) | wanted[entries.owners]
-    contracted = (entries.roles == BOUGHT) | (entries.roles == PAID)
+    """Build the reduced problem, without the candidates whose gain does not exceed their cost."""
+    is_copy = entries.roles == CANDIDATE
+    profitable = (
+        np.bincount(entries.owners[is_copy], entries.gains[is_copy], len(first_stage_costs))
+        > first_stage_costs
+    )
+    # Entries other than copies have the owner -1, which indexes the appended value.
+    new_index = np.append(np.cumsum(profitable) - 1, -1)
+    wanted = np.append(profitable, False)
+    kept = (entries.roles == RECOURSE) | wanted[entries.owners]
+    contracted = (entries.roles == BOUGHT) | (entries.roles == ALWAYS_NEEDED)
 
     before, starts = (
         offsets(np.bincount(entries.scenarios[side], minlength=scenarios))
@@ -122,43 +135,44 @@ def _reduced(
         for block in np.flatnonzero(np.diff(starts)).tolist()
     ]
     minors = kernels.minors(pairs or [(keep, keep)])
-    owners = number[entries.owners[kept]]
+    owners = new_index[entries.owners[kept]]
     weights = entries.weights[kept]
-    saved = entries.saved[kept]
+    gains = entries.gains[kept]
     block_of = np.unique(_components(minors.tracer(), starts, owners), return_inverse=True)[1]
     copies = np.flatnonzero(owners >= 0)
     blocks = Blocks(
-        prices=prices[worthwhile],
+        first_stage_costs=first_stage_costs[profitable],
         weights=weights,
-        first_gains=saved,
-        scales=_scales(prices[worthwhile], owners, saved),
+        initial_gains=gains,
+        scales=_step_scales(first_stage_costs[profitable], owners, gains),
         candidate_of=owners,
         block_of=block_of,
         ranks=np.bincount(block_of[owners < 0]),
         starts=offsets(np.bincount(block_of)),
         members=ascending(block_of),
-        copy_starts=offsets(np.bincount(owners[copies], minlength=worthwhile.sum())),
+        copy_starts=offsets(np.bincount(owners[copies], minlength=profitable.sum())),
         copies=copies[ascending(owners[copies])],
     )
-    constant = paid + float(entries.weights[contracted].sum())
-    return ReducedProblem(fixed, candidates[worthwhile], constant, minors, blocks, starts)
+    constant = fixed_cost + float(entries.weights[contracted].sum())
+    return ReducedProblem(fixed, candidates[profitable], constant, minors, blocks, starts)
 
 
-def _scales(prices: Floats, owners: Indices, saved: Floats) -> Floats:
-    """Return each item's scale.
+def _step_scales(first_stage_costs: Floats, owners: Indices, gains: Floats) -> Floats:
+    """Return each item's step scale.
 
-    A multiplier is useless beyond what its copy saves, so small savers take small steps.
+    A multiplier above its copy's gain does not raise the bound, so copies with small gains take
+    small steps.
     """
-    # An item that is no copy has the owner -1, and so reads the extra value at the end.
-    most = np.append(np.zeros(len(prices)), np.inf)
-    prices = np.append(prices, 0.0)
-    np.maximum.at(most, owners, saved)
-    return prices[owners] * np.sqrt(saved / most[owners]).clip(min=1e-3)
+    # Items other than copies have the owner -1, which indexes the appended value.
+    max_gains = np.append(np.zeros(len(first_stage_costs)), np.inf)
+    first_stage_costs = np.append(first_stage_costs, 0.0)
+    np.maximum.at(max_gains, owners, gains)
+    return first_stage_costs[owners] * np.sqrt(gains / max_gains[owners]).clip(min=1e-3)
 
 
 @generic
 def _components(tracer: Tracer, scenario_starts: Indices, owners: Indices) -> Indices:
-    """Return, for each item, one that stands for all that circuits connect it with."""
+    """Return a representative of each item's connected component."""
     parent = np.arange(len(owners))
     items = np.arange(len(owners))
     positions = np.empty(len(owners), np.int64)
