@@ -1,4 +1,4 @@
-"""The set cover inside a problem, and the row weighting that searches it."""
+"""Tests of the cover search and of row weighting."""
 
 import itertools
 
@@ -16,7 +16,7 @@ from stochmatroid import Instance
 from stochmatroid.clock import Deadline
 
 
-def searched(instance):
+def make_cover_search(instance):
     bounds = Bounds(instance, Deadline(None))
     return bounds, CoverSearch(bounds, reduce(bounds), np.random.default_rng(0))
 
@@ -24,7 +24,7 @@ def searched(instance):
 @pytest.mark.parametrize("seed", range(6))
 def test_row_weighting_equals_enumeration(seed):
     cover = generate("set-cover", items=14, sets=10, density=0.3, seed=seed)
-    # So cheap later that some items are better left uncovered.
+    # The second stage is so cheap that some items are best left uncovered.
     instance = Instance(cover.matroid, cover.first_stage, cover.second_stage / 6)
     problem = reduce(Bounds(instance, Deadline(None)))
     scanner, count = problem.kernels.scanner(), len(problem.candidates)
@@ -44,21 +44,21 @@ def test_row_weighting_equals_enumeration(seed):
         ("set-cover", None, {"items": 60, "sets": 200, "density": 0.05, "max_weight": 1}),
     ],
 )
-def test_it_comes_near_the_optimum_where_the_ratio_rule_does_not(shape, costs, size):
+def test_cover_search_is_near_optimal_where_the_ratio_rule_is_not(shape, costs, size):
     instance = generate(shape, costs, seed=5, **size)
-    bounds, search = searched(instance)
+    bounds, search = make_cover_search(instance)
     before, optimum = bounds.upper, branch_bound(instance).cost
-    search.until_fruitless(3)
+    search.run_until_stalled(3)
     assert bounds.solution().cost == pytest.approx(bounds.upper)
     assert bounds.upper <= 1.002 * optimum < before
 
 
 @pytest.mark.parametrize("costs", ["storm", "outage"])
-def test_it_declines_where_many_items_are_heavy(costs):
-    assert not searched(generate("grid", costs, side=8, scenarios=20))[1].applies
+def test_cover_search_does_not_apply_if_many_items_are_heavy(costs):
+    assert not make_cover_search(generate("grid", costs, side=8, scenarios=20))[1].applies
 
 
 @pytest.mark.slow
-def test_a_limit_that_does_not_strike_changes_nothing():
+def test_a_time_limit_that_is_not_reached_has_no_effect():
     instance = generate("sparse-matrix", "hyperplane", rank=14, scenarios=28)
     assert greedy_ls(instance, seed=3) == greedy_ls(instance, seed=3, time_limit=600)

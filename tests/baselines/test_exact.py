@@ -1,3 +1,5 @@
+"""Tests of `milp` against known optima, and of the anytime methods at their time limits."""
+
 import itertools
 import os
 import sys
@@ -6,11 +8,11 @@ import tempfile
 import numpy as np
 import psutil
 import pytest
+from baselines.milp_module.dual import Dual
 from hypothesis import given
 from hypothesis import strategies as st
 
 from baselines import branch_bound, greedy_ls, lagrangian, milp
-from baselines.search.dual import Dual
 from baselines.solvers import cbc
 from generators import generate
 from stochmatroid import Instance, LinearMatroid, evaluate, read_instance
@@ -19,7 +21,7 @@ from tests.support.flow_model import flow_optimum
 from tests.support.known import NETWORK_OPTIMA, SET_COVER_OPTIMA, SHARED, known_cases
 from tests.support.strategies import KINDS, cases
 
-search = sys.modules["baselines.milp"]
+milp_module = sys.modules["baselines.milp"]
 
 needs_data = pytest.mark.skipif(
     not SHARED.is_dir(), reason="the public data in ../shared is absent"
@@ -69,15 +71,17 @@ def test_the_proven_optimum_equals_that_of_enumeration(kind, data):
 @pytest.mark.parametrize("kind", KINDS)
 @given(data=st.data())
 def test_the_integer_program_alone_equals_enumeration(kind, solver, data):
-    # Small instances end in the bounding phases, so those are switched off here.
+    # The bounding phases would solve small instances, so they are disabled.
     instance, problem = data.draw(
         cases(kind, data.draw(st.sampled_from(["cover", "outage", "wild"])))
     )
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(search, "fix_by_reduced_costs", lambda _, reduced, __: Dual(reduced))
-        patch.setattr(search, "offer_polished", lambda b, p, chosen: b.offer(p.first_stage(chosen)))
-        patch.setattr(search.LinearProgram, "solve", lambda *_: None)
-        patch.setattr(search.Model, "violated_rows", lambda *_: [])
+        patch.setattr(milp_module, "fix_by_reduced_costs", lambda _, reduced, __: Dual(reduced))
+        patch.setattr(
+            milp_module, "offer_polished", lambda b, p, chosen: b.offer(p.first_stage(chosen))
+        )
+        patch.setattr(milp_module.LinearProgram, "solve", lambda *_: None)
+        patch.setattr(milp_module.Model, "add_violated_rows", lambda *_: [])
         assert_proves(milp(instance, solver=solver), problem.optimum())
 
 
@@ -88,7 +92,7 @@ def test_equals_the_textbook_flow_model(seed):
 
 
 @pytest.mark.slow
-def test_a_graph_its_matrix_and_both_solvers_agree():
+def test_both_solvers_and_both_matroid_representations_agree():
     edges = HARD.matroid.edges
     incidence = np.zeros((16, len(edges)), int)
     incidence[edges.T, np.arange(len(edges))] = 1
@@ -104,14 +108,14 @@ def test_a_graph_its_matrix_and_both_solvers_agree():
 @pytest.mark.slow
 @pytest.mark.parametrize("solver", ["cbc", "highs"])
 @pytest.mark.parametrize("scale", [1e-6, 1e9])
-def test_any_unit_of_cost(scale, solver):
+def test_the_optimum_is_independent_of_the_unit_of_cost(scale, solver):
     scaled = Instance(HARD.matroid, scale * HARD.first_stage, scale * HARD.second_stage)
     assert_proves(milp(scaled, solver=solver), scale * milp(HARD).cost)
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("algorithm", [milp, lagrangian, greedy_ls, branch_bound])
-def test_a_limit_may_strike_at_any_moment(algorithm, monkeypatch):
+def test_the_result_is_valid_at_any_time_limit(algorithm, monkeypatch):
     optimum, phases = milp(HARD).cost, set()
 
     def stopped_at(check):
@@ -131,14 +135,14 @@ def test_a_limit_may_strike_at_any_moment(algorithm, monkeypatch):
 
 
 @pytest.mark.parametrize("phase", ["separate", "branch"])
-def test_a_limit_that_strikes_as_a_solver_starts(phase, monkeypatch):
-    optimum, original = milp(HARD).cost, getattr(search._Search, phase)
+def test_time_limit_reached_as_a_solver_starts(phase, monkeypatch):
+    optimum, original = milp(HARD).cost, getattr(milp_module._Search, phase)
 
     def out_of_time(self, *arguments):
         monkeypatch.setattr(Deadline, "remaining", lambda _: 0.0)
         return original(self, *arguments)
 
-    monkeypatch.setattr(search._Search, phase, out_of_time)
+    monkeypatch.setattr(milp_module._Search, phase, out_of_time)
     solution = milp(HARD)
     assert solution.status == "feasible"
     assert solution.lower_bound < optimum <= solution.cost
@@ -146,17 +150,17 @@ def test_a_limit_that_strikes_as_a_solver_starts(phase, monkeypatch):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("solver", ["cbc", "highs"])
-def test_a_limit_that_strikes_inside_the_solver(solver, monkeypatch):
-    original = search.solve_mip
+def test_time_limit_reached_inside_the_solver(solver, monkeypatch):
+    original = milp_module.solve_mip
 
-    def briefly(*arguments):
+    def solve_with_short_limit(*arguments):
         short = Deadline(0.5)
-        answer = original(*arguments[:-1], short)
+        result = original(*arguments[:-1], short)
         arguments[-1].limit_reached = short.limit_reached
-        return answer
+        return result
 
-    monkeypatch.setattr(search, "solve_mip", briefly)
-    monkeypatch.setattr(search, "_MOST_DIVES", 0)
+    monkeypatch.setattr(milp_module, "solve_mip", solve_with_short_limit)
+    monkeypatch.setattr(milp_module, "_MAX_DIVES", 0)
     solution = milp(generate("grid", "outage", side=8), solver=solver)
     assert (solution.status, solution.details["phase"]) == ("feasible", "mip")
     assert solution.details["time_limit_reached"]

@@ -1,4 +1,4 @@
-"""Closed elements, and costs of every size within one instance."""
+"""Tests with unavailable elements, and with costs of very different magnitudes in one instance."""
 
 import math
 
@@ -41,11 +41,13 @@ def test_every_algorithm_against_enumeration(kind, data):
     assert greedy(instance).cost <= guarantee(instance.rank, instance.scenarios) * optimum
 
 
-def test_closed_elements_by_hand(tmp_path):
+def test_unavailable_elements_in_a_small_example(tmp_path):
     inf = math.inf
     triangle = GraphicMatroid([[0, 1], [1, 2], [0, 2]])
-    later = [[inf, inf, 1], [2, inf, inf], [inf, inf, inf]]
-    write_instance(Instance(triangle, [inf, 5, inf], later, [0.5, 0.5, 0]), tmp_path / "a.json")
+    second_stage = [[inf, inf, 1], [2, inf, inf], [inf, inf, inf]]
+    write_instance(
+        Instance(triangle, [inf, 5, inf], second_stage, [0.5, 0.5, 0]), tmp_path / "a.json"
+    )
     assert "Infinity" not in (tmp_path / "a.json").read_text()
     instance = read_instance(tmp_path / "a.json")
     assert (wait(instance).status, evaluate(instance, [0, 1]).status) == ("infeasible",) * 2

@@ -1,3 +1,5 @@
+"""Tests of `greedy_ls`, `lagrangian`, `drs` and the simple policies."""
+
 from itertools import product
 
 import networkx as nx
@@ -8,7 +10,7 @@ from hypothesis import strategies as st
 from scipy.optimize import linprog
 
 from baselines import branch_bound, buy_now, drs, greedy_ls, lagrangian, mean_value, wait
-from baselines.formulations.light_cuts import light_cuts
+from baselines.formulations.min_cuts import find_violated_cuts
 from generators import generate
 from stochmatroid import GraphicMatroid, InputError, Instance, greedy
 from tests.support.strategies import KINDS, cases
@@ -49,7 +51,7 @@ def test_local_search_is_reproducible_and_anytime():
 
 
 def all_cuts_lp(instance):
-    """The cut LP with every cut written out."""
+    """Return the value of the cut LP with all cuts enumerated."""
     edges, size = instance.matroid.edges, instance.elements
     graph, rows = nx.MultiGraph(edges.tolist()), []
     for component in map(sorted, nx.connected_components(graph)):
@@ -76,7 +78,7 @@ def test_drs_lp_equals_the_lp_with_all_cuts(case):
 
 
 @given(seed=st.integers(0, 10**6))
-def test_light_cuts_agree_with_stoer_wagner(seed):
+def test_violated_cuts_agree_with_stoer_wagner(seed):
     rng = np.random.default_rng(seed)
     edges = np.array(generate("geometric", nodes=25, seed=seed).matroid.edges)
     capacities = rng.random(len(edges)) * rng.choice([1, 2, 5])
@@ -84,13 +86,13 @@ def test_light_cuts_agree_with_stoer_wagner(seed):
     graph.add_weighted_edges_from(zip(*edges.T, capacities, strict=True))
     found = [
         capacities[s[edges[:, 0]] != s[edges[:, 1]]].sum()
-        for s in light_cuts(edges, capacities, 25)
+        for s in find_violated_cuts(edges, capacities, 25)
     ]
     lightest = nx.stoer_wagner(graph)[0]
     assert min(found, default=1) == pytest.approx(min(lightest, 1))
 
 
-def test_drs_seeds_refusal_and_limit():
+def test_drs_is_reproducible_and_raises_on_non_graphs_and_timeouts():
     instance = generate("grid", side=6)
     several = drs(instance, seed=1, roundings=4)
     assert several.cost == drs(instance, seed=1).cost == several.details["returned_costs"][0]
@@ -101,7 +103,7 @@ def test_drs_seeds_refusal_and_limit():
         drs(instance, time_limit=0)
 
 
-def test_policies_by_hand():
+def test_simple_policies_on_a_small_example():
     path = GraphicMatroid([[0, 1], [1, 2], [2, 3], [0, 3]])
     instance = Instance(path, [1, 5, 3, 9], [[2, 1, 2, 9], [4, 3, 4, 0]])
     assert (buy_now(instance).first_stage, buy_now(instance).cost) == ((0, 1, 2), 9)

@@ -1,3 +1,5 @@
+"""Tests of the textbook integer program."""
+
 import ast
 import itertools
 import sys
@@ -31,14 +33,14 @@ def test_the_proven_optimum_equals_that_of_enumeration(kind, solver, data):
 
 
 @pytest.mark.parametrize("scale", [1e-9, 1e12])
-def test_any_unit_of_cost(scale):
+def test_the_optimum_is_independent_of_the_unit_of_cost(scale):
     scaled = Instance(HARD.matroid, scale * HARD.first_stage, scale * HARD.second_stage)
     assert_proves(milp_plain(scaled), scale * branch_bound(HARD).cost)
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("solver", ["cbc", "highs"])
-def test_a_limit_may_strike_at_any_moment(solver, monkeypatch):
+def test_the_result_is_valid_at_any_time_limit(solver, monkeypatch):
     optimum = branch_bound(HARD).cost
 
     def stopped_at(check):
@@ -53,26 +55,26 @@ def test_a_limit_may_strike_at_any_moment(solver, monkeypatch):
         assert solution.status == "optimal" or solution.details["time_limit_reached"]
 
 
-def test_no_model_is_written_without_the_time_for_it(monkeypatch):
+def test_no_model_is_written_if_too_little_time_remains(monkeypatch):
     monkeypatch.setattr(Deadline, "remaining", lambda _: 1e-9)
     solution = milp_plain(HARD, 60)
     assert (solution.details["solves"], solution.details["time_limit_reached"]) == (0, True)
     assert solution.status == "feasible"
 
 
-def test_a_bound_above_a_real_cost_proves_nothing(monkeypatch):
+def test_a_bound_above_a_feasible_cost_is_discarded(monkeypatch):
     real = module.solve_model
     monkeypatch.setattr(module, "solve_model", lambda *given: (1e9, real(*given)[1]))
     assert milp_plain(HARD).status == "feasible"
 
 
-def test_it_uses_none_of_our_search():
+def test_shares_no_search_code_and_rejects_an_unknown_solver():
     source = Path(module.__file__).read_text()
     imported = {n.module for n in ast.walk(ast.parse(source)) if isinstance(n, ast.ImportFrom)}
-    ours = {name for name in imported if name.startswith(("baselines", "stochmatroid"))}
-    assert ours == {"baselines.solvers.mip", "stochmatroid", "stochmatroid.clock"}
-    # Circuits are a property of the matroid. The kernels' gains and minors serve our reductions.
+    internal = {name for name in imported if name.startswith(("baselines", "stochmatroid"))}
+    assert internal == {"baselines.solvers.mip", "stochmatroid", "stochmatroid.clock"}
+    # Circuits are a property of the matroid, whereas completions and minors serve the reductions.
     used = {node.attr for node in ast.walk(ast.parse(source)) if isinstance(node, ast.Attribute)}
     assert used.isdisjoint({"completions", "minors"})
-    with pytest.raises(InputError, match="unknown solver"):
+    with pytest.raises(InputError, match="gurobi"):
         milp_plain(HARD, solver="gurobi")

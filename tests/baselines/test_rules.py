@@ -1,3 +1,5 @@
+"""Tests of `wolsey`, `ratio_rule`, `threshold` and the base-polytope LP."""
+
 import math
 
 import pytest
@@ -12,26 +14,26 @@ from tests.support.reference import Problem, literal_ratio_rule, literal_wolsey
 from tests.support.strategies import KINDS, cases
 
 
-def exactly(value):
+def approx(value):
     return pytest.approx(float(value), rel=1e-9, abs=0)
 
 
 @pytest.mark.parametrize("kind", KINDS)
 @given(data=st.data())
-def test_wolsey_equals_its_transcription_and_keeps_its_guarantee(kind, data):
+def test_wolsey_matches_the_reference_and_meets_its_guarantee(kind, data):
     instance, problem = data.draw(cases(kind))
     solution, literal = wolsey(instance), literal_wolsey(problem)
-    # It leaves out free elements that save nothing.
+    # `wolsey` omits zero-cost elements that have no gain.
     assert {e for e in solution.first_stage if problem.now[e]} == {
         e for e in literal if problem.now[e]
     }
-    assert solution.cost == exactly(problem.cost(literal))
+    assert solution.cost == approx(problem.cost(literal))
     harmonic = sum(1 / j for j in range(1, instance.scenarios + 1))
     assert solution.cost <= harmonic * problem.optimum() * (1 + 1e-12)
     assert greedy_ls(instance, time_limit=0).cost <= solution.cost * (1 + 1e-12)
-    alone = Instance(instance.matroid, instance.first_stage, instance.second_stage[:1])
+    one_scenario = Instance(instance.matroid, instance.first_stage, instance.second_stage[:1])
     optimum = Problem(problem.independent, problem.now, problem.later[:1], [1]).optimum()
-    assert wolsey(alone).cost == exactly(optimum)
+    assert wolsey(one_scenario).cost == approx(optimum)
 
 
 def test_the_guarantee_of_wolsey_is_tight():
@@ -41,9 +43,9 @@ def test_the_guarantee_of_wolsey_is_tight():
 
 @pytest.mark.parametrize("kind", KINDS)
 @given(data=st.data(), style=st.sampled_from(["ties", "spread", "outage", "wild"]))
-def test_the_ratio_rule_equals_its_transcription(kind, data, style):
+def test_the_ratio_rule_matches_the_reference(kind, data, style):
     instance, problem = data.draw(cases(kind, style))
-    assert ratio_rule(instance).cost == exactly(literal_ratio_rule(problem))
+    assert ratio_rule(instance).cost == approx(literal_ratio_rule(problem))
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -54,17 +56,17 @@ def test_threshold_takes_the_best_of_all_thresholds(kind, data):
     costs = [problem.cost([])]
     for alpha in set(problem.now) - {math.inf}:
         costs.append(problem.cost([e for e in base if problem.now[e] <= alpha]))
-        assert threshold(instance, alpha=float(alpha)).cost == exactly(costs[-1])
-    assert threshold(instance).cost == exactly(min(costs))
+        assert threshold(instance, alpha=float(alpha)).cost == approx(costs[-1])
+    assert threshold(instance).cost == approx(min(costs))
 
 
 @pytest.mark.parametrize("kind", KINDS)
 @given(data=st.data())
-def test_rounding_the_base_polytope(kind, data):
+def test_rounding_the_base_lp_gives_a_valid_solution_and_bound(kind, data):
     instance, problem = data.draw(cases(kind) | cases(kind, "cover") | cases(kind, "extreme"))
     solution = drs(instance, lp="base", roundings=3, keep="best")
     assert solution.lower_bound <= problem.optimum() * (1 + 1e-9)
-    assert solution.cost == exactly(problem.cost(solution.first_stage))
+    assert solution.cost == approx(problem.cost(solution.first_stage))
     assert solution.cost == min(solution.details["returned_costs"])
     assert solution.cost <= solution.details["sampled_cost"] * (1 + 1e-9) < math.inf
 
@@ -77,14 +79,14 @@ def test_the_base_polytope_lp_equals_the_flow_model(seed):
 
 @pytest.mark.parametrize("kind", KINDS)
 @given(data=st.data())
-def test_the_relaxation_is_a_bound_with_fractions(kind, data):
+def test_the_relaxation_gives_a_valid_bound_and_values_in_range(kind, data):
     instance, problem = data.draw(cases(kind) | cases(kind, "closed"))
     lp = relaxation(instance)
     assert lp.bound <= problem.optimum() * (1 + 1e-9)
     assert ((lp.first_stage >= 0) & (lp.first_stage <= (instance.first_stage < math.inf))).all()
     if set(lp.first_stage) <= {0, 1} and instance.second_stage.max() < math.inf:
-        whole = problem.cost([e for e in problem.ground if lp.first_stage[e]])
-        assert lp.bound == pytest.approx(float(whole), rel=1e-6)
+        integer_cost = problem.cost([e for e in problem.ground if lp.first_stage[e]])
+        assert lp.bound == pytest.approx(float(integer_cost), rel=1e-6)
 
 
 def test_the_relaxation_equals_the_flow_model():

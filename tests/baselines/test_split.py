@@ -1,4 +1,4 @@
-"""The Benders split of `milp` gives no false proof."""
+"""Tests that the Benders decomposition of `milp` gives valid bounds and optimal solutions."""
 
 import csv
 import itertools
@@ -49,25 +49,26 @@ MATROIDS = {
 }
 
 
-def shocked(kind, seed):
-    """Each scenario makes the elements off a hyperplane dear, so that it must buy one of them.
+def hyperplane_case(kind, seed):
+    """Return an instance with heavy and light costs, and its reference problem.
 
-    Costs come in a few levels and tie. Some elements are closed, probabilities differ, and two
-    elements are so cheap that their light gain may decide.
+    In each scenario, the elements outside a hyperplane are expensive, and one of them must be
+    bought. Costs take a few values, so they tie. Some elements are unavailable, probabilities
+    differ, and two elements are so cheap that their light gain may decide whether to buy them.
     """
     matroid, is_independent = MATROIDS[kind]
     rng = np.random.default_rng(seed)
-    now = rng.integers(10, 15, matroid.size) * Fraction(1, 10)
-    now[rng.choice(matroid.size, 2)] = Fraction(1, 10)
-    later = rng.integers(1, 5, (6, matroid.size)) * Fraction(1, 20)
-    for costs in later:
+    first_stage = rng.integers(10, 15, matroid.size) * Fraction(1, 10)
+    first_stage[rng.choice(matroid.size, 2)] = Fraction(1, 10)
+    second_stage = rng.integers(1, 5, (6, matroid.size)) * Fraction(1, 20)
+    for costs in second_stage:
         spanning = matroid.minimum_base(rng.random(matroid.size))[:-1].tolist()
         for element in set(range(matroid.size)) - set(spanning):
             if is_independent(sorted([*spanning, element])):
                 costs[element] = [2, 8, 8, 30, math.inf][rng.integers(5)]
-    weights = rng.integers(1, 4, len(later)).tolist()
+    weights = rng.integers(1, 4, len(second_stage)).tolist()
     probabilities = [Fraction(weight, sum(weights)) for weight in weights]
-    data = now.tolist(), later.tolist(), probabilities
+    data = first_stage.tolist(), second_stage.tolist(), probabilities
     return Instance(matroid, *data), reference.Problem(is_independent, *data)
 
 
@@ -75,12 +76,12 @@ def shocked(kind, seed):
 @pytest.mark.parametrize("solver", ["cbc", "highs"])
 @pytest.mark.parametrize("kind", MATROIDS)
 def test_the_split_equals_enumeration(kind, solver, monkeypatch):
-    # Without the heuristics the solver must find the optimum, so a false bound would show.
-    monkeypatch.setattr(CoverSearch, "round", lambda *_: False)
+    # Without heuristics, the solver must find the optimum, so an invalid bound is detected.
+    monkeypatch.setattr(CoverSearch, "run_round", lambda *_: False)
     monkeypatch.setitem(milp.__globals__, "offer_polished", offer_choice)
     split = 0
     for seed in range(40):
-        instance, problem = shocked(kind, seed)
+        instance, problem = hyperplane_case(kind, seed)
         solution = milp(instance, solver=solver)
         if solution.details["split"]:
             optimum = float(problem.optimum())
@@ -92,17 +93,17 @@ def test_the_split_equals_enumeration(kind, solver, monkeypatch):
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_a_cut_is_tight_at_its_plan_and_below_every_other(seed):
-    problem = reduce(Bounds(shocked("graphic", seed)[0], Deadline(None)))
+def test_a_benders_cut_is_tight_at_its_choice_and_valid_at_all_others(seed):
+    problem = reduce(Bounds(hyperplane_case("graphic", seed)[0], Deadline(None)))
     split = Split(problem)
-    free = split.light._replace(prices=0 * split.light.prices)
+    free = split.light._replace(first_stage_costs=0 * split.light.first_stage_costs)
     choices = np.array(list(itertools.product([False, True], repeat=len(problem.candidates))))
     costs = np.array([cost_of_choice(problem.kernels.scanner(), free, c) for c in choices])
     assert costs.max() > 0
     for index in range(0, len(choices), 7):
-        level, slopes = benders_cut(split, choices[index])
-        assert level - slopes @ choices[index] == pytest.approx(costs[index])
-        assert (level - choices @ slopes <= costs + 1e-12).all()
+        intercept, slopes = benders_cut(split, choices[index])
+        assert intercept - slopes @ choices[index] == pytest.approx(costs[index])
+        assert (intercept - choices @ slopes <= costs + 1e-12).all()
 
 
 @pytest.mark.slow
@@ -124,8 +125,8 @@ def test_the_split_equals_branch_bound(request_, solver):
 
 
 @pytest.mark.slow
-@pytest.mark.skipif(not SHARED.is_dir(), reason="the known plans in ../shared are absent")
-def test_no_bound_lies_above_a_known_plan_at_a_time_limit():
+@pytest.mark.skipif(not SHARED.is_dir(), reason="the known solutions in ../shared are absent")
+def test_no_bound_exceeds_a_known_solution_at_a_time_limit():
     with (SHARED / "cases/better-plans.csv").open() as table:
         rows = list(csv.DictReader(table))
     for row in rows[::6]:
@@ -158,7 +159,7 @@ def test_costs_near_the_smallest_float(name, costs):
         {"shape": "set-cover", "items": 15},
     ],
 )
-def test_the_outside_peer_proves_the_same_optimum(request_):
+def test_the_compact_model_proves_the_same_optimum(request_):
     instance = generate(**request_)
     solution = peer(instance)
     assert solution.status == "optimal"
