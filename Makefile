@@ -33,7 +33,7 @@ publish: $(READY)
 
 # From the output folder FROM, or else from runs of LIMIT seconds on each open instance.
 best-known: $(READY)
-	$(BIN)/python -m benchmarks.records $(LIMIT) $(if $(FROM),"$(FROM)")
+	$(BIN)/python -m benchmarks.best_known $(LIMIT) $(if $(FROM),"$(FROM)")
 
 check: lint
 	$(BIN)/stochmatroid compile

@@ -7,7 +7,7 @@ from baselines.search.dual import Dual
 from baselines.search.heuristics.flips import offer_choice
 from baselines.search.heuristics.schedule import TreeHeuristics, improve_briefly
 from baselines.search.presolve import fix_by_reduced_costs, reduce
-from baselines.search.settings import TREE_FOR_PROOFS, WORK_BETWEEN_CLOCK_CHECKS
+from baselines.search.settings import EXACT_TREE, WORK_BETWEEN_CLOCK_CHECKS
 from baselines.search.tree import Tree
 from stochmatroid.clock import Deadline
 from stochmatroid.instance import Instance
@@ -62,7 +62,7 @@ def _search(bounds: Bounds, dual: Dual) -> int:
     chosen = np.isin(problem.candidates, bounds.incumbent)
     margin = bounds.exact_margin or OPTIMALITY_TOLERANCE / 5 * bounds.lower / len(parts)
     heuristics = TreeHeuristics(bounds, problem)
-    work = -TREE_FOR_PROOFS.head_start
+    work = -EXACT_TREE.head_start
     unsolved = np.ones(len(chosen), bool)
     part_bounds = [dual.bound_of(blocks) for _, blocks in parts]
     offer_choice(bounds, problem, chosen)
@@ -70,7 +70,7 @@ def _search(bounds: Bounds, dual: Dual) -> int:
         if len(candidates) == 0:
             continue
         tree = Tree(
-            problem.kernels, blocks, dual.multipliers, chosen[candidates], margin, TREE_FOR_PROOFS
+            problem.kernels, blocks, dual.multipliers, chosen[candidates], margin, EXACT_TREE
         )
         rest_bound = problem.constant + sum(part_bounds) - part_bounds[index]
         while not (tree.exhausted or bounds.finished()):
@@ -82,7 +82,7 @@ def _search(bounds: Bounds, dual: Dual) -> int:
                 offer_choice(bounds, problem, chosen)
             if (
                 not tree.exhausted
-                and heuristics.work < TREE_FOR_PROOFS.heuristic_fraction * work
+                and heuristics.work < EXACT_TREE.heuristic_fraction * work
                 and heuristics.improve()
             ):
                 # The new incumbent may be better in this part but worse in one already solved.

@@ -1,6 +1,6 @@
 """The policy that buys a base in the first stage."""
 
-from stochmatroid.evaluation import evaluate, open_base
+from stochmatroid.evaluation import available_base, evaluate
 from stochmatroid.instance import Instance
 from stochmatroid.solution import Solution
 
@@ -20,4 +20,4 @@ def buy_now(instance: Instance) -> Solution:
     Solution
         The solution, without a lower bound.
     """
-    return evaluate(instance, open_base(instance))
+    return evaluate(instance, available_base(instance))

@@ -10,7 +10,7 @@ from baselines.formulations.cut_lp import solve_cut_lp
 from baselines.formulations.fractional import Fractional
 from stochmatroid.arrays import as_count
 from stochmatroid.clock import Deadline
-from stochmatroid.errors import InputError, SolverError, unknown
+from stochmatroid.errors import InputError, SolverError, unknown_name_error
 from stochmatroid.evaluation import evaluate, independent_part
 from stochmatroid.instance import Instance
 from stochmatroid.plan import Plan
@@ -78,7 +78,7 @@ def drs(
     """
     for name, value, known in (("keep", keep, ("first", "best")), ("lp", lp, ("cut", "base"))):
         if value not in known:
-            raise unknown(f"value of {name}", value, known)
+            raise unknown_name_error(f"value of {name}", value, known)
     if as_count(roundings, "roundings") < 1:
         raise InputError("roundings must be at least 1")
     deadline = Deadline(time_limit)

@@ -2,7 +2,7 @@
 
 from stochmatroid.evaluation import evaluate
 from stochmatroid.instance import Instance
-from stochmatroid.pruning import pruned
+from stochmatroid.pruning import prune_elements
 from stochmatroid.ratio_rule import cheapest_prefix
 from stochmatroid.recourse import Recourse
 from stochmatroid.solution import Solution
@@ -28,4 +28,6 @@ def ratio_rule(instance: Instance, *, prune: bool = False) -> Solution:
     """
     recourse = Recourse(instance)
     bought = cheapest_prefix(recourse)
-    return evaluate(instance, pruned(recourse, instance.first_stage, bought) if prune else bought)
+    return evaluate(
+        instance, prune_elements(recourse, instance.first_stage, bought) if prune else bought
+    )

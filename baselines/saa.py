@@ -13,7 +13,7 @@ from stochmatroid.distribution import Distribution, Estimate
 from stochmatroid.errors import InputError
 from stochmatroid.evaluation import evaluate
 from stochmatroid.instance import Instance
-from stochmatroid.notes import note
+from stochmatroid.notes import warn_input
 from stochmatroid.signatures import parameters_of
 from stochmatroid.solution import Solution
 
@@ -158,7 +158,7 @@ def saa(
         cost = estimate.cost
         half_width = _half_width(estimate, confidence)
         gap_bound = float(gaps.mean() + _one_sided_error(gaps, confidence))
-    full_instance = source._whole
+    full_instance = source._instance
     contradicted = False
     if full_instance is not None:
         # Every sample may have missed a rare scenario, so only the full instance gives a certain
@@ -166,7 +166,7 @@ def saa(
         optimum_bound = branch_bound(full_instance, time_limit=time_limit).lower_bound or 0.0
         gap_bound = max(0.0, cost - optimum_bound)
     elif feasible and (contradicted := _contradicts(estimate, costs, scenarios)):
-        note(
+        warn_input(
             f"the solution costs {cost:.6g} on the test scenarios but {costs.mean():.6g} on the "
             "samples, which probably miss rare, expensive scenarios; use larger samples"
         )

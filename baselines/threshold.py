@@ -7,7 +7,7 @@ import numpy as np
 from stochmatroid.arrays import Floats, Indices
 from stochmatroid.compiling import calls
 from stochmatroid.errors import InputError
-from stochmatroid.evaluation import evaluate, open_base
+from stochmatroid.evaluation import available_base, evaluate
 from stochmatroid.instance import Instance
 from stochmatroid.kernels.compiled import generic
 from stochmatroid.kernels.protocol import Completions
@@ -41,7 +41,7 @@ def threshold(instance: Instance, *, alpha: float | None = None) -> Solution:
     """
     if alpha is not None and not alpha >= 0:
         raise InputError(f"alpha is {alpha}; it must be non-negative")
-    base = open_base(instance)
+    base = available_base(instance)
     first_stage_costs = instance.first_stage[base]
     if alpha is None:
         state = Recourse(instance).after(base[:0])

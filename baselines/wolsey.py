@@ -46,8 +46,8 @@ def wolsey(instance: Instance) -> Solution:
 
 def wolsey_first_stage(recourse: Recourse) -> Indices:
     """Return the elements that Wolsey's greedy buys in the first stage."""
-    first_stage_costs = recourse.prices
-    elements = np.arange(len(recourse.prices))
+    first_stage_costs = recourse.first_stage_costs
+    elements = np.arange(len(recourse.first_stage_costs))
     missing_rank = np.array([float(recourse.bases.size)])
     cover = _Cover(
         recourse.after(elements[:0]), first_stage_costs, missing_rank, np.empty(len(recourse.bases))

@@ -12,7 +12,7 @@ from benchmarks.measure import Measurement, check_ratio, time_call
 from benchmarks.speed import time_scipy_trees
 from generators import distribution
 from harness import load_runs
-from harness.analysis.statistics import interval
+from harness.analysis.statistics import confidence_interval
 from stochmatroid import greedy, read_instance
 from tests.support.commands import cli
 from tests.support.known import ROOT
@@ -71,7 +71,7 @@ def _measure_coverage() -> Iterator[Measurement]:
     for seeds in (3, 10, 20):
         coverages = []
         for logs in populations:
-            low, high = np.array(list(map(interval, rng.choice(logs, (1000, seeds))))).T
+            low, high = np.array(list(map(confidence_interval, rng.choice(logs, (1000, seeds))))).T
             coverages.append(((low <= logs.mean()) & (logs.mean() <= high)).mean())
         description = (
             f"coverage of the 95% confidence interval with {seeds} seeds, "

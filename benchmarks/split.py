@@ -7,9 +7,9 @@ from functools import partial
 from typing import Any
 
 from baselines import branch_bound, milp
+from benchmarks.compact_models import solve_compact_model
 from benchmarks.exact import are_consistent
 from benchmarks.measure import Measurement, time_call
-from benchmarks.peer import peer
 from generators import generate
 
 # These seeds were not used to develop the method.
@@ -80,7 +80,7 @@ def _compare_with_compact_model(
 ) -> Measurement:
     instances = [generate(seed=seed, **arguments) for seed in _HELD_OUT_SEEDS[:3]]
     methods: dict[str, Any] = {
-        "compact": peer,
+        "compact": solve_compact_model,
         "branch-bound": branch_bound,
         "milp": partial(milp, solver="highs"),
     }

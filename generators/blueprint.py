@@ -11,22 +11,22 @@ from annotated_types import Interval
 
 from generators.catalogue import COST_MODELS, GENERATORS, SHAPES, STRUCTURES, check_parameters
 from generators.parameters import (
-    Amount,
     Count,
-    checked,
-    settable,
-    spelled_as,
-    supplied,
+    NonNegative,
+    normalise_keys,
+    settable_parameters,
+    supplied_arguments,
     takes_any_keyword,
+    validate_arguments,
 )
 from stochmatroid.arrays import Floats, as_count, as_floats
 from stochmatroid.distribution import Distribution
-from stochmatroid.errors import InputError, unknown
+from stochmatroid.errors import InputError, unknown_name_error
 from stochmatroid.instance import Instance, scaled_costs, with_scaled_first_stage
 from stochmatroid.limits import check_instance_size
 from stochmatroid.matroids.graphic import GraphicMatroid
 from stochmatroid.matroids.matroid import Matroid
-from stochmatroid.notes import note
+from stochmatroid.notes import warn_input
 
 _NO_USER_FUNCTIONS: dict[str, Callable[..., Any]] = {}
 # The k that is passed to a cost model when the result must not depend on the sample size.
@@ -49,7 +49,7 @@ def _probabilities(
     return rng.dirichlet(np.ones(scenarios))
 
 
-def _declare_scale(first_stage_scale: Amount = 1.0) -> None:
+def _declare_scale(first_stage_scale: NonNegative = 1.0) -> None:
     """Declare the type and default of `first_stage_scale`, which every generator accepts."""
 
 
@@ -76,19 +76,23 @@ def _extract_scale(
     # A user's function that accepts the scale, by name or through **kwargs, applies it itself.
     if any(takes_any_keyword(function) for function, _ in steps):
         return {}
-    scale_setting = spelled_as([_SCALE], extra)
+    scale_setting = normalise_keys([_SCALE], extra)
     for name in scale_setting:
         if name != _SCALE:
-            raise unknown("parameter", name, {*known_names, _SCALE})
-    return checked(_declare_scale, scale_setting)
+            raise unknown_name_error("parameter", name, {*known_names, _SCALE})
+    return validate_arguments(_declare_scale, scale_setting)
 
 
 def _step_arguments(
     step: _Step, parameters: dict[str, Any], extra: dict[str, Any]
 ) -> dict[str, Any]:
     function, skip = step
-    declared = {name: parameters[name] for name in settable(function, skip) if name in parameters}
-    return checked(function, declared | extra if takes_any_keyword(function) else declared, skip)
+    declared = {
+        name: parameters[name] for name in settable_parameters(function, skip) if name in parameters
+    }
+    return validate_arguments(
+        function, declared | extra if takes_any_keyword(function) else declared, skip
+    )
 
 
 class Blueprint:
@@ -112,8 +116,10 @@ class Blueprint:
         self._steps = _find_steps(shape, cost_model, user_functions)
         defaults: dict[str, Any] = {}
         for step in self._steps:
-            defaults |= {name: parameter.default for name, parameter in settable(*step).items()}
-        parameters = spelled_as(defaults, parameters)
+            defaults |= {
+                name: parameter.default for name, parameter in settable_parameters(*step).items()
+            }
+        parameters = normalise_keys(defaults, parameters)
         extra = {name: value for name, value in parameters.items() if name not in defaults}
         scale_setting = _extract_scale(extra, self._steps, defaults)
         self._arguments = [_step_arguments(step, parameters, extra) for step in self._steps]
@@ -208,8 +214,8 @@ class _StepRunner:
 
     def run(self, index: int, *inputs: Any) -> Any:
         function = self._blueprint._steps[index][0]
-        supplied_arguments = supplied(function, rng=self.rng, seed=self.entropy % 2**32)
-        return function(*inputs, **self._blueprint._arguments[index], **supplied_arguments)
+        extra_arguments = supplied_arguments(function, rng=self.rng, seed=self.entropy % 2**32)
+        return function(*inputs, **self._blueprint._arguments[index], **extra_arguments)
 
 
 def _pooled_distribution(steps: _StepRunner, matroid: Matroid, scale: float) -> Distribution:
@@ -219,7 +225,7 @@ def _pooled_distribution(steps: _StepRunner, matroid: Matroid, scale: float) -> 
     Scenarios from separate calls therefore cannot be mixed.
     """
     count = max(2, min(_MAX_POOL_SCENARIOS, _MAX_POOL_COSTS // max(matroid.size, 1)))
-    note(
+    warn_input(
         f"the cost model returns its scenarios as an array, so {count:,} of them represent its "
         "distribution; to sample new scenarios, return a function draw(rng, count) instead"
     )
@@ -313,7 +319,7 @@ def _find_function(
     for catalogue in reversed(catalogues):
         if name in catalogue:
             return catalogue[name]
-    raise unknown(kind, name, catalogues[0])
+    raise unknown_name_error(kind, name, catalogues[0])
 
 
 def _check_type(value: Any, expected: type, source: str) -> Any:

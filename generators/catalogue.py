@@ -11,7 +11,7 @@ from stochmatroid.limits import check_instance_size
 SHAPES = shapes.STRUCTURES | shapes.GENERATORS
 STRUCTURES = {
     name: entry.function for name, entry in shapes.STRUCTURES.items()
-} | networks.FROM_DISK
+} | networks.FILE_STRUCTURES
 GENERATORS = {name: entry.function for name, entry in shapes.GENERATORS.items()}
 COST_MODELS: dict[str, Callable[..., Any]] = {
     "uniform": costs.uniform,

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from generators.parameters import Amount, Count, Proportion
+from generators.parameters import Count, NonNegative, Proportion
 from stochmatroid.arrays import Flags, Floats
 from stochmatroid.distribution import Draw
 from stochmatroid.errors import InputError
@@ -24,7 +24,7 @@ Rng = np.random.Generator
 
 
 def uniform(
-    matroid: Matroid, scenarios: int, rng: Rng, low: Amount = 0.0, high: Amount = 1.0
+    matroid: Matroid, scenarios: int, rng: Rng, low: NonNegative = 0.0, high: NonNegative = 1.0
 ) -> CostsAndSampler:
     """Sample all costs independently from U(low, high)."""
     first_stage = rng.uniform(low, high, matroid.size)
@@ -48,7 +48,7 @@ def integer(
 
 
 def inflated(
-    matroid: Matroid, scenarios: int, rng: Rng, mean: Amount = 1.2, spread: Proportion = 0.5
+    matroid: Matroid, scenarios: int, rng: Rng, mean: NonNegative = 1.2, spread: Proportion = 0.5
 ) -> CostsAndSampler:
     """Sample U(0, 1) costs, times mean x U(1 - spread, 1 + spread) in the second stage."""
     first_stage = rng.random(matroid.size)
@@ -61,7 +61,7 @@ def inflated(
 
 
 def outage(
-    matroid: Matroid, scenarios: int, rng: Rng, q: Proportion = 0.8, dear: Amount = 2.5
+    matroid: Matroid, scenarios: int, rng: Rng, q: Proportion = 0.8, dear: NonNegative = 2.5
 ) -> CostsAndSampler:
     """Sample U(0.9, 1.1) costs; the second-stage cost is `dear` with probability q, or else 0."""
     first_stage = rng.uniform(0.9, 1.1, matroid.size)
@@ -69,7 +69,7 @@ def outage(
 
 
 def cut(
-    matroid: Matroid, scenarios: int, rng: Rng, centres: Count = 3, shock: Amount | None = None
+    matroid: Matroid, scenarios: int, rng: Rng, centres: Count = 3, shock: NonNegative | None = None
 ) -> CostArrays:
     """Make the cut around up to `centres` random nodes expensive in each scenario (graphs only)."""
     if not isinstance(matroid, GraphicMatroid):
@@ -82,7 +82,7 @@ def cut(
 
 
 def hyperplane(
-    matroid: Matroid, scenarios: int, rng: Rng, centres: Count = 3, shock: Amount | None = None
+    matroid: Matroid, scenarios: int, rng: Rng, centres: Count = 3, shock: NonNegative | None = None
 ) -> CostArrays:
     """Make the columns outside a random hyperplane expensive in each scenario (matrices only).
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 from generators.numpy_compat import binomial
-from generators.parameters import Amount, Count, Proportion
-from generators.shapes import GENERATORS, Values, listed_in
+from generators.parameters import Count, NonNegative, Proportion
+from generators.shapes import GENERATORS, Values, register
 from stochmatroid.instance import Instance
 from stochmatroid.set_cover import set_cover_instance
 
@@ -14,7 +14,7 @@ def _estimate_cover_edges(values: Values) -> float:
     return sets + values["items"] * (3 + sets * values["density"])
 
 
-@listed_in(GENERATORS, "graphic", _estimate_cover_edges, scenarios_parameter="items")
+@register(GENERATORS, "graphic", _estimate_cover_edges, scenarios_parameter="items")
 def set_cover(
     rng: np.random.Generator,
     items: Count,
@@ -32,8 +32,8 @@ def set_cover(
     return set_cover_instance(rng.integers(1, max_weight + 1, sets).astype(float), covers, "")
 
 
-@listed_in(GENERATORS, "graphic", lambda values: 4 * values["scenarios"])
-def harmonic(scenarios: Count, eps: Amount = 0.01) -> Instance:
+@register(GENERATORS, "graphic", lambda values: 4 * values["scenarios"])
+def harmonic(scenarios: Count, eps: NonNegative = 0.01) -> Instance:
     """Generate a set cover on which the greedy pays H(k), although 1 + eps suffices.
 
     Singleton j costs 1/j, and the set of all items costs 1 + eps.

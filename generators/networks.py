@@ -4,7 +4,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from stochmatroid.errors import InputError, unknown
+from stochmatroid.errors import InputError, unknown_name_error
 from stochmatroid.formats.structures import is_matrix_file, parse_matrix_market, parse_structure
 from stochmatroid.formats.text import read_bytes
 from stochmatroid.matroids.geometry import crosses_antimeridian
@@ -20,7 +20,7 @@ def is_file(source: str) -> bool:
     return source.partition("/")[0].lower() not in _REAL_GROUPS or bool(Path(source).suffix)
 
 
-def structures_reading(read: Callable[[str], bytes]) -> dict[str, Callable[..., Any]]:
+def make_file_structures(read: Callable[[str], bytes]) -> dict[str, Callable[..., Any]]:
     """Return the structures `network` and `matrix`, which get a file's content from `read`."""
 
     def network(
@@ -53,7 +53,7 @@ def _as_text(name: str | int | None) -> str | None:
     return None if name is None else str(name)
 
 
-FROM_DISK = structures_reading(lambda name: read_bytes(Path(name)))
+FILE_STRUCTURES = make_file_structures(lambda name: read_bytes(Path(name)))
 
 
 def real_networks() -> list[str]:
@@ -71,7 +71,7 @@ def _load_real_network(name: str) -> GraphicMatroid:
     known = {spelling.lower(): spelling for spelling in real_networks()}
     if name.lower() not in known:
         advice = "`stochmatroid list networks` lists all names"
-        raise unknown("network", name, known.values(), advice)
+        raise unknown_name_error("network", name, known.values(), advice)
     data = topohub.get(known[name.lower()])
     node_index = {node["id"]: index for index, node in enumerate(data["nodes"])}
     positions = [node["pos"] for node in data["nodes"]]
@@ -86,7 +86,7 @@ def _load_real_network(name: str) -> GraphicMatroid:
     )
 
 
-def correction_to(name: str, graph: Matroid | None = None) -> str | None:
+def describe_storm_correction(name: str, graph: Matroid | None = None) -> str | None:
     """Return why storm costs on this network differ from those before release 1.2, or None."""
     if not is_file(name) and name.lower() in map(str.lower, real_networks()):
         graph = _load_real_network(name)

@@ -8,11 +8,11 @@ from typing import Annotated, Any
 
 from annotated_types import Interval
 
-from stochmatroid.errors import InputError, unknown
+from stochmatroid.errors import InputError, unknown_name_error
 from stochmatroid.signatures import parameters_of
 
 Count = Annotated[int, Interval(ge=1)]
-Amount = Annotated[float, Interval(ge=0, le=1e100)]
+NonNegative = Annotated[float, Interval(ge=0, le=1e100)]
 Proportion = Annotated[float, Interval(ge=0, le=1)]
 
 # The harness supplies these to any function that declares them. Users cannot set them.
@@ -20,7 +20,9 @@ SUPPLIED = ("rng", "seed", "time_limit")
 
 
 @lru_cache(maxsize=256)
-def settable(function: Callable[..., Any], skip: int = 0) -> dict[str, inspect.Parameter]:
+def settable_parameters(
+    function: Callable[..., Any], skip: int = 0
+) -> dict[str, inspect.Parameter]:
     """Return the parameters that a user can set: all but the first `skip` and `SUPPLIED`."""
     parameters = list(_parameters(function).values())[skip:]
     named = (p for p in parameters if p.kind in (p.POSITIONAL_OR_KEYWORD, p.KEYWORD_ONLY))
@@ -31,7 +33,7 @@ def takes_any_keyword(function: Callable[..., Any]) -> bool:
     return any(p.kind == p.VAR_KEYWORD for p in _parameters(function).values())
 
 
-def supplied(function: Callable[..., Any], **available: Any) -> dict[str, Any]:
+def supplied_arguments(function: Callable[..., Any], **available: Any) -> dict[str, Any]:
     """Return the available arguments that the function declares and that are not None."""
     names = _parameters(function)
     return {name: value for name, value in available.items() if name in names and value is not None}
@@ -58,7 +60,7 @@ def _parameters(function: Callable[..., Any]) -> dict[str, inspect.Parameter]:
     return named | {name: p for name, p in list(wrapped.items())[1:] if name not in named}
 
 
-def spelled_as(known: Collection[str], given: Mapping[str, Any]) -> dict[str, Any]:
+def normalise_keys(known: Collection[str], given: Mapping[str, Any]) -> dict[str, Any]:
     """Return `given` with its keys matched to `known`, ignoring case and hyphens."""
     spellings = {name.lower(): name for name in known}
     result = {}
@@ -71,7 +73,7 @@ def spelled_as(known: Collection[str], given: Mapping[str, Any]) -> dict[str, An
     return result
 
 
-def checked(
+def validate_arguments(
     function: Callable[..., Any], given: Mapping[str, Any], skip: int = 0
 ) -> dict[str, Any]:
     """Validate the given values and convert them to their declared types.
@@ -79,12 +81,12 @@ def checked(
     Values that equal their default are omitted. Writing out a default, or adding a parameter in a
     later release, therefore does not change the random seed.
     """
-    known = settable(function, skip)
-    given, values = spelled_as(known, given), {}
+    known = settable_parameters(function, skip)
+    given, values = normalise_keys(known, given), {}
     for name, value in given.items():
         if name not in known:
             if name in SUPPLIED or not takes_any_keyword(function):
-                raise unknown("parameter", name, known)
+                raise unknown_name_error("parameter", name, known)
             values[name] = value
         elif (value := _convert_value(function, name, value)) != known[name].default:
             values[name] = value

@@ -25,7 +25,7 @@ STRUCTURES: dict[str, Shape] = {}
 GENERATORS: dict[str, Shape] = {}
 
 
-def listed_in(shapes: dict[str, Shape], *args: Any, **kwargs: Any) -> Callable[[F], F]:
+def register(shapes: dict[str, Shape], *args: Any, **kwargs: Any) -> Callable[[F], F]:
     """Return a decorator that registers a function in `shapes`, so that suites can use it.
 
     The key is the function's name with hyphens for underscores. It enters the random seed, so

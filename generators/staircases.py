@@ -6,7 +6,7 @@ from typing import Annotated
 import numpy as np
 from annotated_types import Interval
 
-from generators.shapes import GENERATORS, Values, listed_in
+from generators.shapes import GENERATORS, Values, register
 from stochmatroid.arrays import Floats
 from stochmatroid.errors import InputError
 from stochmatroid.instance import Instance
@@ -25,7 +25,7 @@ def _count_edges(values: Values) -> int:
     return int(edges)
 
 
-@listed_in(GENERATORS, "graphic", _count_edges)
+@register(GENERATORS, "graphic", _count_edges)
 def staircase(
     petals: Annotated[int, Interval(ge=2)],
     scenarios: Annotated[int, Interval(ge=2)] | None = None,

@@ -5,10 +5,10 @@ from collections.abc import Callable
 import numpy as np
 
 from generators.costs import CostsAndSampler, Rng
-from generators.parameters import Amount, Proportion
-from stochmatroid.arrays import Floats, ascending
+from generators.parameters import NonNegative, Proportion
+from stochmatroid.arrays import Floats, stable_argsort
 from stochmatroid.errors import InputError
-from stochmatroid.matroids.geometry import planar, shortest_way
+from stochmatroid.matroids.geometry import project_to_plane, wrap_offsets
 from stochmatroid.matroids.graphic import GraphicMatroid
 from stochmatroid.matroids.matroid import Matroid
 
@@ -17,8 +17,8 @@ def storm(
     matroid: Matroid,
     scenarios: int,
     struck: Proportion = 0.15,
-    damage: Amount = 5.0,
-    calm: Amount = 0.6,
+    damage: NonNegative = 5.0,
+    calm: NonNegative = 0.6,
     closed: Proportion = 0.0,
 ) -> CostsAndSampler:
     """Multiply edge lengths by `damage` near a random centre and `calm` elsewhere (graphs only).
@@ -40,7 +40,7 @@ def storm(
     def draw(rng: Rng, count: int) -> Floats:
         costs = np.empty((count, matroid.size))
         for row in costs if matroid.size else []:
-            nearest = ascending(sample_distances(rng))
+            nearest = stable_argsort(sample_distances(rng))
             row[nearest] = lengths[nearest] * factors_by_distance
             row[nearest[:unavailable_count]] = np.inf
         return costs
@@ -68,14 +68,14 @@ def _fraction_to_count(fraction: float, size: int) -> int:
 def _planar_distance_sampler(graph: GraphicMatroid) -> Callable[[Rng], Floats]:
     """Return a sampler of the distances from a uniform point in the bounding box to each edge."""
     assert graph.coordinates is not None
-    positions, width = planar(graph.coordinates, graph.edges, graph.geographic)
+    positions, width = project_to_plane(graph.coordinates, graph.edges, graph.geographic)
     tails, heads = positions[graph.edges.T]
-    wraparound = heads - tails - shortest_way(heads - tails, width)
+    wraparound = heads - tails - wrap_offsets(heads - tails, width)
     midpoints = positions[graph.edges].mean(axis=1) - wraparound / 2
 
     def sample_distances(rng: Rng) -> Floats:
         centre = rng.uniform(positions.min(axis=0), positions.max(axis=0))
-        return np.hypot(*shortest_way(midpoints - centre, width).T)
+        return np.hypot(*wrap_offsets(midpoints - centre, width).T)
 
     return sample_distances
 

@@ -6,9 +6,9 @@ from itertools import combinations
 import numpy as np
 
 from generators.numpy_compat import binomial
-from generators.parameters import Amount, Count
-from generators.shapes import STRUCTURES, Values, listed_in
-from stochmatroid.arrays import Floats, Indices, ascending
+from generators.parameters import Count, NonNegative
+from generators.shapes import STRUCTURES, Values, register
+from stochmatroid.arrays import Floats, Indices, stable_argsort
 from stochmatroid.errors import InputError
 from stochmatroid.limits import check_size
 from stochmatroid.matroids.cographic import CographicMatroid
@@ -29,7 +29,7 @@ def _count_matrix_elements(values: Values) -> float:
     return elements
 
 
-@listed_in(STRUCTURES, "graphic", lambda values: _estimate_edges(values["side"] ** 2, 4))
+@register(STRUCTURES, "graphic", lambda values: _estimate_edges(values["side"] ** 2, 4))
 def grid(side: Count) -> GraphicMatroid:
     """Generate a square grid of side x side nodes."""
     node = np.arange(side * side).reshape(side, side)
@@ -39,14 +39,16 @@ def grid(side: Count) -> GraphicMatroid:
     return GraphicMatroid(np.concatenate([across, down]), side * side, coordinates=positions)
 
 
-@listed_in(STRUCTURES, "graphic", lambda values: _estimate_edges(values["nodes"], values["nodes"]))
+@register(STRUCTURES, "graphic", lambda values: _estimate_edges(values["nodes"], values["nodes"]))
 def complete(nodes: Count) -> GraphicMatroid:
     """Generate the complete graph."""
     return GraphicMatroid(np.column_stack(np.triu_indices(nodes, 1)), nodes)
 
 
-@listed_in(STRUCTURES, "graphic", lambda values: _estimate_edges(values["nodes"], values["degree"]))
-def erdos_renyi(rng: np.random.Generator, nodes: Count, degree: Amount = 6.0) -> GraphicMatroid:
+@register(STRUCTURES, "graphic", lambda values: _estimate_edges(values["nodes"], values["degree"]))
+def erdos_renyi(
+    rng: np.random.Generator, nodes: Count, degree: NonNegative = 6.0
+) -> GraphicMatroid:
     """Sample G(n, p) with the given mean degree, and connect its components by random edges."""
     pairs = nodes * (nodes - 1) // 2
     count = binomial(rng, pairs, min(1.0, degree / max(nodes - 1, 1)))
@@ -60,8 +62,8 @@ def erdos_renyi(rng: np.random.Generator, nodes: Count, degree: Amount = 6.0) ->
     return _connect_components(edges, np.column_stack([earlier, order[1:]]), nodes)
 
 
-@listed_in(STRUCTURES, "graphic", lambda values: _estimate_edges(values["nodes"], values["degree"]))
-def geometric(rng: np.random.Generator, nodes: Count, degree: Amount = 6.0) -> GraphicMatroid:
+@register(STRUCTURES, "graphic", lambda values: _estimate_edges(values["nodes"], values["degree"]))
+def geometric(rng: np.random.Generator, nodes: Count, degree: NonNegative = 6.0) -> GraphicMatroid:
     """Sample a geometric graph in a square, and connect its components by the shortest edges."""
     from scipy.spatial import Delaunay, KDTree  # Slow to import, and needed only here.
 
@@ -72,10 +74,10 @@ def geometric(rng: np.random.Generator, nodes: Count, degree: Amount = 6.0) -> G
     sides = [triangles[:, list(pair)] for pair in combinations(range(min(nodes, 3)), 2)]
     candidates = np.sort(np.concatenate([np.empty((0, 2), np.int64), *sides]), axis=1)
     lengths = ((points[candidates[:, 0]] - points[candidates[:, 1]]) ** 2).sum(axis=1)
-    return _connect_components(edges, candidates[ascending(lengths)], nodes, points)
+    return _connect_components(edges, candidates[stable_argsort(lengths)], nodes, points)
 
 
-@listed_in(STRUCTURES, "linear", _count_matrix_elements)
+@register(STRUCTURES, "linear", _count_matrix_elements)
 def sparse_matrix(
     rng: np.random.Generator,
     rank: Count,
@@ -106,7 +108,7 @@ def _count_applicants(values: Values) -> float:
     return elements
 
 
-@listed_in(STRUCTURES, "transversal", _count_applicants)
+@register(STRUCTURES, "transversal", _count_applicants)
 def transversal(
     rng: np.random.Generator, places: Count, elements: Count | None = None, choices: Count = 2
 ) -> TransversalMatroid:
@@ -116,7 +118,7 @@ def transversal(
     return TransversalMatroid(slots)
 
 
-@listed_in(STRUCTURES, "cographic", lambda values: _estimate_edges(values["side"] ** 2, 4))
+@register(STRUCTURES, "cographic", lambda values: _estimate_edges(values["side"] ** 2, 4))
 def cographic_grid(side: Count) -> CographicMatroid:
     """Generate the matroid of the edge sets whose removal leaves a square grid connected."""
     return CographicMatroid(grid(side).edges, side * side)

@@ -6,12 +6,12 @@ import numpy as np
 from annotated_types import Interval
 
 from generators.parameters import Count
-from generators.shapes import GENERATORS, listed_in
+from generators.shapes import GENERATORS, register
 from stochmatroid.instance import Instance
 from stochmatroid.matroids.graphic import GraphicMatroid
 
 
-@listed_in(GENERATORS, "graphic", lambda values: values["rank"])
+@register(GENERATORS, "graphic", lambda values: values["rank"])
 def trap(
     rank: Annotated[int, Interval(ge=4)],
     scenarios: Count = 1,

@@ -100,10 +100,10 @@ def _before_any_command(
     ] = False,
 ) -> None:
     if context.invoked_subcommand != "init" and "--help" not in context.obj:
-        from harness.running.compiling import say_compiling
+        from harness.running.compiling import print_compilation_notice
         from stochmatroid.compiling.kernel import announcing_compilation
 
-        context.with_resource(announcing_compilation(say_compiling))
+        context.with_resource(announcing_compilation(print_compilation_notice))
 
 
 @app.command()
@@ -234,7 +234,7 @@ def plot(
 ) -> None:
     """Plot a custom figure from the results of a suite."""
     from harness.commands.plot_arguments import parse_filters, parse_line_properties, parse_pairs
-    from harness.figures.making import make_figure
+    from harness.figures.custom_figure import make_figure
     from harness.figures.request import PlotRequest
     from harness.figures.style import COLUMN_WIDTH
 
@@ -293,7 +293,7 @@ def table(
 ) -> None:
     """Make a custom table from the results of a suite."""
     from harness.commands.plot_arguments import parse_filters, parse_pairs
-    from harness.tables.making import make_table
+    from harness.tables.build import make_table
     from harness.tables.request import TableRequest
 
     values = value or ["ratio"]
@@ -610,9 +610,9 @@ def _instance_request(
 
 
 def _figure_style(*settings: Any) -> Any:
-    from harness.figures.style import Look
+    from harness.figures.style import FigureStyle
 
-    return Look(*settings)
+    return FigureStyle(*settings)
 
 
 def _plot_path(plot: str | None, file: Path) -> Path | None:

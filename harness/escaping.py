@@ -7,7 +7,7 @@ import re
 import unicodedata
 from collections.abc import Callable
 
-from stochmatroid.notes import note
+from stochmatroid.notes import warn_input
 
 # The Greek letters that LaTeX has no command for, because they look like these Latin ones.
 _LOOKALIKES = dict(zip("ΑΒΕΖΗΙΚΜΝΟΡΤΧο", "ABEZHIKMNOPTXo", strict=True))
@@ -66,7 +66,7 @@ def as_markup(text: str) -> Markup:
     return marked
 
 
-def joined(*texts: str, between: str = "") -> str:
+def join_text(*texts: str, between: str = "") -> str:
     """Join strings, keeping track of which parts of the result are markup."""
     combined = between.join(texts)
     if not any(isinstance(text, Markup) for text in texts):
@@ -122,7 +122,7 @@ def _plain_latex(text: str) -> str:
 def _markup_latex(markup: str) -> str:
     """Pass the caller's LaTeX through, and warn if an unescaped percent sign starts a comment."""
     if "%" in re.sub(r"\\.", "", markup):
-        note(
+        warn_input(
             f'in LaTeX, the % in "{markup}" starts a comment and hides the rest of the line; '
             "write $\\%$, which also works in figures"
         )

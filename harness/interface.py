@@ -90,19 +90,19 @@ def run_suite(
 
     from harness.commands.run_options import RunOptions, default_out
     from harness.running.detached import run_detached
-    from harness.user_code.pickling import Functions
+    from harness.user_code.pickling import FunctionRegistry
     from stochmatroid.arrays import as_count
     from stochmatroid.errors import InputError
 
-    functions = Functions()
-    source = functions.written(suite) if isinstance(suite, Mapping) else os.fspath(suite)
-    added = functions.written([add] if isinstance(add, str) or callable(add) else list(add))
+    functions = FunctionRegistry()
+    source = functions.to_suite_value(suite) if isinstance(suite, Mapping) else os.fspath(suite)
+    added = functions.to_suite_value([add] if isinstance(add, str) or callable(add) else list(add))
     name = source if isinstance(source, str) else str(source.get("name", "suite"))
     options = RunOptions(
         out=default_out(name, added) if out is None else Path(out),
         added=added,
-        references=functions.written(references),
-        subject=functions.written(subject),
+        references=functions.to_suite_value(references),
+        subject=functions.to_suite_value(subject),
         data=None if data is None else Path(data),
         workers=None if jobs is None else as_count(jobs, "jobs"),
         scheduler=scheduler,
@@ -141,9 +141,9 @@ def load_runs(folder: StrPath) -> "DataFrame":
     InputError
         If the file is missing, or is not a table of runs.
     """
-    from harness.analysis.loading import runs_in
+    from harness.analysis.loader import load_run_table
 
-    return runs_in(folder)
+    return load_run_table(folder)
 
 
 def load_instance(folder: StrPath, name: str) -> "Instance":
@@ -289,9 +289,9 @@ def plot(
     >>> figure.axes[0].get_lines()[0].get_label()
     'greedy'
     """
-    from harness.figures.making import make_figure
+    from harness.figures.custom_figure import make_figure
     from harness.figures.request import PlotRequest
-    from harness.figures.style import Look
+    from harness.figures.style import FigureStyle
 
     request = PlotRequest(
         x=x,
@@ -311,7 +311,9 @@ def plot(
         reference=reference,
         markup=markup,
     )
-    return make_figure(runs, request, Look(font=font, font_size=font_size, style=style), ax, out)
+    return make_figure(
+        runs, request, FigureStyle(font=font, font_size=font_size, style=style), ax, out
+    )
 
 
 def table(
@@ -402,7 +404,7 @@ def table(
     >>> list(frame.columns)
     ['greedy', 'wolsey']
     """
-    from harness.tables.making import make_table
+    from harness.tables.build import make_table
     from harness.tables.request import TableRequest
 
     request = TableRequest(
@@ -455,11 +457,11 @@ def load_figures(
     dict
         The figures by name, including those that the suite omits from its report.
     """
-    from harness.figures.style import Look, drawing
-    from harness.report.assembling import results_in, sections_of
+    from harness.figures.style import FigureStyle, style_context
+    from harness.report.assembly import build_sections, load_results
 
-    with drawing(Look(width, font, font_size, style)):
-        sections = sections_of(results_in(Path(folder), subject)).values()
+    with style_context(FigureStyle(width, font, font_size, style)):
+        sections = build_sections(load_results(Path(folder), subject)).values()
     return {plot.name: plot.figure for section in sections for plot in section.plots}
 
 
@@ -484,9 +486,9 @@ def draw_plan(instance: "Instance", plan: "Solution | Iterable[int]") -> "Figure
         If the matroid is not graphic, or the graph is too large to plot.
     """
     from harness.figures.plan_drawing import plan_figure
-    from harness.figures.style import drawing
+    from harness.figures.style import style_context
     from stochmatroid import Solution, evaluate
 
     solution = plan if isinstance(plan, Solution) else evaluate(instance, plan)
-    with drawing():
+    with style_context():
         return plan_figure(instance, "", solution)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from enum import Enum
 from pathlib import Path
 
-from generators.networks import correction_to
+from generators.networks import describe_storm_correction
 from harness.jobs import instances
 from harness.jobs.specs import Attachments, Job, Limits
 from harness.results.references import SOLVED, Record
@@ -15,9 +15,9 @@ from harness.results.store import Store
 from harness.running import building, pool
 from harness.running.environment import environment
 from harness.suites import algorithm_specs
-from harness.suites.blocks import LEAST_SETUP_LIMIT
+from harness.suites.blocks import MIN_SETUP_LIMIT
 from harness.suites.rebuilding import Copies, spec_of, with_stored_code
-from harness.user_code import pickling, places
+from harness.user_code import locations, pickling
 from stochmatroid import InputError, Instance, InvalidSolution, Matroid, evaluate
 
 
@@ -65,10 +65,12 @@ def verify_solutions(store: Store) -> Iterator[Verdict]:
     roots: Copies = {}
     for runs in by_instance.values():
         attachments = store.attachments(runs[0])
-        if references := places.references_in(runs[0]["recipe"]):
+        if references := locations.references_in(runs[0]["recipe"]):
             try:
                 placed = with_stored_code(references, attachments, roots)
-                yield from pool.ask(str([references, placed.root]), _verify_instance, runs, placed)
+                yield from pool.call_in_worker(
+                    str([references, placed.root]), _verify_instance, runs, placed
+                )
             except InputError as error:
                 yield from (_verdict(run, Outcome.NOT_REBUILT, str(error)) for run in runs)
         else:
@@ -77,7 +79,7 @@ def verify_solutions(store: Store) -> Iterator[Verdict]:
 
 def _verify_instance(runs: list[Record], attachments: Attachments) -> list[Verdict]:
     # A user's generator may read data that has since changed, which does not make a result wrong.
-    failure = Outcome.NOT_REBUILT if places.references_in(runs[0]["recipe"]) else Outcome.WRONG
+    failure = Outcome.NOT_REBUILT if locations.references_in(runs[0]["recipe"]) else Outcome.WRONG
     try:
         instance = building.build(runs[0]["recipe"], runs[0]["seed"], attachments)
     except Exception as error:  # A user's generator may raise anything.
@@ -151,7 +153,7 @@ def _explain_difference(
 
 def unrepeatable_reason(row: Record) -> str:
     """Return why a published run cannot be repeated, or an empty string if it can."""
-    names = [row["method"], *places.references_in(row["recipe"])]
+    names = [row["method"], *locations.references_in(row["recipe"])]
     if pickled := [name for name in names if pickling.is_pickled(name)]:
         return (
             f"{pickled[0]} was a function given to run_suite, and runs.csv does not store its code"
@@ -170,7 +172,7 @@ def rebuild_jobs(published: list[Record], folder: Path) -> list[Job]:
             specified[key] = algorithm_specs.specify(
                 row["method"], row["options"], folder, row["algorithm"]
             )
-        limits = Limits(row["time_limit"], max(row["time_limit"], LEAST_SETUP_LIMIT))
+        limits = Limits(row["time_limit"], max(row["time_limit"], MIN_SETUP_LIMIT))
         jobs.append(Job(instance, specified[key], limits, repeat=row["repeat"]))
     return jobs
 
@@ -180,7 +182,7 @@ def _describe_correction(run: Record, matroid: Matroid | None = None) -> str:
     recipe = run["recipe"]
     if recipe.get("shape") != "network" or recipe.get("costs") != "storm":
         return ""
-    cause = correction_to(str(recipe["parameters"]["network"]), matroid)
+    cause = describe_storm_correction(str(recipe["parameters"]["network"]), matroid)
     return f" ({cause}; run it again)" if cause else ""
 
 

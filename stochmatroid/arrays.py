@@ -73,7 +73,7 @@ def as_count(value: Any, name: str) -> int:
     return int(value)
 
 
-def ascending(values: NDArray[Any]) -> Indices:
+def stable_argsort(values: NDArray[Any]) -> Indices:
     """Return the indices that sort the values in ascending order.
 
     Ties are broken by the lowest index, so that results are the same on every processor.

@@ -62,7 +62,7 @@ class Distribution:
         checked = Instance(matroid, first_stage, np.zeros((1, getattr(matroid, "size", 0))))
         self.matroid, self.first_stage = matroid, checked.first_stage
         self._draw, self._seed = draw, as_count(seed, "seed")
-        self._whole: Instance | None = None
+        self._instance: Instance | None = None
 
     @classmethod
     def of(cls, instance: Instance, seed: int = 0) -> "Distribution":
@@ -87,7 +87,7 @@ class Distribution:
             ]
 
         distribution = cls(instance.matroid, instance.first_stage, draw, seed)
-        distribution._whole = instance
+        distribution._instance = instance
         return distribution
 
     def sample(self, scenarios: int, number: int = 0) -> Instance:
@@ -115,7 +115,7 @@ class Distribution:
             self.matroid,
             self.first_stage,
             costs,
-            labels=self._whole.labels if self._whole else None,
+            labels=self._instance.labels if self._instance else None,
         )
 
     def estimate(self, first_stage: Iterable[int], scenarios: int, number: int = 0) -> Estimate:
@@ -135,8 +135,10 @@ class Distribution:
         Estimate
             The mean total cost and its standard error.
         """
-        if self._whole is not None:
-            return Estimate(evaluate(self._whole, first_stage).cost, 0.0, self._whole.scenarios)
+        if self._instance is not None:
+            return Estimate(
+                evaluate(self._instance, first_stage).cost, 0.0, self._instance.scenarios
+            )
         if as_count(scenarios, "the number of test scenarios") < 2:
             raise InputError("a standard error needs at least 2 test scenarios")
         first_stage_only = evaluate(

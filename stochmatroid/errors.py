@@ -24,7 +24,9 @@ class SolverError(RuntimeError):
     """An algorithm, or a solver that it calls, could not run."""
 
 
-def unknown(kind: str, name: object, known: Iterable[str], advice: str = "") -> InputError:
+def unknown_name_error(
+    kind: str, name: object, known: Iterable[str], advice: str = ""
+) -> InputError:
     """Return the error for a name that is not in `known`, suggesting the closest match.
 
     If `advice` is given, it replaces the list of known names.

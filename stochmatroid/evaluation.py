@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from stochmatroid.answers import parse_first_stage
-from stochmatroid.arrays import Floats, Indices, ascending
+from stochmatroid.arrays import Floats, Indices, stable_argsort
 from stochmatroid.errors import InputError, InvalidSolution
+from stochmatroid.first_stage_input import parse_first_stage
 from stochmatroid.instance import Instance
-from stochmatroid.solution import Solution, refutes, validate_history
+from stochmatroid.solution import Solution, refutes_bound, validate_history
 from stochmatroid.threads import per_scenario
 
 
@@ -65,7 +65,7 @@ def evaluate(
     )
     bound = None if lower_bound is None else float(lower_bound)
     # Clip a bound that exceeds the cost by a rounding error. Solution rejects a larger excess.
-    if bound is not None and bound > cost and not refutes(cost, bound):
+    if bound is not None and bound > cost and not refutes_bound(cost, bound):
         bound = cost
     return Solution(
         tuple(bought.tolist()), cost, bound, details or {}, validate_history(history, cost)
@@ -121,16 +121,16 @@ def weighted(probabilities: Any, costs: Any) -> Floats:
 
 def independent_part(instance: Instance, elements: Indices) -> Indices:
     """Return the cheapest maximal independent subset, which has the same recourse cost."""
-    return instance.matroid.kernels.scan(elements[ascending(instance.first_stage[elements])])
+    return instance.matroid.kernels.scan(elements[stable_argsort(instance.first_stage[elements])])
 
 
-def open_base(instance: Instance) -> Indices:
+def available_base(instance: Instance) -> Indices:
     """Return the available elements of a minimum base under the first-stage costs."""
     base = instance.matroid.minimum_base(instance.first_stage)
     return base[instance.first_stage[base] < np.inf]
 
 
-def safe_plan(instance: Instance) -> Solution:
+def feasible_solution(instance: Instance) -> Solution:
     """Return a feasible solution that costs at most k times the optimum, to set a cost scale.
 
     It buys the elements that some scenario i's minimum base under min(c0, pi ci) takes in the first
@@ -144,7 +144,7 @@ def safe_plan(instance: Instance) -> Solution:
     return evaluate(instance, independent_part(instance, np.flatnonzero(selected)))
 
 
-def listed_first_stage(instance: Instance, first_stage: Iterable[int]) -> Indices:
+def first_stage_indices(instance: Instance, first_stage: Iterable[int]) -> Indices:
     """Return a first stage as indices, without checking that it is independent."""
     try:
         return parse_first_stage(instance, first_stage)
@@ -154,7 +154,7 @@ def listed_first_stage(instance: Instance, first_stage: Iterable[int]) -> Indice
 
 def validate_first_stage(instance: Instance, first_stage: Iterable[int]) -> Indices:
     """Return a first stage as sorted indices. Raise InvalidSolution if it is not independent."""
-    bought = np.sort(listed_first_stage(instance, first_stage))
+    bought = np.sort(first_stage_indices(instance, first_stage))
     if len(repeated := bought[1:][bought[1:] == bought[:-1]]):
         raise InvalidSolution(f"the first stage lists element {repeated[0]} twice")
     if len(kept := instance.matroid.kernels.scan(bought)) < len(bought):

@@ -13,10 +13,10 @@ import numpy as np
 
 from stochmatroid.arrays import Flags, Floats, Indices, as_count
 from stochmatroid.errors import InputError
-from stochmatroid.evaluation import evaluate, safe_plan, wait_and_see, weighted
+from stochmatroid.evaluation import evaluate, feasible_solution, wait_and_see, weighted
 from stochmatroid.instance import Instance
 from stochmatroid.limits import UNAVAILABLE
-from stochmatroid.pruning import pruned
+from stochmatroid.pruning import prune_elements
 from stochmatroid.ratio_rule import RatioRule
 from stochmatroid.recourse import Recourse, gains
 from stochmatroid.solution import Solution
@@ -75,7 +75,7 @@ def greedy(
     }
     bought = best.first_stage
     if prune:
-        bought = pruned(search.recourse, instance.first_stage, bought)
+        bought = prune_elements(search.recourse, instance.first_stage, bought)
     return evaluate(instance, bought, lower_bound=search.wait_and_see, details=details)
 
 
@@ -86,7 +86,9 @@ def _preprocess(search: "_Search", recourse_budget: float) -> Indices | None:
     """
     missing_rank = search.recourse.missing_rank(recourse_budget * (1 + _RTOL))
     candidates = np.flatnonzero(search.initial_gains > recourse_budget)
-    rule = RatioRule(missing_rank, search.prices, candidates, gains(missing_rank, candidates))
+    rule = RatioRule(
+        missing_rank, search.first_stage_costs, candidates, gains(missing_rank, candidates)
+    )
     finished = rule.run(until=0.0, give_up_above=search.best.cost, unit_penalty=math.inf)
     search.evaluations += len(candidates) + rule.evaluations
     return rule.bought if finished else None
@@ -102,9 +104,11 @@ def _buy_by_ratio(
     """
     affordable = np.flatnonzero(search.affordable(cost_cap))
     completions = search.recourse.after(preprocessed)
-    rule = RatioRule(completions, search.prices, affordable, search.initial_gains[affordable])
+    rule = RatioRule(
+        completions, search.first_stage_costs, affordable, search.initial_gains[affordable]
+    )
     initial_recourse = rule.remaining
-    paid = float(search.prices[preprocessed].sum())
+    paid = float(search.first_stage_costs[preprocessed].sum())
     rank_times_scenarios = search.instance.rank * search.instance.scenarios
     for budget in budgets:
         target = budget + (initial_recourse - budget) / rank_times_scenarios
@@ -127,7 +131,7 @@ def _try_all_guesses(search: "_Search", preprocess: bool, grid_steps: int) -> "_
     scenarios = zip(instance.probabilities, instance.second_stage, strict=True)
     least_weighted_cost = min(_least_positive(weighted(*scenario)) for scenario in scenarios)
     budgets = _guesses(initial.cost, least_weighted_cost, grid_steps)
-    cost_caps = _guesses(initial.cost, _least_positive(search.prices), grid_steps)
+    cost_caps = _guesses(initial.cost, _least_positive(search.first_stage_costs), grid_steps)
     cost_caps = _distinct_cost_caps(search, cost_caps)
 
     for group in _group_budgets(search, budgets) if preprocess else [budgets]:
@@ -188,9 +192,9 @@ class _Search:
         self.instance = instance
         self.wait_and_see = wait_and_see(instance)
         self.recourse = Recourse(instance)
-        self.prices = self.recourse.prices
-        self.cheapest_base = instance.matroid.minimum_base(self.prices)
-        self.cost_of_buying = float(self.prices[self.cheapest_base].sum())
+        self.first_stage_costs = self.recourse.first_stage_costs
+        self.cheapest_base = instance.matroid.minimum_base(self.first_stage_costs)
+        self.cost_of_buying = float(self.first_stage_costs[self.cheapest_base].sum())
         self.cost_of_waiting = float(self.recourse.weights.sum())
         self.least_second_stage_costs = instance.second_stage.min(axis=0)
         self.initial_gains = gains(self.recourse.after(_EMPTY), np.arange(instance.elements))
@@ -198,7 +202,7 @@ class _Search:
         self.best = _Result(math.inf, _EMPTY)
 
     def affordable(self, cost_cap: float) -> Flags:
-        return self.prices <= cost_cap * (1 + _RTOL)
+        return self.first_stage_costs <= cost_cap * (1 + _RTOL)
 
 
 def _initial_solution(search: _Search) -> _Result:
@@ -207,7 +211,7 @@ def _initial_solution(search: _Search) -> _Result:
     buying = search.cost_of_buying
     if min(waiting, buying) >= UNAVAILABLE:
         # Unavailable elements make both infeasible.
-        feasible = safe_plan(search.instance)
+        feasible = feasible_solution(search.instance)
         return _Result(feasible.cost, np.array(feasible.first_stage, np.int64))
     if waiting <= buying:
         return _Result(waiting, _EMPTY)
@@ -264,14 +268,17 @@ def _cost_lower_bound(search: _Search, recourse_budget: float) -> float:
     """
     instance = search.instance
     saving = search.cost_of_buying - search.best.cost
-    if search.wait_and_see / (1 + _RTOL) - recourse_budget < search.prices.max() or saving <= 0:
+    if (
+        search.wait_and_see / (1 + _RTOL) - recourse_budget < search.first_stage_costs.max()
+        or saving <= 0
+    ):
         return 0.0
     waiting = search.cost_of_waiting
     rank_times_scenarios = instance.rank * instance.scenarios
     target = recourse_budget + (waiting - recourse_budget) / rank_times_scenarios + _RTOL * waiting
     # With this μ, the last term of the bound is half the incumbent's saving over buying a base.
     weight = 1 + saving / (2 * target)
-    costs = np.minimum(search.prices, weight * search.least_second_stage_costs)
+    costs = np.minimum(search.first_stage_costs, weight * search.least_second_stage_costs)
     return float(costs[instance.matroid.minimum_base(costs)].sum()) - (weight - 1) * target
 
 
@@ -285,5 +292,5 @@ def _preprocessing_lower_bound(search: _Search, recourse_budget: float) -> float
     for base, weights in zip(search.recourse.bases, search.recourse.weights, strict=True):
         cheap = base[weights <= recourse_budget * (1 + _RTOL)]
         extended = matroid.kernels.scan(np.append(cheap, search.cheapest_base), matroid.rank)
-        least = max(least, search.prices[extended[len(cheap) :]].sum())
+        least = max(least, search.first_stage_costs[extended[len(cheap) :]].sum())
     return least

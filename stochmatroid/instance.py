@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from stochmatroid.arrays import Flags, Floats, as_floats
 from stochmatroid.errors import InputError
-from stochmatroid.labelled import align_costs, has_labels, in_order_of
+from stochmatroid.labelled import align_costs, align_probabilities, has_labels
 from stochmatroid.limits import LARGEST_COST, check_instance_size
 from stochmatroid.matroids.matroid import Matroid
 
@@ -94,7 +94,7 @@ class Instance:
         _check_costs(self.second_stage, "second_stage")
         self.labels = _as_names(labels, size, "labels", "elements")
         self.scenario_names = _as_names(scenario_names, shape[0], "scenario_names", "scenarios")
-        ordered = in_order_of(self.scenario_names, probabilities)
+        ordered = align_probabilities(self.scenario_names, probabilities)
         self.probabilities = _as_probabilities(ordered, shape[0])
         if self.first_stage.max(initial=0) == math.inf:
             self._check_feasible()
@@ -168,7 +168,7 @@ def with_scaled_first_stage(instance: Instance, scale: float) -> Instance:
     )
 
 
-def cost_problem(cost: float) -> str | None:
+def invalid_cost_reason(cost: float) -> str | None:
     """Return the reason why a cost is invalid, or None if it is valid."""
     if math.isnan(cost):
         return "costs must be finite numbers, or inf for an element that cannot be bought"
@@ -181,7 +181,7 @@ def cost_problem(cost: float) -> str | None:
     return f"costs must be at most {LARGEST_COST:g}, or inf" if too_large else None
 
 
-def are_costs(values: Floats) -> Flags:
+def is_valid_cost(values: Floats) -> Flags:
     """Return a mask of the values that are valid costs."""
     return (values >= 0) & ((values <= LARGEST_COST) | (values == math.inf))
 
@@ -189,12 +189,12 @@ def are_costs(values: Floats) -> Flags:
 def _check_costs(costs: Floats, name: str) -> None:
     if costs.min(initial=0) >= 0 and costs.max(initial=0) <= LARGEST_COST:
         return
-    if len(invalid := np.argwhere(~are_costs(costs))):
+    if len(invalid := np.argwhere(~is_valid_cost(costs))):
         position = invalid[0]
         cost = costs[tuple(position)]
         index = "".join(f"[{axis}]" for axis in position)
         shown = "NaN" if math.isnan(cost) else f"{cost:g}"
-        raise InputError(f"{name}{index} is {shown}; {cost_problem(cost)}")
+        raise InputError(f"{name}{index} is {shown}; {invalid_cost_reason(cost)}")
 
 
 def _as_probabilities(values: ArrayLike | None, scenarios: int) -> Floats:

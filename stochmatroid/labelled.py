@@ -10,7 +10,7 @@ import numpy as np
 
 from stochmatroid.arrays import as_array
 from stochmatroid.errors import InputError
-from stochmatroid.notes import note
+from stochmatroid.notes import warn_input
 
 
 class _Labelled(NamedTuple):
@@ -54,7 +54,7 @@ def has_labels(*values: Any) -> bool:
     return any(hasattr(value, attribute) for value in (*values, *rows) for attribute in attributes)
 
 
-def in_order_of(scenario_names: Sequence[Any] | None, probabilities: Any) -> Any:
+def align_probabilities(scenario_names: Sequence[Any] | None, probabilities: Any) -> Any:
     """Order a dict or Series of probabilities by scenario. Labels 0 to k - 1 are positions."""
     if not hasattr(probabilities, "items"):
         return probabilities
@@ -150,7 +150,7 @@ def _order_of_integers(
 
 
 def _keep_order_and_warn(labels: list[Any]) -> list[Any]:
-    note(
+    warn_input(
         f"the costs are labelled {_preview(labels)}, which are not labels of the matroid, so "
         "they are matched by position. If that is correct, convert them with to_numpy(), or pass "
         "labels"

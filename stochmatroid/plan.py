@@ -14,9 +14,9 @@ from stochmatroid.evaluation import validate_first_stage
 from stochmatroid.instance import Instance
 from stochmatroid.kernels.protocol import Completions
 from stochmatroid.limits import UNAVAILABLE
-from stochmatroid.pruning import pruned
+from stochmatroid.losses import compute_losses, recourse_mask
+from stochmatroid.pruning import prune_elements
 from stochmatroid.recourse import Recourse, buy_one, cost_of, gain_of, gains
-from stochmatroid.removal import compute_losses, recourse_mask
 from stochmatroid.solution import abbreviate
 
 # Computing all losses at once takes about as long as computing this many individually.
@@ -188,7 +188,7 @@ class Plan:
         Plan
             This plan, modified in place.
         """
-        kept = pruned(self._recourse, self.instance.first_stage, self._snapshot.bought)
+        kept = prune_elements(self._recourse, self.instance.first_stage, self._snapshot.bought)
         self._bought[np.setdiff1d(self._snapshot.bought, kept)] = False
         self._completions = None
         self._snapshot = _Snapshot(self)

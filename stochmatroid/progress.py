@@ -21,7 +21,7 @@ class Progress(NamedTuple):
     cost: float
     bound: float
     # The incumbent, if it has changed. It is not necessarily independent.
-    plan: Indices | None = None
+    incumbent: Indices | None = None
 
 
 _observer = ContextVar[Callable[[Progress], None] | None]("observer", default=None)
@@ -50,14 +50,14 @@ class History:
         self._start = now()
         self._entries: dict[int, tuple[float, float, float]] = {}
 
-    def record(self, cost: float, bound: float, plan: Indices | None = None) -> None:
+    def record(self, cost: float, bound: float, incumbent: Indices | None = None) -> None:
         seconds = now() - self._start
         self._entries[int(math.log(max(1e3 * seconds, 1), _SPACING))] = (
             seconds,
             float(cost),
             float(bound),
         )
-        announce(Progress(cost, bound, plan))
+        announce(Progress(cost, bound, incumbent))
 
     def attached_to(self, solution: Solution) -> Solution:
         """Return a copy of the solution with this history.

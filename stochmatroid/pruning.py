@@ -10,11 +10,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stochmatroid.arrays import Flags, Floats, Indices, ascending, offsets
+from stochmatroid.arrays import Flags, Floats, Indices, offsets, stable_argsort
 from stochmatroid.kernels.protocol import Kernels
 from stochmatroid.limits import UNAVAILABLE
+from stochmatroid.losses import compute_losses, recourse_mask
 from stochmatroid.recourse import Recourse
-from stochmatroid.removal import compute_losses, recourse_mask
 
 # The tolerance keeps an element whose cost equals its loss in exact arithmetic.
 _TIE_FACTOR = 1 + 1e-12
@@ -25,7 +25,7 @@ _SMALL_RANK = 64
 _MAX_BATCHES = 8
 
 
-def pruned(recourse: Recourse, costs: Floats, bought: Indices) -> Indices:
+def prune_elements(recourse: Recourse, costs: Floats, bought: Indices) -> Indices:
     """Prune an independent first stage, and return the remaining elements in ascending order.
 
     Elements are tested in order of decreasing first-stage cost, with ties broken by the lowest
@@ -38,7 +38,7 @@ def pruned(recourse: Recourse, costs: Floats, bought: Indices) -> Indices:
     needed = scenarios.needed(bought)
     losses = compute_losses(kernels.tracer(), bought, recourse.bases, recourse.weights, needed)
     candidates = bought[costs[bought] > losses * _TIE_FACTOR]
-    candidates = candidates[ascending(-costs[candidates])]
+    candidates = candidates[stable_argsort(-costs[candidates])]
     is_kept = _test_in_minors(scenarios, bought, needed, candidates, costs[candidates])
     return np.setdiff1d(bought, candidates[~is_kept])
 

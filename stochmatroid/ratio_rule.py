@@ -79,7 +79,7 @@ def cheapest_prefix(recourse: Recourse) -> Indices:
 
     Ratios never decrease, so no other prefix of the purchases is cheaper.
     """
-    costs, state = recourse.prices, recourse.after(np.empty(0, np.int64))
+    costs, state = recourse.first_stage_costs, recourse.after(np.empty(0, np.int64))
     candidates = np.arange(len(costs))
     initial_gains = gains(state, candidates)
     # Gains never increase, so an element that is unprofitable at first remains so.

@@ -20,7 +20,7 @@ class Recourse:
 
     def __init__(self, instance: Instance) -> None:
         self.matroid = matroid = instance.matroid
-        self.prices = np.minimum(instance.first_stage, UNAVAILABLE)
+        self.first_stage_costs = np.minimum(instance.first_stage, UNAVAILABLE)
         self.bases = np.empty((instance.scenarios, matroid.rank), np.int32)
         # Probability-weighted costs of each base, in ascending order.
         self.weights = np.empty(self.bases.shape)
@@ -38,8 +38,8 @@ class Recourse:
 
     def cap(self, ceiling: float) -> None:
         """Clip all costs and weights at `ceiling`. The minimum bases remain minimum."""
-        self.prices, self.weights = (
-            np.minimum(costs, ceiling) for costs in (self.prices, self.weights)
+        self.first_stage_costs, self.weights = (
+            np.minimum(costs, ceiling) for costs in (self.first_stage_costs, self.weights)
         )
         self._initial = self._initial.restart(np.minimum(self._initial.weights, ceiling))
 

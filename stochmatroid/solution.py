@@ -13,12 +13,12 @@ _MAX_SHOWN = 8
 HistoryEntry = tuple[float, float, float | None]
 
 
-def proves(bound: float, cost: float) -> bool:
+def proves_optimal(bound: float, cost: float) -> bool:
     """Return whether a lower bound proves a cost optimal, within the tolerance."""
     return cost < math.inf and cost - bound <= OPTIMALITY_TOLERANCE * cost
 
 
-def refutes(cost: float, bound: float) -> bool:
+def refutes_bound(cost: float, bound: float) -> bool:
     """Return whether a solution's cost is below a claimed lower bound, beyond the tolerance."""
     return bound - cost > OPTIMALITY_TOLERANCE * cost
 
@@ -58,7 +58,7 @@ class Solution:
         bound = self.lower_bound
         if bound is not None and not math.isfinite(bound):
             raise InvalidSolution(f"the lower bound is {bound}; it must be finite, or None")
-        if bound is not None and refutes(self.cost, bound):
+        if bound is not None and refutes_bound(self.cost, bound):
             raise InvalidSolution(
                 f"the cost {self.cost:.10g} is below the claimed lower bound {bound:.10g}"
             )
@@ -72,7 +72,7 @@ class Solution:
         """
         if self.cost == math.inf:
             return "infeasible"
-        proven = self.lower_bound is not None and proves(self.lower_bound, self.cost)
+        proven = self.lower_bound is not None and proves_optimal(self.lower_bound, self.cost)
         return "optimal" if proven else "feasible"
 
     def __repr__(self) -> str:

@@ -26,7 +26,7 @@ def no_pictures(monkeypatch):
     from harness.report import rendering
 
     def blank(plot):
-        return rendering.Picture(
+        return rendering.RenderedPlot(
             name=plot.name,
             caption=plot.caption,
             call=plot.call,
@@ -38,17 +38,17 @@ def no_pictures(monkeypatch):
             is_further=plot.is_further,
         )
 
-    monkeypatch.setattr(rendering, "_picture", blank)
+    monkeypatch.setattr(rendering, "_render_plot", blank)
 
 
 @pytest.fixture(scope="session", autouse=True)
 def cache_published_runs():
     from harness.commands import dry_run
-    from harness.results import borrowing, published
+    from harness.results import published, reuse
 
     read_once = cache(published.published_runs)
     with pytest.MonkeyPatch.context() as patch:
-        for module in (dry_run, borrowing):
+        for module in (dry_run, reuse):
             patch.setattr(module, "published_runs", read_once)
         yield
 

@@ -121,14 +121,14 @@ OUTPUT_CHECKS = [
     (TABLE, "--digits 1", "| 1.6‡ | **1.0‡** |"),
     (f"{TABLE} --caption $n$", "--markup", "$n$ |"),
     (TABLE, "--out t.tex", "Table: t.tex"),
-    (TABLE, "--reference best-known", "best known"),
+    (TABLE, "--reference best-known", "best-known solution"),
     (f"{TABLE} --rows instance", "--beside elements", "| elements |"),
     (f"{TABLE} --value ratio --value worst", "--against wolsey", "against wolsey"),
-    (TABLE, "--repeats best", "best of its draws"),
+    (TABLE, "--repeats best", "best of its repetitions"),
     (TABLE, "--no-matched", "| grid/outage | 6 |"),
     (f"{TABLE} --no-matched", "--matched", "| grid/outage | 5 |"),
     ("plot few --x rank", "--out p.png", "PNG"),
-    ("plot few --x rank --out p.png", "--reference best-known", "is the best known plan"),
+    ("plot few --x rank --out p.png", "--reference best-known", "is the best-known solution"),
 ]
 PLOT = "plot few --x rank"
 SAVED_PLOT = f"{PLOT} --out p.png"

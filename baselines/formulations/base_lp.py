@@ -30,7 +30,7 @@ def solve_base_lp(instance: Instance, deadline: Deadline) -> Fractional:
     problem = shrink(recourse, fixed, candidates, deadline)
     if problem is not None and (len(problem.candidates) == 0 or bounds.upper == 0):
         fixed = bounds.incumbent if bounds.upper == 0 else fixed
-        cost = float(recourse.prices[fixed].sum()) + cost_of(recourse.after(fixed))
+        cost = float(recourse.first_stage_costs[fixed].sum()) + cost_of(recourse.after(fixed))
         return Fractional(
             value=cost,
             error_margin=0.0,

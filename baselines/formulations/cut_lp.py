@@ -12,7 +12,7 @@ from baselines.wait import wait
 from stochmatroid.arrays import Flags, Floats, Indices
 from stochmatroid.clock import Deadline
 from stochmatroid.errors import InputError, SolverError
-from stochmatroid.evaluation import safe_plan, wait_and_see, weighted
+from stochmatroid.evaluation import feasible_solution, wait_and_see, weighted
 from stochmatroid.instance import Instance
 from stochmatroid.kernels.graphic import GraphicKernels
 from stochmatroid.matroids.graphic import GraphicMatroid
@@ -126,7 +126,7 @@ def _upper_bound(instance: Instance) -> float:
     """Return the cost of a feasible solution, by which the objective is scaled."""
     upper = min(buy_now(instance).cost, wait(instance).cost)
     if upper > _PROHIBITIVE * wait_and_see(instance):
-        feasible_cost = safe_plan(instance).cost
+        feasible_cost = feasible_solution(instance).cost
         return feasible_cost if upper > _PROHIBITIVE * feasible_cost else upper
     return upper
 

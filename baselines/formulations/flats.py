@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stochmatroid.arrays import Floats, Indices, ascending
+from stochmatroid.arrays import Floats, Indices, stable_argsort
 from stochmatroid.compiling import calls
 from stochmatroid.kernels.compiled import generic, kernel
 from stochmatroid.kernels.protocol import Kernels, Scanner
@@ -45,7 +45,9 @@ def find_flats(kernels: Kernels, items: Indices, order: Indices) -> Chain:
     starts = np.append(0, np.cumsum(lengths))
     spanned_at = np.maximum.reduceat(members, starts[:-1])
     places = np.searchsorted(items, np.append(base, others))
-    nested = Chain(*_nested_flats(len(base), starts, members, spanned_at, ascending(spanned_at)))
+    nested = Chain(
+        *_nested_flats(len(base), starts, members, spanned_at, stable_argsort(spanned_at))
+    )
     return nested._replace(positions=places[nested.positions])
 
 
@@ -107,7 +109,7 @@ def densest_first(kernels: Kernels, items: Indices, values: Floats, rounds: int)
     missed inequality affects only the running time: see `Model.add_rows_for_weights`.
     """
     loads = -values
-    order = ascending(loads)
+    order = stable_argsort(loads)
     _frank_wolfe(kernels.scanner(), items, values, loads, order, rounds)
     return order
 

@@ -18,7 +18,7 @@ import numpy as np
 from baselines.formulations.flats import densest_first, find_flats
 from baselines.search.reduction.problem import ReducedProblem
 from baselines.solvers.linear_program import Row
-from stochmatroid.arrays import Flags, Floats, Indices, ascending
+from stochmatroid.arrays import Flags, Floats, Indices, stable_argsort
 from stochmatroid.clock import Deadline
 
 _VIOLATION = 1e-5
@@ -95,7 +95,7 @@ class Model:
         for block in self._nonuniform_blocks:
             if not self._deadline.passed():
                 found = find_flats(
-                    self.problem.kernels, block.items, ascending(lightest[block.columns])
+                    self.problem.kernels, block.items, stable_argsort(lightest[block.columns])
                 )
                 rows += self._add_flats(
                     block, found.flats(np.flatnonzero(found.ranks < block.rank))

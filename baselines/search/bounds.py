@@ -10,10 +10,10 @@ import numpy as np
 from baselines.search.settings import PRESOLVE
 from stochmatroid.arrays import Floats, Indices
 from stochmatroid.clock import Deadline
-from stochmatroid.evaluation import evaluate, independent_part, safe_plan, wait_and_see
+from stochmatroid.evaluation import evaluate, feasible_solution, independent_part, wait_and_see
 from stochmatroid.instance import Instance
 from stochmatroid.progress import History
-from stochmatroid.pruning import pruned
+from stochmatroid.pruning import prune_elements
 from stochmatroid.ratio_rule import cheapest_prefix
 from stochmatroid.recourse import Recourse, cost_of
 from stochmatroid.solution import OPTIMALITY_TOLERANCE, Solution
@@ -36,18 +36,23 @@ class Bounds:
         # No result may be worse than that of pruned `ratio-rule`, so its solution is computed even
         # after the deadline, and before any cost is capped.
         initial = self.incumbent if self.is_optimal else _pruned_ratio_rule(instance, self.recourse)
-        if max(self.upper, self.recourse.prices.max(initial=0)) > PRESOLVE.wide_range * self.lower:
+        if (
+            max(self.upper, self.recourse.first_stage_costs.max(initial=0))
+            > PRESOLVE.wide_range * self.lower
+        ):
             # No optimal solution pays a cost above that of a known solution. Capping costs at twice
             # that value preserves the optimum, and prevents loss of precision in sums.
-            feasible = safe_plan(instance)
+            feasible = feasible_solution(instance)
             self.recourse.cap(2 * feasible.cost)
             self.incumbent = np.array(feasible.first_stage, np.int64)
             self.upper = feasible.cost
             self.offer([])
         base = instance.matroid.minimum_base(instance.first_stage)
-        self.offer(base, float(self.recourse.prices[base].sum()))
+        self.offer(base, float(self.recourse.first_stage_costs[base].sum()))
         self.offer(initial)
-        self._unit = _common_unit(self.recourse.prices, self.recourse.weights, self.upper)
+        self._unit = _common_unit(
+            self.recourse.first_stage_costs, self.recourse.weights, self.upper
+        )
         self.raise_lower(self.lower)
         self._history.record(self.upper, self.lower, self.incumbent)
 
@@ -69,7 +74,7 @@ class Bounds:
         """Make these elements the incumbent if they are cheaper. They need not be independent."""
         elements = np.fromiter(elements, np.int64)
         if cost is None:
-            paid = float(self.recourse.prices[elements].sum())
+            paid = float(self.recourse.first_stage_costs[elements].sum())
             cost = paid + cost_of(self.recourse.after(elements))
         if cost < self.upper:
             self.incumbent = elements
@@ -96,7 +101,7 @@ class Bounds:
 
 
 def _pruned_ratio_rule(instance: Instance, recourse: Recourse) -> Indices:
-    return pruned(recourse, instance.first_stage, cheapest_prefix(recourse))
+    return prune_elements(recourse, instance.first_stage, cheapest_prefix(recourse))
 
 
 def _common_unit(first_stage_costs: Floats, weights: Floats, scale: float) -> float:

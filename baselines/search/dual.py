@@ -28,7 +28,7 @@ class Dual:
         self.problem = problem
         self.steps = 0
         self.step_size = FULL_ASCENT.initial_step_size
-        multipliers = first_multipliers(problem)
+        multipliers = initial_multipliers(problem)
         if earlier is not None:
             self.step_size = FULL_ASCENT.warm_step_size
             known = _copy_keys(earlier.problem)
@@ -81,7 +81,7 @@ class Dual:
         return self.bound + reduced_costs[:, IN], self.bound + reduced_costs[:, OUT]
 
 
-def first_multipliers(problem: ReducedProblem) -> Floats:
+def initial_multipliers(problem: ReducedProblem) -> Floats:
     """Return multipliers that divide each first-stage cost in proportion to the copies' gains.
 
     This division is optimal for a candidate whose gain barely exceeds its cost.

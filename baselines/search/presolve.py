@@ -75,7 +75,7 @@ def fix_by_reduced_costs(
 
 def _affordable_elements(bounds: Bounds) -> Indices:
     """Return the elements that cost at most the incumbent. No better solution contains others."""
-    return np.flatnonzero(bounds.recourse.prices <= bounds.upper)
+    return np.flatnonzero(bounds.recourse.first_stage_costs <= bounds.upper)
 
 
 def _fix_profitable(bounds: Bounds, problem: ReducedProblem) -> ReducedProblem | None:

@@ -13,7 +13,7 @@ from baselines.search.settings import (
     FULL_ASCENT,
     AscentSettings,
 )
-from stochmatroid.arrays import Flags, Floats, Indices, ascending
+from stochmatroid.arrays import Flags, Floats, Indices, stable_argsort
 from stochmatroid.compiling import calls
 from stochmatroid.kernels.compiled import generic
 from stochmatroid.kernels.protocol import Completions
@@ -42,7 +42,9 @@ def ascend(bounds: Bounds, dual: Dual, settings: AscentSettings = FULL_ASCENT) -
         return
     for round_index in range(settings.max_rounds):
         if round_index % rounding_interval == 0:
-            offer_polished(bounds, problem, rounded(bounds, problem, dual.primal_estimates()))
+            offer_polished(
+                bounds, problem, round_estimates(bounds, problem, dual.primal_estimates())
+            )
         increase = _run_round(bounds, dual, settings)
         gap = bounds.upper - dual.bound
         if increase < settings.min_progress * dual.step_size * (gap + increase):
@@ -86,12 +88,14 @@ def _rounding_interval(bounds: Bounds, problem: ReducedProblem, settings: Ascent
     return 1 + int(4 * work / (settings.steps_per_round * _step_work(problem)))
 
 
-def rounded(bounds: Bounds, problem: ReducedProblem, estimates: Floats) -> Flags:
+def round_estimates(bounds: Bounds, problem: ReducedProblem, estimates: Floats) -> Flags:
     """Visit the candidates by decreasing estimate, and buy each whose gain exceeds its cost."""
-    order = ascending(-estimates)
+    order = stable_argsort(-estimates)
     state = bounds.recourse.after(problem.fixed)
     chosen = np.empty(len(order), bool)
-    chosen[order] = _buy_profitable(state, bounds.recourse.prices, problem.candidates[order])
+    chosen[order] = _buy_profitable(
+        state, bounds.recourse.first_stage_costs, problem.candidates[order]
+    )
     return chosen
 
 

@@ -117,7 +117,7 @@ class TreeSettings(NamedTuple):
     head_start: float = 6e6
 
 
-TREE_FOR_PROOFS = TreeSettings()
+EXACT_TREE = TreeSettings()
 WINDOW_TREE = TreeSettings(plunge=10, round_every=4, max_steps=50)
 
 

@@ -14,7 +14,7 @@ from stochmatroid.arrays import Floats, Indices, record
 from stochmatroid.compiling import calls
 from stochmatroid.kernels.compiled import helper
 from stochmatroid.kernels.protocol import Scanner, Tracer
-from stochmatroid.kernels.sorting import sort_again
+from stochmatroid.kernels.sorting import sort_incrementally
 
 # Directions are in [0, 1], so a longer step would only lose precision in the projection.
 _MAX_STEP = 10.0
@@ -99,7 +99,7 @@ def _minimum_bases(scanner: Scanner, blocks: Blocks, node: Node) -> tuple[float,
             picked[count] = _lightest(order[start:stop], weights)
             count += 1
         elif undecided < stop:
-            sort_again(order[undecided:stop], weights, node.sorting)
+            sort_incrementally(order[undecided:stop], weights, node.sorting)
             count += calls.scan(scanner, order[start:stop], blocks.ranks[block], picked[count:])
     node.totals.work += node.starts[-1] + len(blocks.ranks)
     value = node.totals.constant
@@ -219,7 +219,7 @@ def find_reduced_costs(
         order = node.order[node.starts[block] : node.starts[block + 1]]
         undecided = node.order[node.first_undecided[block] : node.starts[block + 1]]
         if len(undecided):
-            sort_again(undecided, weights, node.sorting)
+            sort_incrementally(undecided, weights, node.sorting)
             find_exchanges(scanner, tracer, order, blocks.ranks[block], weights, node)
         for item in undecided:
             candidate = blocks.candidate_of[item]

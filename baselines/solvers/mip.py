@@ -16,7 +16,7 @@ from baselines.solvers.highs import quiet_highs, run_interruptibly
 from baselines.solvers.linear_program import Row
 from stochmatroid.arrays import Floats
 from stochmatroid.clock import Deadline
-from stochmatroid.errors import unknown
+from stochmatroid.errors import unknown_name_error
 
 SOLVERS = ("cbc", "highs")
 _DEFAULTS = Settings()
@@ -65,7 +65,7 @@ def solve_mip(
 def validate_solver(solver: str) -> str:
     """Return the solver's name in lower case, or raise InputError if it is unknown."""
     if solver.lower() not in SOLVERS:
-        raise unknown("solver", solver, SOLVERS)
+        raise unknown_name_error("solver", solver, SOLVERS)
     return solver.lower()
 
 

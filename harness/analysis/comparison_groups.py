@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import pandas as pd
 
 from harness.analysis.experiment import Experiment
-from harness.analysis.keys import Key
-from harness.spelling import briefly
+from harness.analysis.group_keys import Key
+from harness.value_text import format_short
 
 
 def has_keys(runs: pd.DataFrame, keys: Sequence[Key]) -> pd.Series:
@@ -106,7 +106,7 @@ def line_names(
 def _short_label(swept: set[str], stem: str, options: dict, variants: list[dict]) -> str:
     """Format a variant's label with only the unswept options that distinguish it."""
     distinguishing = [
-        f"{name}={briefly(value)}"
+        f"{name}={format_short(value)}"
         for name, value in options.items()
         if name not in swept and any(given.get(name) != value for given in variants)
     ]

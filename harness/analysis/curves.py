@@ -4,8 +4,8 @@ from typing import Any
 
 import pandas as pd
 
-from harness.spelling import briefly
 from harness.study_list import WORSENS_WITH
+from harness.value_text import format_short
 
 SIZES = ("rank", "elements", "scenarios")
 # Changing one of these samples another structure of the same kind, whose size differs by chance.
@@ -26,14 +26,14 @@ def nominal_size(runs: pd.DataFrame, size: str) -> pd.Series:
     return runs["point"].map(instances.groupby("point")[size].mean().round())
 
 
-def settings(runs: pd.DataFrame, swept: str | None = None) -> pd.Series:
+def setting_names(runs: pd.DataFrame, swept: str | None = None) -> pd.Series:
     """Return the name of each run's setting, which is its family and the parameters that vary.
 
     Parameters that determine the variable `swept` are omitted from the name.
     """
     names = {}
     for family, points in runs.drop_duplicates("point").groupby("family", sort=False):
-        shown = varying(points) - {swept}
+        shown = varying_parameters(points) - {swept}
         if swept in SIZES and shown:
             shown -= size_parameters(runs[runs["family"] == family], str(swept))
         for point, parameters in zip(points["point"], points["parameters"], strict=True):
@@ -43,19 +43,21 @@ def settings(runs: pd.DataFrame, swept: str | None = None) -> pd.Series:
 
 def settings_that_sweep(runs: pd.DataFrame, size: str) -> list[str]:
     """Return the settings in which a size, such as "rank", is swept."""
-    ranges = nominal_size(runs, size).groupby(settings(runs, size), sort=False).agg(["min", "max"])
+    ranges = (
+        nominal_size(runs, size).groupby(setting_names(runs, size), sort=False).agg(["min", "max"])
+    )
     is_swept = (ranges["max"] > ranges["min"]) & (
         ranges["max"] >= _MIN_SWEEP_FACTOR * ranges["min"]
     )
     return list(ranges.index[is_swept])
 
 
-def varying(runs: pd.DataFrame) -> set[str]:
+def varying_parameters(runs: pd.DataFrame) -> set[str]:
     """Return the parameters that have more than one value among these runs."""
-    return set(differing(runs.drop_duplicates("point")["parameters"].tolist()))
+    return set(differing_keys(runs.drop_duplicates("point")["parameters"].tolist()))
 
 
-def differing(choices: list[dict[str, Any]]) -> list[str]:
+def differing_keys(choices: list[dict[str, Any]]) -> list[str]:
     """Return the keys whose values differ among these dicts, in order of appearance."""
     names = dict.fromkeys(name for choice in choices for name in choice)
     return [name for name in names if len({str(choice.get(name)) for choice in choices}) > 1]
@@ -73,7 +75,7 @@ def size_parameters(family: pd.DataFrame, size: str) -> set[str]:
         high=(size, "max"),
     )
     recipe = family["recipe"].iloc[0]
-    varied = varying(family)
+    varied = varying_parameters(family)
     candidates = varied
     if size in varied:
         candidates = {size}
@@ -102,4 +104,4 @@ def size_parameters(family: pd.DataFrame, size: str) -> set[str]:
 
 def _format_parameters(parameters: dict[str, Any], shown: set[str]) -> str:
     names = sorted(shown & parameters.keys())
-    return " ".join(f"{name}={briefly(parameters[name])}" for name in names)
+    return " ".join(f"{name}={format_short(parameters[name])}" for name in names)

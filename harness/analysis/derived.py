@@ -5,12 +5,12 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
-from harness.analysis.curves import settings
+from harness.analysis.curves import setting_names
 from harness.analysis.experiment import Experiment
 from harness.jobs.methods import EXACT
 from stochmatroid.solution import OPTIMALITY_TOLERANCE
 
-CHOOSING = "seeds for choosing"
+TUNING = "seeds for choosing"
 HELD_OUT = "held out"
 # The values of `optimum_pays_now`, each with the upper limit of its class.
 FIRST_STAGE_SHARE_CLASSES = {
@@ -31,7 +31,7 @@ def derived(experiment: Experiment, name: str) -> pd.Series:
     return experiment.derived[name]
 
 
-def entries(dicts: pd.Series, name: str) -> pd.Series:
+def values_of_key(dicts: pd.Series, name: str) -> pd.Series:
     """Return the values of one key in a column of dicts, with None where the key is missing."""
     values = [mapping.get(name) for mapping in dicts]
     # Runs are grouped by these values, so they must be hashable.
@@ -76,15 +76,15 @@ def _half(experiment: Experiment) -> pd.Series:
     is_tuning = _is_eligible_for_tuning(experiment)
     if seeds := tuning_seeds(experiment):
         is_tuning &= runs["is_random"] & _first_seeds(runs).isin(seeds)
-    return is_tuning.map({True: CHOOSING, False: HELD_OUT})
+    return is_tuning.map({True: TUNING, False: HELD_OUT})
 
 
 def _lp_gap(experiment: Experiment) -> pd.Series:
     """Classify instances by whether the base LP's value equals the optimum, if both are known."""
     runs = experiment.runs
-    is_known = (runs["method"] == "drs") & (entries(runs["options"], "lp") == "base")
+    is_known = (runs["method"] == "drs") & (values_of_key(runs["options"], "lp") == "base")
     is_known &= runs["reference_kind"] == "optimum"
-    values = entries(runs["details"], "lp_value").where(is_known).astype(float)
+    values = values_of_key(runs["details"], "lp_value").where(is_known).astype(float)
     values = values.groupby(runs["instance_id"]).transform("max")
     is_tight = values >= runs["reference"] * (1 - OPTIMALITY_TOLERANCE)
     return is_tight.map({True: "LP tight", False: "LP gap"}).where(values.notna())
@@ -123,13 +123,13 @@ def _base_lp_beside_drs(experiment: Experiment) -> pd.Series:
     """Return a mask of the base-LP rounding runs on instances on which DRS also ran."""
     runs = experiment.runs
     is_rounding = runs["method"] == "drs"
-    is_base_lp = is_rounding & (entries(runs["options"], "lp") == "base")
+    is_base_lp = is_rounding & (values_of_key(runs["options"], "lp") == "base")
     return is_base_lp & (is_rounding & ~is_base_lp).groupby(runs["instance_id"]).transform("any")
 
 
 def _sampled_ratio(experiment: Experiment) -> pd.Series:
     runs = experiment.runs
-    sampled_costs = entries(runs["details"], "sampled_cost").where(runs["method"] == "drs")
+    sampled_costs = values_of_key(runs["details"], "sampled_cost").where(runs["method"] == "drs")
     return sampled_costs.astype(float) / runs["reference"]
 
 
@@ -152,19 +152,19 @@ def _baseline_cost(runs: pd.DataFrame) -> pd.Series:
     tested = runs[runs.groupby("point")["test_cost"].transform("count") > 0]
     if tested.empty:
         return baselines
-    for _, sweep in tested.groupby(settings(tested, "scenarios")):
+    for _, sweep in tested.groupby(setting_names(tested, "scenarios")):
         is_largest = sweep["scenarios"] == sweep["scenarios"].max()
         costs = sweep["test_cost"].where(is_largest & (sweep["algorithm"] == baseline_of(sweep)))
         costs = costs.where(np.isfinite(costs) & (costs > 0))
         # All samples from one file, or from one generated distribution, have the same baseline.
-        sources = [entries(sweep["recipe"], "file").map(str), sweep["seed"]]
+        sources = [values_of_key(sweep["recipe"], "file").map(str), sweep["seed"]]
         baselines[sweep.index] = costs.groupby(sources).transform("mean")
     return baselines
 
 
 DERIVED: dict[str, Callable[[Experiment], pd.Series]] = {
-    "structure": lambda experiment: entries(experiment.runs["recipe"], "shape"),
-    "costs": lambda experiment: entries(experiment.runs["recipe"], "costs"),
+    "structure": lambda experiment: values_of_key(experiment.runs["recipe"], "shape"),
+    "costs": lambda experiment: values_of_key(experiment.runs["recipe"], "costs"),
     "half": _half,
     "lp_gap": _lp_gap,
     "best_found": _best_found,

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from harness.analysis.cells import Cell
 from harness.analysis.pipeline import Analysis
-from harness.analysis.summarising import Cell
 
 _MAX_POINTS = 400
 # A logarithmic axis cannot show a solution that is found at time 0.

@@ -11,8 +11,8 @@ import pandas as pd
 from harness.analysis.experiment import USER_PREFIX
 from harness.results.references import ratio
 from stochmatroid.errors import InputError
-from stochmatroid.notes import note
-from stochmatroid.solution import proves, refutes
+from stochmatroid.notes import warn_input
+from stochmatroid.solution import proves_optimal, refutes_bound
 
 _RUN_KEY = ["algorithm", "seed", "repeat"]
 _REFERENCE = ["reference", "reference_kind", "gap"]
@@ -170,13 +170,15 @@ def _reconcile_references(runs: pd.DataFrame) -> pd.DataFrame:
     # The gap gives the cost of a folder's best solution, whose row may have been filtered out.
     upper_bounds = np.fmin(costs, runs["reference"] * (1 + runs["gap"]))
     best = upper_bounds.groupby(instances).transform("min").fillna(math.inf)
-    is_refuted = pd.Series(list(map(refutes, cheapest, runs["reference"])), runs.index)
+    is_refuted = pd.Series(list(map(refutes_bound, cheapest, runs["reference"])), runs.index)
     for name in runs["instance"][is_refuted].unique():
-        note(f"a cost on {name} is below the reference from other runs; that reference is ignored")
+        warn_input(
+            f"a cost on {name} is below the reference from other runs; that reference is ignored"
+        )
     best = best.mask(is_refuted.groupby(instances).transform("any"), cheapest)
     bounds = runs["reference"].mask(is_refuted, runs["wait_and_see"].fillna(0.0))
     bound = bounds.groupby(instances).transform("max")
-    is_proven = pd.Series(list(map(proves, bound, best)), runs.index)
+    is_proven = pd.Series(list(map(proves_optimal, bound, best)), runs.index)
     reference = best.where(is_proven, bound)
     gaps = pd.Series(list(map(ratio, best, reference)), runs.index) - 1
     ratios = pd.Series(list(map(ratio, costs, reference)), runs.index)

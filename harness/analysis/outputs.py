@@ -6,10 +6,10 @@ from pathlib import Path
 from harness.analysis.pipeline import Analysis
 from harness.results.published import RUNS
 from stochmatroid.errors import InputError
-from stochmatroid.notes import note
+from stochmatroid.notes import warn_input
 
 
-def form_of(out: str | os.PathLike[str], forms: list[str]) -> str:
+def output_format(out: str | os.PathLike[str], forms: list[str]) -> str:
     """Return the format given by a file's extension, which must be one of `forms`."""
     path = Path(out)
     form = path.suffix[1:].lower()
@@ -20,15 +20,17 @@ def form_of(out: str | os.PathLike[str], forms: list[str]) -> str:
     return form
 
 
-def note_idle(argument: str, why: str) -> None:
+def warn_no_effect(argument: str, why: str) -> None:
     """Warn that an argument has no effect. `why` completes the sentence."""
-    note(f"{argument} has no effect {why}")
+    warn_input(f"{argument} has no effect {why}")
 
 
-def note_idle_repeats(analysis: Analysis) -> None:
+def warn_if_no_repeats(analysis: Analysis) -> None:
     """Warn if the query needs repetitions and the runs have none."""
     runs = analysis.repetitions
     if analysis.query.repeats == "best" and not runs.duplicated(["instance", "algorithm"]).any():
-        note_idle("repeats", "here, since no run was repeated")
+        warn_no_effect("repeats", "here, since no run was repeated")
     if "spread" in analysis.query.values and not analysis.has_repeats:
-        note("the spread is undefined because no run was repeated; set `repeats` in the suite")
+        warn_input(
+            "the spread is undefined because no run was repeated; set `repeats` in the suite"
+        )

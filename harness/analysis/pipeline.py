@@ -10,18 +10,18 @@ import numpy as np
 import pandas as pd
 
 from harness.analysis import statistics
-from harness.analysis.choosing import Where, apply_reference, chosen_runs, select_labels
+from harness.analysis.cells import Cell, mean_bands, qualities, timings
 from harness.analysis.comparison_groups import assign_comparison_groups, has_keys, line_names
-from harness.analysis.derived import CHOOSING, HELD_OUT, derived
+from harness.analysis.derived import HELD_OUT, TUNING, derived
 from harness.analysis.experiment import Experiment
-from harness.analysis.keys import Key, add_key_columns
-from harness.analysis.names import Names, bare_name, variable
-from harness.analysis.repeats import columns_of_merged_timings, merged
-from harness.analysis.summarising import Cell, mean_bands, qualities, timings
+from harness.analysis.filters import Where, apply_reference, filter_runs, select_labels
+from harness.analysis.group_keys import Key, add_key_columns
+from harness.analysis.repeats import aggregate_repeats, columns_of_merged_timings
 from harness.analysis.values import RELATIVE_TO_REFERENCE, Value, add_value_columns
-from harness.spelling import counted, listed
-from stochmatroid.errors import InputError, unknown
-from stochmatroid.notes import note
+from harness.analysis.variables import VariableNames, bare_name, variable
+from harness.value_text import counted, listed
+from stochmatroid.errors import InputError, unknown_name_error
+from stochmatroid.notes import warn_input
 
 _REPEATS = ("mean", "best")
 _REFERENCES = ("optimum", "best-found", "best-known")
@@ -46,9 +46,9 @@ class Query:
 
     def __post_init__(self) -> None:
         if self.repeats not in _REPEATS:
-            raise unknown("value of repeats", self.repeats, _REPEATS)
+            raise unknown_name_error("value of repeats", self.repeats, _REPEATS)
         if self.reference not in _REFERENCES:
-            raise unknown("reference", self.reference, _REFERENCES)
+            raise unknown_name_error("reference", self.reference, _REFERENCES)
         if not self.values:
             raise InputError("the list of values is empty; give at least one, such as ratio")
 
@@ -80,15 +80,15 @@ class Analysis:
 
 def analyse(experiment: Experiment, query: Query) -> Analysis:
     """Filter the runs, aggregate their repetitions, group them, and summarise each cell."""
-    names = Names(experiment, select_labels(experiment, experiment.runs, query.algorithms))
+    names = VariableNames(experiment, select_labels(experiment, experiment.runs, query.algorithms))
     by = [names.full(name) for name in query.by]
 
-    chosen = chosen_runs(experiment, names, query.where, bare_name(by[-1]) if by else None)
+    chosen = filter_runs(experiment, names, query.where, bare_name(by[-1]) if by else None)
     repetitions = apply_reference(experiment, chosen, query.reference)
     without_reference = chosen.drop(repetitions.index)
     labels = select_labels(experiment, repetitions, query.algorithms)
     if query.against is not None and query.against not in labels:
-        raise unknown("algorithm", query.against, labels)
+        raise unknown_name_error("algorithm", query.against, labels)
     repetitions, values = add_value_columns(experiment, names, repetitions, list(query.values))
     repetitions = _add_context_columns(experiment, names, repetitions, query)
     repetitions, keys = add_key_columns(experiment, repetitions, by, labels)
@@ -98,7 +98,9 @@ def analyse(experiment: Experiment, query: Query) -> Analysis:
 
     averaged = [name for name in repetitions if name.startswith("value.")]
     _warn_of_merged_timings(repetitions[has_all_keys], keys)
-    runs = merged(repetitions[has_all_keys], query.repeats, [key.column for key in keys], averaged)
+    runs = aggregate_repeats(
+        repetitions[has_all_keys], query.repeats, [key.column for key in keys], averaged
+    )
 
     runs = assign_comparison_groups(runs, keys, query.matched)
     kept = runs[runs["kept"]]
@@ -132,14 +134,14 @@ def analyse(experiment: Experiment, query: Query) -> Analysis:
 
 def _warn_of_merged_timings(repetitions: pd.DataFrame, keys: list[Key]) -> None:
     if columns := columns_of_merged_timings(repetitions, [key.column for key in keys]):
-        note(
+        warn_input(
             f"some runs were timed more than once, with different values of {listed(columns)}, "
             f"and only the first timing is used; group or filter by {columns[0]} to see the others"
         )
 
 
 def _add_context_columns(
-    experiment: Experiment, names: Names, repetitions: pd.DataFrame, query: Query
+    experiment: Experiment, names: VariableNames, repetitions: pd.DataFrame, query: Query
 ) -> pd.DataFrame:
     """Add the `beside` columns, and mark the runs that were used to tune their own options."""
     columns = {}
@@ -151,7 +153,7 @@ def _add_context_columns(
     tuned = [text for text, label in experiment.labels.items() if len(label.variants) > 1]
     is_tuning = repetitions["algorithm"].isin(tuned)
     if is_tuning.any():
-        is_tuning &= derived(experiment, "half")[repetitions.index] == CHOOSING
+        is_tuning &= derived(experiment, "half")[repetitions.index] == TUNING
     return repetitions.assign(**columns, is_tuning=is_tuning)
 
 
@@ -201,9 +203,11 @@ def _add_comparisons(cells: list[Cell], against: str, column: str | None) -> Non
     for group in groups.values():
         pairs = _pair_with_baseline(group, against)
         comparisons = [
-            statistics.duel(cell.runs, baseline.runs, column) for cell, baseline in pairs
+            statistics.compare_paired(cell.runs, baseline.runs, column) for cell, baseline in pairs
         ]
-        for (cell, _), comparison in zip(pairs, statistics.with_holm(comparisons), strict=True):
+        for (cell, _), comparison in zip(
+            pairs, statistics.apply_holm_correction(comparisons), strict=True
+        ):
             cell.comparison = comparison
 
 

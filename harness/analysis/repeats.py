@@ -16,7 +16,7 @@ _TIMES = ["seconds", "borrowed_seconds"]
 _RESULTS = ["ratio", "cost", "share_optimal", "test_cost", "bought"]
 
 
-def merged(
+def aggregate_repeats(
     repetitions: pd.DataFrame,
     repeats: str = "mean",
     keys: Sequence[str] = (),

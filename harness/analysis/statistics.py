@@ -50,7 +50,7 @@ def ci_half_width(standard_error: Any, count: Any) -> Any:
     return scipy.special.stdtrit(count - 1, 0.975) * standard_error
 
 
-def interval(values: np.ndarray) -> tuple[float, float]:
+def confidence_interval(values: np.ndarray) -> tuple[float, float]:
     """Return the 95% confidence interval of the mean, or NaNs if it is undefined."""
     if len(values) < 2 or not np.isfinite(values).all():
         return math.nan, math.nan
@@ -58,7 +58,9 @@ def interval(values: np.ndarray) -> tuple[float, float]:
     return float(values.mean() - half_width), float(values.mean() + half_width)
 
 
-def duel(runs: pd.DataFrame, baseline: pd.DataFrame, column: str = "cost") -> PairedComparison:
+def compare_paired(
+    runs: pd.DataFrame, baseline: pd.DataFrame, column: str = "cost"
+) -> PairedComparison:
     """Compare a column between two algorithms on their common instances.
 
     Both tables have one row per instance. Instances with a pending run are excluded. When costs are
@@ -176,7 +178,7 @@ def _doubled_ranks(differences: np.ndarray) -> np.ndarray:
     return np.searchsorted(ordered, sizes) + np.searchsorted(ordered, sizes, side="right") + 1
 
 
-def with_holm(comparisons: Sequence[PairedComparison]) -> list[PairedComparison]:
+def apply_holm_correction(comparisons: Sequence[PairedComparison]) -> list[PairedComparison]:
     """Return the comparisons with `holm_p`, the p-value after Holm's correction."""
     corrected = list(comparisons)
     tests = [index for index, pair in enumerate(comparisons) if not math.isnan(pair.wilcoxon_p)]

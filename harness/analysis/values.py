@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from harness.analysis.cells import Band, Cell
 from harness.analysis.experiment import USER_PREFIX, Experiment
-from harness.analysis.names import Names, bare_name, variable
-from harness.analysis.summarising import Band, Cell
-from harness.spelling import is_number
-from stochmatroid.errors import InputError, unknown
-from stochmatroid.notes import note
+from harness.analysis.variables import VariableNames, bare_name, variable
+from harness.value_text import is_number
+from stochmatroid.errors import InputError, unknown_name_error
+from stochmatroid.notes import warn_input
 
 
 @dataclass(frozen=True)
@@ -170,7 +170,7 @@ _LOWER_IS_BETTER = ("column.cost", "column.test_cost", "column.seen", "column.un
 
 
 def add_value_columns(
-    experiment: Experiment, names: Names, runs: pd.DataFrame, wanted: list[str]
+    experiment: Experiment, names: VariableNames, runs: pd.DataFrame, wanted: list[str]
 ) -> tuple[pd.DataFrame, list[Value]]:
     """Return the runs with a column for each requested value that needs one, and the values.
 
@@ -179,12 +179,14 @@ def add_value_columns(
     values = []
     for name in dict.fromkeys(wanted):
         if name in (*VALUES, "cost") and f"details.{name}" in names.meanings(name, is_value=True):
-            note(f"{name} refers to the built-in value; write details.{name} for the reported one")
+            warn_input(
+                f"{name} refers to the built-in value; write details.{name} for the reported one"
+            )
         if name in VALUES and not (name == "spread" and f"{USER_PREFIX}{name}" in runs):
             values.append(VALUES[name])
             continue
         if not names.meanings(name, is_value=True):
-            raise unknown("value", name, {*VALUES, *names.listed()})
+            raise unknown_name_error("value", name, {*VALUES, *names.listed()})
         full_name = "column.cost" if name == "cost" else names.full(name, is_value=True)
         numbers = _as_numbers(name, variable(experiment, runs, full_name))
         runs = runs.assign(**{column_of(name): numbers})

@@ -82,11 +82,12 @@ class AlgorithmRunner:
                 return self.run_quietly(spec, instance)
             except KeyboardInterrupt:
                 self.close()
-                if not latest or latest[0].plan is None or spec.method not in BUILT_IN:
+                if not latest or latest[0].incumbent is None or spec.method not in BUILT_IN:
                     raise
-                seconds, plan = now() - start, independent_part(instance, latest[0].plan)
+                seconds = now() - start
+                elements = independent_part(instance, latest[0].incumbent)
                 details = {"interrupted": True}
-                best = evaluate(instance, plan, lower_bound=latest[0].bound, details=details)
+                best = evaluate(instance, elements, lower_bound=latest[0].bound, details=details)
                 raise Interrupted(TimedSolution(best, seconds, False)) from None
 
     def run_quietly(self, spec: AlgorithmSpec, instance: Instance) -> TimedSolution:
@@ -113,7 +114,7 @@ class AlgorithmRunner:
             except Exception as error:
                 raise SolverError(reason_for(error)) from None
             trusted = spec.method in BUILT_IN
-            return answer if trusted else algorithms.audited(instance, answer), seconds
+            return answer if trusted else algorithms.validate_answer(instance, answer), seconds
 
     def close(self) -> None:
         if self._sandbox is not None:

@@ -5,8 +5,8 @@ from joblib import cpu_count
 from harness.running.compiling import ALL_PARTS, KINDS, compile_ahead
 from stochmatroid.compiling.cache import folders, writable_folder
 from stochmatroid.compiling.kernel import JIT_DISABLED
-from stochmatroid.errors import InputError, unknown
-from stochmatroid.notes import tell
+from stochmatroid.errors import InputError, unknown_name_error
+from stochmatroid.notes import log_status
 
 
 def compile_kernels(requested: list[str], workers: int | None) -> str:
@@ -14,11 +14,11 @@ def compile_kernels(requested: list[str], workers: int | None) -> str:
     kinds = list(dict.fromkeys(kind.lower() for kind in requested or KINDS))
     for kind in kinds:
         if kind not in KINDS:
-            raise unknown("kind of matroid", kind, KINDS)
+            raise unknown_name_error("kind of matroid", kind, KINDS)
     if JIT_DISABLED:
         raise InputError("NUMBA_DISABLE_JIT is set, so nothing can be compiled; unset it")
     if (folder := writable_folder()) is None:
         raise InputError(f"{folders()[0]} cannot be written; set NUMBA_CACHE_DIR to another folder")
     message = "Compiling the kernels. On one core, this takes up to a minute per kind of matroid."
-    compile_ahead(kinds, ALL_PARTS, workers or cpu_count(), lambda: tell(message))
+    compile_ahead(kinds, ALL_PARTS, workers or cpu_count(), lambda: log_status(message))
     return f"The kernels for {', '.join(kinds)} matroids are in {folder}."

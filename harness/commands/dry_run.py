@@ -10,13 +10,13 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from harness.escaping import one_line
-from harness.jobs.specs import Job, Row
+from harness.jobs.specs import Job, RunId
 from harness.results.published import published_runs
 from harness.results.references import Record
 from harness.results.store import Store
 from harness.running.runner import changed_sources
-from harness.spelling import counted
 from harness.suites.expansion import Suite
+from harness.value_text import counted
 
 NOT_RUN = "not run yet"
 
@@ -36,32 +36,34 @@ class BlockSummary(NamedTuple):
 
 def reasons_to_compute(
     store: Store, jobs: list[Job], causes: Mapping[str, list[Path]], rerun: Collection[str]
-) -> dict[Row, str]:
+) -> dict[RunId, str]:
     """Return the reason for computing each job that has no valid cached result.
 
     `causes` maps each new version of a user's folder to the files that changed.
     """
-    finished = store.finished()
-    stored = store.stored()
+    finished = store.finished_sources()
+    stored = store.stored_sources()
     ever_run = store.rows_ever_run()
     reasons = {}
     for job in jobs:
         changed = changed_sources(job, finished.get(job.key, {}))
         changed += [os.path.relpath(f) for name in job.data_versions for f in causes.get(name, [])]
-        if job.row not in ever_run and job.key not in stored:
-            reasons[job.row] = NOT_RUN
+        if job.run_id not in ever_run and job.key not in stored:
+            reasons[job.run_id] = NOT_RUN
         elif changed:
-            reasons[job.row] = f"{changed[0]} changed"
+            reasons[job.run_id] = f"{changed[0]} changed"
         elif job.key not in stored:
-            reasons[job.row] = "the code, its data, an option or a limit changed"
+            reasons[job.run_id] = "the code, its data, an option or a limit changed"
         elif job.key not in finished:
-            reasons[job.row] = "the last attempt ended in a timeout or an error"
+            reasons[job.run_id] = "the last attempt ended in a timeout or an error"
         elif job.algorithm.label in rerun:
-            reasons[job.row] = "requested with --rerun"
+            reasons[job.run_id] = "requested with --rerun"
     return reasons
 
 
-def print_dry_run(suite: Suite, reasons: Mapping[Row, str], may_reuse: bool) -> list[BlockSummary]:
+def print_dry_run(
+    suite: Suite, reasons: Mapping[RunId, str], may_reuse: bool
+) -> list[BlockSummary]:
     """Print the blocks of a suite and the reasons to compute its runs, and return the blocks."""
     times = _published_times()
     blocks = [_summarise_block(name, jobs, times, reasons) for name, jobs in suite.blocks.items()]
@@ -94,14 +96,14 @@ def _print_table(summaries: list[BlockSummary]) -> None:
 
 
 def _summarise_block(
-    name: str, jobs: list[Job], published: dict[str, list[Record]], reasons: Mapping[Row, str]
+    name: str, jobs: list[Job], published: dict[str, list[Record]], reasons: Mapping[RunId, str]
 ) -> BlockSummary:
     estimates = []
     for job in jobs:
         method = job.algorithm
         if runs := published.get(_timing_key(job.instance.name, method.method, method.options)):
             estimates.append(_expected_seconds(runs, job.limits.seconds))
-    to_compute = sum(job.row in reasons for job in jobs)
+    to_compute = sum(job.run_id in reasons for job in jobs)
     return BlockSummary(
         block=name,
         instances=len({job.instance.name for job in jobs}),

@@ -17,7 +17,7 @@ from stochmatroid import InputError, Instance, InvalidSolution, evaluate
 from stochmatroid.arrays import Floats
 from stochmatroid.evaluation import recourse_costs, weighted
 from stochmatroid.formats.plans import parse_plan
-from stochmatroid.formats.text import decode, inside, read_bytes
+from stochmatroid.formats.text import decode, prefix_errors, read_bytes
 
 _TAIL_PROBABILITY = 0.05
 _MAX_LISTED = 30
@@ -26,10 +26,10 @@ _MAX_LISTED = 30
 def read_first_stage(source: str, instance: Instance, by_label: bool) -> list[int]:
     """Read a first-stage solution from `source`, which is a file name or the solution itself."""
     if not (os.path.exists(source) or source.lower().endswith((".json", ".txt", ".csv"))):
-        with inside("the solution"):
+        with prefix_errors("the solution"):
             return parse_plan(source, instance, by_label)
     content = read_bytes(Path(source))
-    with inside(source):
+    with prefix_errors(source):
         return parse_plan(decode(content, source), instance, by_label)
 
 

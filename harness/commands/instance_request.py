@@ -43,7 +43,7 @@ class InstanceRequest:
         elif not is_file(shape):
             shape, parameters = "network", parameters | {"network": shape}
         costs = "uniform" if costs is None and shape in STRUCTURES else costs
-        return instance_specs.generated(shape, costs, parameters, [self.seed], Path())[0]
+        return instance_specs.from_generator(shape, costs, parameters, [self.seed], Path())[0]
 
     def _spec_from_file(self) -> InstanceSpec:
         try:

@@ -8,7 +8,7 @@ from typing import Any
 
 from generators.catalogue import COST_MODELS, GENERATORS, STRUCTURES
 from generators.networks import real_networks
-from generators.parameters import settable
+from generators.parameters import settable_parameters
 from harness import shipping
 from harness.jobs.methods import BUILT_IN
 from harness.running import algorithms
@@ -54,7 +54,7 @@ def _format_section(
             else f"[{p.name}]"
             if p.default is None
             else f"{p.name}={p.default}"
-            for p in settable(function, skip).values()
+            for p in settable_parameters(function, skip).values()
         ]
         if parameters:
             yield f"  {'':<17}{', '.join(parameters)}"

@@ -9,14 +9,14 @@ from dataclasses import replace
 from typing import Any
 
 from harness.commands.run_options import RunOptions
-from harness.jobs.specs import Job, Row
+from harness.jobs.specs import Job, RunId
 from harness.results import store as stores
 from harness.results.published import RUNS
 from harness.running.runner import changed_sources
-from harness.spelling import counted, listed
-from harness.suites.expansion import Suite, with_the_rest
+from harness.suites.expansion import Suite, load_full_suite
 from harness.user_code import pickling, programs
-from stochmatroid.notes import note
+from harness.value_text import counted, listed
+from stochmatroid.notes import warn_input
 
 
 def max_seeds(options: RunOptions) -> int | None:
@@ -24,7 +24,7 @@ def max_seeds(options: RunOptions) -> int | None:
     if not _is_partial_rerun(options):
         return options.seeds
     with stores.reading(options.out) as store:
-        return max(store.recall("seeds", None) or 0, options.seeds or 0) or None
+        return max(store.get_value("seeds", None) or 0, options.seeds or 0) or None
 
 
 def all_suite_jobs(
@@ -33,33 +33,35 @@ def all_suite_jobs(
     """Return the selected jobs and all other jobs of the suite that may have been run before."""
     if not _is_partial_rerun(options):
         return part.jobs
-    return with_the_rest(part, source, options.added, options.subject, options.data, seeds)
+    return load_full_suite(part, source, options.added, options.subject, options.data, seeds)
 
 
-def add_finished_jobs(store: stores.Store, all_jobs: list[Job], selected: set[Row]) -> list[Job]:
+def add_finished_jobs(store: stores.Store, all_jobs: list[Job], selected: set[RunId]) -> list[Job]:
     """Return the selected jobs, and the other jobs that have a valid cached or reused result."""
     if len(selected) == len(all_jobs):
         return all_jobs
-    stored = store.stored()
+    stored = store.stored_sources()
     planned = store.planned()
     jobs = []
     for job in all_jobs:
         previous = planned.get(job.key, {})
         is_current = job.key in stored and not changed_sources(job, stored[job.key])
-        if job.row in selected:
+        if job.run_id in selected:
             jobs.append(job)
         elif is_current or previous.get("lent_outcome"):
             # Reused results are stored only with the planned jobs, so they must be copied.
             borrowed = previous.get("borrowed")
-            jobs.append(replace(job, borrowed=borrowed, lent_outcome=previous.get("lent_outcome")))
+            jobs.append(
+                replace(job, reused_reference=borrowed, reused_outcome=previous.get("lent_outcome"))
+            )
     return jobs
 
 
 def warn_of_omitted_results(store: stores.Store, all_jobs: list[Job]) -> None:
     """Warn about the results that leave runs.csv because the suite no longer includes them."""
-    rows = {job.row for job in all_jobs}
+    rows = {job.run_id for job in all_jobs}
     labels = {job.algorithm.label for job in all_jobs}
-    stored = store.stored()
+    stored = store.stored_sources()
     omitted = [
         job
         for key, job in store.planned().items()
@@ -86,7 +88,7 @@ def _restore_advice(method: str) -> str:
 
 
 def _warn(results: str, remedy: str) -> None:
-    note(
+    warn_input(
         f"this run omits {results} from {RUNS} and the report. They remain in the store. "
         f"To restore them, run again {remedy}"
     )

@@ -20,26 +20,26 @@ from harness.commands.partial_runs import (
 )
 from harness.commands.run_options import RunOptions
 from harness.escaping import one_line
-from harness.jobs.specs import Job, Row
+from harness.jobs.specs import Job, RunId
 from harness.jobs.subject import stem_of
 from harness.results import store as stores
-from harness.results.best_known import new_records
-from harness.results.borrowing import Lender
+from harness.results.best_known import describe_improvements
 from harness.results.published import RUNS, publish, read_runs
 from harness.results.references import Record
+from harness.results.reuse import PublishedResults
 from harness.running import runner
 from harness.shipping import PUBLISHED, suites
-from harness.spelling import counted
 from harness.suites.expansion import Suite, load_suite
-from harness.suites.inheritance import code_folders, outline_of
-from harness.user_code import places
+from harness.suites.inheritance import code_folders, resolve_suite
+from harness.user_code import locations
 from harness.user_code.tracking import Tracker
+from harness.value_text import counted
 from harness.verification import Outcome, compare_costs
 from stochmatroid import InputError
-from stochmatroid.errors import unknown
+from stochmatroid.errors import unknown_name_error
 
 if TYPE_CHECKING:
-    from harness.figures.style import Look
+    from harness.figures.style import FigureStyle
 
 _MAX_ERRORS_SHOWN = 5
 
@@ -60,10 +60,10 @@ class _PreparedSuite:
 def _prepare_suite(source: str | Mapping[str, Any], options: RunOptions) -> _PreparedSuite:
     if options.rerun_rivals and not options.references:
         raise InputError("--rerun-rivals has no effect without --references; add that option")
-    outline = outline_of(source)
+    outline = resolve_suite(source)
     tracker = Tracker(options.out, outline.untracked, options.keep_rows, options.output_streams)
     # Scan first: validating a suite imports its code, and files written then belong to the run.
-    tracker.list_folders(places.outermost(code_folders(outline, options.added)))
+    tracker.list_folders(locations.outermost(code_folders(outline, options.added)))
     suite = load_suite(
         source,
         added=options.added,
@@ -75,7 +75,7 @@ def _prepare_suite(source: str | Mapping[str, Any], options: RunOptions) -> _Pre
     rerun = _labels_to_rerun(suite, options.rerun)
     seeds = max_seeds(options)
     all_jobs = all_suite_jobs(suite, source, options, seeds)
-    tracker.list_folders(places.jobs_by_folder(all_jobs))
+    tracker.list_folders(locations.jobs_by_folder(all_jobs))
     return _PreparedSuite(suite, all_jobs, seeds, rerun, tracker)
 
 
@@ -83,28 +83,28 @@ def preview_suite(source: str | Mapping[str, Any], options: RunOptions) -> list[
     """Print what a run would compute, and return a summary of each block. Nothing is stored."""
     prepared = _prepare_suite(source, options)
     jobs = prepared.suite.jobs
-    reasons = dict.fromkeys((job.row for job in jobs), NOT_RUN)
+    reasons = dict.fromkeys((job.run_id for job in jobs), NOT_RUN)
     if stores.has_store(options.out):
         with stores.reading(options.out) as store:
             all_jobs = prepared.tracker.start(prepared.all_jobs, store.folder_versions())
-            jobs = [job for job in all_jobs if job.row in reasons]
+            jobs = [job for job in all_jobs if job.run_id in reasons]
             causes = prepared.tracker.causes
             reasons = reasons_to_compute(store, jobs, causes, prepared.labels_to_rerun)
     return print_dry_run(prepared.suite, reasons, may_reuse=bool(options.references))
 
 
 def run_suite(
-    source: str | Mapping[str, Any], options: RunOptions, figure_style: "Look | None"
-) -> tuple[int, list[Row]]:
+    source: str | Mapping[str, Any], options: RunOptions, figure_style: "FigureStyle | None"
+) -> tuple[int, list[RunId]]:
     """Compute a suite's missing runs, and return the exit code and the keys of the selected runs.
 
     No report is written if `figure_style` is None.
     """
     prepared = _prepare_suite(source, options)
-    selected = {job.row for job in prepared.suite.jobs}
+    selected = {job.run_id for job in prepared.suite.jobs}
     published_results = None
     if options.references:
-        published_results = Lender(
+        published_results = PublishedResults(
             options.references, options.rerun_rivals, prepared.labels_to_rerun
         )
     with (
@@ -134,32 +134,32 @@ def _track_folders(prepared: _PreparedSuite, store: stores.Store) -> Iterator[li
     """Yield the jobs with the versions of their user folders, and store the versions on exit."""
     tracker = prepared.tracker
     jobs = tracker.start(prepared.all_jobs, store.folder_versions())
-    store.keep_folder_versions(tracker.versions)
+    store.save_folder_versions(tracker.versions)
     has_finished = False
     try:
         yield jobs
         has_finished = True
     finally:
         tracker.end(has_finished)
-        store.keep_folder_versions(tracker.versions)
+        store.save_folder_versions(tracker.versions)
 
 
 def _plan_and_compute(
     store: stores.Store,
     prepared: _PreparedSuite,
     all_jobs: list[Job],
-    published_results: Lender | None,
+    published_results: PublishedResults | None,
     compute: Callable[[list[Job]], None],
 ) -> None:
     suite = prepared.suite
-    selected = {job.row for job in suite.jobs}
-    jobs = [job for job in all_jobs if job.row in selected]
+    selected = {job.run_id for job in suite.jobs}
+    jobs = [job for job in all_jobs if job.run_id in selected]
     planned = add_finished_jobs(store, all_jobs, selected)
     warn_of_omitted_results(store, all_jobs)
-    store.plan(suite.name, suite.description, planned)
-    store.remember("omit", suite.omit)
-    store.remember("seeds", prepared.max_seeds)
-    store.set_aside(job.key for job in jobs if job.algorithm.label in prepared.labels_to_rerun)
+    store.set_planned_jobs(suite.name, suite.description, planned)
+    store.set_value("omit", suite.omit)
+    store.set_value("seeds", prepared.max_seeds)
+    store.invalidate(job.key for job in jobs if job.algorithm.label in prepared.labels_to_rerun)
     if published_results is None:
         compute(jobs)
     else:
@@ -171,31 +171,33 @@ def _compute_or_reuse(
     suite: Suite,
     planned: list[Job],
     jobs: list[Job],
-    published_results: Lender,
+    published_results: PublishedResults,
     compute: Callable[[list[Job]], None],
 ) -> None:
     # These jobs compute the instance hashes, by which published results are looked up.
     first = published_results.first_jobs(jobs)
     compute(first)
-    with_reuse = {job.row: job for job in published_results.lend_to(jobs, store.records())}
-    store.plan(suite.name, suite.description, [with_reuse.get(job.row, job) for job in planned])
-    reused_count = sum(bool(job.lent_outcome) for job in with_reuse.values())
+    with_reuse = {job.run_id: job for job in published_results.apply_to(jobs, store.records())}
+    store.set_planned_jobs(
+        suite.name, suite.description, [with_reuse.get(job.run_id, job) for job in planned]
+    )
+    reused_count = sum(bool(job.reused_outcome) for job in with_reuse.values())
     print(f"{counted(reused_count, 'published result', 'is/are')} reused.")
     tried = {job.key for job in first}
     if rest := [
-        job for job in with_reuse.values() if job.key not in tried and not job.lent_outcome
+        job for job in with_reuse.values() if job.key not in tried and not job.reused_outcome
     ]:
         compute(rest)
 
 
-def _row_key(record: Record) -> Row:
+def _row_key(record: Record) -> RunId:
     return record["instance"], record["algorithm"], record["repeat"]
 
 
 def _print_summary(
     source: str | Mapping[str, Any],
     options: RunOptions,
-    figure_style: "Look | None",
+    figure_style: "FigureStyle | None",
     records: list[Record],
 ) -> None:
     out = options.out
@@ -207,7 +209,14 @@ def _print_summary(
     reuses_baselines = options.references and not options.rerun_rivals
     published = [] if reuses_baselines else _load_published_runs(source)
     print(
-        "\n".join(["", *_format_reproduction(published, records), *new_records(records), summary])
+        "\n".join(
+            [
+                "",
+                *_format_reproduction(published, records),
+                *describe_improvements(records),
+                summary,
+            ]
+        )
     )
 
 
@@ -217,11 +226,11 @@ def _labels_to_rerun(suite: Suite, names: Sequence[str]) -> set[str]:
     found = {name: {x for x in labels if name in (x, stem_of(x))} for name in names}
     for name in names:
         if not found[name]:
-            raise unknown("algorithm to rerun", name, labels)
+            raise unknown_name_error("algorithm to rerun", name, labels)
     return set().union(*found.values())
 
 
-def regenerate_report(folder: Path, figure_style: "Look", subject: str | None) -> None:
+def regenerate_report(folder: Path, figure_style: "FigureStyle", subject: str | None) -> None:
     """Rewrite the report of an output folder from its store, or else from its runs.csv."""
     if stores.has_store(folder):
         with stores.reading(folder) as store:
@@ -232,7 +241,7 @@ def regenerate_report(folder: Path, figure_style: "Look", subject: str | None) -
 
 
 def _compute(store: stores.Store, jobs: list[Job], workers: int | None, cluster: Any) -> None:
-    missing = runner.missing(store, jobs)
+    missing = runner.jobs_to_compute(store, jobs)
     total = counted(len(jobs), "run")
     print(f"{total}, of which {counted(len(missing), '', 'is/are')} to be computed.", flush=True)
     if missing:
@@ -288,7 +297,7 @@ def _format_reproduction(published: list[Record], records: list[Record]) -> list
 
 
 def _write_report(
-    folder: Path, figure_style: "Look", subject: str | None, workers: int | None
+    folder: Path, figure_style: "FigureStyle", subject: str | None, workers: int | None
 ) -> str:
     from harness.report.build import write_report  # pandas and matplotlib are slow to import.
 

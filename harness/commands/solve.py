@@ -24,7 +24,7 @@ from harness.suites import algorithm_specs
 from stochmatroid import Instance, Solution
 from stochmatroid.atomic import write_atomically
 from stochmatroid.evaluation import recourse_costs
-from stochmatroid.formats.json_instance import plain
+from stochmatroid.formats.json_instance import to_json_value
 
 _MAX_LISTED = 200
 _HOW_TO_IMPROVE = "For a better solution and bound, use --algorithm branch-bound --time-limit 60."
@@ -89,7 +89,7 @@ def _format_json(spec: AlgorithmSpec, instance: Instance, result: TimedSolution)
 
 def strict_json(result: Any) -> str:
     """Return `result` as standard JSON, with null in place of infinity and NaN."""
-    text = json.dumps(result, default=plain, skipkeys=True)
+    text = json.dumps(result, default=to_json_value, skipkeys=True)
     return json.dumps(json.loads(text, parse_constant=lambda _: None))
 
 
@@ -184,9 +184,9 @@ def check_plot(instance: Instance, image: Path | None) -> None:
     The plotting code is imported only if needed, because matplotlib is slow to load.
     """
     if image is not None:
-        from harness.figures.plan_drawing import drawable
+        from harness.figures.plan_drawing import require_drawable_graph
 
-        drawable(instance, image.suffix[1:].lower())
+        require_drawable_graph(instance, image.suffix[1:].lower())
 
 
 def write_plot(instance: Instance, algorithm: str, solution: Solution, image: Path | None) -> None:

@@ -48,7 +48,9 @@ def live_bounds(label: str) -> Iterator[list[Progress]]:
     def on_progress(progress: Progress) -> None:
         cost, bound, incumbent = progress
         latest[:] = [
-            progress._replace(plan=latest[0].plan) if latest and incumbent is None else progress
+            progress._replace(incumbent=latest[0].incumbent)
+            if latest and incumbent is None
+            else progress
         ]
         gap = f", gap {cost / bound - 1:.3%}" if bound > 0 else ""
         show(f"{label}: cost {cost:.8g}, lower bound {bound:.8g}{gap}")

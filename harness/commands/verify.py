@@ -8,7 +8,7 @@ from pathlib import Path
 
 from harness.escaping import one_line
 from harness.results import store as stores
-from harness.results.published import RUNS, final_records, read_about, read_runs
+from harness.results.published import RUNS, final_records, read_metadata, read_runs
 from harness.results.references import Record
 from harness.running import pool, runner
 from harness.verification import (
@@ -22,7 +22,7 @@ from harness.verification import (
 from stochmatroid import InputError
 
 
-@pool.asking()
+@pool.shared_workers()
 def verify(target: Path, published: Path | None, workers: int | None) -> int:
     """Check a folder's store, or else repeat the runs of a runs.csv, and return the exit code."""
     if stores.has_store(target):
@@ -64,7 +64,7 @@ def _table_path(path: Path) -> Path:
 
 
 def _read_environments(table: Path) -> list[Record]:
-    return list(read_about(table.parent)["environments"])
+    return list(read_metadata(table.parent)["environments"])
 
 
 def _repeat_runs(rows: list[Record], workers: int | None) -> list[Record]:
@@ -80,8 +80,8 @@ def _repeat_runs(rows: list[Record], workers: int | None) -> list[Record]:
         tempfile.TemporaryDirectory(prefix="stochmatroid-") as folder,
         stores.writing(Path(folder)) as store,
     ):
-        store.plan("verification", "", jobs)
-        runner.compute(store, runner.missing(store, jobs), workers)
+        store.set_planned_jobs("verification", "", jobs)
+        runner.compute(store, runner.jobs_to_compute(store, jobs), workers)
         return final_records(store)
 
 

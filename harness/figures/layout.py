@@ -5,18 +5,18 @@ import numpy as np
 
 from stochmatroid import GraphicMatroid
 from stochmatroid.arrays import Floats
-from stochmatroid.matroids.geometry import planar
+from stochmatroid.matroids.geometry import project_to_plane
 
 _DIRECTIONS = np.exp(2j * np.pi * (np.arange(16) / 16 + 0.25))
 
 
-def layout(graph: GraphicMatroid) -> Floats:
+def node_positions(graph: GraphicMatroid) -> Floats:
     """Return the position of each node.
 
     A graph without coordinates gets a layout in which all edges have about the same length.
     """
     if graph.coordinates is not None:
-        return planar(graph.coordinates, graph.edges, graph.geographic)[0]
+        return project_to_plane(graph.coordinates, graph.edges, graph.geographic)[0]
     network = nx.empty_graph(graph.nodes)
     network.add_edges_from(graph.edges.tolist())
     if 2 < graph.nodes <= 400 and nx.is_connected(network):

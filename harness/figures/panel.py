@@ -11,9 +11,9 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.transforms import ScaledTranslation, blended_transform_factory
 
-from harness.analysis.naming import Naming
+from harness.analysis.cells import Cell
+from harness.analysis.display_names import DisplayNames
 from harness.analysis.pipeline import Analysis
-from harness.analysis.summarising import Cell
 from harness.analysis.values import Value
 from harness.figures import canvas
 from harness.figures.palette import LineStyle
@@ -28,18 +28,6 @@ _UNPROVEN_TEXTS = {
     "best-found": "some optima not proven",
 }
 _AXIS_TITLES = {"column.scenarios": "scenarios k", "column.rank": "rank r"}
-# Alternative keys under which `labels` may rename a built-in text.
-_LABEL_ALIASES = {
-    "baseline": "rival",
-    "time / fastest time": "time / fastest",
-    "fraction of instances": "share of instances",
-    "some ratios to a lower bound": "some against a bound",
-    "reused times are not shown": "borrowed times are not drawn",
-    **{
-        f"{x} of the repetitions on each instance": f"an instance counts with the {x} of its draws"
-        for x in ("mean", "best")
-    },
-}
 _TITLE_CHARACTERS = 24
 # The arrow marker for each edge, keyed by the axis and by whether it is the upper end.
 _ARROWS = {(0, False): "<", (0, True): ">", (1, False): "v", (1, True): "^"}
@@ -54,7 +42,7 @@ class Panel:
     value: Value
     analysis: Analysis
     request: PlotRequest
-    naming: Naming
+    naming: DisplayNames
     line_styles: dict[str, LineStyle]
     # The number of characters that fit in its width.
     characters: int
@@ -81,7 +69,7 @@ class Panel:
 
     def text(self, default: str) -> str:
         """Return a built-in text, or its replacement in `labels`."""
-        return self.naming.of(default, _LABEL_ALIASES.get(default, default))
+        return self.naming.of(default)
 
     def set_axis_labels(self, x: str | None = None, y: str | None = None) -> None:
         if x is not None:

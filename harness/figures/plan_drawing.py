@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from harness.figures import canvas, saving, style, text
-from harness.figures.layout import label_directions, layout
+from harness.figures.layout import label_directions, node_positions
 from stochmatroid import GraphicMatroid, InputError, Instance, Solution
 from stochmatroid.evaluation import completion
 
@@ -37,7 +37,7 @@ _INFLATED = _Layer("cost increased", "#F6E3A1", 6.5)
 _LAYERS = (_FIRST_STAGE, _RECOURSE, _UNUSED, _UNAVAILABLE, _INFLATED)
 
 
-def drawable(instance: Instance, file_format: str) -> GraphicMatroid:
+def require_drawable_graph(instance: Instance, file_format: str) -> GraphicMatroid:
     """Return the instance's graph, or raise InputError if it cannot be drawn in this format."""
     if file_format not in ("png", "pdf", "svg"):
         raise InputError("the plot must be a .png, .pdf or .svg file")
@@ -57,14 +57,14 @@ def drawable(instance: Instance, file_format: str) -> GraphicMatroid:
 
 def plan_image(instance: Instance, algorithm: str, solution: Solution, file_format: str) -> bytes:
     """Return a drawing of a solution as the contents of an image file."""
-    with style.drawing():
+    with style.style_context():
         return saving.render_figure(plan_figure(instance, algorithm, solution), file_format)
 
 
 def plan_figure(instance: Instance, algorithm: str, solution: Solution) -> Figure:
-    """Draw a solution in its most probable scenarios. Call this inside `style.drawing`."""
-    graph = drawable(instance, "png")
-    positions = layout(graph)
+    """Draw a solution in its most probable scenarios. Call this inside `style.style_context`."""
+    graph = require_drawable_graph(instance, "png")
+    positions = node_positions(graph)
     first_stage = np.array(solution.first_stage, np.int64)
     scenarios = np.sort(np.argsort(-instance.probabilities, kind="stable")[:_MAX_SCENARIOS])
     figure, columns = _empty_figure(positions, len(scenarios))

@@ -8,12 +8,12 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
+from harness.analysis.cells import Cell
 from harness.analysis.experiment import Experiment
 from harness.analysis.pipeline import Analysis, analyse
-from harness.analysis.pooling import pooled_parameters
-from harness.analysis.summarising import Cell
+from harness.analysis.pooled_curves import pooled_parameters
 from harness.analysis.values import Value
-from harness.escaping import joined, printed_length
+from harness.escaping import join_text, printed_length
 from harness.figures import canvas
 from harness.figures.kinds import KINDS
 from harness.figures.kinds.categories import CATEGORY_CHARACTERS
@@ -21,7 +21,7 @@ from harness.figures.palette import assign_line_styles
 from harness.figures.panel import Panel
 from harness.figures.request import PlotRequest
 from harness.figures.text import format_text, wrap_text
-from harness.spelling import as_list, is_number, listed
+from harness.value_text import as_list, is_number, listed
 from stochmatroid.errors import InputError
 
 _MAX_PANELS = 60
@@ -55,7 +55,7 @@ class PlotResult:
 def build_figure(
     experiment: Experiment, request: PlotRequest, ax: Axes | None = None
 ) -> PlotResult:
-    """Plot a request as a new figure or into `ax`. Call this inside `style.drawing`."""
+    """Plot a request as a new figure or into `ax`. Call this inside `style.style_context`."""
     analysis = analyse(experiment, request.query())
     width, *height = as_list(request.size) or [canvas.figure_width()]
     grid = _arrange_panels(analysis, request, width)
@@ -165,7 +165,7 @@ def _add_titles(panels: list[Panel], grid: _Grid) -> None:
         if names:
             is_sharing = panel.request.sharey and grid.columns > 1
             width = panel.characters - (2 if is_sharing else 7)
-            panel.axes.set_title(format_text(joined(*names, between=", "), width))
+            panel.axes.set_title(format_text(join_text(*names, between=", "), width))
 
 
 def _share_scales(panels: list[Panel]) -> None:
@@ -218,7 +218,7 @@ def _legend_entries(panels: list[Panel]) -> dict[str, Line2D]:
         name = first.line_styles[label].get("label") or first.naming.of(label)
         # Two algorithms with the same display name keep separate entries.
         while name in entries:
-            name = joined(name, " ")
+            name = join_text(name, " ")
         entries[name] = lines[label]
     return entries | {text: key for panel in panels for text, key in panel.remarks.items()}
 

@@ -4,11 +4,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from harness.analysis.choosing import Where
-from harness.analysis.naming import Naming
+from harness.analysis.display_names import DisplayNames
+from harness.analysis.filters import Where
 from harness.analysis.pipeline import Query
-from harness.spelling import as_list, is_number
-from stochmatroid.errors import InputError, unknown
+from harness.value_text import as_list, is_number
+from stochmatroid.errors import InputError, unknown_name_error
 
 _SCALES = ("linear", "log", "ratio")
 _KINDS_WITH_X = ("sweep", "dots", "box")
@@ -48,7 +48,7 @@ class PlotRequest:
         self._check_kind()
         for scale in filter(None, (self.xscale, self.yscale)):
             if scale not in _SCALES:
-                raise unknown("scale", scale, _SCALES)
+                raise unknown_name_error("scale", scale, _SCALES)
         inches = as_list(self.size)
         if len(inches) > 2 or not all(is_number(side) and 1 <= side <= 60 for side in inches):
             raise InputError(
@@ -66,12 +66,12 @@ class PlotRequest:
             reference=self.reference,
         )
 
-    def naming(self) -> Naming:
-        return Naming(self.labels or {}, self.markup)
+    def naming(self) -> DisplayNames:
+        return DisplayNames(self.labels or {}, self.markup)
 
     def _check_kind(self) -> None:
         if self.kind not in (*_KINDS_WITH_X, *_KINDS_WITH_FIXED_X):
-            raise unknown("kind", self.kind, (*_KINDS_WITH_X, *_KINDS_WITH_FIXED_X))
+            raise unknown_name_error("kind", self.kind, (*_KINDS_WITH_X, *_KINDS_WITH_FIXED_X))
         if self.kind == "sweep" and self.x is None:
             raise InputError("a sweep needs a variable for its x axis; give x, such as x = rank")
         if self.kind in _KINDS_WITH_FIXED_X and self.x is not None:
@@ -79,4 +79,4 @@ class PlotRequest:
         possible = _KINDS_WITH_FIXED_X.get(self.kind, ())
         for name in as_list(self.y):
             if possible and name not in possible:
-                raise unknown(f"value for the kind {self.kind}:", name, possible)
+                raise unknown_name_error(f"value for the kind {self.kind}:", name, possible)

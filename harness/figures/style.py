@@ -14,8 +14,8 @@ from matplotlib import font_manager
 from matplotlib.axes import Axes
 from matplotlib.rcsetup import cycler
 
-from harness.spelling import as_list
-from stochmatroid.errors import InputError, unknown
+from harness.value_text import as_list
+from stochmatroid.errors import InputError, unknown_name_error
 
 COLUMN_WIDTH = 3.4
 # A name, a file or a dict of settings, as `matplotlib.style.use` takes them.
@@ -53,7 +53,7 @@ _GREYSCALE: dict[str, Any] = {
 
 
 @dataclass(frozen=True)
-class Look:
+class FigureStyle:
     """The user's settings: width in inches, font family, font size in points, and styles."""
 
     width: float | None = None
@@ -79,7 +79,9 @@ class Look:
 def _check_style(style: Style) -> None:
     names = ["default", *matplotlib.style.library]
     if not (isinstance(style, Mapping) or style in names or Path(style).is_file()):
-        raise unknown("style", style, (name for name in names if not name.startswith("_")))
+        raise unknown_name_error(
+            "style", style, (name for name in names if not name.startswith("_"))
+        )
 
 
 def _check_font(font: str) -> None:
@@ -87,19 +89,19 @@ def _check_font(font: str) -> None:
         font_manager.findfont(font_manager.FontProperties(family=[font]), fallback_to_default=False)
     except ValueError:
         known = {"serif", "sans-serif", *font_manager.get_font_names()}
-        raise unknown("font", font, known) from None
+        raise unknown_name_error("font", font, known) from None
 
 
 @contextmanager
-def drawing(
-    look: Look | None = None, keep_current: bool = False, ax: Axes | None = None
+def style_context(
+    look: FigureStyle | None = None, keep_current: bool = False, ax: Axes | None = None
 ) -> Iterator[None]:
     """Apply the default settings and then those of `look`, and restore matplotlib's on exit.
 
     With `keep_current`, the user's changes to matplotlib's settings are kept. With `ax`, the fonts
     are those of that Axes.
     """
-    look = look or Look()
+    look = look or FigureStyle()
     settings: Any = matplotlib.rcParams
     fonts = {} if ax is None else _fonts_of(ax)
     with matplotlib.rc_context(), warnings.catch_warnings():
@@ -131,7 +133,7 @@ def _apply_defaults(values: dict[str, Any]) -> None:
     settings.update({name: values[name] for name in values if settings[name] == defaults[name]})
 
 
-def _settings_of(look: Look) -> dict[str, Any]:
+def _settings_of(look: FigureStyle) -> dict[str, Any]:
     overrides: dict[str, Any] = {"font.family": look.font, "font.size": look.font_size}
     if look.width:
         overrides["figure.figsize"] = [look.width, matplotlib.rcParams["figure.figsize"][1]]

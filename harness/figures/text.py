@@ -13,7 +13,7 @@ from matplotlib.text import Text
 
 from harness.escaping import Markup, escaped, latex, one_line
 from stochmatroid.errors import InputError
-from stochmatroid.notes import note
+from stochmatroid.notes import warn_input
 
 _MAX_LINES = 4
 
@@ -59,7 +59,9 @@ def missing_glyphs(figure: FigureBase) -> str:
 
 def warn_of_missing_glyphs(glyphs: str) -> None:
     if glyphs:
-        note(f"the font has no glyph for {glyphs}, so boxes are shown instead; choose another font")
+        warn_input(
+            f"the font has no glyph for {glyphs}, so boxes are shown instead; choose another font"
+        )
 
 
 def _escape(text: str) -> str:

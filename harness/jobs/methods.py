@@ -60,7 +60,7 @@ EXACT = tuple(name for name, method in BUILT_IN.items() if method.exact)
 SKIPPED = "skipped"
 
 
-def in_leading_order(methods: Mapping[str, str]) -> dict[str, str]:
+def sort_main_methods_first(methods: Mapping[str, str]) -> dict[str, str]:
     """Sort a mapping from labels to methods so that the three main methods come first."""
     positions = {method: position for position, method in enumerate(MAIN_METHODS)}
     return dict(

@@ -14,7 +14,7 @@ Files = dict[str, bytes]
 # Digests of a user's files, keyed by path relative to the suite's folder.
 Sources = dict[str, str]
 # The instance's name, the algorithm's label and the index of the repetition.
-Row = tuple[str, str, int]
+RunId = tuple[str, str, int]
 # Every instance has these parameters, but they are stored only if they are set.
 DEFAULT_PARAMETERS: dict[str, Any] = {"first_stage_scale": 1.0}
 
@@ -102,16 +102,16 @@ class Job:
     studies_by_family: dict[str, tuple[str, ...]] = field(default_factory=dict)
     is_subject: bool = False
     # The reference value of the instance, if it is reused from another table of runs.
-    borrowed: dict[str, Any] | None = None
+    reused_reference: dict[str, Any] | None = None
     # The outcome, if it too is reused from that table. The job is then not computed.
-    lent_outcome: dict[str, Any] | None = None
+    reused_outcome: dict[str, Any] | None = None
     # The index of the repetition, starting from 0.
     repeat: int = 0
     # The version names of the folders that contain the job's user code.
     data_versions: tuple[str, ...] = ()
 
     @property
-    def row(self) -> Row:
+    def run_id(self) -> RunId:
         """The values that identify the job's row in runs.csv."""
         return self.instance.name, self.algorithm.label, self.repeat
 
@@ -171,8 +171,8 @@ class Job:
             "studies": " ".join(studies),
             "families": families if len(families) > 1 else None,
             "is_subject": self.is_subject,
-            "borrowed": self.borrowed,
-            "lent_outcome": self.lent_outcome,
+            "borrowed": self.reused_reference,
+            "lent_outcome": self.reused_outcome,
             "data_versions": self.data_versions,
         }
 

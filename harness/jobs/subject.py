@@ -2,10 +2,10 @@
 
 from collections.abc import Mapping
 
-from stochmatroid.errors import unknown
+from stochmatroid.errors import unknown_name_error
 
 
-def subject_among(methods: Mapping[str, str], chosen: str | None) -> str:
+def choose_subject(methods: Mapping[str, str], chosen: str | None) -> str:
     """Return the label of a report's subject.
 
     `methods` maps each label to its method. Unless a subject is `chosen`, it is the user's first
@@ -29,7 +29,7 @@ def subject_among(methods: Mapping[str, str], chosen: str | None) -> str:
         if label.startswith(f"{chosen}(") or method == chosen
     ]
     if not found:
-        raise unknown("subject", chosen, methods)
+        raise unknown_name_error("subject", chosen, methods)
     return found[0]
 
 

@@ -8,24 +8,24 @@ from harness.figures.text import warn_of_missing_glyphs
 from harness.report import pages
 from harness.report.rendering import render_studies
 from harness.report.studies.checks import alert_text, run_counts_text
-from harness.results.published import read_about
-from harness.spelling import counted
+from harness.results.published import read_metadata
 from harness.study_list import OUTPUTS
-from harness.tables.latex import floats_of
+from harness.tables.latex import to_latex
+from harness.value_text import counted
 from stochmatroid.atomic import write_atomically
-from stochmatroid.notes import note
+from stochmatroid.notes import warn_input
 
 _OUTPUT_NAMES = "|".join(name.replace("*", r"\w+") for name in OUTPUTS)
 _REPORT_FILE = re.compile(rf"({_OUTPUT_NAMES})(-\d)?\.(pdf|png|csv|md|tex)")
 
 
 def write_report(
-    folder: Path, look: style.Look, subject: str | None = None, workers: int = 1
+    folder: Path, look: style.FigureStyle, subject: str | None = None, workers: int = 1
 ) -> str:
     """Write the report, and return its summary for the terminal."""
     results, rendered = render_studies(folder, look, subject, workers)
     report = pages.Report(
-        about=read_about(folder),
+        about=read_metadata(folder),
         subject=results.subject,
         alert=alert_text(results.all_repetitions),
         run_counts=run_counts_text(results.all_repetitions),
@@ -43,7 +43,7 @@ def write_report(
         for table in section.tables:
             files[f"tables/{table.name}.csv"] = table.csv()
             files[f"tables/{table.name}.md"] = table.markdown()
-            files[f"tables/{table.name}.tex"] = floats_of(table)
+            files[f"tables/{table.name}.tex"] = to_latex(table)
     for name, content in files.items():
         write_atomically(folder / name, content)
     _remove_outdated(folder, set(files))
@@ -62,4 +62,6 @@ def _remove_outdated(folder: Path, written: set[str]) -> None:
         path.unlink()
     if outdated:
         names = ", ".join(sorted({path.stem for path in outdated}))
-        note(f"removed {counted(len(outdated), 'file')} that this report no longer has: {names}")
+        warn_input(
+            f"removed {counted(len(outdated), 'file')} that this report no longer has: {names}"
+        )

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import pandas as pd
 
-from harness.analysis import formatting
+from harness.analysis import number_format
 
 
 def describe_time_limit(runs: pd.DataFrame) -> str:
@@ -22,5 +22,5 @@ def describe_sizes(runs: pd.DataFrame) -> str:
 def format_range(values: Iterable[float], spec: str = ",.0f") -> str:
     """Return "MIN to MAX", or a single number if both are formatted alike."""
     numbers = pd.Series(list(values), dtype=float)
-    ends = (formatting.number(end, spec) for end in (numbers.min(), numbers.max()))
+    ends = (number_format.format_number(end, spec) for end in (numbers.min(), numbers.max()))
     return " to ".join(dict.fromkeys(ends))

@@ -12,8 +12,8 @@ import jinja2
 
 from harness.escaping import markdown, one_line
 from harness.report.rendering import RenderedSection
-from harness.spelling import counted
 from harness.tables.table import Table
+from harness.value_text import counted
 
 FIRST_PAGE = "report.html"
 SECOND_PAGE = "further-studies.html"

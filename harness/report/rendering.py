@@ -15,17 +15,17 @@ from PIL import Image
 from harness.figures import style
 from harness.figures.saving import render_figure
 from harness.figures.text import missing_glyphs
-from harness.report.assembling import build_section, results_in
+from harness.report.assembly import build_section, load_results
 from harness.report.results import Results
 from harness.report.section import Plot, Section
-from harness.results.published import read_about
+from harness.results.published import read_metadata
 from harness.study_list import STUDIES
 
 _MAX_PROCESSES = 4
 
 
 @dataclass(frozen=True, kw_only=True)
-class Picture:
+class RenderedPlot:
     """A figure rendered as PNG and PDF. The other fields are as in `Plot`."""
 
     name: str
@@ -40,7 +40,7 @@ class Picture:
     is_further: bool
 
 
-RenderedSection = tuple[Section, list[Picture]]
+RenderedSection = tuple[Section, list[RenderedPlot]]
 
 
 class _Source(NamedTuple):
@@ -51,7 +51,7 @@ class _Source(NamedTuple):
 
 
 def render_studies(
-    folder: Path, look: style.Look, subject: str | None, workers: int
+    folder: Path, look: style.FigureStyle, subject: str | None, workers: int
 ) -> tuple[Results, list[RenderedSection]]:
     """Return the results, and the rendered sections of the studies that have data, in order."""
     source = _Source(folder.absolute(), subject, uuid.uuid4().hex)
@@ -87,27 +87,27 @@ def _without_duplicates(studies: list[RenderedSection]) -> list[RenderedSection]
 @lru_cache(maxsize=1)
 def _cached_results(source: _Source) -> Results:
     """Load the results once per process."""
-    return results_in(source.folder, source.subject)
+    return load_results(source.folder, source.subject)
 
 
 def _render_study(
-    source: _Source, look: style.Look, name: str
+    source: _Source, look: style.FigureStyle, name: str
 ) -> tuple[RenderedSection | None, list[Any]]:
     """Return a study's rendered section, and its warnings, which a worker cannot show itself."""
-    omitted = read_about(source.folder)["omit"]
+    omitted = read_metadata(source.folder)["omit"]
     study = None
-    with warnings.catch_warnings(record=True) as caught, style.drawing(look):
+    with warnings.catch_warnings(record=True) as caught, style.style_context(look):
         if section := build_section(_cached_results(source), name):
-            pictures = [_picture(plot) for plot in section.plots if plot.name not in omitted]
+            pictures = [_render_plot(plot) for plot in section.plots if plot.name not in omitted]
             study = replace(section, plots=[]), pictures
     return study, [warning.message for warning in caught]
 
 
-def _picture(plot: Plot) -> Picture:
+def _render_plot(plot: Plot) -> RenderedPlot:
     png = _compress_png(render_figure(plot.figure, "png"))
     # Reuse the layout of the PNG for the PDF.
     plot.figure.set_layout_engine("none")
-    return Picture(
+    return RenderedPlot(
         name=plot.name,
         caption=plot.caption,
         call=plot.call,

@@ -9,24 +9,24 @@ from typing import Any
 
 import pandas as pd
 
-from harness.analysis.choosing import Where, chosen_runs
+from harness.analysis.cells import Cell
 from harness.analysis.experiment import Experiment
-from harness.analysis.keys import ordered
-from harness.analysis.names import Names, variable
+from harness.analysis.filters import Where, filter_runs
+from harness.analysis.group_keys import order_levels
 from harness.analysis.pipeline import Analysis, analyse
-from harness.analysis.repeats import merged
-from harness.analysis.summarising import Cell
+from harness.analysis.repeats import aggregate_repeats
 from harness.analysis.values import VALUES
+from harness.analysis.variables import VariableNames, variable
 from harness.figures.plotting import build_figure
 from harness.figures.request import PlotRequest
 from harness.jobs.methods import BUILT_IN, EXACT
 from harness.jobs.subject import stem_of
 from harness.report.display_names import algorithm_names, setting_name
 from harness.report.section import Plot
-from harness.spelling import as_list, listed
-from harness.tables.making import table_of
+from harness.tables.build import table_of
 from harness.tables.request import TableRequest
 from harness.tables.table import Table
+from harness.value_text import as_list, listed
 
 _MAX_PANELS_PER_FIGURE = 10
 _MAX_FIGURES = 4
@@ -46,11 +46,11 @@ class Results:
     ) -> None:
         self.experiment = experiment
         self.all_repetitions = experiment.runs.drop_duplicates(["instance", "algorithm", "repeat"])
-        self.runs = merged(experiment.runs, keys=["family"])
+        self.runs = aggregate_repeats(experiment.runs, keys=["family"])
         self.methods = experiment.methods
         self.subject = subject
         self.base_filter = base_filter
-        self._names = Names(experiment)
+        self._names = VariableNames(experiment)
         self._is_main_study = is_main_study
 
     def study_runs(self, study: str, **conditions: Any) -> tuple[pd.DataFrame, dict[str, Any]]:
@@ -65,10 +65,10 @@ class Results:
     def select(self, where: Where, swept: str | None = None) -> pd.DataFrame:
         """Return the runs that match `where`, which may be none, with repetitions aggregated."""
         where = self._qualify_arguments({"where": where})["where"]
-        repetitions = chosen_runs(
+        repetitions = filter_runs(
             self.experiment, self._names, where, _unqualified(swept), may_be_absent=True
         )
-        return merged(repetitions, keys=["family"])
+        return aggregate_repeats(repetitions, keys=["family"])
 
     def variable(self, runs: pd.DataFrame, name: str, swept: str | None = None) -> pd.Series:
         """Return the value of a column, parameter or option for each run."""
@@ -221,7 +221,7 @@ class Results:
         runs = self.select(where, arguments.get("x"))
         runs = runs.assign(part=self.variable(runs, by, arguments.get("x")))
         runs = runs[runs["algorithm"].isin(arguments["algorithms"]) & runs["part"].notna()]
-        parts = ordered(runs["part"].tolist(), [])
+        parts = order_levels(runs["part"].tolist(), [])
         shown = parts
         if arguments.get("kind", "sweep") == "sweep":
             points = runs.groupby("part")["point"].nunique()

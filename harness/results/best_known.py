@@ -12,7 +12,7 @@ from harness.results.spreadsheets import to_csv, unescape_cell
 from harness.shipping import PUBLISHED
 from stochmatroid.atomic import write_atomically
 from stochmatroid.errors import InputError
-from stochmatroid.solution import OPTIMALITY_TOLERANCE, proves
+from stochmatroid.solution import OPTIMALITY_TOLERANCE, proves_optimal
 
 BEST_KNOWN = PUBLISHED / "best-known.csv"
 VERSION = 1
@@ -56,7 +56,7 @@ def write_best_known(records: list[Record], path: Path) -> None:
     """Write the table, deriving each instance's status and grade from its cost and bound."""
     rows = []
     for record in records:
-        status = "optimal" if proves(record["lower_bound"], record["cost"]) else "open"
+        status = "optimal" if proves_optimal(record["lower_bound"], record["cost"]) else "open"
         difficulty = "easy" if record["bound_seconds"] <= EASY_SECONDS else "hard"
         grade = difficulty if status == "optimal" else "open"
         written = record | {"status": status, "grade": grade, "format_version": VERSION}
@@ -85,7 +85,7 @@ def with_best_known(runs: list[Record]) -> list[Record]:
     return runs
 
 
-def new_records(runs: list[Record]) -> list[str]:
+def describe_improvements(runs: list[Record]) -> list[str]:
     """Return a message for each run that improves on the best-known solution."""
     return [
         one_line(

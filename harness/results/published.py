@@ -18,7 +18,7 @@ from harness.results.store import Store
 from harness.shipping import PUBLISHED
 from stochmatroid.atomic import write_atomically
 from stochmatroid.errors import InputError
-from stochmatroid.formats.text import at_position, decode, inside, read_bytes
+from stochmatroid.formats.text import at_position, decode, prefix_errors, read_bytes
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -122,7 +122,7 @@ def publish(store: Store) -> list[Record]:
         "description": suite["description"],
         "subject": subjects[0] if subjects else None,
         "subject_variants": subjects[1:],
-        "omit": store.recall("omit", []),
+        "omit": store.get_value("omit", []),
         "environments": [json.loads(environment) for environment in sorted(environments)],
     }
     write_atomically(store.folder / METADATA, json.dumps(metadata, indent=2) + "\n")
@@ -132,7 +132,7 @@ def publish(store: Store) -> list[Record]:
 def read_runs(path: Path) -> list[Record]:
     """Return the rows of a runs.csv, with each column parsed."""
     content = read_bytes(path)
-    with inside(str(path)), _unlimited_field_size():
+    with prefix_errors(str(path)), _unlimited_field_size():
         reader = _make_reader(decode(_repair_control_characters(content), str(path)).lstrip())
         records = []
         for row in reader:
@@ -181,7 +181,7 @@ def load_frame(source: str | os.PathLike[str]) -> "DataFrame":
     return runs
 
 
-def read_about(folder: Path) -> dict[str, Any]:
+def read_metadata(folder: Path) -> dict[str, Any]:
     """Return the contents of a folder's run.json, with defaults for whatever is missing."""
     metadata: dict[str, Any] = {
         "name": folder.resolve().name,
@@ -193,7 +193,7 @@ def read_about(folder: Path) -> dict[str, Any]:
     }
     path = folder / METADATA
     if path.is_file():
-        with inside(str(path)):
+        with prefix_errors(str(path)):
             try:
                 metadata |= json.loads(decode(read_bytes(path), METADATA))
             except (ValueError, TypeError) as error:

@@ -4,7 +4,7 @@ import math
 from collections import defaultdict
 from typing import Any, NamedTuple
 
-from stochmatroid.solution import proves, refutes
+from stochmatroid.solution import proves_optimal, refutes_bound
 
 Record = dict[str, Any]
 # An infeasible solution is also a result. Its cost and ratio are infinite, as is any mean that
@@ -62,7 +62,7 @@ def _add_reference(runs: list[Record]) -> None:
     bounds = [Bound(built[0]["wait_and_see"], WAIT_AND_SEE), *_unrefuted_bounds(solved, best)]
     if reused := runs[0].get("borrowed"):
         _mark_refutations(solved, reused["value"])
-        if not refutes(best, reused["value"]):
+        if not refutes_bound(best, reused["value"]):
             bounds.append(Bound(reused["value"], reused["source"]))
             # The other table's best solution may be cheaper than any found here.
             best = min(best, _best_cost_of(reused))
@@ -76,7 +76,7 @@ def _unrefuted_bounds(solved: list[Record], best: float) -> list[Bound]:
         claimed = run["lower_bound"]
         if claimed is None:
             continue
-        if best < math.inf and refutes(best, claimed):
+        if best < math.inf and refutes_bound(best, claimed):
             # The evaluator computed the cost, so the bound must be wrong.
             cheapest = next(other["algorithm"] for other in solved if other["cost"] == best)
             cost = f"the cost {best:.10g} of {cheapest}"
@@ -90,7 +90,7 @@ def _unrefuted_bounds(solved: list[Record], best: float) -> list[Bound]:
 
 def _mark_refutations(solved: list[Record], reused_bound: float) -> None:
     for run in solved:
-        if refutes(run["cost"], reused_bound):
+        if refutes_bound(run["cost"], reused_bound):
             run["refuted"] = reused_bound
 
 
@@ -105,7 +105,7 @@ def _best_cost_of(reused: Record) -> float:
 
 def _write_reference(runs: list[Record], best: float, bound: Bound) -> None:
     reference: Record
-    if proves(bound.value, best):
+    if proves_optimal(bound.value, best):
         reference = {"reference": best, "reference_kind": "optimum", "gap": 0.0}
     else:
         gap = ratio(best, bound.value) - 1

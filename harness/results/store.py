@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import Any
 
 from harness.jobs.methods import SKIPPED
-from harness.jobs.specs import Attachments, Job, Row, Sources, digest
+from harness.jobs.specs import Attachments, Job, RunId, Sources, digest
 from harness.results.locks import exclusive_lock, no_locks_error, require_record_locks
 from harness.shipping import EXPERIMENTS
 from harness.user_code import versions
@@ -56,7 +56,7 @@ class Store:
         self._reserve = folder / f"{FILE_NAME}.reserve"
         self.full = False
 
-    def plan(self, name: str, description: str, jobs: Sequence[Job]) -> None:
+    def set_planned_jobs(self, name: str, description: str, jobs: Sequence[Job]) -> None:
         """Replace the planned jobs, which reports show. Other results remain cached."""
         digests: dict[int, str] = {}
         with self._db:
@@ -93,7 +93,7 @@ class Store:
                 self.full = True
                 self._reserve.unlink(missing_ok=True)
 
-    def finished(self) -> dict[str, dict[str, Sources]]:
+    def finished_sources(self) -> dict[str, dict[str, Sources]]:
         """Return the sources that each finished run loaded, by job key.
 
         Timeouts and errors are excluded, as are runs that were timed with compilation disabled.
@@ -106,13 +106,13 @@ class Store:
             for key, stored_outcome in self._db.execute(query)
         }
 
-    def stored(self) -> dict[str, dict[str, Sources]]:
+    def stored_sources(self) -> dict[str, dict[str, Sources]]:
         """Return the sources that each stored run loaded, by job key, including failed runs."""
         rows = self._db.execute("SELECT key, outcome FROM runs")
         return {key: json.loads(outcome).get("sources", {}) for key, outcome in rows}
 
-    def rows_ever_run(self) -> set[Row]:
-        """Return the `Row` of every stored result, including invalidated results."""
+    def rows_ever_run(self) -> set[RunId]:
+        """Return the `RunId` of every stored result, including invalidated results."""
         jobs = (json.loads(job) for (job,) in self._db.execute("SELECT job FROM runs"))
         return {(job["instance"], job["algorithm"], job.get("repeat", 0)) for job in jobs}
 
@@ -120,13 +120,13 @@ class Store:
         """Return the description of each planned job, by job key."""
         return {key: json.loads(job) for key, job in self._db.execute("SELECT key, job FROM plan")}
 
-    def set_aside(self, keys: Iterable[str]) -> None:
+    def invalidate(self, keys: Iterable[str]) -> None:
         """Invalidate these results. They remain in the store, under keys that match no job."""
         query = "UPDATE runs SET key = key || ' outdated ' || hex(randomblob(8)) WHERE key = ?"
         with self._db:
             self._db.executemany(query, [(key,) for key in keys])
 
-    def remember(self, name: str, value: Any) -> None:
+    def set_value(self, name: str, value: Any) -> None:
         """Store a JSON value under a name, creating the table `notes` if the store lacks it."""
         with self._db:
             self._db.execute("CREATE TABLE IF NOT EXISTS notes (name TEXT PRIMARY KEY, value TEXT)")
@@ -134,7 +134,7 @@ class Store:
                 "INSERT OR REPLACE INTO notes VALUES (?, ?)", (name, json.dumps(value))
             )
 
-    def recall(self, name: str, default: Any) -> Any:
+    def get_value(self, name: str, default: Any) -> Any:
         """Return the JSON value that is stored under a name, or `default`."""
         if not self._db.execute("SELECT 1 FROM sqlite_master WHERE name = 'notes'").fetchone():
             return default
@@ -171,11 +171,11 @@ class Store:
 
     def folder_versions(self) -> list[versions.Version]:
         """Return the known versions of the user's folders, latest first."""
-        return versions.from_stored(self.recall("folders", None))
+        return versions.from_stored(self.get_value("folders", None))
 
-    def keep_folder_versions(self, known: list[versions.Version]) -> None:
+    def save_folder_versions(self, known: list[versions.Version]) -> None:
         if known:
-            self.remember("folders", versions.to_stored(known))
+            self.set_value("folders", versions.to_stored(known))
 
     def attachments(self, record: dict[str, Any]) -> Attachments:
         """Return the stored copies of the files from which a record's instance was built."""

@@ -10,13 +10,13 @@ from typing import Any
 
 import numpy as np
 
-from generators.parameters import supplied
+from generators.parameters import supplied_arguments
 from harness.jobs.methods import BUILT_IN
 from harness.jobs.specs import AlgorithmSpec
 from harness.user_code import loading, programs
 from stochmatroid import Instance, InvalidSolution, Solution, evaluate
 from stochmatroid.clock import now
-from stochmatroid.evaluation import listed_first_stage
+from stochmatroid.evaluation import first_stage_indices
 
 _CLAIM_TOLERANCE = 1e-6
 
@@ -52,21 +52,21 @@ def call(
     _ = instance.rank  # Cache the rank, so that it is not timed with the first algorithm.
     with _algorithm_function(algorithm) as function:
         rng = np.random.default_rng(seed)
-        extra_arguments = supplied(function, time_limit=time_limit, seed=seed, rng=rng)
+        extra_arguments = supplied_arguments(function, time_limit=time_limit, seed=seed, rng=rng)
         on_start("time_limit" in extra_arguments)
         start = now()
         answer = function(instance, **algorithm.options, **extra_arguments)
         # A lazy answer, such as a generator, is evaluated here and must be timed too.
         if not isinstance(answer, Solution):
-            answer = listed_first_stage(instance, answer)
+            answer = first_stage_indices(instance, answer)
         elif algorithm.method not in BUILT_IN:
-            elements = listed_first_stage(instance, answer.first_stage)
+            elements = first_stage_indices(instance, answer.first_stage)
             claims = answer.cost, answer.lower_bound, dict(answer.details), tuple(answer.history)
             answer = Solution(tuple(elements.tolist()), *claims)
         return answer, now() - start
 
 
-def audited(instance: Instance, answer: Any) -> Solution:
+def validate_answer(instance: Instance, answer: Any) -> Solution:
     """Validate and evaluate an answer, which is a `Solution` or the first-stage elements."""
     if not isinstance(answer, Solution):
         return evaluate(instance, answer)
@@ -89,4 +89,4 @@ def is_given_a_seed(algorithm: AlgorithmSpec) -> bool:
     if algorithm.method == programs.METHOD:
         return any("{seed}" in word for word in algorithm.options[programs.METHOD])
     with _algorithm_function(algorithm) as function:
-        return bool(supplied(function, seed=0, rng=0))
+        return bool(supplied_arguments(function, seed=0, rng=0))

@@ -4,10 +4,10 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 from generators.blueprint import Blueprint
-from generators.networks import FROM_DISK, structures_reading
+from generators.networks import FILE_STRUCTURES, make_file_structures
 from harness.jobs.specs import Attachments
 from harness.user_code import loading
-from harness.user_code.places import user_references
+from harness.user_code.locations import user_references
 from stochmatroid import Distribution, Estimate, Instance
 from stochmatroid.formats.files import parse_instance
 
@@ -56,8 +56,8 @@ def blueprint(
     user_functions = {
         name: _load_bound_function(name, attachments) for name in user_references(shape, costs)
     }
-    if shape in FROM_DISK:
-        user_functions |= structures_reading(attachments.files.__getitem__)
+    if shape in FILE_STRUCTURES:
+        user_functions |= make_file_structures(attachments.files.__getitem__)
     return Blueprint(shape, costs, parameters, user_functions)
 
 

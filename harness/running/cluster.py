@@ -21,9 +21,9 @@ from distributed import Client, KilledWorker
 
 from harness.jobs.specs import Files, Job
 from harness.running.pool import end_run, run_job
-from harness.user_code import copies, loading, places
+from harness.user_code import copies, loading, locations
 from stochmatroid.errors import InputError
-from stochmatroid.notes import tell
+from stochmatroid.notes import log_status
 
 _MAX_SUBMITTED = 2000
 _POLL_SECONDS = 2.0
@@ -85,7 +85,9 @@ class Cluster:
         if self._sent_copy is None:
             files = self._copy.files
             size = sum(map(len, files.values())) / 2**20
-            tell(f"A worker lacks {missing_path}. Sending {len(files):,} files, {size:.2f} MB.")
+            log_status(
+                f"A worker lacks {missing_path}. Sending {len(files):,} files, {size:.2f} MB."
+            )
             self._sent_copy = self._send_files(files)
         return self._sent_copy
 
@@ -173,10 +175,10 @@ def _copy_user_folders(jobs: Sequence[Job]) -> copies.Copy:
     folders: set[Path] = set()
     sources: set[Path] = set()
     for job in jobs:
-        for part, references in places.references_of(job).items():
+        for part, references in locations.references_of(job).items():
             if references:
                 attachments = job.attachments_by_part()[part]
-                folders |= {*places.folders_of(job), attachments.resolve_path(".")}
+                folders |= {*locations.folders_of(job), attachments.resolve_path(".")}
                 # The code runs under these paths, which may contain symbolic links.
                 folders.update(*(loading.import_path(name, attachments) for name in references))
                 sources.update(map(attachments.resolve_path, attachments.sources))

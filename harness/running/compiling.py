@@ -6,7 +6,7 @@ from itertools import product
 from harness.jobs.sources import installed_code
 from stochmatroid.compiling import cache
 from stochmatroid.compiling.kernel import JIT_DISABLED
-from stochmatroid.notes import tell
+from stochmatroid.notes import log_status
 
 # The kinds of kernels. Every matroid other than an oracle uses one of them.
 KINDS = ("graphic", "linear", "partition")
@@ -17,8 +17,8 @@ SEARCH_PARTS = ("tree", "plans")
 ALL_PARTS = (*SEARCH_PARTS, "rest")
 
 
-def say_compiling() -> None:
-    tell(
+def print_compilation_notice() -> None:
+    log_status(
         "Compiling the required kernels, which are cached for later runs. "
         "`stochmatroid compile` compiles all kernels in advance."
     )
@@ -32,7 +32,7 @@ def compile_search_kernels(matroids: Collection[str | None], workers: int) -> No
     kinds = sorted({_KERNELS_OF[matroid] for matroid in matroids if matroid in _KERNELS_OF})
     if workers > 1 and not JIT_DISABLED and cache.writable_folder():
         missing = [kind for kind in kinds if not _are_compiled([kind], SEARCH_PARTS)]
-        compile_ahead(missing, SEARCH_PARTS, workers, say_compiling)
+        compile_ahead(missing, SEARCH_PARTS, workers, print_compilation_notice)
 
 
 def compile_ahead(
@@ -44,7 +44,7 @@ def compile_ahead(
     """
     if not kinds:
         return
-    # Imported late, so that commands that only need `say_compiling` start quickly.
+    # Imported late, so that commands that only need `print_compilation_notice` start quickly.
     from joblib import Parallel, delayed
 
     from harness.running.warm_up import compile_part

@@ -15,12 +15,12 @@ from stochmatroid.errors import InputError
 def run_detached(request: tuple[Any, ...]) -> list[Any]:
     """Run a request in a subprocess, forwarding its output and raising its error, if any.
 
-    Return the `Row` of each requested job, or the blocks of a dry run.
+    Return the `RunId` of each requested job, or the blocks of a dry run.
     """
     with tempfile.TemporaryDirectory(prefix="stochmatroid-") as folder:
         (path := Path(folder, "request")).write_bytes(pickle.dumps(request))
         with subprocess.Popen(
-            [*module_command("harness.commands.run_request"), path],
+            [*module_command("harness.commands.suite_process"), path],
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
             encoding="utf-8",

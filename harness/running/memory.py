@@ -3,7 +3,7 @@
 import psutil
 
 
-def children_need_more(parent: int, max_bytes: float) -> bool:
+def exceeds_memory_limit(parent: int, max_bytes: float) -> bool:
     """Return whether the descendants of `parent` together use more than `max_bytes`."""
     try:
         processes = psutil.Process(parent).children(recursive=True)

@@ -18,7 +18,7 @@ from harness.jobs.sources import installed_code
 from harness.jobs.specs import Files, Job, WorkerCall
 from harness.running import environment as this_machine
 from harness.running.sandbox import Sandbox
-from harness.user_code import copies, loading, places, programs
+from harness.user_code import copies, loading, locations, programs
 from stochmatroid.errors import InputError
 
 # Idle sandboxes close after this time, since a Dask worker outlives a runner that is killed.
@@ -37,7 +37,7 @@ _copies: dict[str, tempfile.TemporaryDirectory[str]] = {}
 def owner_of(job: Job) -> str:
     """Return the owner of a job. Only jobs with the same owner may share a worker."""
     files = [programs.METHOD] if job.algorithm.method == programs.METHOD else []
-    for part, references in places.references_of(job).items():
+    for part, references in locations.references_of(job).items():
         files += [
             str(job.attachments_by_part()[part].resolve_path(loading.file_of(name)))
             for name in references
@@ -58,7 +58,7 @@ def run_job(
     there is no copy either, the outcome has only the key `lacks`, which names a missing file. A new
     worker starts with the variables in `environment`.
     """
-    if missing := places.missing_code(job):
+    if missing := locations.missing_code(job):
         if copy is None:
             return {"lacks": missing[0]}
         files = {part: attachments.files for part, attachments in job.attachments_by_part().items()}
@@ -101,10 +101,10 @@ def _supervise(
         return None if run in _ended_runs and "cost" not in outcome else outcome
 
 
-def ask(owner: str, function: Callable[..., Any], *arguments: Any) -> Any:
+def call_in_worker(owner: str, function: Callable[..., Any], *arguments: Any) -> Any:
     """Call a function in a worker, so that this process never imports the user's code."""
     call = WorkerCall(partial(function, *arguments))
-    with nullcontext() if _shared_run.get() else asking():
+    with nullcontext() if _shared_run.get() else shared_workers():
         outcome = _supervise(call, owner, _shared_run.get(), installed_code()) or {}
     if "answer" not in outcome:
         raise InputError(outcome["reason"])
@@ -112,8 +112,8 @@ def ask(owner: str, function: Callable[..., Any], *arguments: Any) -> Any:
 
 
 @contextmanager
-def asking() -> Iterator[None]:
-    """Share workers among the calls of `ask` inside the block."""
+def shared_workers() -> Iterator[None]:
+    """Share workers among the calls of `call_in_worker` inside the block."""
     token = _shared_run.set(run := uuid.uuid4().hex)
     try:
         yield

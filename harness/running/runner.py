@@ -18,7 +18,7 @@ from harness.running.failures import FirstErrors
 from harness.running.progress import showing_progress
 from harness.user_code import digests
 from stochmatroid.errors import InputError
-from stochmatroid.notes import note
+from stochmatroid.notes import warn_input
 
 if TYPE_CHECKING:
     from harness.running.cluster import Cluster
@@ -44,14 +44,14 @@ class LocalExecutor:
         pool.end_run(run)
 
 
-def missing(store: Store, jobs: Sequence[Job]) -> list[Job]:
+def jobs_to_compute(store: Store, jobs: Sequence[Job]) -> list[Job]:
     """Return the jobs to compute, and invalidate results whose loaded modules have changed."""
-    finished = store.finished()
-    required = {job.key: job for job in jobs if not job.lent_outcome}
+    finished = store.finished_sources()
+    required = {job.key: job for job in jobs if not job.reused_outcome}
     changes = {key: changed_sources(job, finished.get(key, {})) for key, job in required.items()}
     for name in sorted({name for names in changes.values() for name in names}):
-        note(f"{name} changed, so the results that depend on it are recomputed")
-    store.set_aside(key for key, names in changes.items() if names)
+        warn_input(f"{name} changed, so the results that depend on it are recomputed")
+    store.invalidate(key for key, names in changes.items() if names)
     return [job for key, job in required.items() if key not in finished or changes[key]]
 
 
@@ -89,7 +89,7 @@ def _report_outcome(job: Job, outcome: pool.Outcome, errors: FirstErrors) -> Non
     algorithm = job.algorithm
     errors.report(outcome, algorithm.method, f"{algorithm.label} on {job.instance.name}")
     if outcome["status"] == SKIPPED:
-        note(skip_warning(algorithm.label))
+        warn_input(skip_warning(algorithm.label))
 
 
 def changed_sources(job: Job, loaded: dict[str, Any]) -> list[str]:

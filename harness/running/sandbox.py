@@ -15,9 +15,9 @@ from typing import Any
 import cloudpickle
 
 from harness.jobs.specs import Attempt, Job, Limits, WorkerCall
-from harness.running.compiling import say_compiling
+from harness.running.compiling import print_compilation_notice
 from harness.running.launching import module_command
-from harness.running.memory import children_need_more
+from harness.running.memory import exceeds_memory_limit
 from stochmatroid.progress import announce
 
 _POLL_SECONDS = 0.05
@@ -136,7 +136,7 @@ class Sandbox:
                 return {"status": "timeout", "reason": reason}
             if limits.megabytes and time.monotonic() - last_measured >= _POLL_SECONDS:
                 last_measured = time.monotonic()
-                if children_need_more(self._guardian.pid, limits.megabytes * 2**20):
+                if exceeds_memory_limit(self._guardian.pid, limits.megabytes * 2**20):
                     reason = (
                         f"exceeded the memory limit of {limits.megabytes:g} MB while {timer.phase}"
                     )
@@ -166,7 +166,7 @@ def _handle_message(
     elif kind == "compiling":
         timer.compiling(content)
     elif kind == "compilation_notice":
-        say_compiling()
+        print_compilation_notice()
     elif kind == "progress":
         announce(content)
     elif kind == "phase":

@@ -6,7 +6,7 @@ import numpy as np
 
 import baselines
 from baselines.search.bounds import Bounds
-from baselines.search.dual import Dual, first_multipliers
+from baselines.search.dual import Dual, initial_multipliers
 from baselines.search.heuristics.flips import cost_of_choice
 from baselines.search.heuristics.moves import walk_at
 from baselines.search.heuristics.neighbours import Neighbours
@@ -14,8 +14,8 @@ from baselines.search.heuristics.tabu import tabu_search
 from baselines.search.heuristics.weighting import RowWeighting
 from baselines.search.presolve import reduce
 from baselines.search.reduction.problem import ReducedProblem
-from baselines.search.root_ascent import rounded
-from baselines.search.settings import TREE_FOR_PROOFS
+from baselines.search.root_ascent import round_estimates
+from baselines.search.settings import EXACT_TREE
 from baselines.search.tree import Tree
 from generators import generate
 from stochmatroid import Instance, Plan, UniformMatroid, greedy
@@ -36,10 +36,8 @@ def _compile_tree(instance: Instance) -> None:
     with interpreting_for(math.inf):
         problem = _reduced_problem(instance)
         none_chosen = np.zeros(len(problem.candidates), bool)
-        multipliers = first_multipliers(problem)
-        search = Tree(
-            problem.kernels, problem.blocks, multipliers, none_chosen, 0.0, TREE_FOR_PROOFS
-        )
+        multipliers = initial_multipliers(problem)
+        search = Tree(problem.kernels, problem.blocks, multipliers, none_chosen, 0.0, EXACT_TREE)
     search.explore(1)
     dual = Dual(problem, Dual(problem))
     dual.ascend(1, 0.0)
@@ -56,7 +54,7 @@ def _compile_heuristics(instance: Instance) -> None:
     tabu_search(problem.kernels, problem.blocks, none_chosen, 1, 0.0, np.random.default_rng(0))
     walk_at(problem.kernels, problem.blocks, none_chosen)
     RowWeighting(problem.blocks, none_chosen, 1e-9).run(1, np.random.default_rng(0))
-    rounded(Bounds(instance, Deadline(None)), problem, np.zeros(len(none_chosen)))
+    round_estimates(Bounds(instance, Deadline(None)), problem, np.zeros(len(none_chosen)))
     # Most user algorithms need these kernels.
     _compile_plan_operations(instance)
 

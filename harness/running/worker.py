@@ -20,7 +20,7 @@ from harness.jobs.sources import installed_code
 from harness.jobs.specs import Attempt, InstanceSpec, Job, WorkerCall
 from harness.running import algorithms, building
 from harness.running.failures import failure_outcome
-from harness.user_code import loading, places
+from harness.user_code import loading, locations
 from stochmatroid import (
     InputError,
     Instance,
@@ -31,8 +31,8 @@ from stochmatroid import (
 )
 from stochmatroid.clock import observe_pauses
 from stochmatroid.compiling.kernel import JIT_DISABLED, announcing_compilation, interpreting_for
-from stochmatroid.evaluation import open_base
-from stochmatroid.formats.json_instance import plain
+from stochmatroid.evaluation import available_base
+from stochmatroid.formats.json_instance import to_json_value
 from stochmatroid.notes import InputNote
 from stochmatroid.progress import observing
 
@@ -85,7 +85,7 @@ def perform(job: Job | Attempt | WorkerCall, send: Send) -> dict[str, Any]:
 def _run_job(job: Job, send: Send) -> dict[str, Any]:
     spec = job.instance
     send("phase", "building the instance")
-    references = places.references_of(job)
+    references = locations.references_of(job)
     # The jobs of an instance are consecutive, so the last instance is cached. User code always gets
     # a new one, which also checks that a user's generator is reproducible.
     key = (spec.fingerprint, spec.seed, spec.name)
@@ -113,7 +113,7 @@ def _run_job(job: Job, send: Send) -> dict[str, Any]:
 
 def _solve_and_test(job: Job, instance: Instance, send: Send) -> dict[str, Any]:
     spec = job.instance
-    references = places.references_of(job)
+    references = locations.references_of(job)
     attempt = Attempt(job.algorithm, instance, job.limits.seconds, job.algorithm_seed, 1)
     with ExitStack() as stack:
         # Run a built-in algorithm inside the oracle's namespace, so that it is not charged for a
@@ -139,7 +139,7 @@ def _build_instance(spec: InstanceSpec) -> tuple[Instance, dict[str, Any]]:
     """Build an instance, and return it with the properties that are stored with each result."""
     instance = building.build(spec.recipe, spec.seed, spec.attachments)
     wait_solution = evaluate(instance, [])
-    buy_now_solution = evaluate(instance, open_base(instance))
+    buy_now_solution = evaluate(instance, available_base(instance))
     return instance, {
         "matroid": instance.matroid.kind,
         "rank": instance.rank,
@@ -168,7 +168,7 @@ def _solve(attempt: Attempt, send: Send) -> dict[str, Any]:
     if instances.instance_hash(instance) != original_hash:
         raise InvalidSolution("the algorithm changed the instance")
     with interpreting_for(attempt.interpreter_seconds):
-        solution = algorithms.audited(instance, answer)
+        solution = algorithms.validate_answer(instance, answer)
     return {
         "status": solution.status,
         "cost": solution.cost,
@@ -178,7 +178,7 @@ def _solve(attempt: Attempt, send: Send) -> dict[str, Any]:
         "seconds": seconds,
         "interpreted": allowance.used > 0 or JIT_DISABLED or not instance.matroid.kernels.compiled,
         "history": solution.history,
-        "details": json.loads(json.dumps(solution.details, default=plain, skipkeys=True)),
+        "details": json.loads(json.dumps(solution.details, default=to_json_value, skipkeys=True)),
     }
 
 

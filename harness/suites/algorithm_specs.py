@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from generators.parameters import checked, settable, takes_any_keyword
+from generators.parameters import settable_parameters, takes_any_keyword, validate_arguments
 from harness.jobs.methods import BUILT_IN
 from harness.jobs.sources import installed_code, project_fingerprint
 from harness.jobs.specs import AlgorithmSpec, Attachments, Sources, digest
@@ -15,7 +15,7 @@ from harness.running.algorithms import built_in
 from harness.user_code import digests, loading, programs
 from stochmatroid import GraphicMatroid, Instance
 from stochmatroid.compiling.kernel import interpreting_for
-from stochmatroid.errors import unknown
+from stochmatroid.errors import unknown_name_error
 
 
 def specify(
@@ -41,14 +41,16 @@ def specify(
     elif loading.is_reference(method):
         attachments = Attachments(loading.attached_files(method, folder), str(folder))
         owner = str(folder / loading.file_of(method))
-        options, imported = pool.ask(owner, _validate_user_options, method, attachments, options)
+        options, imported = pool.call_in_worker(
+            owner, _validate_user_options, method, attachments, options
+        )
         sources |= imported
         code = digest(loading.identifying_files(attachments.files), installed_code())
     else:
         method = method.lower().replace("_", "-")
         if method not in BUILT_IN:
-            raise unknown("algorithm", name, BUILT_IN)
-        options = checked(built_in(method), options, skip=1)
+            raise unknown_name_error("algorithm", name, BUILT_IN)
+        options = validate_arguments(built_in(method), options, skip=1)
         code = project_fingerprint(BUILT_IN[method].function.partition(":")[0])
         if options:
             # The built-in algorithms validate their options, and are instant on an empty instance.
@@ -70,7 +72,7 @@ def _validate_user_options(
     method: str, attachments: Attachments, options: Mapping[str, Any]
 ) -> tuple[dict[str, Any], Sources]:
     with loading.user_function(method, attachments) as function:
-        options = checked(function, options, skip=1)
+        options = validate_arguments(function, options, skip=1)
     return options, loading.loaded_sources([method], attachments)
 
 
@@ -83,12 +85,12 @@ def takes_option(name: str | None, options: Mapping[str, Any], folder: Path, opt
         return False
     attachments = Attachments(loading.attached_files(method, folder), str(folder.absolute()))
     owner = str(folder.absolute() / loading.file_of(method))
-    return bool(pool.ask(owner, _function_takes_option, method, attachments, option))
+    return bool(pool.call_in_worker(owner, _function_takes_option, method, attachments, option))
 
 
 def _function_takes_option(method: str, attachments: Attachments, option: str) -> bool:
     with loading.user_function(method, attachments) as function:
-        return option in settable(function, skip=1) or takes_any_keyword(function)
+        return option in settable_parameters(function, skip=1) or takes_any_keyword(function)
 
 
 def added_algorithms(references: Sequence[str]) -> list[AlgorithmSpec]:

@@ -17,11 +17,11 @@ from harness.suites.schema import AlgorithmEntry, Block, as_list, reject_unknown
 from harness.suites.variants import Variant, max_runs, variants_of_entry
 from harness.user_code import loading
 from stochmatroid.errors import InputError
-from stochmatroid.notes import note
+from stochmatroid.notes import warn_input
 
 DEFAULT_ALGORITHMS = ["greedy", "milp"]
 DEFAULT_TIME_LIMIT = 60.0
-LEAST_SETUP_LIMIT = 30.0
+MIN_SETUP_LIMIT = 30.0
 
 
 class BlockExpansion:
@@ -69,7 +69,7 @@ class BlockExpansion:
         if _exceeds_up_to(variant.entry, instance):
             return
         if not applies(algorithm.method, instance.matroid, algorithm.options):
-            note(skip_warning(algorithm.label))
+            warn_input(skip_warning(algorithm.label))
             return
         for repeat in range(variant.repeats):
             studies_by_family = {instance.family: tuple(self._studies)}
@@ -102,7 +102,7 @@ class BlockExpansion:
             name, pattern = source
             return instance_specs.from_file(name, pattern, parameters, seeds, self._data)
         shape, costs = source
-        return instance_specs.generated(shape, costs or None, parameters, seeds, self._folder)
+        return instance_specs.from_generator(shape, costs or None, parameters, seeds, self._folder)
 
     def _select_seeds(self, requested: int | None) -> int | list[int]:
         block = self._block
@@ -118,7 +118,7 @@ class BlockExpansion:
     def _limits(self, entry: AlgorithmEntry) -> Limits:
         block, suite = self._block, self._suite
         seconds = entry.time_limit or block.time_limit or suite.time_limit or DEFAULT_TIME_LIMIT
-        setup = block.setup_limit or suite.setup_limit or max(seconds, LEAST_SETUP_LIMIT)
+        setup = block.setup_limit or suite.setup_limit or max(seconds, MIN_SETUP_LIMIT)
         return Limits(seconds, setup, block.memory_limit or suite.memory_limit)
 
     def _files(self) -> list[tuple[str, str]]:

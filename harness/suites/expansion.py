@@ -7,21 +7,21 @@ from pathlib import Path
 from typing import Any
 
 from harness.jobs.methods import BUILT_IN
-from harness.jobs.specs import AlgorithmSpec, Job, Row
-from harness.jobs.subject import subject_among, variants_of
+from harness.jobs.specs import AlgorithmSpec, Job, RunId
+from harness.jobs.subject import choose_subject, variants_of
 from harness.running import pool
 from harness.study_list import OUTPUTS
 from harness.suites import algorithm_specs
 from harness.suites.blocks import BlockExpansion
-from harness.suites.inheritance import RawBlock, ResolvedSuite, outline_of
+from harness.suites.inheritance import RawBlock, ResolvedSuite, resolve_suite
 from harness.suites.schema import (
     reject_unknown,
 )
 from harness.suites.selection import blocks_matching, instance_matches
-from stochmatroid.errors import InputError, unknown
-from stochmatroid.formats.text import inside
+from stochmatroid.errors import InputError, unknown_name_error
+from stochmatroid.formats.text import prefix_errors
 from stochmatroid.limits import check_size
-from stochmatroid.notes import note
+from stochmatroid.notes import warn_input
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ class Suite:
     omit: list[str]
 
 
-@pool.asking()
+@pool.shared_workers()
 def load_suite(
     source: str | Mapping[str, Any],
     added: Sequence[str] = (),
@@ -51,18 +51,18 @@ def load_suite(
     `added` algorithms run in every block, and instance files are looked up in `data`. `only` and
     `seeds` are the options of `run`.
     """
-    resolved = outline_of(source)
+    resolved = resolve_suite(source)
     if data is not None and not data.is_dir():
         raise InputError(f"{data} is not a folder")
     extra = algorithm_specs.added_algorithms(added)
-    with inside(source if isinstance(source, str) else "the suite"):
+    with prefix_errors(source if isinstance(source, str) else "the suite"):
         expand = partial(
             BlockExpansion, resolved, data=data and data.absolute(), added=extra, seeds=seeds
         )
         blocks = _select_jobs(resolved, only, expand)
-        merged: dict[Row, Job] = {}
+        merged: dict[RunId, Job] = {}
         for name, jobs in blocks.items():
-            with inside(resolved.blocks[name].location):
+            with prefix_errors(resolved.blocks[name].location):
                 for job in jobs:
                     _merge_job(merged, job)
         if not merged:
@@ -78,8 +78,8 @@ def load_suite(
     return Suite(resolved.name, resolved.description, jobs, blocks, resolved.omit)
 
 
-@pool.asking()
-def with_the_rest(
+@pool.shared_workers()
+def load_full_suite(
     part: Suite,
     source: str | Mapping[str, Any],
     added: Sequence[str],
@@ -92,9 +92,9 @@ def with_the_rest(
     Each block gets its own seeds and those below `max_seeds`. An invalid block only causes a
     warning, since it does not prevent the part from running.
     """
-    resolved = outline_of(source)
+    resolved = resolve_suite(source)
     extra = algorithm_specs.added_algorithms(added)
-    merged: dict[Row, Job] = {}
+    merged: dict[RunId, Job] = {}
     for name, block in resolved.blocks.items():
         try:
             for seeds in dict.fromkeys([None, max_seeds]):
@@ -102,10 +102,12 @@ def with_the_rest(
                 for job in expansion.jobs():
                     _merge_job(merged, job)
         except InputError as error:
-            note(f"runs.csv may omit the results of {name}, which remain in the store: {error}")
+            warn_input(
+                f"runs.csv may omit the results of {name}, which remain in the store: {error}"
+            )
     for job in part.jobs:
-        if job.row not in merged or merged[job.row].key != job.key:
-            merged[job.row] = job
+        if job.run_id not in merged or merged[job.run_id].key != job.key:
+            merged[job.run_id] = job
     return _mark_subject(list(merged.values()), resolved, subject, extra, is_part=True)
 
 
@@ -131,7 +133,7 @@ def _subject_labels(labels: dict[str, str], named: str | None) -> list[str]:
 
     The report then chooses among the variants.
     """
-    subject = subject_among(labels, named)
+    subject = choose_subject(labels, named)
     # A built-in subject such as `greedy` is never replaced by a better variant.
     if subject == named or subject in BUILT_IN:
         return [subject]
@@ -160,7 +162,7 @@ def _select_jobs(
             if name in selected_blocks or matching:
                 blocks.setdefault(name, []).append(job)
     if unused:
-        raise unknown("block or instance", min(unused), resolved.blocks)
+        raise unknown_name_error("block or instance", min(unused), resolved.blocks)
     return blocks
 
 
@@ -170,21 +172,21 @@ def _expand_blocks(
     """Return the jobs of these blocks, after checking that there are not too many."""
     expansions = {}
     for name in names:
-        with inside(resolved.blocks[name].location):
+        with prefix_errors(resolved.blocks[name].location):
             expansions[name] = expand(resolved.blocks[name])
     check_size("jobs", sum(expansion.count() for expansion in expansions.values()))
     if not any(expansion.sources for expansion in expansions.values()):
         raise InputError("no instance file was found; use --data to name the folder with the files")
     jobs = {}
     for name, expansion in expansions.items():
-        with inside(resolved.blocks[name].location):
+        with prefix_errors(resolved.blocks[name].location):
             jobs[name] = list(expansion.jobs())
     return jobs
 
 
-def _merge_job(jobs: dict[Row, Job], job: Job) -> None:
+def _merge_job(jobs: dict[RunId, Job], job: Job) -> None:
     """Add a job. A job that several blocks contain runs once, and belongs to all of them."""
-    earlier = jobs.setdefault(job.row, job)
+    earlier = jobs.setdefault(job.run_id, job)
     if earlier.key != job.key:
         raise InputError(
             f"{job.algorithm.label} is listed twice for {job.instance.name}, with different "
@@ -193,4 +195,4 @@ def _merge_job(jobs: dict[Row, Job], job: Job) -> None:
     studies_by_family = dict(earlier.studies_by_family)
     for family, studies in job.studies_by_family.items():
         studies_by_family[family] = tuple(sorted({*studies_by_family.get(family, ()), *studies}))
-    jobs[job.row] = replace(earlier, studies_by_family=studies_by_family)
+    jobs[job.run_id] = replace(earlier, studies_by_family=studies_by_family)

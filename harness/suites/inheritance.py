@@ -7,14 +7,14 @@ from pathlib import Path
 from typing import Any
 
 from generators.networks import is_file
-from generators.parameters import spelled_as
+from generators.parameters import normalise_keys
 from harness import shipping
 from harness.jobs.methods import BUILT_IN
 from harness.suites.schema import Block, Settings, SuiteFile, as_list, parse_suite, validate_suite
 from harness.suites.selection import blocks_matching
 from harness.user_code.untracked import Untracked
-from stochmatroid.errors import InputError, unknown
-from stochmatroid.formats.text import decode, inside, read_bytes
+from stochmatroid.errors import InputError, unknown_name_error
+from stochmatroid.formats.text import decode, prefix_errors, read_bytes
 
 _SOURCE_KEYS = ("structure", "generator", "files")
 
@@ -68,25 +68,25 @@ class ResolvedSuite:
                 yield entry
 
 
-def outline_of(source: str | Mapping[str, Any]) -> ResolvedSuite:
+def resolve_suite(source: str | Mapping[str, Any]) -> ResolvedSuite:
     """Read a suite, and merge it with the suites that it extends.
 
     `source` is the name of a shipped suite, the path of a TOML file, or the equivalent mapping.
     """
     if isinstance(source, str):
         return _read_suite(source, Path(), ())
-    with inside("the suite"):
+    with prefix_errors("the suite"):
         return _resolve(validate_suite(source), "suite", Path.cwd(), ())
 
 
 def _read_suite(name: str, start: Path, children: tuple[Path, ...]) -> ResolvedSuite:
     path = shipping.suites().get(name.lower(), start / name)
     if not path.suffix and not path.is_file():
-        raise unknown("suite", name, shipping.suites())
+        raise unknown_name_error("suite", name, shipping.suites())
     if path.resolve() in children:
         raise InputError(f"{name} extends itself")
     content = read_bytes(path)
-    with inside(name):
+    with prefix_errors(name):
         suite = parse_suite(decode(content, name))
         return _resolve(suite, path.stem, path.absolute().parent, (*children, path.resolve()))
 
@@ -124,8 +124,8 @@ def _merge_blocks(base: ResolvedSuite, suite: SuiteFile, folder: Path) -> dict[s
     for number, (name, location, table) in enumerate(
         _defined_blocks(suite), start=base.block_count + 1
     ):
-        with inside(location):
-            keys = spelled_as(Block.model_fields, table)
+        with prefix_errors(location):
+            keys = normalise_keys(Block.model_fields, table)
             block = RawBlock(
                 location, keys, folder, _raw_entries(keys.get("algorithms", []), folder)
             )
@@ -164,7 +164,7 @@ def _without_dropped(inherited: dict[str, RawBlock], suite: SuiteFile) -> dict[s
     dropped = set()
     for pattern in suite.drop:
         if not (matches := blocks_matching(pattern, inherited)):
-            raise unknown("block to drop", pattern, inherited)
+            raise unknown_name_error("block to drop", pattern, inherited)
         dropped.update(matches)
     dropped -= {name for name, _, _ in _defined_blocks(suite)}
     return {name: block for name, block in inherited.items() if name not in dropped}
@@ -185,7 +185,7 @@ def _override_block(inherited: RawBlock, child: RawBlock) -> RawBlock:
         return child
     keys = inherited.keys
     folder = inherited.folder
-    changes = spelled_as(keys, child.keys)
+    changes = normalise_keys(keys, child.keys)
     if any(_is_path(key, value) for key in changes for value in as_list(changes[key])):
         # A block has one folder, so make the inherited paths relative to the child's folder.
         keys = {key: _rebase_paths(key, value, folder, child.folder) for key, value in keys.items()}

@@ -5,19 +5,25 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from generators.networks import FROM_DISK, is_file, structures_reading
-from generators.parameters import Amount, Count, checked, settable, spelled_as
+from generators.networks import FILE_STRUCTURES, is_file, make_file_structures
+from generators.parameters import (
+    Count,
+    NonNegative,
+    normalise_keys,
+    settable_parameters,
+    validate_arguments,
+)
 from harness.jobs.sources import installed_code, project_fingerprint
 from harness.jobs.specs import Attachments, InstanceSpec, digest
 from harness.running import pool
 from harness.running.building import blueprint, build
 from harness.user_code import loading
-from harness.user_code.places import user_references
+from harness.user_code.locations import user_references
 from stochmatroid import InputError
 from stochmatroid.formats.text import read_bytes
 
 
-def generated(
+def from_generator(
     shape: str, costs: str | None, parameters: Mapping[str, Any], seeds: Iterable[int], folder: Path
 ) -> list[InstanceSpec]:
     """Validate a generator and its parameters, and specify its instances without building them."""
@@ -25,13 +31,15 @@ def generated(
     files: dict[str, bytes] = {}
     for reference in references:
         files |= loading.attached_files(reference, folder)
-    source = str(spelled_as([shape], parameters).get(shape, "")) if shape in FROM_DISK else ""
+    source = (
+        str(normalise_keys([shape], parameters).get(shape, "")) if shape in FILE_STRUCTURES else ""
+    )
     if source and (shape == "matrix" or is_file(source)):
         files[source] = read_bytes(folder / source)
     request = (shape, costs, parameters, Attachments(files, str(folder.absolute())), list(seeds))
     if references:
         owner = str([folder / loading.file_of(reference) for reference in references])
-        specs = pool.ask(owner, _generated_specs, *request)
+        specs = pool.call_in_worker(owner, _generated_specs, *request)
     else:
         specs = _generated_specs(*request)
     return _with_matroid_kind(specs, shape) if source and specs else specs
@@ -43,8 +51,10 @@ def _with_matroid_kind(specs: list[InstanceSpec], shape: str) -> list[InstanceSp
     Reading the file here also rejects an invalid one before any job runs.
     """
     settings = specs[0].settings
-    read = structures_reading(specs[0].attachments.files.__getitem__)[shape]
-    kind = read(**{name: settings[name] for name in settable(read) if name in settings}).kind
+    read = make_file_structures(specs[0].attachments.files.__getitem__)[shape]
+    kind = read(
+        **{name: settings[name] for name in settable_parameters(read) if name in settings}
+    ).kind
     return [replace(spec, matroid=kind) for spec in specs]
 
 
@@ -78,7 +88,7 @@ def from_file(
         if not isinstance(parameters.get("scenarios"), int):
             raise InputError("for a file, set the number of training scenarios, as in sample = 5")
         parameters["sample"] = parameters.pop("scenarios")
-    options = dict(sorted(checked(_reading_options, parameters).items()))
+    options = dict(sorted(validate_arguments(_reading_options, parameters).items()))
     attachments = Attachments({name: read_bytes(folder / name)}, str(folder))
     recipe = {"file": name, "parameters": options}
     kind = build(recipe, 0, attachments).matroid.kind
@@ -92,7 +102,7 @@ def from_file(
 
 def _reading_options(
     format: str | None = None,
-    first_stage_scale: Amount = 1.0,
+    first_stage_scale: NonNegative = 1.0,
     encoding: str | None = None,
     decimal: str | None = None,
     probabilities: str | list[float | str] | dict[str, float | str] | None = None,

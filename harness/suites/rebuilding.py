@@ -13,9 +13,9 @@ from harness.results.references import Record
 from harness.running import building, pool
 from harness.shipping import EXPERIMENTS
 from harness.suites import instance_specs
-from harness.user_code import copies, loading, pickling, places
+from harness.user_code import copies, loading, locations, pickling
 from stochmatroid import InputError, Instance, OracleMatroid
-from stochmatroid.errors import unknown
+from stochmatroid.errors import unknown_name_error
 from stochmatroid.kernels.oracle import OracleKernels
 
 # Temporary copies of the user's folders, keyed by `Attachments.key`.
@@ -50,7 +50,7 @@ def spec_of(row: Record, folder: Path) -> InstanceSpec:
         raise InputError(f"{row['instance']} cannot be rebuilt: its recipe is missing")
     if "file" not in recipe:
         shape = recipe["shape"]
-        return instance_specs.generated(
+        return instance_specs.from_generator(
             shape, recipe["costs"], recipe["parameters"], seeds, folder
         )[0]
     file = recipe["file"]
@@ -85,7 +85,7 @@ def _find_record(name: str, records: list[Record]) -> Record:
     runs = [record for record in records if record["instance"] == name]
     if not runs:
         names = {record["instance"] for record in records}
-        raise unknown("instance", name, names, f"see the column instance of {RUNS}")
+        raise unknown_name_error("instance", name, names, f"see the column instance of {RUNS}")
     hashed = [run for run in runs if run.get("instance_hash")]
     if not hashed:
         raise InputError(f"{name} was never built, so it has no hash: {runs[0].get('reason')}")
@@ -93,14 +93,16 @@ def _find_record(name: str, records: list[Record]) -> Record:
 
 
 def _build(record: Record, attachments: Attachments) -> Instance:
-    references = places.references_in(record["recipe"])
+    references = locations.references_in(record["recipe"])
     if not references:
         return building.build(record["recipe"], record["seed"], attachments)
     roots: Copies = {}
     try:
         restored = with_stored_code(references, attachments, roots)
         # A worker imports the code, since this process may have loaded another version of it.
-        pickled = pool.ask(str([references, restored.root]), _build_and_pickle, record, restored)
+        pickled = pool.call_in_worker(
+            str([references, restored.root]), _build_and_pickle, record, restored
+        )
     finally:
         for root in roots.values():
             root.cleanup()
@@ -114,6 +116,6 @@ def _build_and_pickle(record: Record, attachments: Attachments) -> bytes:
     if isinstance(matroid, OracleMatroid):
         # The generator's namespace wraps the oracle, and exists only in this worker.
         matroid.kernels = OracleKernels(matroid.size, matroid._is_independent)
-    reference = places.references_in(record["recipe"])[0]
+    reference = locations.references_in(record["recipe"])[0]
     with loading.namespace_of(reference, attachments).activated():
         return pickling.dumps_by_value(instance)

@@ -7,8 +7,8 @@ from typing import Annotated, Any, TypeVar
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
-from generators.parameters import spelled_as
-from stochmatroid.errors import InputError, unknown
+from generators.parameters import normalise_keys
+from stochmatroid.errors import InputError, unknown_name_error
 
 VERSION = 1
 
@@ -110,7 +110,7 @@ def parse_suite(text: str) -> SuiteFile:
 
 def validate_suite(raw: Mapping[str, Any]) -> SuiteFile:
     """Validate the top level of a suite, given as a mapping."""
-    table = spelled_as(SuiteFile.model_fields, raw)
+    table = normalise_keys(SuiteFile.model_fields, raw)
     if str(table.get("version", VERSION)).strip() not in ("1", "1.0"):
         raise InputError(
             f"suite version {table['version']} is not supported; this release reads "
@@ -130,12 +130,12 @@ def reject_unknown(kind: str, names: Collection[str], known: Collection[str]) ->
     """Raise an error for the first of the names that is not known."""
     for name in names:
         if name not in known:
-            raise unknown(kind, name, known)
+            raise unknown_name_error(kind, name, known)
 
 
 def validate_table(model: type[Model], table: dict[str, Any]) -> Model:
     """Validate a table against a model, and raise an `InputError` for its first problem."""
-    table = spelled_as(model.model_fields, table)
+    table = normalise_keys(model.model_fields, table)
     try:
         return model.model_validate(table)
     except ValidationError as error:

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from fnmatch import fnmatchcase
 
 from harness.jobs.specs import InstanceSpec
-from harness.spelling import readings_of, spelling_of, spelt
+from harness.value_text import candidate_forms, canonical_form, format_value
 
 
 def blocks_matching(pattern: str, names: Iterable[str]) -> list[str]:
@@ -40,4 +40,6 @@ def _has_value(word: str, instance: InstanceSpec) -> bool:
     if name not in values:
         return False
     value = values[name]
-    return spelling_of(value) in readings_of(wanted) or fnmatchcase(spelt(value).lower(), wanted)
+    return canonical_form(value) in candidate_forms(wanted) or fnmatchcase(
+        format_value(value).lower(), wanted
+    )

@@ -11,8 +11,8 @@ from harness.suites.grids import grid, grid_size
 from harness.suites.schema import AlgorithmEntry, as_list
 from harness.user_code import pickling, programs
 from stochmatroid.errors import InputError
-from stochmatroid.formats.text import inside
-from stochmatroid.notes import note
+from stochmatroid.formats.text import prefix_errors
+from stochmatroid.notes import warn_input
 
 
 class Variant(NamedTuple):
@@ -34,11 +34,13 @@ def variants_of_entry(entry: AlgorithmEntry, folder: Path) -> list[Variant]:
     options = entry.options
     if "repeats" not in options:
         return [Variant(spec, entry, 1) for spec in _variant_specs(entry, options, folder)]
-    with inside(_location(entry)):
+    with prefix_errors(_location(entry)):
         is_algorithm_option = algorithm_specs.takes_option(entry.name, options, folder, "repeats")
     if is_algorithm_option:
         specs = _variant_specs(entry, options, folder)
-        note(f"{specs[0].label} takes repeats as an option of its own, so it is run only once")
+        warn_input(
+            f"{specs[0].label} takes repeats as an option of its own, so it is run only once"
+        )
         return [Variant(spec, entry, 1) for spec in specs]
     if options.pop("repeats") != _repeats(entry):
         raise InputError("repeats must be a single integer of at least 1")
@@ -61,7 +63,7 @@ def _variant_specs(
     specs = []
     for point in grid(axes):
         label = _label(entry, point, swept)
-        with inside(_location(entry)):
+        with prefix_errors(_location(entry)):
             spec = algorithm_specs.specify(name, point, folder, label, entry.depends_on or ())
         specs.append(replace(spec, variant={key: point[key] for key in swept}))
     return specs

@@ -42,7 +42,7 @@ _SIZES = (
 _TINY = _FontSize(r"\tiny", narrow_letter=3.0, wide_letter=3.4, padding=1.5, line_height=6)
 
 
-def floats_of(table: Table) -> str:
+def to_latex(table: Table) -> str:
     """Return a table as one float, or as several if it is too wide or too tall for a page."""
     label = "tab:" + re.sub(r"[^A-Za-z0-9-]", "-", table.name)
     # Only the first part has a caption, so that all parts share one table number.

@@ -7,17 +7,24 @@ from typing import Any
 
 import pandas as pd
 
-from harness.analysis import formatting
-from harness.analysis.naming import Naming
+from harness.analysis import number_format
+from harness.analysis.cells import Cell
+from harness.analysis.display_names import DisplayNames
 from harness.analysis.pipeline import Analysis
-from harness.analysis.summarising import Cell
 from harness.analysis.values import Value
-from harness.escaping import joined
-from harness.spelling import MISSING, briefly, spelt
-from harness.tables.notation import Notation, is_based_on_bound, notation_of, written
+from harness.escaping import join_text
+from harness.tables.notation import Notation, format_entry, is_based_on_bound, notation_of
 from harness.tables.request import TableRequest
-from harness.tables.shared import ALL, TEST, key_names, legend_of, notes_on_tests, stored_level
-from harness.tables.table import Column, Entry, Mark, Table, laid_out
+from harness.tables.shared import (
+    ALL,
+    TEST_DESCRIPTION,
+    key_names,
+    legend_of,
+    notes_on_tests,
+    stored_level,
+)
+from harness.tables.table import Column, Entry, Mark, Table, build_table
+from harness.value_text import MISSING, format_short, format_value
 
 
 def long_table(name: str, request: TableRequest, analysis: Analysis) -> tuple[Table, pd.DataFrame]:
@@ -36,22 +43,22 @@ def long_table(name: str, request: TableRequest, analysis: Analysis) -> tuple[Ta
     columns += _DIAGNOSTIC_COLUMNS
     rows = [(_title(cell, analysis, naming), cell) for cell in analysis.cells]
     numbers = pd.DataFrame([_row_statistics(cell, analysis, naming) for cell in analysis.cells])
-    scope = joined("by ", key_names(analysis, naming)) if analysis.keys else f"on {ALL}"
-    caption = request.given_caption() or joined("Results of each algorithm ", scope, ".")
+    scope = join_text("by ", key_names(analysis, naming)) if analysis.keys else f"on {ALL}"
+    caption = request.given_caption() or join_text("Results of each algorithm ", scope, ".")
     notes = [*notes_on_tests(cell.comparison for cell in analysis.cells), *analysis.notes]
     keys = max(1, len(analysis.keys))
-    table = laid_out(name, caption, columns, rows, numbers, notes=notes, keys=keys)
+    table = build_table(name, caption, columns, rows, numbers, notes=notes, keys=keys)
     return table, numbers
 
 
-def _title(cell: Cell, analysis: Analysis, naming: Naming) -> str:
+def _title(cell: Cell, analysis: Analysis, naming: DisplayNames) -> str:
     if analysis.keys:
         return naming.of_group(analysis.keys[0], cell.key[0])
     # A report stacks several tables without keys, and gives each cell a title as its key.
     return naming.of(cell.key[0] if cell.key else ALL)
 
 
-def _key_text(naming: Naming, position: int, cell: Cell) -> str:
+def _key_text(naming: DisplayNames, position: int, cell: Cell) -> str:
     return naming.of(cell.key[position])
 
 
@@ -74,13 +81,13 @@ def _instances(cell: Cell, analysis: Analysis) -> int:
 
 
 def _value_columns(
-    value: Value, analysis: Analysis, naming: Naming, digits: int | None
+    value: Value, analysis: Analysis, naming: DisplayNames, digits: int | None
 ) -> list[Column[Cell]]:
     notation = notation_of(value, analysis.cells, digits)
     heading = naming.of_value(value, default=value.heading)
 
     def entry(cell: Cell) -> Entry:
-        number = written(value, cell, notation, analysis.query.reference)
+        number = format_entry(value, cell, notation, analysis.query.reference)
         count = value.band(cell).instances
         has_own_count = number.text != MISSING and count not in (
             _instances(cell, analysis),
@@ -88,7 +95,7 @@ def _value_columns(
         )
         return number.followed_by(f" (n = {count:,})") if has_own_count else number
 
-    columns = [Column(heading, entry, joined(heading, f": {legend_of(value, analysis)}."))]
+    columns = [Column(heading, entry, join_text(heading, f": {legend_of(value, analysis)}."))]
     band = partial(_range_entry, value, notation, analysis.query.reference)
     if value.name in ("ratio", "unseen"):
         columns.append(
@@ -105,7 +112,7 @@ def _range_entry(value: Value, notation: Notation, reference: str, cell: Cell) -
     return Entry(text).marked(Mark.BOUND, is_based_on_bound(value, cell, reference))
 
 
-def _row_statistics(cell: Cell, analysis: Analysis, naming: Naming) -> dict[str, Any]:
+def _row_statistics(cell: Cell, analysis: Analysis, naming: DisplayNames) -> dict[str, Any]:
     """Return a row's unrounded statistics. Clashing column names are qualified, not replaced."""
     line: dict[str, Any] = {"series": _series(cell), "algorithm": cell.algorithm}
     if len(cell.key) > 1:
@@ -132,7 +139,7 @@ def _row_statistics(cell: Cell, analysis: Analysis, naming: Naming) -> dict[str,
 
 def _series(cell: Cell) -> str:
     level = cell.key[0] if cell.key else ALL
-    return briefly(level) if isinstance(level, float) else spelt(level)
+    return format_short(level) if isinstance(level, float) else format_value(level)
 
 
 def _comparison_columns(baseline: str) -> list[Column[Cell]]:
@@ -141,19 +148,21 @@ def _comparison_columns(baseline: str) -> list[Column[Cell]]:
         return f"{result.wins}/{result.ties}/{result.losses}" if result else MISSING
 
     def p_value(cell: Cell) -> str:
-        return written_p(cell.comparison.holm_p if cell.comparison else math.nan)
+        return format_p_value(cell.comparison.holm_p if cell.comparison else math.nan)
 
     opening = "Wins, ties, losses: paired comparisons of cost against "
-    legend_text = joined(opening, baseline, ". A run without a solution loses to any run with one.")
+    legend_text = join_text(
+        opening, baseline, ". A run without a solution loses to any run with one."
+    )
     return [
         Column("Wins, ties, losses", outcomes, legend_text, is_optional=True),
-        Column("p", p_value, f"p: {TEST}", is_optional=True),
+        Column("p", p_value, f"p: {TEST_DESCRIPTION}", is_optional=True),
     ]
 
 
-def written_p(p_value: float) -> str:
+def format_p_value(p_value: float) -> str:
     """Format a p-value with three decimals."""
-    return "<0.001" if p_value < 0.001 else formatting.number(p_value, ".3f")
+    return "<0.001" if p_value < 0.001 else number_format.format_number(p_value, ".3f")
 
 
 def _count_column(heading: str, name: str, meaning: str) -> Column[Cell]:

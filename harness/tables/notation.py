@@ -4,12 +4,12 @@ import math
 from collections.abc import Callable, Iterable
 from functools import partial
 
-from harness.analysis import formatting
+from harness.analysis import number_format
+from harness.analysis.cells import Cell
 from harness.analysis.statistics import SIGNIFICANT
-from harness.analysis.summarising import Cell
 from harness.analysis.values import Value
-from harness.spelling import MISSING, counted
 from harness.tables.table import Entry, Mark
+from harness.value_text import MISSING, counted
 
 Notation = Callable[[float], str]
 # Beyond these limits, the whole column uses scientific notation.
@@ -27,7 +27,7 @@ def notation_of(value: Value, cells: Iterable[Cell], digits: int | None) -> Nota
         return notation_for(numbers, value.unit, digits)
     decimals = _DECIMALS_OF_PERCENTAGES[value.name] if digits is None else digits
     scale = 100 if value.unit == "percent" else 1
-    return lambda number: formatting.percent(number / scale, decimals)
+    return lambda number: number_format.format_percent(number / scale, decimals)
 
 
 def notation_for(numbers: list[float], unit: str, digits: int | None) -> Notation:
@@ -35,13 +35,13 @@ def notation_for(numbers: list[float], unit: str, digits: int | None) -> Notatio
     decimals = _decimals(numbers, unit) if digits is None else digits
     needs_exponent = digits is None and decimals > _MAX_DECIMALS
     if needs_exponent or _largest(numbers) >= _MAX_FIXED_POINT:
-        return partial(formatting.number, form=f".{3 if digits is None else digits}e")
+        return partial(number_format.format_number, form=f".{3 if digits is None else digits}e")
     if unit == "time":
         return partial(_format_time, decimals)
-    return partial(formatting.number, form=f"z.{decimals}f")
+    return partial(number_format.format_number, form=f"z.{decimals}f")
 
 
-def written(value: Value, cell: Cell, notation: Notation, reference: str = "optimum") -> Entry:
+def format_entry(value: Value, cell: Cell, notation: Notation, reference: str = "optimum") -> Entry:
     """Format a cell's value with its marks. `reference` is the kind of reference of the ratios."""
     number = _shown_number(value, cell)
     quality = cell.quality
@@ -100,7 +100,7 @@ def _shown_number(value: Value, cell: Cell) -> float:
 def significant_seconds(seconds: float) -> str:
     """Format a time with two significant digits, for a column that spans orders of magnitude."""
     decimals = max(0, _decimals_for(float(f"{seconds:.2g}"), 2)) if seconds > 0 else 0
-    return formatting.number(seconds, f".{decimals}f")
+    return number_format.format_number(seconds, f".{decimals}f")
 
 
 def _format_time(decimals: int, seconds: float) -> str:
@@ -108,7 +108,7 @@ def _format_time(decimals: int, seconds: float) -> str:
     step = 10.0**-decimals
     if 0 < seconds <= step / 2:
         return f"<{step:.{decimals}f}"
-    return formatting.number(seconds, f".{decimals}f")
+    return number_format.format_number(seconds, f".{decimals}f")
 
 
 def _largest(numbers: list[float]) -> float:

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from numbers import Integral
 from typing import Any
 
-from harness.analysis.choosing import Where
-from harness.analysis.naming import Naming
+from harness.analysis.display_names import DisplayNames
+from harness.analysis.filters import Where
 from harness.analysis.pipeline import Query
 from harness.escaping import as_markup
-from harness.spelling import as_list
+from harness.value_text import as_list
 from stochmatroid.errors import InputError
 
 _MAX_DIGITS = 15
@@ -58,8 +58,8 @@ class TableRequest:
             tests_the_value=self.is_wide,
         )
 
-    def naming(self) -> Naming:
-        return Naming(self.labels or {}, self.markup)
+    def naming(self) -> DisplayNames:
+        return DisplayNames(self.labels or {}, self.markup)
 
     def given_caption(self) -> str:
         """Return the caller's caption, or "" if there is none."""

@@ -3,15 +3,15 @@
 from collections.abc import Iterable
 from typing import Any
 
-from harness.analysis.naming import Naming
+from harness.analysis.display_names import DisplayNames
 from harness.analysis.pipeline import Analysis
 from harness.analysis.statistics import SIGNIFICANT, PairedComparison, count_underpowered
 from harness.analysis.values import Value
-from harness.escaping import joined
-from harness.spelling import spelt
+from harness.escaping import join_text
+from harness.value_text import format_value
 
 ALL = "all instances"
-TEST = (
+TEST_DESCRIPTION = (
     "two-sided Wilcoxon signed-rank test (exact for up to 400 pairs), with Holm's correction "
     "within a group. Tests are made within a family, and only on random instances."
 )
@@ -32,12 +32,12 @@ def notes_on_tests(comparisons: Iterable[PairedComparison | None]) -> list[str]:
     return [f"There are too few instances for {scope} to reach the {SIGNIFICANT:.0%} level."]
 
 
-def key_names(analysis: Analysis, naming: Naming) -> str:
+def key_names(analysis: Analysis, naming: DisplayNames) -> str:
     """Return the display names of the grouping variables, joined by "and"."""
-    return joined(*map(naming.of_key, analysis.keys), between=" and ")
+    return join_text(*map(naming.of_key, analysis.keys), between=" and ")
 
 
-def stored_level(level: Any, naming: Naming) -> Any:
+def stored_level(level: Any, naming: DisplayNames) -> Any:
     """Return a key's value for a DataFrame, which is unchanged unless `labels` renames it."""
     text = naming.of(level)
-    return level if text == spelt(level) else str(text)
+    return level if text == format_value(level) else str(text)

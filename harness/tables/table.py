@@ -9,10 +9,10 @@ from typing import Any, Generic, NamedTuple, TypeVar
 
 import pandas as pd
 
-from harness.analysis.formatting import number
-from harness.escaping import joined, markdown
+from harness.analysis.number_format import format_number
+from harness.escaping import join_text, markdown
 from harness.results.spreadsheets import to_csv
-from harness.spelling import MISSING, spelt
+from harness.value_text import MISSING, format_value
 
 Row = TypeVar("Row")
 
@@ -70,10 +70,13 @@ class Column(Generic[Row]):
     is_optional: bool = False
 
 
-def attribute(heading: str, name: str, form: str = ",", legend: str = "") -> Column[Any]:
+def attribute_column(heading: str, name: str, form: str = ",", legend: str = "") -> Column[Any]:
     """Return a column for a numeric attribute of the rows. It is optional if it has a legend."""
     return Column(
-        heading, lambda row: number(getattr(row, name), form), legend, is_optional=bool(legend)
+        heading,
+        lambda row: format_number(getattr(row, name), form),
+        legend,
+        is_optional=bool(legend),
     )
 
 
@@ -106,12 +109,12 @@ class Table:
 
     @property
     def legend(self) -> str:
-        return joined(*self.notes, *self.definitions, between=" ")
+        return join_text(*self.notes, *self.definitions, between=" ")
 
     def csv(self) -> str:
         cells = self.numbers.astype(object).where(self.numbers.notna(), math.nan)
         rows = [
-            [spelt(cell) if isinstance(cell, bool) else cell for cell in row]
+            [format_value(cell) if isinstance(cell, bool) else cell for cell in row]
             for row in cells.to_numpy().tolist()
         ]
         return to_csv(list(cells.columns), rows)
@@ -132,7 +135,7 @@ class Table:
         )
 
 
-def laid_out(
+def build_table(
     name: str,
     caption: str,
     columns: Sequence[Column[Row]],
@@ -183,9 +186,9 @@ def _definitions(shown: list[tuple[Column[Row], list[Entry]]]) -> list[str]:
     return list(dict.fromkeys(legends))
 
 
-def listing(
+def table_from_records(
     name: str, caption: str, columns: Sequence[Column[Any]], rows: Sequence[Any], *notes: str
 ) -> Table:
     """Build a table from named tuples, grouped by their field `series`."""
     titled = [(row.series, row) for row in rows]
-    return laid_out(name, caption, columns, titled, pd.DataFrame(rows), notes)
+    return build_table(name, caption, columns, titled, pd.DataFrame(rows), notes)

@@ -8,24 +8,31 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from harness.analysis.naming import Naming
+from harness.analysis.cells import Cell
+from harness.analysis.display_names import DisplayNames
 from harness.analysis.pipeline import Analysis
 from harness.analysis.statistics import SIGNIFICANT
-from harness.analysis.summarising import Cell
 from harness.analysis.values import Value
-from harness.escaping import joined
-from harness.spelling import is_number, spelt
+from harness.escaping import join_text
 from harness.tables.notation import (
     Notation,
+    format_entry,
     notation_for,
     notation_of,
     significance_arrow,
     with_failures,
-    written,
 )
 from harness.tables.request import TableRequest
-from harness.tables.shared import ALL, TEST, key_names, legend_of, notes_on_tests, stored_level
-from harness.tables.table import Column, Entry, Mark, Table, laid_out
+from harness.tables.shared import (
+    ALL,
+    TEST_DESCRIPTION,
+    key_names,
+    legend_of,
+    notes_on_tests,
+    stored_level,
+)
+from harness.tables.table import Column, Entry, Mark, Table, build_table
+from harness.value_text import format_value, is_number
 from stochmatroid.errors import InputError
 
 
@@ -95,24 +102,24 @@ def wide_table(name: str, request: TableRequest, analysis: Analysis) -> tuple[Ta
     rows = [("", line) for line in lines]
     caption = request.given_caption() or _caption(analysis, naming)
     legends = _legends(analysis, naming, lines)
-    return laid_out(name, caption, columns, rows, stored, legends, keys=len(titles)), frame
+    return build_table(name, caption, columns, rows, stored, legends, keys=len(titles)), frame
 
 
-def _key_text(naming: Naming, position: int, line: _Line) -> str:
+def _key_text(naming: DisplayNames, position: int, line: _Line) -> str:
     return naming.of(line.key[position])
 
 
-def _caption(analysis: Analysis, naming: Naming) -> str:
+def _caption(analysis: Analysis, naming: DisplayNames) -> str:
     value = analysis.values[0]
     legend = legend_of(value, analysis)
     title = naming.of_value(value, default="")
-    opening = joined(title, ": ", legend) if title else legend[0].upper() + legend[1:]
+    opening = join_text(title, ": ", legend) if title else legend[0].upper() + legend[1:]
     if not analysis.keys:
-        return joined(opening, ".")
-    return joined(opening, ", by ", key_names(analysis, naming), ".")
+        return join_text(opening, ".")
+    return join_text(opening, ", by ", key_names(analysis, naming), ".")
 
 
-def _legends(analysis: Analysis, naming: Naming, lines: list[_Line]) -> list[str]:
+def _legends(analysis: Analysis, naming: DisplayNames, lines: list[_Line]) -> list[str]:
     value = analysis.values[0]
     has_a_best = any(line.best_text for line in lines)
     legends = ["The best entry of each row is in bold."] if has_a_best else []
@@ -121,12 +128,14 @@ def _legends(analysis: Analysis, naming: Naming, lines: list[_Line]) -> list[str
     if any(cell.comparison for cell in analysis.cells):
         exact = " Exact methods are not tested." if value.tested == "cost" else ""
         baseline = naming.of(analysis.query.against)
-        test = f", at {SIGNIFICANT:.0%} in the {TEST}{exact}"
-        legends.append(joined("↓, ↑: significantly lower or higher than ", baseline, test))
+        test = f", at {SIGNIFICANT:.0%} in the {TEST_DESCRIPTION}{exact}"
+        legends.append(join_text("↓, ↑: significantly lower or higher than ", baseline, test))
     return [*legends, *notes_on_tests(cell.comparison for cell in analysis.cells), *analysis.notes]
 
 
-def _leading_columns(titles: list[str], analysis: Analysis, naming: Naming) -> list[Column[_Line]]:
+def _leading_columns(
+    titles: list[str], analysis: Analysis, naming: DisplayNames
+) -> list[Column[_Line]]:
     """Return a column for each key, and one for n unless every entry is based on one instance."""
     columns: list[Column[_Line]] = [
         Column(title, partial(_key_text, naming, position), is_numeric=False)
@@ -149,7 +158,7 @@ def _entry(analysis: Analysis, notation: Notation, label: str, line: _Line) -> E
     value = analysis.values[0]
     cell = line.cells[label]
     band = line.bands[label]
-    entry = written(value, cell, notation, analysis.query.reference)
+    entry = format_entry(value, cell, notation, analysis.query.reference)
     # An algorithm's worst ratio may belong to an instance on which it failed.
     is_understated = Mark.CENSORED in entry.marks or (
         value.name == "worst" and cell.quality.answers < cell.quality.measured
@@ -161,7 +170,9 @@ def _entry(analysis: Analysis, notation: Notation, label: str, line: _Line) -> E
     return with_failures(entry, cell)._replace(is_bold=is_best)
 
 
-def _extra_csv_columns(lines: list[_Line], analysis: Analysis, naming: Naming) -> pd.DataFrame:
+def _extra_csv_columns(
+    lines: list[_Line], analysis: Analysis, naming: DisplayNames
+) -> pd.DataFrame:
     """Return the extra CSV columns that hold what the other formats show as marks."""
     title = "instances" if analysis.keys else "n"
     extra: dict[str, list[Any]] = {title: [line.instances for line in lines]}
@@ -187,7 +198,7 @@ def _extra_columns_of(label: str, lines: list[_Line]) -> Iterator[tuple[str, lis
 
 
 def _beside_column(
-    variable: str, lines: list[_Line], naming: Naming, digits: int | None
+    variable: str, lines: list[_Line], naming: DisplayNames, digits: int | None
 ) -> tuple[Column[_Line], list[Any]]:
     """Return the column for a property of the instances, and its values."""
     runs = next(iter(lines[0].cells.values())).table
@@ -205,7 +216,7 @@ def _beside_column(
     heading = naming.of(variable, default=variable.replace("_", " "))
     is_mean = bool(numbers) and any(line.instances > 1 for line in lines)
     meaning = ": the mean over the row's n instances, if all of them have a value."
-    legend = joined(heading, meaning) if is_mean else ""
+    legend = join_text(heading, meaning) if is_mean else ""
 
     def entry(line: _Line) -> Entry:
         text = notation(found[line]) if is_number(found[line]) else naming.of(found[line])
@@ -221,7 +232,7 @@ def _summarise_property(variable: str, instances: list[int], properties: list[An
     )
     values = [item for _, item in known]
     if not all(map(is_number, values)):
-        return ", ".join(dict.fromkeys(map(spelt, values)))
+        return ", ".join(dict.fromkeys(map(format_value, values)))
     covered = {instance for instance, _ in known}
     if len(covered) < len(known):
         raise InputError(

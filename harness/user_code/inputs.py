@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from harness.jobs.specs import Attachments, Job
-from harness.user_code import loading, pickling, places, programs
+from harness.user_code import loading, locations, pickling, programs
 from harness.user_code.file_usage import FileUsage
 from harness.user_code.listings import Listing
 
@@ -44,7 +44,7 @@ def _analyse_jobs(jobs: Iterable[Job]) -> Iterable[tuple[FileUsage, set[Path]]]:
     analyses: dict[str, tuple[FileUsage, set[Path]]] = {}
     seen = set()
     for job in jobs:
-        for part, references in places.references_of(job).items():
+        for part, references in locations.references_of(job).items():
             spec = getattr(job, part)
             is_program = part == "algorithm" and spec.method == programs.METHOD
             if spec.fingerprint in seen or not (references or is_program):

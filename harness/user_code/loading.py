@@ -20,7 +20,7 @@ from typing import Any
 from harness.jobs.specs import Attachments, Files, Sources, digest
 from harness.user_code import digests, pickling
 from harness.user_code.namespaces import PROJECT_PACKAGES, Namespace, loaded_from
-from stochmatroid.errors import InputError, unknown
+from stochmatroid.errors import InputError, unknown_name_error
 from stochmatroid.formats.text import read_bytes
 
 _namespaces: dict[tuple[Path, ...], Namespace] = {}
@@ -76,7 +76,7 @@ def user_function(reference: str, attachments: Attachments) -> Iterator[Callable
         if not callable(getattr(module, function, None)):
             members = vars(module).items()
             defined = [key for key, v in members if getattr(v, "__module__", "") == module.__name__]
-            raise unknown(f"function in {name}:", function, defined)
+            raise unknown_name_error(f"function in {name}:", function, defined)
         yield getattr(module, function)
 
 

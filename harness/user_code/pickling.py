@@ -46,7 +46,7 @@ def is_pickled(reference: str) -> bool:
 
 
 @contextmanager
-def offering(functions: Mapping[str, Files]) -> Iterator[None]:
+def available_functions(functions: Mapping[str, Files]) -> Iterator[None]:
     """Make these pickled functions available to suites inside the block."""
     token = _available.set(functions)
     try:
@@ -56,7 +56,7 @@ def offering(functions: Mapping[str, Files]) -> Iterator[None]:
 
 
 def available_files(reference: str) -> Files:
-    """Return the files of a pickled function that `offering` has made available."""
+    """Return the files of a pickled function that `available_functions` has made available."""
     if reference not in _available.get():
         raise InputError(f"{reference} is a function that was passed to run_suite; pass it again")
     return dict(_available.get()[reference])
@@ -92,23 +92,23 @@ def _define_for_spawned_processes(content: bytes) -> None:
     sys.modules["__main__"].__file__ = str(script)
 
 
-class Functions:
+class FunctionRegistry:
     """A registry that gives each function a reference for use in a suite, and keeps its `files`."""
 
     def __init__(self) -> None:
         self.files: dict[str, Files] = {}
         self._references: dict[int, str] = {}
 
-    def written(self, value: Any) -> Any:
+    def to_suite_value(self, value: Any) -> Any:
         """Convert a value to the form that it has in a suite file, registering any functions."""
         if callable(value):
             return self._register(value)
         if isinstance(value, Mapping):
-            return {str(key): self.written(member) for key, member in value.items()}
+            return {str(key): self.to_suite_value(member) for key, member in value.items()}
         if isinstance(value, np.ndarray | np.generic):
             return value.tolist()
         if isinstance(value, list | tuple | range):
-            return [self.written(member) for member in value]
+            return [self.to_suite_value(member) for member in value]
         if isinstance(value, os.PathLike):
             return os.fspath(value)
         if isinstance(value, str | int | float | None):
@@ -216,7 +216,12 @@ class _Pickler(cloudpickle.Pickler):
             return self.dispatch_table[CodeType](without_folder)
         if isinstance(value, cached_property):
             return cached_property, (value.func,), {"attrname": value.attrname}
-        reduced = super().reducer_override(value)
+        try:
+            reduced = super().reducer_override(value)
+        except NameError:
+            # From Python 3.14, cloudpickle evaluates annotations, which may name what is
+            # imported only under TYPE_CHECKING.
+            reduced = super().reducer_override(_without_annotations(value))
         if isinstance(value, _CACHED_FUNCTION) and _is_sent_by_value(value):
             # By default it would be pickled by name, which a worker cannot resolve.
             reduced = _with_cache, (value.__wrapped__, value.cache_parameters())
@@ -268,3 +273,17 @@ def _is_user_module(module: Any) -> bool:
     return sys.modules.get(members.get("__name__", "")) is module and (
         file.endswith(".py") and is_user_file(file)
     )
+
+
+def _without_annotations(function: FunctionType) -> FunctionType:
+    """Return a copy of a function that has no annotations."""
+    copy = FunctionType(
+        function.__code__,
+        function.__globals__,
+        function.__name__,
+        function.__defaults__,
+        function.__closure__,
+    )
+    for name in ("__kwdefaults__", "__dict__", "__qualname__", "__module__", "__doc__"):
+        setattr(copy, name, getattr(function, name))
+    return copy

@@ -11,7 +11,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from harness.jobs.specs import Job
-from harness.user_code import folders, places
+from harness.user_code import folders, locations
 from harness.user_code.inputs import inputs_of
 from harness.user_code.listings import Listing, list_folder
 from harness.user_code.tracking_warnings import TrackingWarnings
@@ -51,7 +51,7 @@ class Tracker:
         """Return the jobs with their folders' versions, given the `known` stored versions."""
         self.versions = known
         self._warnings = TrackingWarnings(self._untracked, jobs)
-        self._jobs_in = places.jobs_by_folder(jobs)
+        self._jobs_in = locations.jobs_by_folder(jobs)
         self.list_folders(self._jobs_in)
         for folder in self._jobs_in:
             self._make_current(folder, self._version_for(folder))
@@ -61,7 +61,7 @@ class Tracker:
         """Scan the folders again, and record the files that appeared or changed during the run."""
         for folder, version in self._current.items():
             listing = list_folder(folder, self._untracked_patterns(folder))
-            if places.has_moved_code(self._jobs_in[folder]):
+            if locations.has_moved_code(self._jobs_in[folder]):
                 # Only a cluster can continue without the code, using the copy made at the start.
                 listing = listing.ignoring_moves(self._listings[folder])
             # The code may name a file that has only now appeared.
@@ -73,7 +73,7 @@ class Tracker:
                 version.replaces = ""
 
     def _version_names(self, job: Job) -> tuple[str, ...]:
-        return tuple(self._current[folder].name for folder in places.folders_of(job))
+        return tuple(self._current[folder].name for folder in locations.folders_of(job))
 
     def _relative_path(self, folder: Path) -> str:
         return os.path.relpath(folder, self._out)

@@ -5,10 +5,10 @@ from collections.abc import Collection, Sequence
 from pathlib import Path
 
 from harness.jobs.specs import Job
-from harness.user_code import places
+from harness.user_code import locations
 from harness.user_code.folders import MAX_FILES
 from harness.user_code.untracked import Untracked
-from stochmatroid.notes import note
+from stochmatroid.notes import warn_input
 
 _MAX_SHOWN = 3
 
@@ -19,10 +19,10 @@ class TrackingWarnings:
     def __init__(self, untracked: Untracked, jobs: Sequence[Job]) -> None:
         self._untracked = untracked
         # These files are part of the jobs, so a change to one always invalidates results.
-        self._declared = places.files_of(jobs)
+        self._declared = locations.files_of(jobs)
 
     def too_large(self, folder: Path) -> None:
-        note(
+        warn_input(
             f"{folder} is too large to scan. Only its {MAX_FILES:,} least deeply nested files, "
             "the modules that your code loads and the files in DEPENDS_ON are tracked"
         )
@@ -35,7 +35,7 @@ class TrackingWarnings:
         )
         if not any(self._is_declared(folder, name) for name in names if name in known_before):
             message += f". {self._how_to_keep(folder, names)}"
-        note(message)
+        warn_input(message)
 
     def changed_during_run(self, folder: Path, names: list[str]) -> None:
         message = (
@@ -44,16 +44,16 @@ class TrackingWarnings:
         )
         if not any(self._is_declared(folder, name) for name in names):
             message += f". {self._how_to_keep(folder, names)}"
-        note(message)
+        warn_input(message)
 
     def kept_despite(self, folder: Path, names: list[str]) -> None:
-        note(
+        warn_input(
             f"--keep-rows reuses the cached results, although {_format_paths(folder, names)} "
             "changed"
         )
 
     def treated_as_output(self, folder: Path, names: list[str]) -> None:
-        note(
+        warn_input(
             f"{_format_paths(folder, names)} appeared during a run. Such files are treated as "
             "your code's output, and may change during runs. If your code reads one as data, "
             "list it in DEPENDS_ON"
@@ -61,7 +61,7 @@ class TrackingWarnings:
 
     def not_inputs(self, folder: Path, names: list[str]) -> None:
         if unnamed := [name for name in names if not self._is_declared(folder, name)]:
-            note(
+            warn_input(
                 f"{_format_paths(folder, unnamed)} changed, but only files that your code names "
                 "count as its inputs. If your code reads or runs another file, list it in "
                 "DEPENDS_ON"

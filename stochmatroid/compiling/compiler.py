@@ -14,7 +14,7 @@ from numba.core.typing.templates import infer_global
 from stochmatroid import clock
 from stochmatroid.compiling.cache import KernelCache
 from stochmatroid.compiling.dependencies import Dependencies
-from stochmatroid.notes import tell
+from stochmatroid.notes import log_status
 
 # numba holds only weak references to compiled helpers, so this dict keeps them alive.
 _helpers: dict[Any, Any] = {}
@@ -58,7 +58,7 @@ def _can_replace_cache() -> bool:
 
 @cache
 def _warn_uncached() -> None:
-    tell(
+    log_status(
         f"numba {numba.__version__} lacks the private API that the cache of compiled code needs, "
         "so every process recompiles the kernels. Results are not affected."
     )

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from stochmatroid.errors import InputError, unknown
+from stochmatroid.errors import InputError, unknown_name_error
 from stochmatroid.formats.compression import decompress, uncompressed_name
 from stochmatroid.formats.graphs.node_link import looks_like_node_link
 from stochmatroid.formats.graphs.reading import GRAPH_FORMATS, parse_graph
@@ -20,11 +20,11 @@ from stochmatroid.formats.tables.conversion import instance_from_table
 from stochmatroid.formats.tables.delimited import read_delimited_table
 from stochmatroid.formats.tables.options import ColumnOptions, Names
 from stochmatroid.formats.tables.workbook import read_workbook_table
-from stochmatroid.formats.text import decode, inside, read_bytes
+from stochmatroid.formats.text import decode, prefix_errors, read_bytes
 from stochmatroid.formats.unsupported import reject_unsupported_format
 from stochmatroid.formats.vienna import looks_like_vienna, parse_vienna
 from stochmatroid.instance import Instance, scaled_costs
-from stochmatroid.notes import note
+from stochmatroid.notes import warn_input
 
 FORMATS = ("json", "csv", "xlsx", "graphml", "gml", "stp", "sstp", "orlib-scp")
 _BY_SUFFIX = {f".{name}": name for name in FORMATS} | {".tsv": "csv", ".scp": "orlib-scp"}
@@ -134,11 +134,11 @@ def parse_instance(
             f"the first-stage scale is {first_stage_scale}; it must be finite and non-negative"
         )
     name, options = Path(uncompressed_name(source)).stem, ColumnOptions(**columns)
-    with inside(source):
+    with prefix_errors(source):
         content = decompress(content)
         format, text = detect_and_decode(content, source, format, encoding)
         if sheet is not None and format != "xlsx":
-            note(f"{source} is not a workbook, so the sheet name {sheet!r} is ignored")
+            warn_input(f"{source} is not a workbook, so the sheet name {sheet!r} is ignored")
         if format == "xlsx":
             table = read_workbook_table(content, sheet, decimal)
             instance = instance_from_table(table, options, probabilities, name)
@@ -176,7 +176,7 @@ def detect_and_decode(
 ) -> tuple[str, str]:
     """Return a file's format, detected unless it is given, and its text ("" for a workbook)."""
     if format is not None and format.lower() not in FORMATS:
-        raise unknown("format", format, FORMATS)
+        raise unknown_name_error("format", format, FORMATS)
     named = (
         format.lower() if format else _BY_SUFFIX.get(Path(uncompressed_name(source)).suffix.lower())
     )

@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 
 from stochmatroid.atomic import write_atomically
-from stochmatroid.errors import InputError, PositionedError, unknown
+from stochmatroid.errors import InputError, PositionedError, unknown_name_error
 from stochmatroid.formats.numbers import parse_probabilities
 from stochmatroid.instance import Instance
 from stochmatroid.matroids.matroid import Matroid, readable_kinds
-from stochmatroid.notes import note
+from stochmatroid.notes import warn_input
 
 FORMAT = "stochmatroid-instance"
 VERSION = 1
@@ -80,7 +80,7 @@ def instance_to_json(instance: Instance) -> str:
         "scenario_names": instance.scenario_names,
     }
     present = {key: value for key, value in document.items() if value is not None}
-    return json.dumps(present, default=plain, separators=(",", ":")) + "\n"
+    return json.dumps(present, default=to_json_value, separators=(",", ":")) + "\n"
 
 
 def write_instance(instance: Instance, path: str | os.PathLike[str]) -> None:
@@ -103,7 +103,7 @@ def write_instance(instance: Instance, path: str | os.PathLike[str]) -> None:
     write_atomically(Path(path), instance_to_json(instance))
 
 
-def plain(value: Any) -> Any:
+def to_json_value(value: Any) -> Any:
     """Convert a value that `json` cannot serialise: NumPy values to Python's, others to text."""
     return value.tolist() if isinstance(value, np.ndarray | np.generic) else str(value)
 
@@ -131,8 +131,8 @@ def _checked_fields(
     for key in sorted(document.keys() - known):
         # A misspelt "probabilities" must not silently result in equal probabilities.
         if key.startswith("prob") or get_close_matches(key, set(known) - document.keys(), 1, 0.75):
-            raise unknown("key", key, known)
-        note(f"the key {key!r} is not part of the format and was ignored")
+            raise unknown_name_error("key", key, known)
+        warn_input(f"the key {key!r} is not part of the format and was ignored")
     fields = {key: document[key] for key in known if document.get(key) is not None}
     for key in required:
         if key not in fields:
@@ -156,6 +156,6 @@ def _build_matroid(description: Any) -> Matroid:
     kind = str(description.pop("kind", "")).strip().lower()
     kinds = readable_kinds()
     if kind not in kinds:
-        raise unknown("matroid kind", kind, kinds)
+        raise unknown_name_error("matroid kind", kind, kinds)
     form = kinds[kind]._form
     return kinds[kind](**_checked_fields(description, form.required, form.optional))

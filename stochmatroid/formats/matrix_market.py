@@ -9,7 +9,7 @@ import numpy as np
 from stochmatroid.errors import InputError, PositionedError
 from stochmatroid.formats.text import at_position
 from stochmatroid.limits import check_size
-from stochmatroid.notes import note
+from stochmatroid.notes import warn_input
 
 Number = int | float | Fraction
 Line = tuple[int, list[str]]
@@ -121,7 +121,7 @@ def _collect_entries(
             value = Fraction(str(entries[row, column])) + Fraction(str(value))
         entries[row, column] = value
     if repeated:
-        note(f"duplicate entries, such as {repeated[0]}, were summed")
+        warn_input(f"duplicate entries, such as {repeated[0]}, were summed")
     mirrored = {(column, row): mirror * value for (row, column), value in entries.items() if mirror}
     return mirrored | entries
 

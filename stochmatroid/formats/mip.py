@@ -16,7 +16,7 @@ from stochmatroid.errors import InputError
 from stochmatroid.instance import Instance
 from stochmatroid.kernels.graphic import GraphicKernels
 from stochmatroid.kernels.partition import PartitionKernels
-from stochmatroid.notes import note
+from stochmatroid.notes import warn_input
 
 _MAX_VARIABLES = 5_000_000
 # Solvers have tolerances of about 10^-7, and a precision of about sixteen digits.
@@ -44,7 +44,7 @@ class _Arc(NamedTuple):
     head: int
 
 
-def program_of(instance: Instance) -> Program:
+def build_program(instance: Instance) -> Program:
     """Build the integer program of an instance with a graphic or partition matroid."""
     kernels = instance.matroid.kernels
     if not isinstance(kernels, GraphicKernels | PartitionKernels):
@@ -82,12 +82,12 @@ def program_of(instance: Instance) -> Program:
 
 def _warn_of_extreme_costs(costs: list[float]) -> None:
     if costs and min(costs) < _TOO_SMALL:
-        note(
+        warn_input(
             f"some costs are as small as {min(costs):.2g}, which other solvers may treat as 0; if "
             "they matter, express all costs in a smaller unit"
         )
     if costs and max(costs) > _TOO_LARGE:
-        note(
+        warn_input(
             f"some costs are as large as {max(costs):.2g}, which can cause numerical errors in "
             "other solvers; use inf for unavailable elements, and a larger unit for real costs"
         )

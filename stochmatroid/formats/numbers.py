@@ -6,9 +6,9 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from stochmatroid.errors import InputError
-from stochmatroid.instance import PROBABILITY_ROUNDING, cost_problem
-from stochmatroid.labelled import in_order_of
-from stochmatroid.notes import note
+from stochmatroid.instance import PROBABILITY_ROUNDING, invalid_cost_reason
+from stochmatroid.labelled import align_probabilities
+from stochmatroid.notes import warn_input
 
 _DECORATION = re.compile(r"^[$€£¥]\s*|\s*[$€£¥]$|(?<=\d)[\s'’](?=\d{3}(?!\d))")
 _AMBIGUOUS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
@@ -108,7 +108,7 @@ class NumberStyle:
     def cost(self, text: str, what: str) -> float:
         """Parse a number, and check that it is a valid cost."""
         value = self.number(text, what)
-        if problem := cost_problem(value):
+        if problem := invalid_cost_reason(value):
             raise InputError(f"{what} is {text}; {problem}")
         return value
 
@@ -132,7 +132,7 @@ def parse_probabilities(values: Any, scenario_names: Sequence[Any] | None) -> li
 
     Labelled values, such as a dict or a Series, are matched by scenario name.
     """
-    values = in_order_of(scenario_names, values)
+    values = align_probabilities(scenario_names, values)
     if isinstance(values, str):
         separator = ";" if ";" in values else r",\s+|\s+(?!%)" if " " in values.strip() else ","
         parts = re.split(separator, values.strip())
@@ -153,7 +153,9 @@ def rescale_probabilities(values: list[float]) -> list[float]:
     may_be_rounded = digits > 1 or len(set(values)) == 1
     if not may_be_rounded or abs(total - 1) > len(values) * 10.0**-digits / 2 * (1 - 1e-9):
         return values
-    note(f"the probabilities sum to {total:g}, probably due to rounding, and were scaled to 1")
+    warn_input(
+        f"the probabilities sum to {total:g}, probably due to rounding, and were scaled to 1"
+    )
     return [value / total for value in values]
 
 

@@ -8,7 +8,7 @@ from typing import Any
 from stochmatroid.errors import InputError
 from stochmatroid.formats.tables.nodes import canonical
 from stochmatroid.instance import Instance
-from stochmatroid.notes import note
+from stochmatroid.notes import warn_input
 
 
 def parse_plan(text: str, instance: Instance, by_label: bool = False) -> list[int]:
@@ -45,7 +45,7 @@ def _resolve_labelled_solution(indices: Any, named: list[Any], labels: "_LabelIn
     if all(index in matches for index, matches in zip(indices, found, strict=True)):
         return labels.elements(indices, False)
     if not all(found) and labels.are_only_indices():
-        note("the solution's labels do not occur in this instance, so its indices are used")
+        warn_input("the solution's labels do not occur in this instance, so its indices are used")
         return labels.elements(indices, False)
     # The solution was computed for a file that lists the elements in a different order.
     return labels.elements(named, True)
@@ -102,7 +102,7 @@ class _LabelIndex:
             found = self.find(entry)
             if isinstance(entry, int) and not by_label:
                 if found and found != [entry] and self._instance.labels is not None:
-                    note(
+                    warn_input(
                         "integers in the solution are read as 0-based indices; pass --labels to "
                         "read them as labels"
                     )

@@ -11,7 +11,7 @@ from stochmatroid.formats.text import at_position
 from stochmatroid.instance import Instance
 from stochmatroid.limits import check_instance_size, check_size
 from stochmatroid.matroids.graphic import GraphicMatroid
-from stochmatroid.notes import note
+from stochmatroid.notes import warn_input
 
 Lines = list[tuple[int, list[str]]]
 TERMINALS_WARNING = (
@@ -78,7 +78,7 @@ def build_graph(
     used, ends = np.unique(np.array(pairs, np.int64), return_inverse=True)
     coordinates = _parse_coordinates(coordinate_lines, used.tolist())
     if coordinate_lines and coordinates is None:
-        note("the coordinates are ignored, because they are incomplete, invalid or all equal")
+        warn_input("the coordinates are ignored, because they are incomplete, invalid or all equal")
     return GraphicMatroid(
         ends.reshape(-1, 2), node_labels=used.tolist(), coordinates=coordinates, lengths=lengths
     )
@@ -138,9 +138,9 @@ def _warn_of_skipped_lines(lines: dict[str, Lines]) -> None:
         if keyword_lines and word not in _KNOWN_KEYWORDS
     ]
     if unknown:
-        note(f"lines with these unknown keywords were skipped: {', '.join(unknown)}")
+        warn_input(f"lines with these unknown keywords were skipped: {', '.join(unknown)}")
     if lines["st"] or lines["t"]:
-        note(TERMINALS_WARNING)
+        warn_input(TERMINALS_WARNING)
 
 
 def _parse_edges(

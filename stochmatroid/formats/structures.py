@@ -12,7 +12,7 @@ from stochmatroid.formats.tables import names
 from stochmatroid.formats.tables.delimited import read_delimited_table
 from stochmatroid.formats.tables.edge_list import graph_from_table
 from stochmatroid.formats.tables.workbook import read_workbook_table
-from stochmatroid.formats.text import decode, inside
+from stochmatroid.formats.text import decode, prefix_errors
 from stochmatroid.matroids.geometry import lengths_in
 from stochmatroid.matroids.graphic import GraphicMatroid
 from stochmatroid.matroids.linear import LinearMatroid
@@ -30,7 +30,7 @@ def parse_structure(
 
     `length` names the column or attribute that contains the edge lengths.
     """
-    with inside(source):
+    with prefix_errors(source):
         content = decompress(content)
         format, text = detect_and_decode(content, source)
         if format == "xlsx":
@@ -66,5 +66,5 @@ def _graph_with_lengths(graph: Any, attribute: str | None) -> GraphicMatroid:
 
 def parse_matrix_market(content: bytes, source: str, field: Any) -> LinearMatroid:
     """Return the linear matroid of a Matrix Market file over the given field."""
-    with inside(source):
+    with prefix_errors(source):
         return LinearMatroid(parse_matrix(decode(content, source)), field)

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from stochmatroid.errors import InputError, MissingCostsError, PositionedError
 from stochmatroid.formats.compression import decompress
-from stochmatroid.notes import note
+from stochmatroid.notes import warn_input
 
 # UTF-32 comes first, because its little-endian byte-order mark starts with that of UTF-16.
 _BYTE_ORDER_MARKS = (
@@ -21,7 +21,7 @@ _BYTE_ORDER_MARKS = (
 
 
 @contextmanager
-def inside(source: str) -> Iterator[None]:
+def prefix_errors(source: str) -> Iterator[None]:
     """Prefix any InputError with the name of a file, or of a part of one."""
     try:
         yield
@@ -82,7 +82,7 @@ def _guess_encoding(content: bytes, source: str) -> str:
         if not content.isascii():
             content.decode("utf-8")
     except UnicodeDecodeError:
-        note(
+        warn_input(
             f"{source} is not UTF-8 and was read as Windows-1252; set the encoding if that is wrong"
         )
         # Windows-1252 leaves five bytes undefined.

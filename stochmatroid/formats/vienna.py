@@ -10,7 +10,7 @@ from stochmatroid.formats.numbers import NumberStyle, rescale_probabilities
 from stochmatroid.formats.stp import TERMINALS_WARNING, Lines, build_graph, parse_probability_lines
 from stochmatroid.formats.text import at_position
 from stochmatroid.instance import Instance
-from stochmatroid.notes import note
+from stochmatroid.notes import warn_input
 
 _SECTIONS = ("general", "probabilities", "node", "link")
 
@@ -36,7 +36,7 @@ def parse_vienna(text: str, name: str) -> Instance:
             )
     pairs, costs = _parse_links(sections["link"], len(probabilities), style)
     table = np.array(costs).T
-    note(TERMINALS_WARNING)
+    warn_input(TERMINALS_WARNING)
     return Instance(
         build_graph(pairs, sections["node"]),
         table[0],

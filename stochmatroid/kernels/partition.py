@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stochmatroid.arrays import Flags, Floats, Indices, ascending, offsets
+from stochmatroid.arrays import Flags, Floats, Indices, offsets, stable_argsort
 from stochmatroid.kernels.compiled import helper
 from stochmatroid.kernels.protocol import Kernels, Minor
 
@@ -135,7 +135,7 @@ class PartitionKernels(Kernels):
 
     def completions(self, bases: np.ndarray, weights: Floats) -> BlockQueues:
         bases, weights = bases[:, ::-1], weights[:, ::-1]
-        by_block = ascending(self.blocks[bases])
+        by_block = stable_argsort(self.blocks[bases])
         positions_in_base = np.full((len(bases), self.size), -1)
         ordered = np.take_along_axis(bases, by_block, axis=1)
         np.put_along_axis(positions_in_base, ordered, np.arange(bases.shape[1]), axis=1)

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from stochmatroid.arrays import Floats, Indices, ascending
+from stochmatroid.arrays import Floats, Indices, stable_argsort
 from stochmatroid.compiling.instructions import LANES, count_smaller
 from stochmatroid.kernels.compiled import helper, kernel
 
@@ -16,7 +16,7 @@ _MAX_SHORT_LENGTH = 128
 def cheapest_first(costs: Floats) -> Indices:
     """Return `ascending(costs)`, several times faster than numpy's stable sort on long arrays."""
     if len(costs) < _MIN_RADIX_LENGTH or not (least := costs.min()) >= 0:
-        return ascending(costs)
+        return stable_argsort(costs)
     # If most costs equal the minimum, such as 0, only the others need sorting.
     if 2 * np.count_nonzero(is_larger := costs > least) < len(costs):
         others = np.flatnonzero(is_larger)
@@ -61,7 +61,7 @@ def sort_nearly_sorted(items: np.ndarray, keys: Floats) -> None:
 
 
 class SortingSpace(NamedTuple):
-    """Scratch space for `sort_again`."""
+    """Scratch space for `sort_incrementally`."""
 
     counting: np.ndarray  # quantised keys, their ranks, and the next position for each rank
     unsorted: np.ndarray
@@ -80,7 +80,7 @@ class SortingSpace(NamedTuple):
 
 
 @helper
-def sort_again(items: np.ndarray, keys: Floats, space: SortingSpace) -> None:
+def sort_incrementally(items: np.ndarray, keys: Floats, space: SortingSpace) -> None:
     """Sort items stably by non-negative keys that have changed little since the last sort.
 
     A branch-free pass first orders the items by their keys quantised to 16 bits. Insertion sort

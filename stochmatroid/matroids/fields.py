@@ -11,7 +11,7 @@ import numpy as np
 
 from stochmatroid.errors import InputError
 from stochmatroid.kernels.vectors import PRIME_LIMIT
-from stochmatroid.notes import note
+from stochmatroid.notes import warn_input
 
 # The Miller-Rabin test with these bases is exact below 2^64.
 _WITNESSES = (2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37)
@@ -88,7 +88,7 @@ def warn_about_rounded_floats(matrix: np.ndarray) -> None:
         if isinstance(value, float | np.floating) and not float(value).is_integer():
             digits = str(value).partition("e")[0].replace(".", "").strip("-0")
             if len(digits) >= np.finfo(type(value)).precision:
-                note(
+                warn_input(
                     f"the matrix entry {value} is treated as exact, so rounding errors may make "
                     'dependent columns independent; give integers or fractions ("1/3")'
                 )

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from stochmatroid.arrays import Floats, Indices
-from stochmatroid.errors import InputError, unknown
-from stochmatroid.notes import note
+from stochmatroid.errors import InputError, unknown_name_error
+from stochmatroid.notes import warn_input
 
 _EARTH_RADIUS_KM = 6371.0
 _GEOGRAPHIC_NAMES = (("lon", "lat"), ("longitude", "latitude"), ("lng", "lat"))
@@ -30,7 +30,7 @@ def crosses_antimeridian(coordinates: Floats, edges: Indices) -> bool:
     return bool((np.abs(np.diff(coordinates[edges, 0], axis=1)) > 180).any())
 
 
-def planar(coordinates: Floats, edges: Indices, geographic: bool) -> tuple[Floats, float]:
+def project_to_plane(coordinates: Floats, edges: Indices, geographic: bool) -> tuple[Floats, float]:
     """Return planar coordinates, and the period of the horizontal coordinate.
 
     The period is finite only if an edge crosses the antimeridian. Longitudes are scaled so that
@@ -48,7 +48,7 @@ def planar(coordinates: Floats, edges: Indices, geographic: bool) -> tuple[Float
     return np.column_stack([eastwards * x_scale, coordinates[:, 1]]), 360 * x_scale
 
 
-def shortest_way(offsets: Floats, width: float) -> Floats:
+def wrap_offsets(offsets: Floats, width: float) -> Floats:
     """Return the shortest equivalent offsets on a map whose horizontal period is `width`."""
     if width == math.inf:
         return offsets
@@ -93,7 +93,7 @@ def lengths_in(graph: Any, attribute: str) -> list[float]:
     edges = [_lower_case_keys(data) for *_, data in graph.edges(data=True)]
     name = attribute.strip().lower()
     if not any(name in edge for edge in edges):
-        raise unknown("attribute", name, {key for edge in edges for key in edge})
+        raise unknown_name_error("attribute", name, {key for edge in edges for key in edge})
     for ends, edge in zip(graph.edges(), edges, strict=True):
         if not _is_length(edge.get(name)):
             raise InputError(
@@ -117,7 +117,7 @@ def _find_lengths(graph: Any, geometry: Geometry) -> None:
             geometry.lengths = np.array(values, float).reshape(len(edges))
             return
     if missing := _items_missing(graph.edges(), edges, _LENGTH_NAMES):
-        note(
+        warn_input(
             f"{len(missing):,} edges have no length, such as {missing[0]}, so all lengths are "
             "ignored"
         )
@@ -145,12 +145,12 @@ def _find_coordinates(graph: Any, geometry: Geometry) -> None:
     if has_no_lengths:
         effect += ", and every edge has length 1"
     if missing := _items_missing(graph.nodes, nodes, _COORDINATE_NAMES):
-        note(
+        warn_input(
             f"{len(missing):,} of {len(nodes):,} nodes have no coordinates, such as "
             f"{missing[0]!r}, so all coordinates are ignored: {effect}"
         )
     elif any(node.keys() & _COORDINATE_NAMES for node in nodes):
-        note(f"the node coordinates are not pairs of numbers, so they are ignored: {effect}")
+        warn_input(f"the node coordinates are not pairs of numbers, so they are ignored: {effect}")
 
 
 def warn_about_opposite_arcs(graph: Any) -> None:
@@ -158,7 +158,7 @@ def warn_about_opposite_arcs(graph: Any) -> None:
     arcs = {(tail, head) for tail, head in graph.edges() if tail != head}
     pairs = sum((head, tail) in arcs for tail, head in arcs) // 2 if graph.is_directed() else 0
     if pairs:
-        note(
+        warn_input(
             f"the graph is directed and joins {pairs:,} pairs of nodes in both directions, so a "
             "two-way street is two elements. To merge them, use "
             "osmnx.convert.to_undirected(graph), or graph.to_undirected() in networkx"

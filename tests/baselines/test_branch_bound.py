@@ -36,7 +36,7 @@ def use_only_the_tree(patch, max_steps=3):
     patch.setattr("baselines.search.bounds._pruned_ratio_rule", lambda *_: [])
     # A good incumbent would hide incorrect pruning, so solutions are found only at leaves.
     settings = TreeSettings(max_steps=max_steps, round_every=0, heuristic_fraction=0.0)
-    patch.setattr(branch_and_bound, "TREE_FOR_PROOFS", settings)
+    patch.setattr(branch_and_bound, "EXACT_TREE", settings)
 
 
 @pytest.mark.slow

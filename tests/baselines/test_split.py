@@ -16,7 +16,7 @@ from baselines.search.heuristics.covers import CoverSearch
 from baselines.search.heuristics.flips import cost_of_choice, offer_choice
 from baselines.search.presolve import reduce
 from baselines.search.reduction.split import Split
-from benchmarks.peer import peer
+from benchmarks.compact_models import solve_compact_model
 from generators import generate
 from harness.jobs.methods import BUILT_IN
 from harness.running.algorithms import built_in
@@ -161,6 +161,6 @@ def test_costs_near_the_smallest_float(name, costs):
 )
 def test_the_compact_model_proves_the_same_optimum(request_):
     instance = generate(**request_)
-    solution = peer(instance)
+    solution = solve_compact_model(instance)
     assert solution.status == "optimal"
     assert solution.cost == pytest.approx(milp(instance).cost, rel=1e-6)

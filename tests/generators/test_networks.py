@@ -4,7 +4,7 @@ import pytest
 
 from baselines import branch_bound, wait
 from generators import generate
-from generators.networks import correction_to, real_networks
+from generators.networks import describe_storm_correction, real_networks
 from stochmatroid import GraphicMatroid, InputError, UniformMatroid, read_instance, write_instance
 from tests.support.known import ROOT, SHARED
 
@@ -44,7 +44,7 @@ def test_matrix_market_rank_depends_on_the_field_and_truncated_files_are_rejecte
     text = "%%MatrixMarket matrix coordinate pattern general\n3 3 6\n1 1\n2 1\n2 2\n3 2\n1 3\n3 3\n"
     path = write("a.mtx", text)
     assert [generate("matrix", matrix=path, field=field).rank for field in (2, "Q")] == [2, 3]
-    with pytest.raises(InputError, match="the header promises 6 entries"):
+    with pytest.raises(InputError, match="the header declares 6 entries"):
         generate("matrix", matrix=write("b.mtx", text[:-4]))
 
 
@@ -105,7 +105,9 @@ def test_storm_costs_are_unchanged_by_a_shift_across_the_antimeridian():
 
 @pytest.mark.slow
 def test_the_manual_lists_every_corrected_network():
-    corrected = [name.partition("/")[2] for name in real_networks() if correction_to(name)]
+    corrected = [
+        name.partition("/")[2] for name in real_networks() if describe_storm_correction(name)
+    ]
     manual = (ROOT / "docs/upgrading.md").read_text()
     assert len(corrected) == 21
     assert [name for name in corrected if f"`{name}`" not in manual] == []

@@ -87,7 +87,7 @@ def test_costs_approach_the_limits_of_flaxman_frieze_and_krivelevich():
 
 
 @pytest.mark.slow
-@pytest.mark.filterwarnings("ignore:the plan costs")
+@pytest.mark.filterwarnings("ignore:the solution costs")
 def test_the_gap_bound_has_its_nominal_coverage():
     instance = generate("complete", "cut", nodes=4, scenarios=12, shock=5, probabilities="random")
     optimum = float(exact_problem(instance).optimum())
@@ -133,7 +133,7 @@ def test_saa_warns_if_test_scenarios_contradict_the_samples():
         return np.where(rng.random((count, 1)) < 1e-3, 1e5, 1.0)
 
     rare = Distribution(UniformMatroid(1, 1), [2], draw, seed=1)
-    with pytest.warns(UserWarning, match="miss something rare"):
+    with pytest.warns(UserWarning, match="miss rare"):
         result = saa(rare, scenarios=5, replications=5, test_scenarios=20_000)
     assert result.contradicted
     assert not saa(distribution("grid", side=3), scenarios=5).contradicted

@@ -22,14 +22,14 @@ def suite(write):
 
 @pytest.fixture
 def run(write, tmp_path, monkeypatch):
-    """Return a function that runs a suite, by default on ROADS. `run.said` holds its output."""
+    """Return a function that runs a suite, by default on ROADS. `run.output` holds its output."""
     monkeypatch.chdir(tmp_path)
     write("roads.csv", ROADS)
 
     def run_suite(algorithms, block='files = "roads.csv"', top="", *more, out="out", code=0):
         write("suite.toml", f"algorithms = [{algorithms}]\n{top}\n[[instances]]\n{block}\n")
         result = cli("run", "suite.toml", "--out", out, "--no-report", *more, code=code)
-        run_suite.said = result.stdout + result.stderr
+        run_suite.output = result.stdout + result.stderr
         return harness.load_runs(out) if code < 2 else None
 
     return run_suite

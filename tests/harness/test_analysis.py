@@ -11,11 +11,11 @@ from hypothesis import strategies as st
 import harness
 from stochmatroid import InputError
 from stochmatroid.notes import InputNote
-from tests.support.literal_tables import (
-    drawn_folders,
-    literal_beside,
-    literal_records,
-    literal_table,
+from tests.support.reference_statistics import (
+    random_run_tables,
+    reference_mean_sizes,
+    reference_table,
+    reference_win_counts,
 )
 from tests.support.runs import made_up_runs, run, saved
 
@@ -33,12 +33,12 @@ VALUES = ["ratio", "excess", "cost", "moves", "spread", "worst", "optimal", "sec
     as_one_frame=st.booleans(),
 )
 def test_every_number_equals_a_naive_computation(seed, by, repeats, only_repeat, as_one_frame):
-    folders = drawn_folders(seed)
+    folders = random_run_tables(seed)
     where = {} if only_repeat is None else {"repeat": only_repeat}
     source = pd.concat(folders) if as_one_frame else folders
     found = harness.table(source, by, VALUES, where=where, repeats=repeats)
     found = found.set_index(["series", "algorithm"])
-    expected = literal_table(folders, by, repeats, only_repeat)
+    expected = reference_table(folders, by, repeats, only_repeat)
     assert set(found.index) == set(expected)
     for place, numbers in expected.items():
         assert found.loc[place, list(numbers)].to_dict() == pytest.approx(numbers, nan_ok=True)
@@ -48,9 +48,9 @@ def test_every_number_equals_a_naive_computation(seed, by, repeats, only_repeat,
 @settings(max_examples=25)
 @given(seed=st.integers(0, 10**6), statistic=st.sampled_from(["ratio", "seconds", "optimal"]))
 def test_beside_equals_a_naive_mean_over_the_instances_of_its_row(seed, statistic):
-    folders = drawn_folders(seed)
+    folders = random_run_tables(seed)
     found = harness.table(folders, "family", statistic, beside="elements")["elements"]
-    expected = literal_beside(folders, statistic)
+    expected = reference_mean_sizes(folders, statistic)
     assert found[list(expected)].to_dict() == pytest.approx(expected)
 
 
@@ -58,11 +58,11 @@ def test_beside_equals_a_naive_mean_over_the_instances_of_its_row(seed, statisti
 @settings(max_examples=25)
 @given(seed=st.integers(0, 10**6))
 def test_wins_ties_and_losses_equal_a_naive_count(seed):
-    folders = drawn_folders(seed)
+    folders = random_run_tables(seed)
     assume("greedy" in set(pd.concat(folders)["algorithm"]))
     table = harness.table(folders, "family", ["ratio"], against="greedy")
     table = table.set_index(["series", "algorithm"])
-    for place, record in literal_records(folders, "greedy").items():
+    for place, record in reference_win_counts(folders, "greedy").items():
         assert tuple(table.loc[place, ["wins", "ties", "losses"]]) == record
 
 

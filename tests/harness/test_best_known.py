@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import harness
-from benchmarks.records import improve, runs_in
+from benchmarks.best_known import read_results, update_best_known
 from generators import generate
 from harness.jobs.instances import instance_hash
 from harness.results import best_known
@@ -43,8 +43,10 @@ def test_every_best_known_solution_has_its_listed_cost():
 @pytest.mark.slow
 def test_updating_keeps_instances_that_the_suite_omits(tmp_path, monkeypatch):
     shutil.copy(BEST_KNOWN, table := tmp_path / "best-known.csv")
-    monkeypatch.setitem(improve.__globals__, "load_suite", lambda name: load_suite(name, seeds=1))
-    assert improve([], table) == []
+    monkeypatch.setitem(
+        update_best_known.__globals__, "load_suite", lambda name: load_suite(name, seeds=1)
+    )
+    assert update_best_known([], table) == []
     assert table.read_bytes() == BEST_KNOWN.read_bytes()
 
 
@@ -92,10 +94,10 @@ def test_new_best_known_solution_is_announced_and_never_worsens(write, tmp_path,
     output = cli("run", path, "--out", tmp_path, "--no-report").stdout
     assert "NEW BEST-KNOWN SOLUTION: mine.py:good" in output
 
-    assert len(improve(runs_in(tmp_path), table)) == 1
+    assert len(update_best_known(read_results(tmp_path), table)) == 1
     better = best_known_row(GRID, table)
     assert (better["cost"], better["plan_by"]) == (pytest.approx(record["cost"]), "mine.py:good")
     assert (better["status"], better["lower_bound"]) == ("open", record["lower_bound"])
     shutil.copy(BEST_KNOWN, table)
-    assert improve(runs_in(tmp_path), table) == []
+    assert update_best_known(read_results(tmp_path), table) == []
     assert table.read_bytes() == BEST_KNOWN.read_bytes()

@@ -14,7 +14,14 @@ from harness.running import runner as running
 from harness.user_code import copies
 from stochmatroid import evaluate, read_instance
 from stochmatroid.formats.json_instance import instance_to_json
-from tests.support.commands import cli, rows_in, start, still_running, stored, wait_until
+from tests.support.commands import (
+    cli,
+    rows_in,
+    start_cli,
+    still_running,
+    stored_outcomes,
+    wait_until,
+)
 from tests.support.known import ROOT
 
 pytestmark = pytest.mark.slow
@@ -63,16 +70,18 @@ def test_cluster_matches_local_results_when_a_worker_dies(cluster, suite, write,
     cli("run", path, "--out", tmp_path / "here", "--jobs", 3, "--no-report")
 
     out = tmp_path / "there"
-    runner = start("run", path, "--out", out, "--scheduler", address, "--no-report")
+    runner = start_cli("run", path, "--out", out, "--scheduler", address, "--no-report")
     wait_until(lambda: (out / "store.sqlite").exists())
     # From here on, the workers cannot read the user's files.
     hidden = [
         file.rename(f"{file}.away") for file in [*tmp_path.glob("*.py"), tmp_path / "roads.csv"]
     ]
-    wait_until(lambda: len(stored(out)) >= 4 and all(worker.children() for worker in workers))
+    wait_until(
+        lambda: len(stored_outcomes(out)) >= 4 and all(worker.children() for worker in workers)
+    )
     orphans = workers[0].children(recursive=True)
     workers[0].kill()
-    assert len(stored(out)) < 63
+    assert len(stored_outcomes(out)) < 63
     assert runner.wait(120) == 0
 
     def results(folder):
@@ -84,7 +93,7 @@ def test_cluster_matches_local_results_when_a_worker_dies(cluster, suite, write,
     for file in hidden:
         file.rename(file.with_suffix(""))
     resumed = cli("run", path, "--out", out, "--scheduler", address, "--no-report")
-    assert "of which 1 is to compute" in resumed.stdout
+    assert "of which 1 is to be computed" in resumed.stdout
     assert results(out) == results(tmp_path / "here")
 
 
@@ -102,7 +111,7 @@ def test_job_that_dask_abandons_is_an_error(cluster, suite, tmp_path):
 def test_missing_workers_and_lost_scheduler_are_reported(cluster, suite, tmp_path):
     address, scheduler, _ = cluster
     arguments = ["run", suite('"wait"'), "--out", tmp_path, "--scheduler", address]
-    with start(*arguments, stderr=subprocess.PIPE, text=True) as runner:
+    with start_cli(*arguments, stderr=subprocess.PIPE, text=True) as runner:
         assert "Waiting for workers" in runner.stderr.readline()
         scheduler.kill()
         stderr = runner.communicate(timeout=60)[1]
@@ -150,7 +159,7 @@ def pick(instance):
     runs = run('"mine.py:pick"', 'files = "roads.csv"\nseeds = 3', "", "--scheduler", address)
     assert runs["cost"].tolist() == [7] * 3
     assert Path("calls.txt").read_text() == "called" * 3
-    assert "Sending" not in run.said
+    assert "Sending" not in run.output
 
 
 @pytest.mark.parametrize(
@@ -175,7 +184,7 @@ def test_a_worker_that_lacks_the_code_gets_one_copy(
     monkeypatch.setattr(copies, "MAX_COPY_BYTES", limit)
     suite = '"code/mine.py:pick"', 'files = "roads.csv"\nseeds = 3', ""
     runs = run(*suite, "--scheduler", address, code=0 if limit > 10 else 2)
-    assert run.said.count(message) == 1
+    assert run.output.count(message) == 1
     assert runs is None or runs["cost"].tolist() == [7] * 3
 
 

@@ -12,7 +12,7 @@ import pytest
 
 from generators import generate
 from stochmatroid import evaluate, read_instance, write_instance
-from tests.support.commands import cli, real_cli, rows_in, start
+from tests.support.commands import cli, real_cli, rows_in, start_cli
 from tests.support.known import DATA, ROOT, SHARED
 from tests.support.reference import Problem, forest_test
 
@@ -174,7 +174,7 @@ def test_terminal_shows_live_cost_and_bound(tmp_path):
     write_instance(generate("grid", "outage", side=12), tmp_path / "a.json")
     controller, terminal = pty.openpty()
     arguments = ["solve", tmp_path / "a.json", "--algorithm", "branch-bound", "--time-limit", 2]
-    assert start(*arguments, stderr=terminal).wait(200) == 0
+    assert start_cli(*arguments, stderr=terminal).wait(200) == 0
     assert (
         len(set(re.findall(r"cost \S+ lower bound \S+ gap", os.read(controller, 10**5).decode())))
         > 1

@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 from harness.running import progress
-from tests.support.commands import COMMAND, cli, real_cli, start, wait_until
+from tests.support.commands import COMMAND, cli, real_cli, start_cli, wait_until
 
 GRID = 'structure = "grid"\nside = 3'
 TYPO = """import json, os
@@ -32,8 +32,8 @@ def frames_in(text):
 def test_each_kind_of_exception_is_printed_once_with_the_users_frames(run, write):
     write("mine.py", TYPO)
     runs = run('"mine.py:pick"', GRID, "seeds = 6", "--jobs", 1, code=1)
-    assert frames_in(run.said) == [("mine.py", "pick"), ("mine.py", "weigh"), ("mine.py", "pick")]
-    assert "6 runs of mine.py:pick failed" in run.said
+    assert frames_in(run.output) == [("mine.py", "pick"), ("mine.py", "weigh"), ("mine.py", "pick")]
+    assert "6 runs of mine.py:pick failed" in run.output
     assert runs["reason"][0].endswith("(mine.py, line 3)")
     assert os.getcwd().encode() not in Path("out/store.sqlite").read_bytes()
 
@@ -41,7 +41,7 @@ def test_each_kind_of_exception_is_printed_once_with_the_users_frames(run, write
 def test_a_generators_exception_is_printed_once_for_all_algorithms(run, write):
     write("mine.py", "def make():\n    return 1 / 0\n")
     runs = run('"greedy", "wait"', 'generator = "mine.py:make"', "seeds = 2", code=1)
-    assert frames_in(run.said) == [("mine.py", "make")]
+    assert frames_in(run.output) == [("mine.py", "make")]
     assert runs["status"].tolist() == ["error"] * 4
 
 
@@ -62,7 +62,7 @@ def pick(instance):
     write("mine.py", source)
     write("suite.toml", f'seeds = 10\nalgorithms = "mine.py:pick"\n[[instances]]\n{GRID}')
     log = Path("output.txt")
-    with log.open("w") as file, start("run", "suite.toml", "--jobs", 1, stderr=file) as process:
+    with log.open("w") as file, start_cli("run", "suite.toml", "--jobs", 1, stderr=file) as process:
         try:
             wait_until(lambda: "5 of 10 runs" in log.read_text())
         finally:
@@ -112,9 +112,9 @@ def test_warning_about_omitted_results_explains_how_to_restore_them(run, write):
     write("mine.py", "def pick(instance):\n    return []\n")
     before = run('"greedy"', GRID, "", "--with", "mine.py:pick")
     assert run('"greedy"', GRID)["algorithm"].tolist() == ["greedy"]
-    advice = re.search(r"results of pick .* (--with) (\S+),", run.said).groups()
+    advice = re.search(r"results of pick .* (--with) (\S+),", run.output).groups()
     assert run('"greedy"', GRID, "", *advice)["seconds"].tolist() == before["seconds"].tolist()
-    assert "omits" not in run.said
+    assert "omits" not in run.output
 
 
 def test_drs_is_skipped_on_the_linear_instances_of_a_users_generator(run, write):

@@ -7,7 +7,7 @@ import pytest
 
 from generators import distribution
 from harness.commands.evaluate import tail_mean
-from harness.figures.layout import layout
+from harness.figures.layout import node_positions
 from stochmatroid import GraphicMatroid, InputError, evaluate, greedy, read_instance
 from stochmatroid.formats.plans import parse_plan
 from tests.support.commands import cli, rows_in
@@ -36,7 +36,7 @@ def test_solution_is_parsed_from_every_format(text):
 def test_unknown_and_ambiguous_labels_are_rejected(write):
     instance = read_instance(write("a.csv", "id,from,to,now,s\n1,a,b,1,2\n0,a,b,1,2\n"))
     assert parse_plan("1", instance, by_label=True) == [0]
-    for text, message in (("a-c", "names no element"), ("a-b", r"the elements \[0, 1\]")):
+    for text, message in (("a-c", "matches no element"), ("a-b", r"the elements \[0, 1\]")):
         with pytest.raises(InputError, match=message):
             parse_plan(text, instance)
 
@@ -104,5 +104,5 @@ def test_saa_prints_one_json_object():
 
 def test_grid_without_coordinates_is_laid_out_along_the_axes():
     edges = distribution("grid", side=6).matroid.edges
-    steps = np.abs(np.diff(layout(GraphicMatroid(edges))[edges], axis=1)[:, 0])
+    steps = np.abs(np.diff(node_positions(GraphicMatroid(edges))[edges], axis=1)[:, 0])
     assert (steps.min(axis=1) < 0.2 * steps.max(axis=1)).all()

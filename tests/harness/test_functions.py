@@ -15,7 +15,7 @@ import harness
 from baselines import ratio_rule
 from harness.suites.expansion import load_suite
 from harness.user_code import pickling
-from harness.user_code.pickling import Functions
+from harness.user_code.pickling import FunctionRegistry
 from stochmatroid import InputError, Plan, UniformMatroid, read_instance
 from tests.support.commands import cli, rows_in
 from tests.support.known import ROOT
@@ -32,7 +32,7 @@ def test_functions_are_labelled_by_their_names():
     def wait(instance):
         return []
 
-    functions = Functions()
+    functions = FunctionRegistry()
     listed = [
         mine,
         {"name": mine, "depth": np.arange(2, 4)},
@@ -41,8 +41,8 @@ def test_functions_are_labelled_by_their_names():
         wait,
         ratio_rule,
     ]
-    suite = functions.written({"algorithms": listed, "instances": GRIDS})
-    with pickling.offering(functions.files):
+    suite = functions.to_suite_value({"algorithms": listed, "instances": GRIDS})
+    with pickling.available_functions(functions.files):
         labels = [job.algorithm.label for job in load_suite(suite).jobs]
     assert labels == [
         "mine",
@@ -75,7 +75,7 @@ def test_closures_run_in_a_suite_and_verify_lists_those_it_cannot_rerun(tmp_path
     assert "4 confirmed" in cli("verify", tmp_path).stdout
     output = cli("verify", tmp_path / "runs.csv").stdout
     assert "1 reproduced, 3 cannot be run again" in output
-    assert "does not hold its code" in output
+    assert "does not store its code" in output
 
 
 @pytest.mark.slow
@@ -140,3 +140,15 @@ def test_function_from_a_script_runs_and_is_cached_until_it_changes(run, write):
     assert first.startswith("7.0 ")
     assert last_line(SCRIPT + "# Only its functions count.") == first
     assert last_line(SCRIPT.replace("int = 2", "int = 1")).startswith("10.0 ")
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(sys.version_info < (3, 14), reason="annotations are lazy from Python 3.14")
+def test_an_annotation_may_be_imported_for_type_checking_only(run, write):
+    source = "def pick(instance: Instance, level: int = 1):\n    return range(level)\n"
+    write("mine.py", source)
+    assert run('{ name = "mine.py:pick", level = 2 }')["cost"].tolist() == [7]
+    namespace = {}
+    exec(source, namespace)
+    suite = {"algorithms": [namespace["pick"]], "instances": [{"files": "roads.csv"}]}
+    assert harness.run_suite(suite, "other", report=False)["cost"].tolist() == [10]

@@ -81,10 +81,10 @@ def test_unrelated_file_keeps_the_results_and_is_reported_once(run, write):
     write("todo.txt", "tune it")
     cli("table", "out", "--out", "numbers.csv")
     assert run('"mine.py:pick"')["seconds"][0] == seconds
-    (warning,) = [line for line in run.said.splitlines() if "DEPENDS_ON" in line]
+    (warning,) = [line for line in run.output.splitlines() if "DEPENDS_ON" in line]
     assert "numbers.csv, todo.txt" in warning
     run('"mine.py:pick"')
-    assert "todo.txt" not in run.said
+    assert "todo.txt" not in run.output
 
 
 @pytest.mark.slow

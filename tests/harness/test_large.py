@@ -8,7 +8,7 @@ import pytest
 
 import harness
 from harness.figures import style
-from harness.report.assembling import build_section, results_in
+from harness.report.assembly import build_section, load_results
 from tests.support.runs import lines_of, run, saved
 
 # The lower bound is 10, and the best solution costs 11.
@@ -47,8 +47,8 @@ def test_the_ratio_scale_is_a_square_root_and_does_not_transform_the_data():
 
 @pytest.mark.slow
 def test_the_first_table_gives_the_size_at_which_each_method_stops(tmp_path):
-    with style.drawing():
-        section = build_section(results_in(saved(sweep_runs(), tmp_path), None), "large")
+    with style.style_context():
+        section = build_section(load_results(saved(sweep_runs(), tmp_path), None), "large")
     summary, largest, _ = (
         dict(zip(table.headings, (entry.text for entry in table.groups[0][1][0]), strict=True))
         for table in section.tables

@@ -12,7 +12,7 @@ from contextlib import closing
 import psutil
 import pytest
 
-from harness.running.memory import children_need_more
+from harness.running.memory import exceeds_memory_limit
 from tests.support.commands import cli, real_cli
 from tests.support.known import ROOT
 
@@ -102,5 +102,5 @@ def test_child_memory_is_counted_when_detailed_usage_is_denied(monkeypatch):
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
     with subprocess.Popen(["sh", "-c", both], **pipes) as parent:
         parent.stdout.read(2)
-        assert children_need_more(parent.pid, 90e6)
-        assert not children_need_more(parent.pid, 200e6)
+        assert exceeds_memory_limit(parent.pid, 90e6)
+        assert not exceeds_memory_limit(parent.pid, 200e6)

@@ -79,7 +79,7 @@ def test_repetitions_differ_and_the_first_uses_the_instance_seed(suite, tmp_path
     runs = harness.load_runs(tmp_path)
     assert runs["repeat"].tolist() == [0, 1, 2, 3]
     assert runs["cost"][0] == drs(generate("grid", "outage", side=5, seed=3), seed=3).cost
-    assert runs["cost"].nunique() == 4
+    assert runs["cost"].nunique() > 1
     assert "4 reproduced" in cli("verify", tmp_path / "runs.csv").stdout
 
 

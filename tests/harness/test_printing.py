@@ -271,7 +271,7 @@ def test_greek_and_markup_compile_and_the_document_sets_the_font(tmp_path):
     text = table_text(tmp_path, runs, "tex", labels=labels, caption="$r$", markup=True)
     assert r"\textsc{Drs} with a long name, $\ensuremath{\lambda}^2$" in text
     assert r"\caption{$r$}" in text
-    assert r"\$x\_1\$" in text
+    assert r"\$x\_1\$" in text.replace(r"\allowbreak{}", "")
     assert "U+" not in text
     (tmp_path / "all.tex").write_text(
         r"\documentclass{article}\usepackage{booktabs}"

@@ -13,7 +13,7 @@ import harness
 from harness.escaping import markdown
 from harness.figures import style
 from harness.report import build
-from harness.report.assembling import results_in, sections_of
+from harness.report.assembly import build_sections, load_results
 from harness.report.pages import SECOND_PAGE
 from harness.study_list import STUDIES
 from tests.support.commands import cli, rows_in
@@ -22,7 +22,7 @@ from tests.support.known import ROOT
 from tests.support.runs import published_runs, run, saved
 
 PUBLISHED = ROOT / "results/published/paper"
-TEN_POINTS = style.Look(font_size=10)
+TEN_POINTS = style.FigureStyle(font_size=10)
 LABELS = ["<b>$x_1$ & 50%", "=1+1", "../x", "_{a}^\\frac|[日本]"]
 
 
@@ -68,14 +68,14 @@ def test_labels_are_escaped_in_the_drawing_of_a_solution(write, tmp_path):
 @pytest.fixture(scope="module")
 def published_sections():
     """The sections built from the published runs of `paper`, in a 10-point font."""
-    with style.drawing(TEN_POINTS):
-        return sections_of(results_in(PUBLISHED, None))
+    with style.style_context(TEN_POINTS):
+        return build_sections(load_results(PUBLISHED, None))
 
 
 @pytest.mark.slow
 def test_the_published_report_matches_its_runs_and_no_text_overlaps(published_sections):
     sections = published_sections
-    with style.drawing(TEN_POINTS):
+    with style.style_context(TEN_POINTS):
         plots = [plot for section in sections.values() for plot in section.plots]
         assert [plot.name for plot in plots if overlapping_texts(plot.figure)] == []
     assert sections.keys() == STUDIES.keys() - {"summary", "tuning", "records", "sweeps", "large"}
@@ -120,7 +120,7 @@ def test_a_report_leaves_out_the_figures_that_its_suite_omits(omit, tmp_path):
     ]
     saved(rows, tmp_path)
     (tmp_path / "run.json").write_text(json.dumps({"version": 1, "omit": omit}))
-    build.write_report(tmp_path, style.Look())
+    build.write_report(tmp_path, style.FigureStyle())
 
     written = {path.name for path in tmp_path.glob("figures/sweep-q.*")}
     assert written == (set() if omit else {"sweep-q.pdf", "sweep-q.png"})
@@ -129,9 +129,9 @@ def test_a_report_leaves_out_the_figures_that_its_suite_omits(omit, tmp_path):
     assert (tmp_path / "tables/sweep-q.csv").exists()
 
 
-def build_sections(folder, subject=None):
-    with style.drawing():
-        return sections_of(results_in(folder, subject))
+def sections_in(folder, subject=None):
+    with style.style_context():
+        return build_sections(load_results(folder, subject))
 
 
 @pytest.mark.slow
@@ -150,7 +150,7 @@ def test_a_report_about_another_algorithm_under_other_labels(suite, tmp_path):
     """
     path = suite(entries + '{name = "greedy", grid_steps = 2}', "seeds = 2", blocks)
     cli("run", path, "--out", tmp_path, "--no-report")
-    sections = build_sections(tmp_path, "wait")
+    sections = sections_in(tmp_path, "wait")
     worst = max(float(row["ratio"]) for row in rows_in(tmp_path) if row["algorithm"] == "wait")
     assert sections["families"].tables[0].numbers["worst"][0] == worst
     scaling = sections["scaling"].tables[0].numbers.set_index("algorithm")
@@ -167,7 +167,7 @@ def test_an_option_is_chosen_on_half_of_the_seeds_and_reported_on_the_rest(suite
     cli("run", suite(entries, 'seeds = 8\nsubject = "t"'), "--out", tmp_path, "--no-report")
     runs = pd.read_csv(tmp_path / "runs.csv").query("method == 'threshold'")
     means = np.exp(np.log(runs["ratio"]).groupby([runs["seed"] % 2, runs["algorithm"]]).mean())
-    chosen, sections = means[0].idxmin(), build_sections(tmp_path)
+    chosen, sections = means[0].idxmin(), sections_in(tmp_path)
     assert chosen == "t(alpha=0.3)"
     assert chosen in sections["tuning"].plots[0].caption
     first = sections["summary"].tables[0].numbers.iloc[0]
@@ -175,7 +175,7 @@ def test_an_option_is_chosen_on_half_of_the_seeds_and_reported_on_the_rest(suite
     assert first["ratio"] == pytest.approx(means[1][chosen])
     line = sections["tuning"].plots[0].figure.axes[0].get_lines()[0]
     assert line.get_xdata().tolist() == [0, 0.3, 9]
-    assert "t(alpha=9" in build_sections(tmp_path, runs["algorithm"].iloc[0])["families"].title
+    assert "t(alpha=9" in sections_in(tmp_path, runs["algorithm"].iloc[0])["families"].title
 
 
 @pytest.mark.slow
@@ -189,7 +189,7 @@ def test_a_default_among_the_values_is_tuned_like_any_other(label, best, suite, 
     )
     entries = f'{{name = "m.py:f", {label}level = [2, 1, 0]}}, "branch-bound"'
     cli("run", suite(entries, "seeds = 4"), "--out", tmp_path, "--no-report")
-    sections = build_sections(tmp_path)
+    sections = sections_in(tmp_path)
     line = sections["tuning"].plots[0].figure.axes[0].get_lines()[0]
     assert line.get_xdata().tolist() == [0, 1, 2]
     assert sections["summary"].tables[0].numbers["algorithm"][0] == best
@@ -200,7 +200,7 @@ def test_a_report_does_not_depend_on_the_number_of_workers(suite, tmp_path):
     cli("run", suite('"greedy", "wait"', "seeds = 2"), "--out", tmp_path, "--no-report")
     pages = []
     for workers in (1, 2):
-        build.write_report(tmp_path, style.Look(), workers=workers)
+        build.write_report(tmp_path, style.FigureStyle(), workers=workers)
         pages.append((tmp_path / "report.html").read_text())
     assert pages[0] == pages[1]
 
@@ -241,7 +241,7 @@ def test_every_study_handles_infeasible_solutions(suite, tmp_path):
         scenarios = [2, 4]
     """
     cli("run", suite('"wait", "drs"', "seeds = 2", blocks), "--out", tmp_path, "--no-report")
-    sections = list(build_sections(tmp_path, "wait").values())
+    sections = list(sections_in(tmp_path, "wait").values())
     assert sections[0].tables[0].numbers["ratio"][0] == np.inf
     texts = [table.markdown() for section in sections for table in section.tables]
     assert not [text for text in texts if re.search(r"\bnan\b", text)]
@@ -254,7 +254,7 @@ def test_the_code_in_a_report_reproduces_each_figure_and_table(suite, tmp_path, 
     entries = '"greedy", "drs", "wait", "buy-now", "wolsey", "ratio-rule", "threshold"'
     cli("run", suite(entries, "seeds = 2", block), "--out", tmp_path, "--no-report")
     monkeypatch.chdir(tmp_path)
-    sections = build_sections(tmp_path)
+    sections = sections_in(tmp_path)
     assert [plot.name for plot in sections["sweeps"].plots] == ["sweep-q", "sweep-side"]
     for section in sections.values():
         for plot in section.plots:
@@ -274,7 +274,7 @@ def test_a_significance_test_pools_all_sizes_of_a_family(suite, tmp_path):
     block = '[[instances]]\nstructure = "grid"\nside = [3, 4, 5, 6]'
     path = suite('"wait", "greedy"', 'seeds = 3\nsubject = "wait"', block)
     cli("run", path, "--out", tmp_path, "--no-report")
-    numbers = build_sections(tmp_path)["families"].tables[0].numbers.iloc[1]
+    numbers = sections_in(tmp_path)["families"].tables[0].numbers.iloc[1]
     # On one of the twelve instances the greedy buys nothing, which is a tie.
     assert (numbers["wins"], numbers["holm_p"]) == (11, 2 / 2**11)
 
@@ -288,7 +288,7 @@ def published_rows(**conditions):
 
 def assert_clean_output(runs, folder):
     """Assert that a report on these runs contains no "nan" and no plural after the number 1."""
-    text = build.write_report(saved(runs, folder), style.Look())
+    text = build.write_report(saved(runs, folder), style.FigureStyle())
     for path in [*folder.glob("*.html"), folder / "findings.md", *folder.glob("tables/*.[mt]*")]:
         text += re.sub(r'base64,[^"]*|rows=None', "", path.read_text())
     assert re.findall(r"\b(?:nan|inf|None)\b|(?<![\d,.])1 (?:instances|runs|rows)", text) == []
@@ -323,4 +323,4 @@ def test_an_option_named_like_a_column_does_not_break_a_report(tmp_path):
     runs = published_rows(seed=range(4), studies=["planning"], algorithm=["greedy", "wait"])
     names = ["family", "rank", "scenarios", "mean", "half", "studies", "costs", "setting", "ratio"]
     runs = runs.assign(options=[dict.fromkeys(names, 3)] * len(runs))
-    assert "planning" in build_sections(saved(runs, tmp_path))
+    assert "planning" in sections_in(saved(runs, tmp_path))

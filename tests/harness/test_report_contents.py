@@ -31,7 +31,7 @@ def runs_on(settings, labels=("greedy", "wait"), seeds=3, **columns):
 
 
 def report(rows, folder):
-    return write_report(saved(rows, folder), style.Look())
+    return write_report(saved(rows, folder), style.FigureStyle())
 
 
 def figures_on(page):
@@ -44,7 +44,7 @@ def test_a_report_opens_with_four_algorithms_and_the_sweeps(tmp_path):
     assert pd.read_csv(tmp_path / "tables/summary.csv")["algorithm"].tolist() == ALGORITHMS[:4]
     assert set(pd.read_csv(tmp_path / "tables/overview.csv")["algorithm"]) == set(ALGORITHMS)
     assert [label for label in ALGORITHMS if label in printed] == ALGORITHMS[:4]
-    assert (tmp_path / FIRST_PAGE).read_text().count("<table>") == 1
+    assert (tmp_path / FIRST_PAGE).read_text().count("<table>") == 2
     assert figures_on(tmp_path / FIRST_PAGE) == [
         "summary",
         "ratio-vs-rank",
@@ -74,7 +74,7 @@ def test_a_sweep_holds_the_other_parameters_fixed(tmp_path):
 def test_sizes_change_together_only_in_a_named_family(family, is_a_sweep, tmp_path):
     report(runs_on([{"side": n, "scenarios": n} for n in (3, 5)], family=family), tmp_path)
     assert (tmp_path / "tables/rank.csv").exists() == is_a_sweep
-    assert ("different values of scenarios" in (tmp_path / FIRST_PAGE).read_text()) == is_a_sweep
+    assert ("within a curve: scenarios" in (tmp_path / FIRST_PAGE).read_text()) == is_a_sweep
 
 
 def test_the_sweep_of_the_cost_scale_does_not_pool_sizes(tmp_path):

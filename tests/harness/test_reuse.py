@@ -2,8 +2,8 @@
 
 import pytest
 
-from harness.results.borrowing import Lender
 from harness.results.published import read_runs
+from harness.results.reuse import PublishedResults
 from harness.suites.expansion import load_suite
 from harness.verification import Outcome
 from tests.support.commands import cli, rows_in
@@ -45,10 +45,12 @@ def test_only_identical_runs_are_reused(source_folder, old, new, rerun, reused):
     jobs = load_suite(str(source_folder / "b.toml")).jobs
     hashes = {row["seed"]: row["instance_hash"] for row in read_runs(source_folder / "runs.csv")}
     first = [{"instance": j.instance.name, "instance_hash": hashes[j.instance.seed]} for j in jobs]
-    planned = Lender(str(source_folder), rerun).lend_to(jobs, first)
-    assert {job.algorithm.label for job in planned if job.lent_outcome} == reused
+    planned = PublishedResults(str(source_folder), rerun).apply_to(jobs, first)
+    assert {job.algorithm.label for job in planned if job.reused_outcome} == reused
     assert [job.key for job in planned] == [job.key for job in jobs]
-    assert not any(job.lent_outcome for job in Lender(str(source_folder), rerun).lend_to(jobs, []))
+    assert not any(
+        job.reused_outcome for job in PublishedResults(str(source_folder), rerun).apply_to(jobs, [])
+    )
 
 
 @pytest.mark.slow

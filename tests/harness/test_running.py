@@ -21,9 +21,9 @@ from tests.support.commands import (
     costs_in,
     real_cli,
     rows_in,
-    start,
+    start_cli,
     still_running,
-    stored,
+    stored_outcomes,
     wait_until,
 )
 
@@ -92,7 +92,9 @@ def test_only_failed_runs_are_retried(suite, tmp_path):
     cli("run", path, "--out", tmp_path, "--no-report", code=1)
     before = rows_in(tmp_path)
     (tmp_path / "ready").touch()
-    assert "of which 1 is to compute" in cli("run", path, "--out", tmp_path, "--no-report").stdout
+    assert (
+        "of which 1 is to be computed" in cli("run", path, "--out", tmp_path, "--no-report").stdout
+    )
     assert rows_in(tmp_path)[0] == before[0]
     assert [row["status"] for row in rows_in(tmp_path)] == ["feasible", "feasible"]
 
@@ -102,15 +104,15 @@ def test_killing_the_runner_neither_loses_nor_duplicates_results(suite, tmp_path
     out, rng, kept = tmp_path / "out", random.Random(0), {}
     environment = private_temp(tmp_path)
     for kill in range(6):
-        runner = start("run", path, "--out", out, "--jobs", 1, "--no-report", env=environment)
+        runner = start_cli("run", path, "--out", out, "--jobs", 1, "--no-report", env=environment)
         # Half of the kills occur during start-up, and the others while results are arriving.
         if kill % 2:
-            wait_until(lambda known=len(kept): len(stored(out)) > known)  # noqa: B008
+            wait_until(lambda known=len(kept): len(stored_outcomes(out)) > known)  # noqa: B008
         time.sleep(rng.uniform(0, 0.1 if kill % 2 else 1.5))
         runner.kill()
         assert runner.wait() == -signal.SIGKILL
-        assert stored(out).items() >= kept.items()
-        kept = stored(out)
+        assert stored_outcomes(out).items() >= kept.items()
+        kept = stored_outcomes(out)
     assert 0 < len(kept) < 100
     assert f"of which {100 - len(kept)} are" in cli("run", path, "--out", out, "--no-report").stdout
     cli("run", path, "--out", tmp_path / "uninterrupted", "--jobs", 3, "--no-report")
@@ -139,7 +141,7 @@ def test_no_cbc_and_no_file_outlives_a_run(suite, write, tmp_path, number, code)
     write("cover.txt", hard_cover())
     blocks = '[[instances]]\nfiles = "cover.txt"'
     path, out = suite('"greedy", "milp"', "time_limit = 100", blocks), tmp_path / "out"
-    runner = start("run", path, "--out", out, "--jobs", 1, env=private_temp(tmp_path))
+    runner = start_cli("run", path, "--out", out, "--jobs", 1, env=private_temp(tmp_path))
     try:
         wait_until(lambda: runs_cbc(runner))
         assert "another run is using" in cli("run", path, "--out", out, code=2).stderr
@@ -149,13 +151,13 @@ def test_no_cbc_and_no_file_outlives_a_run(suite, write, tmp_path, number, code)
     assert runner.wait(30) == code
     wait_until(lambda: not still_running(descendants), 10)
     assert os.listdir(tmp_path / "temp") == []
-    assert len(stored(out)) == 1
+    assert len(stored_outcomes(out)) == 1
 
 
 @pytest.mark.parametrize("limit", [[], ["--time-limit", 100]])
 def test_no_cbc_and_no_file_outlives_a_killed_solve(write, tmp_path, limit):
     path = write("cover.txt", hard_cover())
-    solver = start("solve", path, "--algorithm", "milp", *limit, env=private_temp(tmp_path))
+    solver = start_cli("solve", path, "--algorithm", "milp", *limit, env=private_temp(tmp_path))
     try:
         wait_until(lambda: runs_cbc(solver))
         time.sleep(0.2)
@@ -182,7 +184,7 @@ def test_a_full_disk_loses_no_finished_run(suite, tmp_path):
     result = subprocess.run([*isolated, script], capture_output=True, text=True, cwd=tmp_path)
     assert "exit 1" in result.stdout
     assert "the disk is full" in result.stderr
-    assert 0 < len(stored(tmp_path / "out")) == len(log.read_text().split()) < 30
+    assert 0 < len(stored_outcomes(tmp_path / "out")) == len(log.read_text().split()) < 30
     cli("run", path, "--out", tmp_path / "out", "--no-report")
     assert sorted(map(int, log.read_text().split())) == list(range(30))
 
@@ -194,7 +196,7 @@ def test_store_stays_intact_at_the_file_size_limit(suite, tmp_path):
     path = suite('{name = "faulty.py:slow", padding = 200000}', "seeds = 12")
     result = real_cli("run", path, "--out", tmp_path, code=1, preexec_fn=small_files)
     assert "the disk is full" in result.stderr
-    kept = len(stored(tmp_path))
+    kept = len(stored_outcomes(tmp_path))
     assert 0 < kept < 12
     assert f"of which {12 - kept} are" in cli("run", path, "--out", tmp_path, "--no-report").stdout
 
@@ -202,7 +204,9 @@ def test_store_stays_intact_at_the_file_size_limit(suite, tmp_path):
 @pytest.mark.parametrize("limit", [[], ["--time-limit", 100]])
 def test_ctrl_c_returns_the_incumbent(write, limit):
     path = write("cover.txt", hard_cover())
-    solver = start("solve", path, "--algorithm", "milp", "--json", *limit, stdout=subprocess.PIPE)
+    solver = start_cli(
+        "solve", path, "--algorithm", "milp", "--json", *limit, stdout=subprocess.PIPE
+    )
     try:
         wait_until(lambda: runs_cbc(solver))
     finally:

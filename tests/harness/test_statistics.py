@@ -10,8 +10,8 @@ import pytest
 import scipy.stats
 
 import harness
-from harness.analysis import formatting, statistics
-from harness.spelling import listed
+from harness.analysis import number_format, statistics
+from harness.value_text import listed
 from tests.support.runs import run
 
 
@@ -39,9 +39,11 @@ def test_the_summary_counts_timeouts():
 
 
 def test_a_percentage_is_never_rounded_to_0_or_100():
-    shown = [formatting.percent(share) for share in (0, 1 / 429, 0.5, 428 / 429, 1, math.nan)]
+    shown = [
+        number_format.format_percent(share) for share in (0, 1 / 429, 0.5, 428 / 429, 1, math.nan)
+    ]
     assert shown == ["0%", "<1%", "50%", ">99%", "100%", "–"]
-    assert formatting.percent(2e-6, 2) == "<0.01%"
+    assert number_format.format_percent(2e-6, 2) == "<0.01%"
 
 
 def test_names_are_listed_as_in_a_sentence():
@@ -51,7 +53,7 @@ def test_names_are_listed_as_in_a_sentence():
 @pytest.mark.parametrize("count", [2, 3, 10, 30])
 def test_the_interval_has_95_percent_coverage_on_normal_data(count):
     samples = np.random.default_rng(0).normal(size=(2000, count))
-    low, high = np.array(list(map(statistics.interval, samples))).T
+    low, high = np.array(list(map(statistics.confidence_interval, samples))).T
     assert 0.935 < ((low < 0) & (high > 0)).mean() < 0.965
 
 
@@ -73,7 +75,9 @@ def test_the_signed_rank_test_matches_scipy_without_ties(count):
 
 
 def test_families_are_not_pooled_into_one_test():
-    assert math.isnan(statistics.duel(runs([1] * 8, family=[*"ab" * 4]), runs([2] * 8)).wilcoxon_p)
+    assert math.isnan(
+        statistics.compare_paired(runs([1] * 8, family=[*"ab" * 4]), runs([2] * 8)).wilcoxon_p
+    )
 
 
 def test_a_reused_time_is_marked_and_gives_no_local_median(tmp_path):
@@ -93,7 +97,7 @@ def test_a_median_is_marked_when_it_depends_on_timeouts():
 def test_comparisons_are_paired_by_instance():
     subject = runs([1, 1.1, 1.2, 1.3, 1.4, 2, 9])
     baseline = runs([1.5, 1.5, 1.5, 1.5, math.nan, 2])
-    result = statistics.duel(subject, baseline[::-1])
+    result = statistics.compare_paired(subject, baseline[::-1])
     assert (result.met, result.wins, result.ties, result.losses) == (6, 5, 1, 0)
     assert result.cost_ratio == pytest.approx((1 * 1.1 * 1.2 * 1.3 / 1.5**4) ** 0.2)
     assert (result.wilcoxon_p, result.ranks_favour_it) == (2 / 2**5, True)
@@ -102,11 +106,13 @@ def test_comparisons_are_paired_by_instance():
 def test_fixed_instances_get_no_interval_and_no_test():
     fixed = runs([1, 2, 3, 4], is_random=False, recipe=[{"file": name} for name in "abcd"])
     assert math.isnan(summary(fixed).ci_low)
-    assert math.isnan(statistics.duel(fixed, runs([5] * 4)).wilcoxon_p)
+    assert math.isnan(statistics.compare_paired(fixed, runs([5] * 4)).wilcoxon_p)
 
 
 def test_an_exact_method_gets_no_test():
-    assert math.isnan(statistics.duel(runs([1] * 8, method="milp"), runs([2] * 8)).wilcoxon_p)
+    assert math.isnan(
+        statistics.compare_paired(runs([1] * 8, method="milp"), runs([2] * 8)).wilcoxon_p
+    )
 
 
 def test_the_fraction_saved_ignores_a_shift_of_all_costs():
@@ -118,8 +124,8 @@ def test_the_fraction_saved_ignores_a_shift_of_all_costs():
 
 
 def test_holms_correction_gives_the_values_of_its_definition():
-    comparison = statistics.duel(runs([1]), runs([2]))
-    rows = statistics.with_holm(
+    comparison = statistics.compare_paired(runs([1]), runs([2]))
+    rows = statistics.apply_holm_correction(
         [replace(comparison, wilcoxon_p=p) for p in (0.04, 0.01, math.nan, 0.03, 0.5)]
     )
     expected = [0.09, 0.04, math.nan, 0.09, 0.5]

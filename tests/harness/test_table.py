@@ -11,7 +11,7 @@ import pandas as pd
 import pytest
 
 import harness
-from harness.figures.style import Look
+from harness.figures.style import FigureStyle
 from harness.report.build import write_report
 from harness.results.best_known import read_best_known
 from harness.shipping import PUBLISHED
@@ -169,7 +169,7 @@ def test_the_first_table_of_a_report_is_one_float(kind, options, tmp_path):
     tables = list(PUBLISHED.glob("*/tables/summary.tex"))
     for studies in ("", "core-price"):
         folder = saved([row | {"studies": studies} for row in rows], tmp_path / f"out{studies}")
-        write_report(folder, Look())
+        write_report(folder, FigureStyle())
         tables.append(folder / "tables/summary.tex")
     assert [table.read_text().count(r"\begin{table") for table in tables] == [1] * len(tables)
     assert len(compile_tables(tables, tmp_path, kind, options)) == len(tables)

@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 from harness.user_code import folders
-from tests.support.commands import cli, start, stored, wait_until
+from tests.support.commands import cli, start_cli, stored_outcomes, wait_until
 from tests.support.lab import Killed, Lab
 
 
@@ -225,11 +225,11 @@ def test_dry_run_reports_missing_results_with_reasons_and_changes_nothing(lab, m
         assert Path("out/store.sqlite").read_bytes() == before
         return " ".join(lab.output.split())
 
-    assert "3 runs are done, and 0 are to compute." in dry_run()
-    assert "3 runs are done, and 2 are to compute. 2: not run yet" in dry_run("--seeds", 5)
-    assert "3: --rerun names" in dry_run("--rerun", "mine")
+    assert "3 runs are done, and 0 are to be computed." in dry_run()
+    assert "3 runs are done, and 2 are to be computed. 2: not run yet" in dry_run("--seeds", 5)
+    assert "3: requested with --rerun" in dry_run("--rerun", "mine")
     lab.write("data.json", "2")
-    assert "0 runs are done, and 3 are to compute. 3: real/data.json changed" in dry_run()
+    assert "0 runs are done, and 3 are to be computed. 3: real/data.json changed" in dry_run()
     assert "3 runs are done" in dry_run("--keep-rows")
     lab.run()
     lab.write_suite("time_limit = 5")
@@ -291,10 +291,10 @@ def pick(instance):
 """,
     )
     write("a.toml", 'algorithms = "mine.py:pick"\ninstances = [{files = "roads.csv", seeds = 6}]')
-    with start("run", "a.toml", "--out", "out", "--no-report") as killed:
-        wait_until(lambda: len(stored("out")) >= 3)
+    with start_cli("run", "a.toml", "--out", "out", "--no-report") as killed:
+        wait_until(lambda: len(stored_outcomes("out")) >= 3)
         killed.kill()
-    left = 6 - len(stored("out"))
+    left = 6 - len(stored_outcomes("out"))
     assert f"of which {left} " in cli("run", "a.toml", "--out", "out", "--no-report").stdout
 
 
@@ -322,7 +322,7 @@ def test_file_written_on_import_is_an_output(run, write):
     write("mine.py", "open('trace.csv', 'a').write('1')\ndef pick(instance):\n    return []\n")
     assert run('"mine.py:pick"')["status"].tolist() == ["feasible"]
     run('"mine.py:pick"')
-    assert "of which 0 are" in run.said
+    assert "of which 0 are" in run.output
 
 
 @pytest.mark.slow

@@ -230,11 +230,11 @@ def pick(instance):
         write("plan-0.json", json.dumps({"first_stage": solution}))
         write("pick.sh", f"echo '{json.dumps({'first_stage': solution})}'")
         assert costs(run(", ".join(listed))) == [cost] * 7
-        assert "7 are to compute" in run.said
+        assert "7 are to be computed" in run.output
     for name in ("paper.tex", "notes.md", "figure.pdf", "run.log", "other/store.sqlite"):
         write(name, "new")
     run(", ".join(listed), top="seeds = 1")
-    assert "0 are to compute" in run.said
+    assert "0 are to be computed" in run.output
 
 
 def test_helper_of_a_generator_may_declare_dependencies(run, write):
@@ -258,7 +258,7 @@ def test_an_edit_during_a_run_stops_it(run, write):
     edit = "    import os\n    os.system('echo \"PLAN = [0]\" > helper.py')\n    return"
     write("mine.py", LATE_HELPER.replace("    return", edit))
     run('"mine.py:pick"', code=2)
-    assert "helper.py changed during the run" in run.said
+    assert "helper.py changed during the run" in run.output
 
 
 def test_nothing_is_reused_for_an_oracle(run, write):

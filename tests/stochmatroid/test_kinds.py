@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 import stochmatroid
 from baselines import branch_bound, milp
 from generators import generate
-from generators.parameters import settable
+from generators.parameters import settable_parameters
 from generators.shapes import STRUCTURES
 from harness.jobs.instances import instance_hash
 from stochmatroid import InputError, Instance, Matroid, TransversalMatroid, greedy
@@ -80,5 +80,5 @@ def test_transversal_slots_can_be_strings():
 
 @pytest.mark.parametrize("name", STRUCTURES)
 def test_each_structure_generates_its_declared_kind(name):
-    size = next(iter(settable(STRUCTURES[name].function)))
+    size = next(iter(settable_parameters(STRUCTURES[name].function)))
     assert generate(name, **{size: 4}).matroid.kind == STRUCTURES[name].kind

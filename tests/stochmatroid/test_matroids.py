@@ -13,7 +13,7 @@ from generators import generate
 from stochmatroid import GraphicMatroid, InputError, LinearMatroid, PartitionMatroid, UniformMatroid
 from stochmatroid.kernels.compiled import kernel
 from stochmatroid.kernels.protocol import Kernels
-from stochmatroid.kernels.sorting import SortingSpace, sort_again
+from stochmatroid.kernels.sorting import SortingSpace, sort_incrementally
 from stochmatroid.matroids.fields import is_prime
 from stochmatroid.recourse import Recourse, cost_of, gains
 from tests.support.reference import column_test
@@ -177,10 +177,10 @@ def test_radix_sort_agrees_with_a_stable_sort(values):
 
 @kernel
 def compiled_sort_again(items, keys, space):
-    sort_again(items, keys, space)
+    sort_incrementally(items, keys, space)
 
 
-@pytest.mark.parametrize("sort", [sort_again, compiled_sort_again])
+@pytest.mark.parametrize("sort", [sort_incrementally, compiled_sort_again])
 @pytest.mark.filterwarnings("error")
 def test_sort_again_handles_any_length_and_range_of_keys(sort):
     rng, space = np.random.default_rng(0), SortingSpace.new(1000)

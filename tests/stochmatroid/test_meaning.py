@@ -41,7 +41,7 @@ def test_equivalent_representations_of_a_solution(solution):
     [
         ([1, 0, 1], "0/1 vector"),
         ([0.9999999, 0.0, 1e-9], "0/1 vector"),
-        ([True], "mask of 1 entries"),
+        ([True], "mask of length 1"),
         ({0: 1.0, 1: 0.0}, "dict of values"),
         ({"first_stage": [0]}, "a dict"),
         (pd.Series([1.0], index=[2]), "Series of values"),

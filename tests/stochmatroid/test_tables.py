@@ -270,14 +270,14 @@ def test_the_vienna_layout(write):
     [
         ("SECTION Graph\nNodes 2\nEdges 1\nE 1 2 5\nEND\n", "deterministic Steiner tree file"),
         ("3 2\n1 2 1 2\n2 2 2 3\n", "column-wise"),
-        ("from,to,now,calm\na,b,-1,2\n", "Adding one constant to every cost"),
+        ("from,to,now,calm\na,b,-1,2\n", "Adding the same constant to every cost"),
         ("from,to,now,calm\na,b,1,\n", "inf if it is unavailable"),
         ("L1,a,b,4,3,12\nL2,b,c,4,3,12\n", "the header is missing"),
         (
             "from,to,now,calm\n1,2,4,3,12\n2,3,6,5,15\n3,1,5,2,9\n",
             "line 2: a value is in a column without",
         ),
-        ("from,to,now,calm,storm\na,b,inf,1,inf\n", "scenario 'storm' can never be completed"),
+        ("from,to,now,calm,storm\na,b,inf,1,inf\n", "scenario 'storm' is infeasible"),
     ],
 )
 def test_unusable_input_is_rejected_with_its_cause(write, text, message):
@@ -287,7 +287,7 @@ def test_unusable_input_is_rejected_with_its_cause(write, text, message):
 
 @pytest.mark.parametrize("kind", [np.float64, np.float32])
 def test_computed_floats_over_the_rationals_produce_a_warning(kind):
-    with pytest.warns(InputNote, match="taken exactly"):
+    with pytest.warns(InputNote, match="treated as exact"):
         LinearMatroid(np.array([[1, 9], [3, 27]], kind) * kind(0.1))
 
 

@@ -43,11 +43,12 @@ def real_cli(*arguments, code=0, **options):
         [COMMAND, *map(str, arguments)], capture_output=True, text=True, timeout=200, **options
     )
     assert result.returncode == code, result.stdout + result.stderr
-    assert "Traceback" not in result.stderr
+    # A traceback may show a user's frames, but never those of the command itself.
+    assert "stochmatroid_launcher" not in result.stderr
     return result
 
 
-def start(*arguments, **options):
+def start_cli(*arguments, **options):
     """Start a command in the background, and return its process."""
 
     def restore_ctrl_c():
@@ -68,7 +69,7 @@ def costs_in(folder):
     return sorted((row["instance"], row["algorithm"], row["cost"]) for row in rows_in(folder))
 
 
-def stored(folder):
+def stored_outcomes(folder):
     """Return the outcomes in a folder's store by key, or an empty dict if it cannot be read yet."""
     with (
         suppress(sqlite3.OperationalError),

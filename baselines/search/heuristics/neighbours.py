@@ -6,7 +6,7 @@ import numpy as np
 
 from baselines.search.reduction.problem import Blocks, ReducedProblem
 from baselines.search.settings import WINDOWS
-from stochmatroid.arrays import Indices, ascending, offsets
+from stochmatroid.arrays import Indices, offsets, stable_argsort
 from stochmatroid.compiling import calls
 from stochmatroid.kernels.compiled import generic, kernel
 from stochmatroid.kernels.protocol import Scanner, Tracer
@@ -24,7 +24,7 @@ class Neighbours(NamedTuple):
         blocks = problem.blocks
         kernels = problem.kernels
         copies = rng.permutation(blocks.copies)
-        copies = copies[ascending(blocks.block_of[copies])]
+        copies = copies[stable_argsort(blocks.block_of[copies])]
         starts = offsets(np.bincount(blocks.block_of[copies], minlength=len(blocks.ranks)))
         pairs = _short_circuits(kernels.scanner(), kernels.tracer(), blocks, copies, starts)
         count = len(problem.candidates)

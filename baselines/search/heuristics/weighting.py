@@ -13,7 +13,7 @@ import numpy as np
 
 from baselines.search.reduction.problem import Blocks
 from baselines.search.settings import COVER
-from stochmatroid.arrays import Flags, Floats, Indices, ascending, offsets, record
+from stochmatroid.arrays import Flags, Floats, Indices, offsets, record, stable_argsort
 from stochmatroid.kernels.compiled import helper, kernel
 
 
@@ -88,7 +88,7 @@ def _cover_matrix(blocks: Blocks) -> _Matrix:
     return _Matrix(
         costs=np.append(blocks.first_stage_costs, items[:, 1]),
         row_starts=offsets(np.bincount(rows)),
-        columns=columns[ascending(rows)].astype(np.uint32),
+        columns=columns[stable_argsort(rows)].astype(np.uint32),
         column_starts=offsets(np.bincount(columns)),
         rows=rows.astype(np.uint32),
     )

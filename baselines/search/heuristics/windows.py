@@ -12,7 +12,7 @@ from functools import cached_property
 import numpy as np
 
 from baselines.search.bounds import Bounds
-from baselines.search.dual import first_multipliers
+from baselines.search.dual import initial_multipliers
 from baselines.search.heuristics.flips import offer_choice
 from baselines.search.heuristics.neighbours import Neighbours
 from baselines.search.heuristics.tabu import tabu_search
@@ -104,7 +104,9 @@ class WindowSearch:
             flips = int(work / per_step) + 1
             start = tabu_search(problem.kernels, blocks, start, flips, margin, self._rng)
             work /= 2
-        tree = Tree(problem.kernels, blocks, first_multipliers(problem), start, margin, WINDOW_TREE)
+        tree = Tree(
+            problem.kernels, blocks, initial_multipliers(problem), start, margin, WINDOW_TREE
+        )
         while work > 0 and not (tree.exhausted or self._bounds.deadline.passed()):
             tree.explore(min(work, WORK_BETWEEN_CLOCK_CHECKS))
             work -= WORK_BETWEEN_CLOCK_CHECKS

@@ -16,7 +16,7 @@ def fix_elements(
     A candidate is dropped if its gain does not exceed its cost, and is bought if its gain covers
     its cost even after all others are bought. Both rules are valid because gains never increase.
     """
-    first_stage_costs = recourse.prices
+    first_stage_costs = recourse.first_stage_costs
     fixed = candidates[:0]
     state = recourse.after(fixed)
     while True:

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stochmatroid.arrays import Flags, Floats, Indices, ascending, offsets
+from stochmatroid.arrays import Flags, Floats, Indices, offsets, stable_argsort
 from stochmatroid.kernels.graphic import components
 from stochmatroid.kernels.protocol import Kernels
 
@@ -93,7 +93,7 @@ def scan_effort(kernels: Kernels, blocks: Blocks) -> float:
 
 
 def _group_by_label(labels: Indices, last: int) -> list[Indices]:
-    return np.split(ascending(labels), np.cumsum(np.bincount(labels, minlength=last + 1))[:-1])
+    return np.split(stable_argsort(labels), np.cumsum(np.bincount(labels, minlength=last + 1))[:-1])
 
 
 def _select_slices(starts: Indices, values: Indices, selected: Indices) -> tuple[Indices, Indices]:

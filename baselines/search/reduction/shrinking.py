@@ -14,7 +14,7 @@ from baselines.search.reduction.roles import (
     Listing,
     assign_roles,
 )
-from stochmatroid.arrays import Flags, Floats, Indices, ascending, offsets
+from stochmatroid.arrays import Flags, Floats, Indices, offsets, stable_argsort
 from stochmatroid.clock import Deadline
 from stochmatroid.compiling import calls
 from stochmatroid.kernels.compiled import generic
@@ -52,8 +52,8 @@ def shrink(
         listing = Listing(offsets([len(roles)]), elements, roles.copy(), weights)
         parts.append(_remaining_entries(kernels, listing, owners, np.full(len(roles), scenario)))
     entries = _Entries(*map(np.concatenate, zip(*parts, strict=True)))
-    first_stage_costs = recourse.prices[candidates]
-    fixed_cost = float(recourse.prices[fixed].sum())
+    first_stage_costs = recourse.first_stage_costs[candidates]
+    fixed_cost = float(recourse.first_stage_costs[fixed].sum())
     return _build_problem(
         kernels, entries, scenarios, fixed, candidates, first_stage_costs, fixed_cost
     )
@@ -74,7 +74,7 @@ def restrict_to_window(problem: ReducedProblem, chosen: Flags, free: Indices) ->
     roles = role[blocks.candidate_of]
     items = np.flatnonzero(roles != DELETED)
     scenarios = np.searchsorted(starts, items, side="right") - 1
-    items = items[ascending(3 * scenarios + roles[items])]
+    items = items[stable_argsort(3 * scenarios + roles[items])]
     block_starts = offsets(np.bincount(scenarios, minlength=len(starts) - 1))
     listing = Listing(block_starts, items, roles[items], blocks.weights[items])
     entries = _remaining_entries(
@@ -149,9 +149,9 @@ def _build_problem(
         block_of=block_of,
         ranks=np.bincount(block_of[owners < 0]),
         starts=offsets(np.bincount(block_of)),
-        members=ascending(block_of),
+        members=stable_argsort(block_of),
         copy_starts=offsets(np.bincount(owners[copies], minlength=profitable.sum())),
-        copies=copies[ascending(owners[copies])],
+        copies=copies[stable_argsort(owners[copies])],
     )
     constant = fixed_cost + float(entries.weights[contracted].sum())
     return ReducedProblem(fixed, candidates[profitable], constant, minors, blocks, starts)

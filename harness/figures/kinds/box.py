@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib import cbook
 
-from harness.analysis.summarising import Cell
+from harness.analysis.cells import Cell
 from harness.figures.kinds.categories import categories_of, positions_of, set_up_axes
 from harness.figures.panel import Panel
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from harness.analysis.summarising import Cell
+from harness.analysis.cells import Cell
 from harness.escaping import printed_length
 from harness.figures import canvas, style
 from harness.figures.panel import Panel

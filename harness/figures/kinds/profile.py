@@ -8,7 +8,7 @@ factor.
 import numpy as np
 import pandas as pd
 
-from harness.analysis.summarising import Cell
+from harness.analysis.cells import Cell
 from harness.figures.panel import Panel
 from harness.figures.ticks import set_up_numeric_axis
 from stochmatroid.errors import InputError

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 from matplotlib.lines import Line2D
 
-from harness.analysis.summarising import Cell
-from harness.escaping import joined
+from harness.analysis.cells import Cell
+from harness.escaping import join_text
 from harness.figures.panel import Panel, has_failures
 from harness.figures.ticks import set_up_numeric_axis
 from stochmatroid.errors import InputError
@@ -29,7 +29,7 @@ def draw(panel: Panel) -> None:
     y_name = (
         panel.naming.of(baselines[0].algorithm) if len(baselines) == 1 else panel.text("baseline")
     )
-    titles = [joined(name, ": ", panel.value_title) for name in (x_name, y_name)]
+    titles = [join_text(name, ": ", panel.value_title) for name in (x_name, y_name)]
     # `labels` may also rename each of these titles as a whole.
     panel.set_axis_labels(*(panel.naming.of(title, default=title) for title in titles))
 

@@ -4,13 +4,13 @@ import math
 
 import numpy as np
 
-from harness.analysis.summarising import Cell
+from harness.analysis.cells import Cell
 from harness.figures import canvas
 from harness.figures.kinds import dots
 from harness.figures.kinds.categories import categories_of
 from harness.figures.panel import Panel
 from harness.figures.ticks import set_up_numeric_axis
-from harness.spelling import is_number
+from harness.value_text import is_number
 
 
 def draw(panel: Panel) -> None:

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from harness.analysis.curves import settings
+from harness.analysis.curves import setting_names
 from harness.analysis.derived import baseline_of
 from harness.jobs.methods import EXACT
 from harness.report.results import Results
@@ -101,5 +101,5 @@ def policies(results: Results, runs: pd.DataFrame) -> list[str]:
 
 def baselines(results: Results, runs: pd.DataFrame) -> list[str]:
     """Return the subject, and the algorithms that relative test costs are divided by."""
-    best = [baseline_of(sweep) for _, sweep in runs.groupby(settings(runs, "scenarios"))]
+    best = [baseline_of(sweep) for _, sweep in runs.groupby(setting_names(runs, "scenarios"))]
     return [label for label in results.labels(runs) if label in (results.subject, *best)]

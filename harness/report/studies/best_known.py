@@ -8,8 +8,8 @@ from harness.jobs.methods import BUILT_IN
 from harness.report.captions import describe_time_limit
 from harness.report.results import Results
 from harness.report.section import Plot, Section
-from harness.results.best_known import new_records
-from harness.spelling import counted
+from harness.results.best_known import describe_improvements
+from harness.value_text import counted
 
 _BEST_KNOWN_LABELS = {"excess": "% above best known"}
 
@@ -17,7 +17,9 @@ _BEST_KNOWN_LABELS = {"excess": "% above best known"}
 def build_section(results: Results) -> Section | None:
     """Return the section on best-known solutions, or else the one on users' anytime algorithms."""
     runs = results.runs[results.runs["best_known"].notna()]
-    beaten = new_records(results.all_repetitions.dropna(subset="best_known").to_dict("records"))
+    beaten = describe_improvements(
+        results.all_repetitions.dropna(subset="best_known").to_dict("records")
+    )
     # Another suite may happen to share a few instances with the library.
     if runs.empty or (2 * len(runs) < len(results.runs) and not beaten):
         return _anytime_section(results)

@@ -5,15 +5,15 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from harness.analysis import formatting
+from harness.analysis import number_format
 from harness.jobs.methods import EXACT
 from harness.report.captions import describe_time_limit
 from harness.report.results import Results
 from harness.report.section import Section
 from harness.results.references import WAIT_AND_SEE
-from harness.spelling import counted, listed
-from harness.tables.table import Column, listing
-from stochmatroid.solution import OPTIMALITY_TOLERANCE, refutes
+from harness.tables.table import Column, table_from_records
+from harness.value_text import counted, listed
+from stochmatroid.solution import OPTIMALITY_TOLERANCE, refutes_bound
 
 
 class Failure(NamedTuple):
@@ -48,7 +48,7 @@ def run_counts_text(runs: pd.DataFrame) -> str:
     if bounds := int((kinds == "bound").sum()):
         text += f", and {counted(bounds, '', 'has/have')} only a lower bound"
     if pd.notna(gap := instances["gap"][kinds == "bound"].max()):
-        text += f" (largest gap {formatting.percent(gap, 2)})"
+        text += f" (largest gap {number_format.format_percent(gap, 2)})"
     if unknown := int(instances["reference"].isna().sum()):
         text += f"; {counted(unknown, '', 'has/have')} no reference"
     stopped = runs["time_limit_reached"]
@@ -77,7 +77,7 @@ def build_section(results: Results) -> Section:
         for name in Failure._fields[1:]
     ]
     caption = "Runs that timed out, failed, returned an infeasible solution or are pending."
-    tables = [listing("failures", caption, columns, rows)] if rows else []
+    tables = [table_from_records("failures", caption, columns, rows)] if rows else []
     counts = list(
         filter(None, [run_counts_text(runs), _agreement_text(runs), *_reuse_sentences(results)])
     )
@@ -96,7 +96,7 @@ def _count_disagreements(runs: pd.DataFrame) -> int:
     # If two proofs contradict each other, one of the runs has been turned into an error.
     failed = runs[runs["method"].isin(EXACT) & (runs["status"] == "error")]
     cheapest = failed["instance"].map(runs.groupby("instance")["cost"].min())
-    refuted = sum(map(refutes, cheapest, failed["lower_bound"]))
+    refuted = sum(map(refutes_bound, cheapest, failed["lower_bound"]))
     return int((costs["max"] > costs["min"] * (1 + OPTIMALITY_TOLERANCE)).sum() + refuted)
 
 

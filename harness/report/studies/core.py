@@ -4,8 +4,8 @@ from typing import Any
 
 import pandas as pd
 
-from harness.analysis.choosing import Where
-from harness.analysis.curves import settings
+from harness.analysis.curves import setting_names
+from harness.analysis.filters import Where
 from harness.figures import canvas, style
 from harness.jobs.methods import BUILT_IN
 from harness.report import display_names
@@ -74,7 +74,7 @@ def display_labels(
 ) -> dict[str, str]:
     """Return the argument `labels` for a figure or table of these algorithms and groups."""
     algorithms = {x: name for x, name in display_names.algorithm_names(runs).items() if x in shown}
-    groups = settings(runs, swept) if swept else runs["family"]
+    groups = setting_names(runs, swept) if swept else runs["family"]
     names = {group: display_names.setting_name(group) for group in groups.unique()}
     return algorithms | {group: name for group, name in names.items() if name != group}
 

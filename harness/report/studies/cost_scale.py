@@ -6,8 +6,8 @@ from functools import partial
 
 import pandas as pd
 
-from harness.analysis.choosing import Where
-from harness.analysis.curves import settings
+from harness.analysis.curves import setting_names
+from harness.analysis.filters import Where
 from harness.report import display_names
 from harness.report.captions import describe_sizes, describe_time_limit
 from harness.report.results import Results
@@ -58,7 +58,7 @@ def _tabulated_rows(results: Results) -> list[Where]:
     """Return a filter for each setting, which keeps its runs at the tabulated values of λ."""
     runs, where = core.assigned_runs(results, "core-price")
     rows: list[Where] = []
-    for setting, part in runs.groupby(settings(runs, SCALE), sort=False):
+    for setting, part in runs.groupby(setting_names(runs, SCALE), sort=False):
         present = set(results.variable(part, SCALE).astype(float))
         scales = sorted({_nearest(present, wanted) for wanted in _TABULATED_SCALES})
         rows.append({**where, "setting": setting, SCALE: scales})

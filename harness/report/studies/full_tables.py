@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from harness.analysis.statistics import duel, with_holm
+from harness.analysis.statistics import apply_holm_correction, compare_paired
 from harness.report.results import Results
 from harness.report.section import Section
-from harness.tables.long import written_p
-from harness.tables.shared import TEST, notes_on_tests
-from harness.tables.table import Column, Table, attribute, listing
+from harness.tables.long import format_p_value
+from harness.tables.shared import TEST_DESCRIPTION, notes_on_tests
+from harness.tables.table import Column, Table, attribute_column, table_from_records
 
 
 class Pair(NamedTuple):
@@ -58,7 +58,9 @@ def _all_pairs(runs: pd.DataFrame, labels: list[str]) -> list[Table]:
     rows = []
     tests = []
     for index, label in enumerate(labels, 1):
-        comparisons = with_holm([duel(parts[label], parts[other]) for other in labels[index:]])
+        comparisons = apply_holm_correction(
+            [compare_paired(parts[label], parts[other]) for other in labels[index:]]
+        )
         tests += comparisons
         paired = zip(labels[index:], comparisons, strict=True)
         rows += [Pair(label, other, *astuple(result)) for other, result in paired if result.met]
@@ -68,13 +70,17 @@ def _all_pairs(runs: pd.DataFrame, labels: list[str]) -> list[Table]:
     )
     columns = [
         Column("Against", lambda row: row.algorithm, is_numeric=False),
-        attribute("Cost ratio", "cost_ratio", ".4f", cost),
+        attribute_column("Cost ratio", "cost_ratio", ".4f", cost),
         Column(
-            "Wins/ties/losses",
+            "Wins, ties, losses",
             lambda r: f"{r.wins}/{r.ties}/{r.losses}",
-            "Wins/ties/losses: those of the first algorithm, by instance.",
+            "Wins, ties, losses: those of the first algorithm, by instance.",
         ),
-        Column("p", lambda row: written_p(row.holm_p), f"p: {TEST}"),
+        Column("p", lambda row: format_p_value(row.holm_p), f"p: {TEST_DESCRIPTION}"),
     ]
     caption = "Paired comparisons of all algorithms, excluding the worst-case instances."
-    return [listing("pairs", caption, columns, rows, *notes_on_tests(tests))] if rows else []
+    return (
+        [table_from_records("pairs", caption, columns, rows, *notes_on_tests(tests))]
+        if rows
+        else []
+    )

@@ -12,7 +12,7 @@ from harness.report.studies import (
     run_filters,
     scaling,
 )
-from harness.report.studies.specs import OutputSpec, Question
+from harness.report.studies.specs import OutputSpec, StudySpec
 from stochmatroid import credits
 
 _SHOCK_NOTE = "Under cut and hyperplane costs, the shock equals k unless a panel's title gives it."
@@ -22,9 +22,9 @@ _RELATIVE_COST_NOTE = (
 )
 
 
-def _size_study(size: str, noun: str, remark: str = "") -> Question:
+def _size_study(size: str, noun: str, remark: str = "") -> StudySpec:
     shown = {"x": size, "panels": "setting"}
-    return Question(
+    return StudySpec(
         title=f"Ratio and time against {noun}",
         run_filter=partial(run_filters.size_sweep, study=size, size=size),
         figures=[
@@ -62,7 +62,7 @@ def _scatter_filter(results: Results) -> run_filters.RunFilter:
 
 RANK = _size_study("rank", "the rank")
 SCENARIOS = _size_study("scenarios", "the number of scenarios", _SHOCK_NOTE)
-INSTANCES = Question(
+INSTANCES = StudySpec(
     title="{subject} and LP rounding, instance by instance",
     run_filter=run_filters.core_experiment,
     figures=[
@@ -88,7 +88,7 @@ INSTANCES = Question(
         has_tests=True,
     ),
 )
-ROUNDING = Question(
+ROUNDING = StudySpec(
     title="{subject} and the variants of LP rounding",
     run_filter=run_filters.shared_with_rounding,
     figures=[
@@ -107,7 +107,7 @@ ROUNDING = Question(
         has_tests=True,
     ),
 )
-FAMILIES = Question(
+FAMILIES = StudySpec(
     title="{subject} by family",
     run_filter=partial(run_filters.with_subject, study="families"),
     figures=[
@@ -127,7 +127,7 @@ FAMILIES = Question(
     ),
     custom_tables=[hardness.build_tables],
 )
-ABLATION = Question(
+ABLATION = StudySpec(
     title="Variants of the greedy",
     run_filter=run_filters.with_greedy_variants,
     figures=[
@@ -147,7 +147,7 @@ ABLATION = Question(
         has_tests=True,
     ),
 )
-PLANNING = Question(
+PLANNING = StudySpec(
     title="Ratio against the inflation of second-stage costs",
     run_filter=run_filters.inflation_sweep,
     figures=[
@@ -173,7 +173,7 @@ PLANNING = Question(
         },
     ),
 )
-SAMPLING = Question(
+SAMPLING = StudySpec(
     title="Out-of-sample cost against the sample size",
     run_filter=run_filters.with_test_costs,
     figures=[
@@ -195,7 +195,7 @@ SAMPLING = Question(
     ),
     custom_tables=[random_graphs.build_tables],
 )
-SCALING = Question(
+SCALING = StudySpec(
     title="Running time against the number of elements",
     run_filter=partial(run_filters.size_sweep, study="scaling", size="elements"),
     figures=[
@@ -233,7 +233,7 @@ def build_networks_section(results: Results) -> Section | None:
     by = "parameters.network" if runs["point"].nunique() == len(names) else "setting"
     is_public = any(name.lower().startswith(("sndlib/", "topozoo/")) for name in names)
     caption = "Ratios on each network."
-    study = Question(
+    study = StudySpec(
         title="Real networks",
         run_filter=lambda _: where,
         figures=[

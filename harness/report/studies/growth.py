@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from harness.analysis.choosing import Where
-from harness.analysis.summarising import Cell
+from harness.analysis.cells import Cell
+from harness.analysis.filters import Where
 from harness.analysis.trends import growth_per_doubling
 from harness.report import display_names
 from harness.report.captions import format_range
@@ -15,7 +15,7 @@ from harness.report.results import Results
 from harness.report.section import Plot, Section
 from harness.report.studies import core
 from harness.report.studies.run_filters import sweeps_of
-from harness.tables.table import Column, Entry, Mark, attribute, listing
+from harness.tables.table import Column, Entry, Mark, attribute_column, table_from_records
 
 _NOUNS = {"rank": "the rank", "scenarios": "the number of scenarios"}
 _SLOPE_LEGEND = (
@@ -63,7 +63,9 @@ def _build_section(results: Results, size: str) -> Section | None:
     names = core.display_labels(runs, labels, size)
     titled = [row._replace(series=display_names.setting_name(row.series)) for row in rows]
     caption = f"Growth of the ratio with {_NOUNS[size]}."
-    tables = [listing(f"growth-{size}", caption, _columns(names), titled)] if rows else []
+    tables = (
+        [table_from_records(f"growth-{size}", caption, _columns(names), titled)] if rows else []
+    )
     points = {"rows": ["setting", size], "value": "excess", "where": swept, "digits": 1}
     caption = f"Mean cost above the reference, by {_NOUNS[size]}."
     csv_labels = display_names.csv_names(runs, labels)
@@ -128,10 +130,12 @@ def _columns(names: dict[str, str]) -> list[Column[Growth]]:
 
     return [
         Column("Algorithm", lambda row: names.get(row.algorithm, row.algorithm), is_numeric=False),
-        attribute("n", "instances"),
+        attribute_column("n", "instances"),
         Column("Sizes", lambda row: format_range([row.smallest, row.largest])),
         Column("Slope (%)", slope, _SLOPE_LEGEND),
         Column("95% CI", interval),
-        attribute("Timeouts", "timeouts", ",", "Timeouts: runs that reached the time limit."),
-        attribute("Errors", "errors", ",", "Errors: runs that failed or are pending."),
+        attribute_column(
+            "Timeouts", "timeouts", ",", "Timeouts: runs that reached the time limit."
+        ),
+        attribute_column("Errors", "errors", ",", "Errors: runs that failed or are pending."),
     ]

@@ -7,7 +7,7 @@ import pandas as pd
 from harness.jobs.methods import EXACT
 from harness.report.captions import format_range
 from harness.report.results import Results
-from harness.tables.table import Column, Table, attribute, listing
+from harness.tables.table import Column, Table, attribute_column, table_from_records
 
 # The table column for each phase in which a proof can end. All other phases count as search.
 _STAGE_OF = {"bounds": "fixing", "fixing": "fixing", "lagrangian": "lagrangian"}
@@ -33,7 +33,7 @@ def build_tables(results: Results, where: dict[str, Any]) -> list[Table]:
     families = results.select(where).groupby("family", sort=False)
     rows = [_summarise_family(str(name), runs) for name, runs in families]
     return [
-        listing(
+        table_from_records(
             "hardness", "Instances of each family, by how their optimum was proven.", _COLUMNS, rows
         )
     ]
@@ -63,13 +63,15 @@ def _summarise_family(family: str, runs: pd.DataFrame) -> Hardness:
 _COLUMNS: list[Column[Hardness]] = [
     Column("Rank", lambda row: row.rank, is_numeric=False),
     Column("Elements", lambda row: row.elements, is_numeric=False),
-    attribute("Instances", "instances"),
-    attribute(
+    attribute_column("Instances", "instances"),
+    attribute_column(
         "Fixing", "fixing", ",", "Fixing: proven by the wait-and-see bound and variable fixing."
     ),
-    attribute("Lagrangian", "lagrangian", ",", "Lagrangian: proven by the Lagrangian bound."),
-    attribute("Search", "search", ",", "Search: proven only by an LP or by tree search."),
-    attribute("Unproven", "open", ",", "Unproven: only a lower bound is known."),
-    attribute("Zero cost", "free", ",", "Zero cost: the optimum is 0."),
-    attribute("Time (s)", "seconds", ".3f", "Time: the median time of the fastest proof."),
+    attribute_column(
+        "Lagrangian", "lagrangian", ",", "Lagrangian: proven by the Lagrangian bound."
+    ),
+    attribute_column("Search", "search", ",", "Search: proven only by an LP or by tree search."),
+    attribute_column("Unproven", "open", ",", "Unproven: only a lower bound is known."),
+    attribute_column("Zero cost", "free", ",", "Zero cost: the optimum is 0."),
+    attribute_column("Time (s)", "seconds", ".3f", "Time: the median time of the fastest proof."),
 ]

@@ -7,15 +7,15 @@ from functools import partial
 
 import pandas as pd
 
-from harness.analysis.choosing import Where
-from harness.analysis.summarising import Cell
+from harness.analysis.cells import Cell
+from harness.analysis.filters import Where
 from harness.analysis.values import VALUES
 from harness.report import display_names
 from harness.report.captions import describe_time_limit
 from harness.report.results import Results
 from harness.report.studies import algorithm_selection
-from harness.tables.notation import notation_for, significant_seconds, with_failures, written
-from harness.tables.table import Column, Entry, Mark, Table, laid_out
+from harness.tables.notation import format_entry, notation_for, significant_seconds, with_failures
+from harness.tables.table import Column, Entry, Mark, Table, build_table
 
 SCALE = "first_stage_scale"
 _RATIO = VALUES["ratio"]
@@ -59,7 +59,7 @@ def headline_table(results: Results, settings: list[Where]) -> Table:
     )
     notes = method_notes(methods)
     lines = [("", row) for row in rows]
-    table = laid_out("summary", caption, columns, lines, pd.DataFrame(numbers), notes, keys=2)
+    table = build_table("summary", caption, columns, lines, pd.DataFrame(numbers), notes, keys=2)
     return replace(table, is_one_float=True)
 
 
@@ -116,7 +116,7 @@ def _ratio_entry(name: str, row: _Row) -> Entry:
     if name not in row.cells:
         return Entry("")
     cell = row.cells[name]
-    entry = written(_RATIO, cell, THREE_DECIMALS).marked(Mark.UNMATCHED, not cell.is_matched)
+    entry = format_entry(_RATIO, cell, THREE_DECIMALS).marked(Mark.UNMATCHED, not cell.is_matched)
     if 0 < cell.quality.compared < row.instances:
         return entry.followed_by(f" (n = {cell.quality.compared:,})")
     return entry
@@ -125,4 +125,6 @@ def _ratio_entry(name: str, row: _Row) -> Entry:
 def _time_entry(name: str, row: _Row) -> Entry:
     if name not in row.cells:
         return Entry("")
-    return with_failures(written(_SECONDS, row.cells[name], significant_seconds), row.cells[name])
+    return with_failures(
+        format_entry(_SECONDS, row.cells[name], significant_seconds), row.cells[name]
+    )

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from functools import partial
 
-from harness.analysis.choosing import Where
+from harness.analysis.filters import Where
 from harness.report import display_names
 from harness.report.captions import describe_time_limit
 from harness.report.results import Results

@@ -7,18 +7,18 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from harness.analysis import formatting
-from harness.analysis.choosing import Where
-from harness.analysis.summarising import Cell
+from harness.analysis import number_format
+from harness.analysis.cells import Cell
+from harness.analysis.filters import Where
 from harness.analysis.values import VALUES
 from harness.report import display_names
 from harness.report.captions import describe_time_limit
 from harness.report.results import Results
 from harness.report.studies import core
 from harness.report.studies.headline import THREE_DECIMALS, headline_methods, method_notes
-from harness.spelling import MISSING
-from harness.tables.notation import significant_seconds, with_failures, written
-from harness.tables.table import Column, Entry, Mark, Table, attribute, laid_out
+from harness.tables.notation import format_entry, significant_seconds, with_failures
+from harness.tables.table import Column, Entry, Mark, Table, attribute_column, build_table
+from harness.value_text import MISSING
 
 _STOPS_LEGEND = "Stops at: the first size at which a run reached the time limit or failed."
 _RATIO_NOTE = "Ratios are relative to the best solution found, and times are medians in seconds."
@@ -148,9 +148,9 @@ def _full_table(runs: pd.DataFrame, sweeps: dict[str, dict[str, _Curve]]) -> Tab
             points[line[:3]] = point
             rows.append((display_names.setting_name(setting), line))
     columns: list[Column[_CsvRow]] = [
-        attribute("Elements", "elements"),
+        attribute_column("Elements", "elements"),
         Column("Algorithm", lambda x: names.get(x.algorithm, x.algorithm), is_numeric=False),
-        attribute("n", "instances"),
+        attribute_column("n", "instances"),
         Column("Ratio to best solution", lambda line: _ratio_to_best(points[line[:3]])),
         Column("Ratio to lower bound", lambda line: _ratio_to_bound(points[line[:3]])),
         Column("Time (s)", lambda line: _time_entry(points[line[:3]])),
@@ -158,7 +158,7 @@ def _full_table(runs: pd.DataFrame, sweeps: dict[str, dict[str, _Curve]]) -> Tab
     caption = f"Results of all algorithms at all sizes, with {describe_time_limit(runs)}."
     notes = ["A mean is given only if the algorithm returned a solution on all its instances."]
     numbers = pd.DataFrame([line for _, line in rows])
-    return laid_out("large", caption, columns, rows, numbers, notes, keys=2)
+    return build_table("large", caption, columns, rows, numbers, notes, keys=2)
 
 
 def _csv_row(point: _Point) -> _CsvRow:
@@ -183,7 +183,7 @@ def _table_by_setting(
     """Return a table with a row for each setting. Its CSV file has a row for each point shown."""
     shown = [point for row in rows for point in map(row.point, row.curves) if point]
     numbers = pd.DataFrame(list(map(_csv_row, shown)), columns=_CsvRow._fields)
-    table = laid_out(name, caption, columns, [("", row) for row in rows], numbers, notes, keys=2)
+    table = build_table(name, caption, columns, [("", row) for row in rows], numbers, notes, keys=2)
     return replace(table, is_one_float=True)
 
 
@@ -221,25 +221,25 @@ def _ratio_and_time_columns(name: str) -> list[Column[_Row]]:
 def _ratio_to_best(point: _Point | None) -> Entry:
     if point is None:
         return Entry(MISSING)
-    entry = written(VALUES["ratio"], point.to_best, THREE_DECIMALS, "best-found")
+    entry = format_entry(VALUES["ratio"], point.to_best, THREE_DECIMALS, "best-found")
     return entry.marked(Mark.UNMATCHED, not point.to_best.is_matched)
 
 
 def _ratio_to_bound(point: _Point) -> Entry:
-    return written(VALUES["ratio"], point.to_bound, THREE_DECIMALS)
+    return format_entry(VALUES["ratio"], point.to_bound, THREE_DECIMALS)
 
 
 def _time_entry(point: _Point | None) -> Entry:
     if point is None:
         return Entry(MISSING)
     cell = point.to_best
-    return with_failures(written(VALUES["seconds"], cell, significant_seconds), cell)
+    return with_failures(format_entry(VALUES["seconds"], cell, significant_seconds), cell)
 
 
 def _gap(row: _Row) -> str:
     gaps = [point.to_bound.quality.widest_gap for point in map(row.point, row.curves) if point]
     widest = max((gap for gap in gaps if not math.isnan(gap)), default=math.nan)
-    return formatting.percent(widest, 2)
+    return number_format.format_percent(widest, 2)
 
 
 def _first_failure(name: str, row: _Row) -> str:

@@ -6,12 +6,12 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from harness.analysis.derived import entries
-from harness.analysis.formatting import between, number
-from harness.analysis.statistics import interval
+from harness.analysis.derived import values_of_key
+from harness.analysis.number_format import format_number, format_range
+from harness.analysis.statistics import confidence_interval
 from harness.jobs.methods import EXACT
 from harness.report.results import Results
-from harness.tables.table import Column, Entry, Mark, Table, attribute, listing
+from harness.tables.table import Column, Entry, Mark, Table, attribute_column, table_from_records
 
 _ZETA_3 = 1.2020569031595942
 
@@ -40,7 +40,7 @@ def build_tables(results: Results, where: dict[str, Any]) -> list[Table]:
     runs = results.select(where, "scenarios")
     is_plain = list(map(_has_unit_uniform_costs, runs["recipe"], runs["parameters"]))
     runs = runs.loc[is_plain].dropna(subset="test_cost")
-    scales = entries(runs["parameters"], "first_stage_scale").astype(float)
+    scales = values_of_key(runs["parameters"], "first_stage_scale").astype(float)
     rows = [row for scale, part in runs.groupby(scales) for row in _rows(part, float(scale))]
     if not rows:
         return []
@@ -55,7 +55,7 @@ def build_tables(results: Results, where: dict[str, Any]) -> list[Table]:
         f"{_ZETA_3 - 0.5:.3f} (Flaxman, Frieze and Krivelevich)."
     )
     caption = "Estimates of the true optimum on the complete graph with n nodes and U(0, 1) costs."
-    return [listing("random-graphs", caption, _COLUMNS, rows, legend)]
+    return [table_from_records("random-graphs", caption, _COLUMNS, rows, legend)]
 
 
 def _has_unit_uniform_costs(recipe: dict[str, Any], parameters: dict[str, Any]) -> bool:
@@ -93,10 +93,10 @@ def _row(exact: pd.DataFrame, runs: pd.DataFrame, scale: float) -> Estimate:
         hindsight=hindsight.mean(),
         seen=exact["reference"].mean(),
         unseen=exact["test_cost"].mean(),
-        low=interval(exact["reference"].to_numpy())[0],
-        high=interval(exact["test_cost"].to_numpy())[1],
-        over_low=interval((exact["reference"] - hindsight).to_numpy())[0],
-        over_high=interval((exact["test_cost"] - hindsight).to_numpy())[1],
+        low=confidence_interval(exact["reference"].to_numpy())[0],
+        high=confidence_interval(exact["test_cost"].to_numpy())[1],
+        over_low=confidence_interval((exact["reference"] - hindsight).to_numpy())[0],
+        over_high=confidence_interval((exact["test_cost"] - hindsight).to_numpy())[1],
         threshold=rule["test_cost"].mean(),
         first_stage_scale=scale,
         unproven=int((exact["reference_kind"] == "bound").sum()),
@@ -109,15 +109,15 @@ def _in_sample_column(heading: str, text: Callable[[Estimate], str]) -> Column[E
 
 
 _COLUMNS: list[Column[Estimate]] = [
-    attribute("n", "nodes"),
-    attribute("k", "k", ",.0f"),
-    attribute("Seeds", "seeds"),
-    attribute("Wait-and-see", "hindsight", ".3f"),
-    _in_sample_column("In sample", lambda row: number(row.seen, ".3f")),
-    attribute("Out of sample", "unseen", ".3f"),
-    _in_sample_column("Interval", lambda row: between(row.low, row.high, ".3f")),
+    attribute_column("n", "nodes"),
+    attribute_column("k", "k", ",.0f"),
+    attribute_column("Seeds", "seeds"),
+    attribute_column("Wait-and-see", "hindsight", ".3f"),
+    _in_sample_column("In sample", lambda row: format_number(row.seen, ".3f")),
+    attribute_column("Out of sample", "unseen", ".3f"),
+    _in_sample_column("Interval", lambda row: format_range(row.low, row.high, ".3f")),
     _in_sample_column(
-        "Above wait-and-see", lambda row: between(row.over_low, row.over_high, ".3f")
+        "Above wait-and-see", lambda row: format_range(row.over_low, row.over_high, ".3f")
     ),
-    attribute("Threshold", "threshold", ".3f"),
+    attribute_column("Threshold", "threshold", ".3f"),
 ]

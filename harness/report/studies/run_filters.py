@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from harness.analysis.choosing import Where
-from harness.analysis.curves import settings, settings_that_sweep
-from harness.analysis.derived import entries
+from harness.analysis.curves import setting_names, settings_that_sweep
+from harness.analysis.derived import values_of_key
+from harness.analysis.filters import Where
 from harness.report.results import Results
 from harness.study_list import CORE
 
@@ -23,7 +23,7 @@ def sweeps_of(results: Results, where: Where, size: str) -> RunFilter:
     swept = settings_that_sweep(runs, size) if len(runs) else []
     if not swept:
         return None
-    if len(swept) < settings(runs, size).nunique():
+    if len(swept) < setting_names(runs, size).nunique():
         return {**where, "setting": swept}
     return dict(where)
 
@@ -33,7 +33,11 @@ def parameter_sweep(results: Results, where: Where, name: str) -> RunFilter:
     runs = results.select(where)
     if runs.empty:
         return None
-    values = entries(runs["parameters"], name).groupby(settings(runs, name), sort=False).nunique()
+    values = (
+        values_of_key(runs["parameters"], name)
+        .groupby(setting_names(runs, name), sort=False)
+        .nunique()
+    )
     swept = list(values.index[values > 1])
     if not swept:
         return None
@@ -88,7 +92,7 @@ def with_test_costs(results: Results, must_sweep: bool = False) -> RunFilter:
     runs, where = results.study_runs("sampling")
     if runs["test_cost"].isna().all():
         return None
-    by_setting = runs.groupby(settings(runs, "scenarios"), sort=False)
+    by_setting = runs.groupby(setting_names(runs, "scenarios"), sort=False)
     is_wanted = by_setting["test_cost"].count() > 0
     if must_sweep:
         is_wanted &= by_setting["scenarios"].nunique() > 1

@@ -5,12 +5,12 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from harness.analysis.summarising import Cell
+from harness.analysis.cells import Cell
 from harness.analysis.values import VALUES
 from harness.report.captions import format_range
 from harness.report.results import Results
-from harness.tables.notation import Notation, notation_of, written
-from harness.tables.table import Column, Entry, Table, attribute, listing
+from harness.tables.notation import Notation, format_entry, notation_of
+from harness.tables.table import Column, Entry, Table, attribute_column, table_from_records
 
 _SECONDS = VALUES["seconds"]
 
@@ -41,9 +41,9 @@ def build_tables(results: Results, where: dict[str, Any]) -> list[Table]:
         sweeps.setdefault((cell.key[0], cell.algorithm), []).append(cell)
     notation = notation_of(_SECONDS, [sweep[-1] for sweep in sweeps.values()], None)
     rows = [_summarise_sweep(sweep, notation) for sweep in sweeps.values()]
-    times = {key: written(_SECONDS, sweep[-1], notation) for key, sweep in sweeps.items()}
+    times = {key: format_entry(_SECONDS, sweep[-1], notation) for key, sweep in sweeps.items()}
     return [
-        listing(
+        table_from_records(
             "scaling",
             "The largest number of elements that each algorithm ran on.",
             _columns(times),
@@ -68,7 +68,7 @@ def _summarise_sweep(cells: list[Cell], notation: Notation) -> ScalingRow:
         proven_to=proven_to,
         largest=last.key[1],
         seconds_median=last.timing.seconds_median,
-        time=written(_SECONDS, last, notation).text,
+        time=format_entry(_SECONDS, last, notation).text,
         timeouts=sum(cell.quality.timeouts for cell in cells),
         errors=sum(cell.quality.errors for cell in cells),
     )
@@ -79,15 +79,17 @@ def _columns(times: dict[tuple[str, str], Entry]) -> list[Column[ScalingRow]]:
     proven = "Proven up to: the size up to which every run proved optimality."
     return [
         Column("Algorithm", lambda row: row.algorithm, is_numeric=False),
-        attribute("Runs", "runs"),
+        attribute_column("Runs", "runs"),
         Column("Limit (s)", lambda row: row.limit),
-        attribute("Proven up to", "proven_to", ",.0f", proven),
-        attribute("Largest size", "largest", ",.0f"),
+        attribute_column("Proven up to", "proven_to", ",.0f", proven),
+        attribute_column("Largest size", "largest", ",.0f"),
         Column(
             "Time (s)",
             lambda row: times[row.series, row.algorithm],
             "Time: the median at the largest size.",
         ),
-        attribute("Timeouts", "timeouts", ",", "Timeouts: runs that reached the time limit."),
-        attribute("Errors", "errors", ",", "Errors: runs that failed or are pending."),
+        attribute_column(
+            "Timeouts", "timeouts", ",", "Timeouts: runs that reached the time limit."
+        ),
+        attribute_column("Errors", "errors", ",", "Errors: runs that failed or are pending."),
     ]

@@ -31,7 +31,7 @@ class OutputSpec:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Question:
+class StudySpec:
     """A study's title, runs, figures and tables. Calling it builds the study's section."""
 
     # {subject} is replaced by the algorithm that the report is about.

@@ -3,12 +3,12 @@
 import re
 from typing import Any
 
-from harness.analysis.curves import varying
+from harness.analysis.curves import varying_parameters
 from harness.report.results import DEFAULT_VALUES, Results
 from harness.report.section import Section
 from harness.report.studies import algorithm_selection, run_filters
 from harness.report.studies.core import has_core
-from harness.report.studies.specs import OutputSpec, Question
+from harness.report.studies.specs import OutputSpec, StudySpec
 
 
 def build_section(results: Results) -> Section | None:
@@ -37,7 +37,7 @@ def _families_by_parameter(results: Results, where: dict[str, Any]) -> dict[str,
     """Return the families in which each parameter has several values."""
     families: dict[str, list[str]] = {}
     for family, runs in results.select(where).groupby("family", sort=False):
-        for name in sorted(varying(runs)):
+        for name in sorted(varying_parameters(runs)):
             families.setdefault(name, []).append(str(family))
     return families
 
@@ -51,7 +51,7 @@ def _has_own_study(results: Results, name: str, where: dict[str, Any]) -> bool:
     return points <= set(results.select(swept, name)["point"])
 
 
-def _sweep_study(name: str, where: dict[str, Any]) -> Question:
+def _sweep_study(name: str, where: dict[str, Any]) -> StudySpec:
     shared: dict[str, Any] = {
         "name": "sweep-" + re.sub(r"\W", "_", name),
         "caption": f"Ratio against {name}.",
@@ -62,7 +62,7 @@ def _sweep_study(name: str, where: dict[str, Any]) -> Question:
         algorithms=algorithm_selection.leading_heuristics,
         **shared,
     )
-    return Question(
+    return StudySpec(
         title=name,
         run_filter=lambda _: where,
         figures=[figure],

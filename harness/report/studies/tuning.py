@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from harness.analysis.curves import differing
-from harness.analysis.derived import CHOOSING, HELD_OUT
+from harness.analysis.curves import differing_keys
+from harness.analysis.derived import HELD_OUT, TUNING
 from harness.jobs.subject import stem_of, variants_of
 from harness.report.results import DEFAULT_VALUES, Results
 from harness.report.section import Section
@@ -22,9 +22,9 @@ def build_section(results: Results) -> Section | None:
     if best is None:
         return None
     has_held_out = not results.select(_HELD_OUT_FILTER | {"algorithm": best}).empty
-    where: dict[str, Any] = {"half": CHOOSING, "algorithm": labels}
+    where: dict[str, Any] = {"half": TUNING, "algorithm": labels}
     if has_held_out:
-        where = {**where, **_HELD_OUT_FILTER, "half": [CHOOSING, HELD_OUT]}
+        where = {**where, **_HELD_OUT_FILTER, "half": [TUNING, HELD_OUT]}
     caption = _caption(results, best, has_held_out)
     plot = results.plot(
         "tuning", caption, x=_x_variable(results, labels), panels="half", where=where
@@ -37,7 +37,7 @@ def _x_variable(results: Results, labels: list[str]) -> str:
     """Return the first option in which the variants differ, or else their labels."""
     runs = results.runs
     options = [runs["all_options"][runs["algorithm"] == label].iloc[0] for label in labels]
-    names = differing(options)
+    names = differing_keys(options)
     return f"options.{names[0]}" if names else "algorithm"
 
 
@@ -60,12 +60,12 @@ def best_variant(results: Results, labels: Sequence[str]) -> str | None:
     Variants are ranked by their number of runs without a finite ratio, and then by their mean
     ratio.
     """
-    present = set(results.select({"half": CHOOSING})["algorithm"])
+    present = set(results.select({"half": TUNING})["algorithm"])
     labels = [label for label in labels if label in present]
     if not labels:
         return None
     scores = {}
-    for cell in results.cells(rows=None, where={"half": CHOOSING}, algorithms=labels):
+    for cell in results.cells(rows=None, where={"half": TUNING}, algorithms=labels):
         runs = cell.runs[cell.runs["measured"]]
         ratios = runs["ratio"]
         is_finite = np.isfinite(ratios)

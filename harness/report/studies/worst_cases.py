@@ -4,8 +4,8 @@ from typing import Any
 
 import pandas as pd
 
-from harness.analysis.curves import nominal_size, settings, settings_that_sweep
-from harness.analysis.keys import ordered
+from harness.analysis.curves import nominal_size, setting_names, settings_that_sweep
+from harness.analysis.group_keys import order_levels
 from harness.report.results import Results
 from harness.report.section import Plot, Section
 from harness.report.studies.algorithm_selection import MAX_DOTS
@@ -48,7 +48,7 @@ def _plot(results: Results, name: str, where: dict[str, Any]) -> list[Plot]:
     swept = settings_that_sweep(runs, size) if len(runs) else []
     if not swept:
         return []
-    runs = runs.assign(setting=settings(runs, size))
+    runs = runs.assign(setting=setting_names(runs, size))
     runs = runs[runs["setting"].isin(swept)]
     labels = results.labels(runs, exact=False)[:MAX_DOTS]
     plot = results.plot(
@@ -66,7 +66,7 @@ def _plot(results: Results, name: str, where: dict[str, Any]) -> list[Plot]:
             for x, points in zip(labels, _NESTED_MARKER_SIZES, strict=False)
         },
     )
-    for axes, setting in zip(plot.figure.axes, ordered(swept, []), strict=False):
+    for axes, setting in zip(plot.figure.axes, order_levels(swept, []), strict=False):
         _show_scenarios(axes, runs[runs["setting"] == setting], size)
     return [plot]
 

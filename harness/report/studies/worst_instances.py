@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from harness.analysis import formatting
+from harness.analysis import number_format
 from harness.report.results import Results
 from harness.report.section import Section
-from harness.spelling import counted
-from harness.tables.table import Column, Entry, Mark, attribute, laid_out
+from harness.tables.table import Column, Entry, Mark, attribute_column, build_table
+from harness.value_text import counted
 
 _MAX_LISTED = 10
 _CSV_COLUMNS = [
@@ -25,16 +25,16 @@ def build_section(results: Results) -> Section | None:
     worst = with_ratio.sort_values("ratio", ascending=False, kind="stable").head(_MAX_LISTED)
     columns: list[Column[Any]] = [
         Column("Instance", lambda run: run.instance, is_numeric=False),
-        attribute("Rank", "rank", ",.0f"),
-        attribute("Scenarios", "scenarios", ",.0f"),
-        attribute("Cost", "cost", ".6g"),
-        attribute("Reference", "reference", ".6g"),
+        attribute_column("Rank", "rank", ",.0f"),
+        attribute_column("Scenarios", "scenarios", ",.0f"),
+        attribute_column("Cost", "cost", ".6g"),
+        attribute_column("Reference", "reference", ".6g"),
         Column("Ratio", _ratio_entry),
     ]
     caption = f"The instances on which {results.subject} has its highest ratios."
     notes = ["harness.load_instance(folder, name) rebuilds an instance."]
     rows = [("", run) for run in worst.itertuples()]
-    table = laid_out("worst-instances", caption, columns, rows, worst[_CSV_COLUMNS], notes)
+    table = build_table("worst-instances", caption, columns, rows, worst[_CSV_COLUMNS], notes)
     count = (
         f"The table lists {len(worst)} of the {counted(len(with_ratio), 'instance')} with a ratio."
     )
@@ -44,5 +44,5 @@ def build_section(results: Results) -> Section | None:
 
 
 def _ratio_entry(run: Any) -> Entry:
-    entry = Entry(formatting.number(run.ratio, ".4f"))
+    entry = Entry(number_format.format_number(run.ratio, ".4f"))
     return entry.marked(Mark.BOUND, run.reference_kind == "bound")

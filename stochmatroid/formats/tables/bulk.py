@@ -15,7 +15,7 @@ import numpy as np
 
 from stochmatroid.arrays import Indices
 from stochmatroid.formats.tables.table import Cells, LabelColumn
-from stochmatroid.instance import are_costs
+from stochmatroid.instance import is_valid_cost
 
 _LINES_PER_CHUNK = 13_000
 # pandas releases the GIL while it parses. Each thread holds one chunk in memory.
@@ -109,7 +109,7 @@ def _parse_chunk(content: bytes, positions: Indices, layout: Layout) -> _Chunk |
     if len(frame) != len(positions) or any((frame[column] != "").any() for column in beyond):
         return None
     costs = frame.iloc[:, layout.costs].to_numpy().T
-    if costs.dtype.kind not in "iuf" or not are_costs(costs).all():
+    if costs.dtype.kind not in "iuf" or not is_valid_cost(costs).all():
         return None
     return _Chunk(positions, costs, frame.iloc[:, layout.text_columns].to_numpy(object).T)
 

@@ -15,7 +15,7 @@ from stochmatroid.formats.tables.rows import read_edge_rows
 from stochmatroid.formats.tables.table import EdgeRows, Roles, Table
 from stochmatroid.instance import Instance
 from stochmatroid.matroids.graphic import GraphicMatroid
-from stochmatroid.notes import note, tell
+from stochmatroid.notes import log_status, warn_input
 
 
 def instance_from_table(
@@ -34,7 +34,7 @@ def instance_from_table(
         wide = _read_wide_costs(roles, rows)
     else:
         wide = long_to_wide(table, roles, rows, options.first_stage)
-    tell(f"{name}: {_describe_roles(roles, wide)}" if name else _describe_roles(roles, wide))
+    log_status(f"{name}: {_describe_roles(roles, wide)}" if name else _describe_roles(roles, wide))
     if graph is None or len(wide.rows) < len(rows.ends):
         graph = GraphicMatroid(rows.ends[wide.rows], node_labels=rows.node_labels)
     labels = None
@@ -70,7 +70,7 @@ def _choose_probabilities(wide: WideCosts, given: Iterable[Any] | None) -> list[
     if given is not None:
         return parse_probabilities(given, wide.scenario_names)
     if wide.probabilities is None and len(wide.scenario_names) > 1:
-        note("no probabilities are given, so the scenarios are assumed to be equally likely")
+        warn_input("no probabilities are given, so the scenarios are assumed to be equally likely")
     return wide.probabilities
 
 

@@ -9,7 +9,7 @@ from stochmatroid.formats.tables.roles import NetworkRoles, assign_network_roles
 from stochmatroid.formats.tables.table import LabelColumn, Row, Table
 from stochmatroid.formats.text import at_position
 from stochmatroid.matroids.graphic import GraphicMatroid
-from stochmatroid.notes import note, tell
+from stochmatroid.notes import log_status, warn_input
 
 
 def graph_from_table(table: Table, source: str, length: str | None = None) -> GraphicMatroid:
@@ -26,7 +26,7 @@ def graph_from_table(table: Table, source: str, length: str | None = None) -> Gr
     tails, heads = (LabelColumn.of([row.cell(end) for row in rows]) for end in roles.nodes)
     edges, labels = number_endpoints(tails, heads)
     warn_of_similar_labels(labels)
-    tell(f"{source}: {len(rows):,} edges; {_describe_roles(table, roles)}")
+    log_status(f"{source}: {len(rows):,} edges; {_describe_roles(table, roles)}")
     graph = GraphicMatroid(edges, node_labels=labels, lengths=lengths or None)
     graph._possible_lengths = roles.possible_lengths
     return graph
@@ -39,7 +39,7 @@ def _select_edge_rows(table: Table, body: list[Row]) -> list[Row]:
     location = table.location(rows[0].position)
     if table.has_header or not is_line_of_counts(rows[0], rows[1:], location):
         return rows
-    note(f"{location} contains the number of nodes or edges, and was skipped")
+    warn_input(f"{location} contains the number of nodes or edges, and was skipped")
     return rows[1:]
 
 

@@ -10,7 +10,7 @@ from stochmatroid.formats.tables import names
 from stochmatroid.formats.tables.conversion import instance_from_table
 from stochmatroid.formats.tables.options import ColumnOptions, Names, split_names
 from stochmatroid.formats.tables.table import SAMPLE_ROWS, Body, Cells, LabelColumn, Row, Table
-from stochmatroid.instance import Instance, are_costs
+from stochmatroid.instance import Instance, is_valid_cost
 
 
 def from_dataframe(
@@ -127,7 +127,7 @@ def _build_table(frame: Any, options: ColumnOptions) -> Table:
             return Body(rows(np.arange(len(frame))))
         numbers = {c: columns[c].to_numpy(float, na_value=np.nan) for c in costs}
         for cost in numbers.values():
-            regular &= are_costs(cost)
+            regular &= is_valid_cost(cost)
         selected = np.flatnonzero(regular)
         texts = {
             c: label_column(column, selected) for c, column in enumerate(columns) if c not in costs

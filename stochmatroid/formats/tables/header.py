@@ -9,7 +9,7 @@ from stochmatroid.formats.tables.names import EXAMPLE_HEADER, is_probability_row
 from stochmatroid.formats.tables.rules import header as rules
 from stochmatroid.formats.tables.rules.header import HeaderRule, Line, Verdict
 from stochmatroid.formats.tables.table import SAMPLE_ROWS, Row
-from stochmatroid.notes import note
+from stochmatroid.notes import warn_input
 
 
 def find_header(sample: list[Row], unit: str, is_network: bool = False) -> Row:
@@ -85,7 +85,7 @@ def _warn_of_rows_above(header: Row, rows: Iterable[Row], unit: str) -> None:
     above = [row.position for row in rows if row.position < header.position and row.cells[1:]]
     if above:
         listed = ", ".join(map(str, above))
-        note(f"rows above the header were treated as a title and skipped: {unit} {listed}")
+        warn_input(f"rows above the header were treated as a title and skipped: {unit} {listed}")
 
 
 def _reject_square_matrix(sample: list[Row]) -> None:

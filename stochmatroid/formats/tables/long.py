@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from stochmatroid.arrays import Floats, Indices, ascending
+from stochmatroid.arrays import Floats, Indices, stable_argsort
 from stochmatroid.errors import InputError, PositionedError
 from stochmatroid.formats.numbers import NumberStyle, rescale_probabilities
 from stochmatroid.formats.tables import names
@@ -92,8 +92,8 @@ def _number_stages(table: Table, roles: Roles, cells: Cells) -> tuple[Indices, l
         raise PositionedError(f"{location}: {roles.names[roles.scenario_column]} is empty")
     if not all(name.isdecimal() for name in stage_names):
         return stage, stage_names
-    order = ascending(np.array(stage_names, float))
-    return ascending(order)[stage], [stage_names[index] for index in order]
+    order = stable_argsort(np.array(stage_names, float))
+    return stable_argsort(order)[stage], [stage_names[index] for index in order]
 
 
 def _group_rows(*columns: np.ndarray) -> Indices:
@@ -107,7 +107,7 @@ def _group_rows(*columns: np.ndarray) -> Indices:
         _, first, group = np.unique(
             group * len(value_codes) + value_codes, return_index=True, return_inverse=True
         )
-    return ascending(ascending(first))[group]
+    return stable_argsort(stable_argsort(first))[group]
 
 
 def _number_edges(roles: Roles, rows: EdgeRows, stage: Indices) -> Indices:
@@ -118,7 +118,7 @@ def _number_edges(roles: Roles, rows: EdgeRows, stage: Indices) -> Indices:
     similar = _group_rows(group_similar_edges(rows, roles.first_stage), *edge_identifiers)
     # Parallel edges that are otherwise indistinguishable are matched in order of appearance.
     repeat = _group_rows(similar, stage)
-    order = ascending(repeat)
+    order = stable_argsort(repeat)
     occurrence = np.empty(len(order), np.int64)
     occurrence[order] = np.arange(len(order)) - np.searchsorted(repeat[order], repeat[order])
     return _group_rows(similar, occurrence)

@@ -8,7 +8,7 @@ import numpy as np
 
 from stochmatroid.arrays import Indices
 from stochmatroid.formats.tables.table import LabelColumn
-from stochmatroid.notes import note
+from stochmatroid.notes import warn_input
 
 # pandas writes 12.0 in an integer column with a missing value, and R writes 1e+05.
 _INTEGER_AS_FLOAT = re.compile(r"(-?(?:0|[1-9]\d*))[.,]0{1,2}|(\d(?:\.\d+)?e\+\d\d)")
@@ -65,7 +65,7 @@ def warn_of_similar_labels(labels: list[Any]) -> None:
         folded = folded.lstrip("0") if folded.isdecimal() else folded
         other = seen.setdefault(folded, label)
         if other is not label:
-            note(
+            warn_input(
                 f"{other!r} and {label!r} were read as two nodes; if they are the same node, use "
                 "one spelling"
             )

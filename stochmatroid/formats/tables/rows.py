@@ -18,7 +18,7 @@ from stochmatroid.formats.tables.table import Cells, EdgeRows, LabelColumn, Role
 from stochmatroid.formats.tables.totals import is_summary, remove_totals
 from stochmatroid.formats.text import at_position
 from stochmatroid.matroids.graphic import GraphicMatroid
-from stochmatroid.notes import note
+from stochmatroid.notes import warn_input
 
 _NO_HEADING = (
     "a value is in a column without a heading; add a heading or, if a cell contains the "
@@ -60,7 +60,7 @@ def _read_cells(table: Table, roles: Roles) -> tuple[Cells, list[float] | None]:
                     raise InputError("this is a second row of probabilities; keep one")
                 probabilities = _parse_probability_row(row, roles, body.style)
             elif is_summary(row, roles):
-                note(f"{table.location(row.position)} is a summary row, and was skipped")
+                warn_input(f"{table.location(row.position)} is a summary row, and was skipped")
             else:
                 _reject_empty_node(row, roles)
                 costs.append(

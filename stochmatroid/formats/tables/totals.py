@@ -7,7 +7,7 @@ import numpy as np
 from stochmatroid.errors import PositionedError
 from stochmatroid.formats.tables.names import TOTAL, is_blank, name_matches
 from stochmatroid.formats.tables.table import Cells, Roles, Row, Table
-from stochmatroid.notes import note
+from stochmatroid.notes import warn_input
 
 
 def is_summary(row: Row, roles: Roles) -> bool:
@@ -25,7 +25,7 @@ def remove_totals(table: Table, roles: Roles, cells: Cells) -> Cells:
     for row in sorted(labelled | outer):
         location = table.location(cells.positions[row])
         if _is_total(roles, cells, row, row in labelled, location):
-            note(f"{location} is a summary row, and was skipped")
+            warn_input(f"{location} is a summary row, and was skipped")
             dropped.append(row)
     return cells.select(np.delete(np.arange(count), dropped)) if dropped else cells
 

@@ -10,13 +10,13 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
-from stochmatroid.errors import InputError, unknown
+from stochmatroid.errors import InputError, unknown_name_error
 from stochmatroid.formats.compression import check_decompressed_size
 from stochmatroid.formats.numbers import UNCALCULATED, NumberStyle
 from stochmatroid.formats.tables.comments import content_rows
 from stochmatroid.formats.tables.header import body_rows, find_header
 from stochmatroid.formats.tables.table import SAMPLE_ROWS, Body, Row, Table
-from stochmatroid.notes import note
+from stochmatroid.notes import warn_input
 
 Values = dict[tuple[int, int], Any]
 _MAX_LISTED = 5
@@ -127,7 +127,7 @@ def _choose_sheet(sheets: dict[str, Values], name: str | None, min_width: int) -
         raise InputError("the workbook has no sheet")
     if name is not None:
         if name not in sheets:
-            raise unknown("sheet", name, sheets)
+            raise unknown_name_error("sheet", name, sheets)
         return name
     tables = [
         title for title, sheet_rows in sheets.items() if any(c >= min_width for _, c in sheet_rows)
@@ -138,7 +138,7 @@ def _choose_sheet(sheets: dict[str, Values], name: str | None, min_width: int) -
         )
     name = (tables or list(sheets))[0]
     if others := [title for title, sheet_rows in sheets.items() if sheet_rows and title != name]:
-        note(
+        warn_input(
             f"the sheet {name} was read, and {', '.join(others)} skipped; use --sheet to select "
             "another"
         )
@@ -184,7 +184,7 @@ def _warn_of_hidden_cells(sheet: Any, values: Values) -> None:
     for what, names in hidden.items():
         if names:
             more = f" and {len(names) - _MAX_LISTED:,} more" if names[_MAX_LISTED:] else ""
-            note(f"hidden {what} were also read: {', '.join(names[:_MAX_LISTED])}{more}")
+            warn_input(f"hidden {what} were also read: {', '.join(names[:_MAX_LISTED])}{more}")
 
 
 def _iter_rows(values: Values) -> Iterator[Row]:

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from stochmatroid.errors import unknown
+from stochmatroid.errors import unknown_name_error
 from stochmatroid.formats.tables import names
 from stochmatroid.formats.tables.columns import Column
 from stochmatroid.formats.tables.errors import header_error
@@ -77,7 +77,7 @@ def find_columns(state: Interpretation, name: str, flag: str) -> list[Column]:
     found = found or [column for column in state.columns if column.key == names.key(name)]
     if not found:
         known = [column.name for column in state.columns]
-        raise header_error(state, f"{flag}: {unknown('column', name, known)}")
+        raise header_error(state, f"{flag}: {unknown_name_error('column', name, known)}")
     if len(found) > 1 and flag != "--ignore":
         raise header_error(state, f"{flag}: {len(found)} columns are named {name!r}")
     return found

@@ -1,12 +1,12 @@
 """`make best-known`, which updates best-known.csv from an output folder or from long runs.
 
-Usage: python -m benchmarks.records SECONDS [FOLDER]
+Usage: python -m benchmarks.best_known SECONDS [FOLDER]
 """
 
 import sys
 from pathlib import Path
 
-from benchmarks import peer
+from benchmarks import compact_models
 from generators import generate
 from harness import run_suite
 from harness.jobs.instances import instance_hash
@@ -16,14 +16,14 @@ from harness.results.best_known import BEST_KNOWN, read_best_known, write_best_k
 from harness.results.references import Record
 from harness.suites.expansion import load_suite
 from stochmatroid import InputError, Instance, InvalidSolution, evaluate, wait_and_see
-from stochmatroid.solution import proves, refutes
+from stochmatroid.solution import proves_optimal, refutes_bound
 
-_COMPACT_MODEL = f"{peer.__file__}:peer"
+_COMPACT_MODEL = f"{compact_models.__file__}:solve_compact_model"
 # A solution or bound replaces the best known only if it is better by more than this fraction.
 _TOLERANCE = 1e-9
 
 
-def improve(runs: list[Record], path: Path = BEST_KNOWN) -> list[str]:
+def update_best_known(runs: list[Record], path: Path = BEST_KNOWN) -> list[str]:
     """Update the table with the better solutions and bounds in `runs`, and return the changes.
 
     Every row is kept, even if the suite no longer lists its instance. Every solution is evaluated
@@ -47,7 +47,7 @@ def improve(runs: list[Record], path: Path = BEST_KNOWN) -> list[str]:
             if run.get("instance_hash") == record["instance_hash"] and "first_stage" in run:
                 record = record | _solution_update(instance, record, run)
                 record = record | _bound_update(record, run)
-        if refutes(record["cost"], record["lower_bound"]):
+        if refutes_bound(record["cost"], record["lower_bound"]):
             raise InputError(
                 f"{name}: a solution costs less than the lower bound, so the bound is invalid"
             )
@@ -96,8 +96,8 @@ def _bound_update(record: Record, run: Record) -> Record:
     """Return the fields to update if the run has a higher bound, or proves optimality faster."""
     bound = run["lower_bound"] or 0
     seconds = round(run["seconds"], 3)
-    if proves(record["lower_bound"], record["cost"]):
-        is_better = proves(bound, record["cost"]) and seconds < record["bound_seconds"]
+    if proves_optimal(record["lower_bound"], record["cost"]):
+        is_better = proves_optimal(bound, record["cost"]) and seconds < record["bound_seconds"]
     else:
         is_better = bound > record["lower_bound"] * (1 + _TOLERANCE)
     if not is_better or run["method"] not in (*BUILT_IN, _COMPACT_MODEL):
@@ -109,7 +109,7 @@ def _bound_update(record: Record, run: Record) -> Record:
     }
 
 
-def runs_in(folder: Path) -> list[Record]:
+def read_results(folder: Path) -> list[Record]:
     """Return the results in an output folder's store."""
     if not stores.has_store(folder):
         raise InputError(
@@ -121,7 +121,7 @@ def runs_in(folder: Path) -> list[Record]:
 
 def _run_open_instances(seconds: float) -> list[Record]:
     """Run the exact methods and `greedy-ls` on the open instances, and return the results."""
-    improve([])
+    update_best_known([])
     built_in = [
         "branch-bound",
         {"name": "milp", "label": "milp", "solver": "highs"},
@@ -131,7 +131,7 @@ def _run_open_instances(seconds: float) -> list[Record]:
     for record in read_best_known().values():
         block = dict(record["generate"])
         block["seeds"] = [block.pop("seed")]
-        has_model = block["shape"] in peer.SHAPES
+        has_model = block["shape"] in compact_models.SHAPES
         block["algorithms"] = (
             [*built_in, {"name": _COMPACT_MODEL, "label": "peer"}] if has_model else built_in
         )
@@ -140,14 +140,18 @@ def _run_open_instances(seconds: float) -> list[Record]:
             blocks.append(block)
     suite = {"time_limit": seconds, "instances": blocks}
     run_suite(suite, folder := Path("results/best-known"), report=False)
-    return runs_in(folder)
+    return read_results(folder)
 
 
 if __name__ == "__main__":
     try:
         results = (
-            runs_in(Path(sys.argv[2])) if sys.argv[2:] else _run_open_instances(float(sys.argv[1]))
+            read_results(Path(sys.argv[2]))
+            if sys.argv[2:]
+            else _run_open_instances(float(sys.argv[1]))
         )
-        print("\n".join(improve(results)) or "No best-known solution or bound was improved.")
+        print(
+            "\n".join(update_best_known(results)) or "No best-known solution or bound was improved."
+        )
     except (InputError, InvalidSolution) as error:
         sys.exit(f"error: {error}. {BEST_KNOWN.name} was not changed.")

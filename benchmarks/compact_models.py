@@ -51,7 +51,7 @@ class _BasePolytope:
     upper: Floats
 
 
-def peer(instance: Instance, time_limit: float | None = None) -> Solution:
+def solve_compact_model(instance: Instance, time_limit: float | None = None) -> Solution:
     """Solve the compact model of an instance of one of the `SHAPES` with HiGHS, on one thread."""
     deadline = Deadline(time_limit)
     labels = getattr(instance.matroid, "node_labels", None)

@@ -11,30 +11,30 @@ from harness.analysis.algorithm_labels import Label, parse_labels
 from harness.analysis.derived import tuning_seeds
 from harness.analysis.experiment import USER_PREFIX, Experiment
 from harness.analysis.merge import merge_runs
-from harness.jobs.methods import in_leading_order
+from harness.jobs.methods import sort_main_methods_first
 from harness.jobs.specs import DEFAULT_PARAMETERS
 from harness.results.published import ADDED_COLUMNS, COLUMNS, load_frame
 from harness.study_list import WORSENS_WITH
 from stochmatroid.errors import InputError
 
-Place: TypeAlias = str | os.PathLike[str]
-Source: TypeAlias = Place | pd.DataFrame | Sequence[Place | pd.DataFrame]
+FilePath: TypeAlias = str | os.PathLike[str]
+Source: TypeAlias = FilePath | pd.DataFrame | Sequence[FilePath | pd.DataFrame]
 _SIZES = ["rank", "elements", "scenarios", "bought"]
 _NUMBERS = [name for name, kind in COLUMNS.items() if kind is float] + _SIZES
 _SCALE = "first_stage_scale"
 _FLAGS = ["time_limit_reached", "interpreted"]
 
 
-def runs_in(place: Place) -> pd.DataFrame:
+def load_run_table(place: FilePath) -> pd.DataFrame:
     """Read a folder's runs. Their `attrs` keep the facts about all runs that filtering loses."""
     runs = load_frame(place)
     runs.attrs["source"] = os.path.abspath(place)
     if any(label.options for label in parse_labels(runs.attrs["methods"]).values()):
-        runs.attrs["tuning_seeds"] = tuning_seeds(loaded(runs))
+        runs.attrs["tuning_seeds"] = tuning_seeds(load_experiment(runs))
     return runs
 
 
-def loaded(source: Source) -> Experiment:
+def load_experiment(source: Source) -> Experiment:
     """Load an experiment from a folder, a runs.csv, a DataFrame or a list of these."""
     parts = [source] if isinstance(source, str | os.PathLike | pd.DataFrame) else list(source)
     if not parts:
@@ -44,7 +44,7 @@ def loaded(source: Source) -> Experiment:
     for table in tables:
         methods |= table.attrs.get("methods", {})
         methods |= zip(table["algorithm"].tolist(), table["method"].tolist(), strict=True)
-    methods = in_leading_order(methods)
+    methods = sort_main_methods_first(methods)
     labels = parse_labels(methods)
     # pandas drops `attrs` when it concatenates the tables of different folders.
     attrs = tables[0].attrs if len(tables) == 1 else {}
@@ -59,7 +59,7 @@ def loaded(source: Source) -> Experiment:
     )
 
 
-def _load_table(part: Place | pd.DataFrame) -> pd.DataFrame:
+def _load_table(part: FilePath | pd.DataFrame) -> pd.DataFrame:
     if not isinstance(part, pd.DataFrame):
         table = load_frame(part)
         table.attrs["source"] = os.path.abspath(part)

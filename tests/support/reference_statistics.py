@@ -19,7 +19,7 @@ _PROBABILITIES = [0.8, 0.09, 0.04, 0.03, 0.04]
 _NEVER_RAN = [0, 0, 0, 0, 1]
 
 
-def drawn_folders(seed):
+def random_run_tables(seed):
     """Return up to two random tables of runs, which cover the special cases of the statistics.
 
     They include repetitions, failures, zero optima, bounds, pending runs and runs that were stopped
@@ -82,7 +82,7 @@ def _ratio(cost, reference):
     return 1.0 if cost == 0 else math.inf
 
 
-def literal_table(folders, by, repeats="mean", only_repeat=None):
+def reference_table(folders, by, repeats="mean", only_repeat=None):
     """Return the statistics of each algorithm in each group, keyed by (group, algorithm)."""
     table = {}
     for key, frames in _groups(folders, by, repeats, only_repeat):
@@ -91,7 +91,7 @@ def literal_table(folders, by, repeats="mean", only_repeat=None):
     return table
 
 
-def literal_beside(folders, statistic):
+def reference_mean_sizes(folders, statistic):
     """Return each family's mean number of elements, over the instances that a statistic covers."""
     means = {}
     for family, frames in _groups(folders, "family"):
@@ -105,7 +105,7 @@ def literal_beside(folders, statistic):
     return means
 
 
-def literal_records(folders, against):
+def reference_win_counts(folders, against):
     """Return the wins, ties and losses in cost, by family and algorithm."""
     records = {}
     for family, frames in _groups(folders, "family"):

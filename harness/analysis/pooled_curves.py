@@ -2,11 +2,11 @@
 
 import pandas as pd
 
-from harness.analysis.curves import SIZES, differing, size_parameters, varying
-from harness.analysis.keys import Key
+from harness.analysis.cells import Cell
+from harness.analysis.curves import SIZES, differing_keys, size_parameters, varying_parameters
+from harness.analysis.group_keys import Key
 from harness.analysis.pipeline import Analysis
-from harness.analysis.summarising import Cell
-from harness.spelling import is_number
+from harness.value_text import is_number
 
 
 def pooled_parameters(analysis: Analysis) -> list[str]:
@@ -27,10 +27,10 @@ def pooled_parameters(analysis: Analysis) -> list[str]:
 
 def _pooled_in_curve(cells: list[Cell], x: Key) -> list[str]:
     runs = pd.concat([cell.runs for cell in cells])
-    names = {name for cell in cells for name in varying(cell.runs)}
+    names = {name for cell in cells for name in varying_parameters(cell.runs)}
     # Any other x, such as a user-defined column, may be a function of the parameters.
     if x.name in SIZES or x.full_name.startswith("parameters."):
-        names |= varying(runs) - _parameters_determining(x, runs)
+        names |= varying_parameters(runs) - _parameters_determining(x, runs)
         return _names_of_differences(runs, names - {x.name})
     return [name for cell in cells for name in _names_of_differences(cell.runs, names)]
 
@@ -50,7 +50,7 @@ def _names_of_differences(runs: pd.DataFrame, parameters: set[str]) -> list[str]
         {"structure": recipe.get("shape"), "costs": recipe.get("costs")}
         for recipe in points["recipe"]
     ]
-    names = differing(generators)
+    names = differing_keys(generators)
     if not names:
         return sorted(parameters)
     # Different generators have different parameters, so name only the common ones.

@@ -11,7 +11,7 @@ from typing import Any
 
 from harness.commands.run import preview_suite, run_suite
 from harness.commands.terminal import command_context
-from harness.running.compiling import say_compiling
+from harness.running.compiling import print_compilation_notice
 from harness.user_code import pickling
 from stochmatroid.compiling.kernel import announcing_compilation
 
@@ -21,10 +21,10 @@ def serve(request: Path) -> int:
     suite, options, functions, writes_report = pickle.loads(request.read_bytes())
     figure_style = None
     if writes_report:
-        from harness.figures.style import Look  # matplotlib is slow to import.
+        from harness.figures.style import FigureStyle  # matplotlib is slow to import.
 
-        figure_style = Look()
-    with pickling.offering(functions), announcing_compilation(say_compiling):
+        figure_style = FigureStyle()
+    with pickling.available_functions(functions), announcing_compilation(print_compilation_notice):
         try:
             if options.dry_run:
                 blocks = preview_suite(suite, options)

@@ -8,16 +8,16 @@ import pandas as pd
 
 from harness.analysis.derived import derived
 from harness.analysis.experiment import SETTING, Experiment
-from harness.analysis.names import Names, variable
-from harness.spelling import as_list, readings_of, spelling_of, spelt
-from stochmatroid.errors import InputError, unknown
+from harness.analysis.variables import VariableNames, variable
+from harness.value_text import as_list, candidate_forms, canonical_form, format_value
+from stochmatroid.errors import InputError, unknown_name_error
 
 Where = Mapping[str, Any]
 
 
-def chosen_runs(
+def filter_runs(
     experiment: Experiment,
-    names: Names,
+    names: VariableNames,
     where: Where,
     swept: str | None = None,
     may_be_absent: bool = False,
@@ -50,20 +50,22 @@ def studies_of(runs: pd.DataFrame) -> pd.Series:
 
 
 def _is_among(values: pd.Series, wanted: list[Any]) -> list[bool]:
-    candidates = set().union(*map(readings_of, wanted))
+    candidates = set().union(*map(candidate_forms, wanted))
     codes, distinct = values.factorize(use_na_sentinel=False)
-    is_wanted = [spelling_of(value) in candidates for value in distinct.tolist()]
+    is_wanted = [canonical_form(value) in candidates for value in distinct.tolist()]
     return [is_wanted[code] for code in codes]
 
 
 def _check_values_exist(name: str, wanted: list[Any], values: pd.Series) -> None:
     distinct = values.drop_duplicates().tolist()
-    present = set(map(spelling_of, distinct))
+    present = set(map(canonical_form, distinct))
     if not wanted:
         raise InputError(f"the filter on {name} has no values; give at least one")
     for value in wanted:
-        if present.isdisjoint(readings_of(value)):
-            raise unknown(f"value of {name}", spelt(value), set(map(spelt, distinct)))
+        if present.isdisjoint(candidate_forms(value)):
+            raise unknown_name_error(
+                f"value of {name}", format_value(value), set(map(format_value, distinct))
+            )
 
 
 def select_labels(experiment: Experiment, runs: pd.DataFrame, wanted: Sequence[str]) -> list[str]:
@@ -79,7 +81,7 @@ def select_labels(experiment: Experiment, runs: pd.DataFrame, wanted: Sequence[s
         found = [label for label in present if label == name]
         found = found or [label for label in present if experiment.labels[label].stem == name]
         if not found:
-            raise unknown("algorithm", name, present)
+            raise unknown_name_error("algorithm", name, present)
         labels += found
     return list(dict.fromkeys(labels))
 

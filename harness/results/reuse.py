@@ -19,7 +19,7 @@ _OUTCOME_COLUMNS = (
 )
 
 
-class Lender:
+class PublishedResults:
     """The published results, or those of any runs.csv, indexed for reuse.
 
     `source` is "published", an output folder or a runs.csv. With `rerun_rivals`, only the results
@@ -67,7 +67,7 @@ class Lender:
                 first.append(job)
         return first
 
-    def lend_to(self, jobs: Sequence[Job], first_records: list[Record]) -> list[Job]:
+    def apply_to(self, jobs: Sequence[Job], first_records: list[Record]) -> list[Job]:
         """Return the jobs with the references and outcomes that can be reused for them."""
         hashes = {r["instance"]: r["instance_hash"] for r in first_records if "instance_hash" in r}
         computed = {job.key for job in self.first_jobs(jobs)}
@@ -77,7 +77,7 @@ class Lender:
             reference = self._references.get(instance_hash)
             is_reusable = job.key not in computed and self._may_reuse(job)
             outcome = self._find_outcome(job, instance_hash) if is_reusable else None
-            updated.append(replace(job, borrowed=reference, lent_outcome=outcome))
+            updated.append(replace(job, reused_reference=reference, reused_outcome=outcome))
         return updated
 
     def _may_reuse(self, job: Job) -> bool:

@@ -9,12 +9,12 @@ from collections.abc import Collection
 
 import pandas as pd
 
-from harness.analysis.curves import SIZES, settings
-from harness.analysis.derived import DERIVED, derived, entries
+from harness.analysis.curves import SIZES, setting_names
+from harness.analysis.derived import DERIVED, derived, values_of_key
 from harness.analysis.experiment import USER_PREFIX, Experiment
 from harness.results.published import COLUMNS
-from harness.spelling import is_number
-from stochmatroid.errors import InputError, unknown
+from harness.value_text import is_number
+from stochmatroid.errors import InputError, unknown_name_error
 
 # The namespaces other than `column`, each with the column of dicts that holds its variables.
 _NAMESPACES = {"parameters": "parameters", "options": "all_options", "details": "details"}
@@ -22,7 +22,7 @@ _COLUMNS = {name for name, kind in COLUMNS.items() if kind is not json.loads} - 
 _COLUMNS |= {"is_random", "worst_case"}
 
 
-class Names:
+class VariableNames:
     """The variable names of an experiment, resolved for a subset of its algorithms."""
 
     def __init__(self, experiment: Experiment, algorithms: Collection[str] = ()) -> None:
@@ -38,7 +38,7 @@ class Names:
         """Return the full form of a name. Raise `InputError` if it is unknown or ambiguous."""
         meanings = self.meanings(name, is_value)
         if not meanings:
-            raise unknown("name", name, self.listed())
+            raise unknown_name_error("name", name, self.listed())
         if len(meanings) > 1:
             raise InputError(
                 f"the name {name!r} is ambiguous in these runs; write {' or '.join(meanings)}"
@@ -106,11 +106,11 @@ def variable(
     """
     namespace, _, name = full_name.partition(".")
     if namespace in _NAMESPACES:
-        return entries(runs[_NAMESPACES[namespace]], name)
+        return values_of_key(runs[_NAMESPACES[namespace]], name)
     if full_name in runs:
         return runs[full_name]
     if name == "setting":
-        return settings(runs, swept)
+        return setting_names(runs, swept)
     if name in DERIVED:
         return derived(experiment, name)[runs.index]
     return runs[name]

@@ -6,12 +6,12 @@ from typing import Any
 
 import pandas as pd
 
-from harness.analysis.choosing import studies_of
 from harness.analysis.curves import SIZES, nominal_size
 from harness.analysis.derived import FIRST_STAGE_SHARE_CLASSES
 from harness.analysis.experiment import Experiment
-from harness.analysis.names import bare_name, variable
-from harness.spelling import is_number
+from harness.analysis.filters import studies_of
+from harness.analysis.variables import bare_name, variable
+from harness.value_text import is_number
 
 _NUMBER = re.compile(r"\d+(?:\.\d+)?")
 _INTEGER_COLUMNS = {f"column.{name}" for name in (*SIZES, "bought", "seed", "repeat")}
@@ -56,7 +56,7 @@ def add_key_columns(
         values = runs["studies"] if name == "column.studies" else found[name][original_index]
         values = _plain_values(values, is_integer=name in _INTEGER_COLUMNS)
         order = labels if name == "column.algorithm" else _given_order(experiment, name)
-        levels = ordered(values, order)
+        levels = order_levels(values, order)
         codes = {level: code for code, level in enumerate(levels)}
         column = f"key.{number}"
         runs[column] = [codes[value] for value in values]
@@ -65,7 +65,7 @@ def add_key_columns(
     return runs, keys
 
 
-def ordered(values: list[Any], given_order: list[Any]) -> list[Any]:
+def order_levels(values: list[Any], given_order: list[Any]) -> list[Any]:
     """Return the distinct values: those in `given_order`, then numbers, other names and None.
 
     Names keep their order of appearance, but those that differ only in numbers are sorted by them.

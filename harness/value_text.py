@@ -7,7 +7,7 @@ from typing import Any
 
 MISSING = "–"
 # Whether a value is a string, and its canonical text. The string "1.0" is not the number 1.
-Spelling = tuple[bool, str]
+CanonicalForm = tuple[bool, str]
 
 
 def is_number(value: Any) -> bool:
@@ -24,7 +24,7 @@ def as_list(values: Any) -> list[Any]:
     return [values]
 
 
-def spelt(value: Any) -> str:
+def format_value(value: Any) -> str:
     """Format a value as it is written in a suite file, such as true, 8 or 1.0."""
     if isinstance(value, str):
         return value
@@ -37,31 +37,31 @@ def spelt(value: Any) -> str:
     return str(value)
 
 
-def briefly(value: Any) -> str:
+def format_short(value: Any) -> str:
     """Format a value for use in a longer name, such as `grid/inflated mean=1`."""
     return f"{value:.10g}" if isinstance(value, float) else str(value)
 
 
-def spelling_of(value: Any) -> Spelling:
+def canonical_form(value: Any) -> CanonicalForm:
     """Return the canonical form by which a stored value is looked up."""
     if isinstance(value, Integral) and is_number(value):
         return False, str(value)
     if is_number(value) and math.isfinite(value):
         return False, str(int(value)) if value == int(value) else f"{value:.10g}"
-    return isinstance(value, str), spelt(value)
+    return isinstance(value, str), format_value(value)
 
 
-def readings_of(typed: Any) -> set[Spelling]:
+def candidate_forms(typed: Any) -> set[CanonicalForm]:
     """Return the canonical forms of all values that a user's input may represent.
 
     Command-line arguments are strings, so "1.0" may be a name or the number 1.
     """
     text = str(typed)
-    forms = {(True, text), (False, text), spelling_of(typed)}
+    forms = {(True, text), (False, text), canonical_form(typed)}
     if text.lower() in ("true", "false"):
         forms.add((False, text.lower()))
     try:
-        forms.add(spelling_of(int(text) if text.isdecimal() else float(text)))
+        forms.add(canonical_form(int(text) if text.isdecimal() else float(text)))
     except ValueError:
         return forms  # The text is not a number.
     return forms

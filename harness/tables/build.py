@@ -6,19 +6,19 @@ from pathlib import Path
 
 import pandas as pd
 
-from harness.analysis.loading import Place, Source, loaded
-from harness.analysis.outputs import form_of, note_idle, note_idle_repeats
+from harness.analysis.loader import FilePath, Source, load_experiment
+from harness.analysis.outputs import output_format, warn_if_no_repeats, warn_no_effect
 from harness.analysis.pipeline import Analysis, analyse
-from harness.tables.latex import floats_of
+from harness.tables.latex import to_latex
 from harness.tables.long import long_table
 from harness.tables.request import TableRequest
 from harness.tables.shared import notes_on_tests
 from harness.tables.table import Table
 from harness.tables.wide import wide_table
 from stochmatroid.atomic import write_atomically
-from stochmatroid.notes import tell
+from stochmatroid.notes import log_status
 
-_WRITERS = {"tex": floats_of, "md": Table.markdown, "csv": Table.csv}
+_WRITERS = {"tex": to_latex, "md": Table.markdown, "csv": Table.csv}
 
 
 def table_of(name: str, request: TableRequest, analysis: Analysis) -> tuple[Table, pd.DataFrame]:
@@ -28,15 +28,15 @@ def table_of(name: str, request: TableRequest, analysis: Analysis) -> tuple[Tabl
 
 
 def make_table(
-    source: Source, request: TableRequest, out: Place | None, is_printed: bool = False
+    source: Source, request: TableRequest, out: FilePath | None, is_printed: bool = False
 ) -> tuple[Table, pd.DataFrame]:
     """Build a table, and write it to `out` if that is given.
 
     Set `is_printed` if the caller prints the table when there is no `out`. Notes that appear in
     neither a file nor the printed table are logged.
     """
-    form = form_of(out, list(_WRITERS)) if out else ""
-    analysis = analyse(loaded(source), request.query())
+    form = output_format(out, list(_WRITERS)) if out else ""
+    analysis = analyse(load_experiment(source), request.query())
     table, frame = table_of(Path(out).stem if out else "results", request, analysis)
     if not request.notes:
         table = replace(table, notes=[], definitions=[])
@@ -52,15 +52,17 @@ def make_table(
 
 
 def _warn_of_unused_arguments(request: TableRequest, analysis: Analysis, has_text: bool) -> None:
-    note_idle_repeats(analysis)
+    warn_if_no_repeats(analysis)
     if request.beside and not request.is_wide:
-        note_idle("beside", "with a list of values")
+        warn_no_effect("beside", "with a list of values")
     if request.markup and not (request.labels or request.caption):
-        note_idle("markup", "without labels or a caption")
+        warn_no_effect("markup", "without labels or a caption")
     if not has_text:
         for name in ("caption", "digits"):
             if getattr(request, name) is not None:
-                note_idle(name, "on the unrounded numbers; write a .tex or .md file with `out`")
+                warn_no_effect(
+                    name, "on the unrounded numbers; write a .tex or .md file with `out`"
+                )
     if request.against is not None and request.is_wide:
         _warn_of_unused_baseline(analysis, has_text)
 
@@ -68,19 +70,21 @@ def _warn_of_unused_arguments(request: TableRequest, analysis: Analysis, has_tex
 def _warn_of_unused_baseline(analysis: Analysis, has_text: bool) -> None:
     value = analysis.values[0]
     if value.tested is None:
-        note_idle("against", f"on {value.name}, which has no paired test")
+        warn_no_effect("against", f"on {value.name}, which has no paired test")
     elif all(not cell.comparison or math.isnan(cell.comparison.holm_p) for cell in analysis.cells):
-        note_idle(
+        warn_no_effect(
             "against",
             "here, since a test needs differing results on random instances of one family",
         )
     elif not has_text:
-        tell("To see the results of `against`, write .tex or .md for arrows, or .csv for p-values.")
+        log_status(
+            "To see the results of `against`, write .tex or .md for arrows, or .csv for p-values."
+        )
 
 
 def _log_notes(analysis: Analysis) -> None:
     for sentence in [*notes_on_tests(cell.comparison for cell in analysis.cells), *analysis.notes]:
-        tell(sentence)
+        log_status(sentence)
 
 
 def _log_hidden_caveats(analysis: Analysis, is_wide_frame: bool) -> None:
@@ -93,6 +97,8 @@ def _log_hidden_caveats(analysis: Analysis, is_wide_frame: bool) -> None:
         if getattr(cell.quality, kind)
     }
     if is_wide_frame and marked:
-        tell(f"The DataFrame does not mark these: {', '.join(marked)}. Use `out` to see them.")
+        log_status(
+            f"The DataFrame does not mark these: {', '.join(marked)}. Use `out` to see them."
+        )
     if not all(cell.is_matched for cell in analysis.cells):
-        tell("In some rows the algorithms ran on different instances, and cannot be ranked.")
+        log_status("In some rows the algorithms ran on different instances, and cannot be ranked.")
