@@ -347,7 +347,7 @@ def test_style_and_subject_options_apply_to_the_report(folder, write):
     write("a.toml", 'algorithms = ["greedy", "wait"]\n[[instances]]\nfiles = "one.csv"')
     for command in REPORT_COMMANDS:
         cli(*shlex.split(command))
-        assert "A report about wait" in (folder / "report.html").read_text()
+        assert "Results of wait" in (folder / "report.html").read_text()
         picture = Image.open(folder / "figures/summary.png").convert("RGB")
         assert picture.width == 5 * 300
         assert picture.getpixel((0, 0)) == (0, 0, 0)

@@ -175,7 +175,7 @@ def test_outage_costs_and_covers():
         f"({graphs[2]} against {graphs[0]})",
         "and {} against {} on linear".format(*matrices),
         "DRS has the ratio {} and the greedy {}".format(*small),
-        "by {} to {} on 32 items".format(*pruned),
+        "on 32 items, their ratios are {} and {}".format(*pruned),
         "128 items, they have {} and {}".format(*big),
         "they have {} and {}, and pruning improves DRS only to {}".format(*unit),
         f"({at_one(FINER, UNIT_COVER)} for both)",
@@ -278,6 +278,11 @@ def test_further_studies(name, instances, algorithms, statement):
     assert_states(RESULTS, statement.format(*(ratio(runs, x) for x in algorithms)))
 
 
+def test_rank_and_scenarios_together():
+    ratios = mean_ratios(study("rank", family="hyperplane, k = 2r"), "rank", "greedy")
+    assert_states(RESULTS, f"from {ratios[4]:.3f} at rank 4 to {ratios[28]:.3f} at rank 28")
+
+
 def test_sampled_scenarios():
     runs = study("sampling", family="grid/uniform", rank=63, algorithm="branch-bound")
     costs = runs.pivot_table(index="seed", columns="scenarios", values="test_cost")
@@ -301,7 +306,8 @@ def test_the_hard_instances():
     assert_states(
         README,
         f"On {runs['instance'].nunique()} hard instances",
-        f"{search} within 10 s and {rule} in a median of {milliseconds:.0f} ms, against {greedy}",
+        f"{search} for `branch-bound` (limit 10 s), {rule} for pruned",
+        f"(median {milliseconds:.0f} ms) and {greedy} for the greedy",
     )
 
 

@@ -8,11 +8,11 @@ import highspy
 import numpy as np
 import pulp
 import pytest
-from baselines.milp_module.bounds import Bounds
-from baselines.milp_module.presolve import reduce
 
 from baselines import milp
 from baselines.formulations.reduced_model import Model
+from baselines.search.bounds import Bounds
+from baselines.search.presolve import reduce
 from baselines.solvers import cbc
 from baselines.solvers.linear_program import LinearProgram, Row
 from baselines.solvers.mip import solve_mip

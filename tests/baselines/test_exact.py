@@ -8,11 +8,11 @@ import tempfile
 import numpy as np
 import psutil
 import pytest
-from baselines.milp_module.dual import Dual
 from hypothesis import given
 from hypothesis import strategies as st
 
 from baselines import branch_bound, greedy_ls, lagrangian, milp
+from baselines.search.dual import Dual
 from baselines.solvers import cbc
 from generators import generate
 from stochmatroid import Instance, LinearMatroid, evaluate, read_instance

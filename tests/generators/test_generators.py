@@ -128,7 +128,7 @@ PINNED_HASHES = [
 ]
 
 
-@pytest.mark.parametrize(("shape", "costs", "parameters", "released"), PINNED_HASHES)
+@pytest.mark.parametrize(("shape", "costs", "parameters", "expected"), PINNED_HASHES)
 def test_generated_instances_match_their_pinned_hashes(shape, costs, parameters, expected):
     hashes = (instance_hash(generate(shape, costs, seed=seed, **parameters)) for seed in range(100))
     assert hashlib.sha256("".join(hashes).encode()).hexdigest()[:12] == expected

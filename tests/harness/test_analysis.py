@@ -243,7 +243,7 @@ def test_a_table_states_whether_it_includes_the_tuning_seeds(tmp_path, caplog):
 
 
 @pytest.mark.parametrize(
-    ("make", "arguments", "idle"),
+    ("make", "arguments", "unused"),
     [
         (harness.table, {"repeats": "best"}, "repeats"),
         (harness.table, {"value": ["ratio"], "beside": "rank"}, "beside"),

@@ -64,7 +64,7 @@ def test_reused_time_is_stored_in_a_separate_column(source_folder, tmp_path):
         source_folder,
         "--no-report",
     ).stdout
-    assert "4 more runs" in output
+    assert "4 published results" in output
     for row, original in zip(rows_in(tmp_path), rows_in(source_folder), strict=True):
         assert [row[key] for key in ("cost", "ratio", "test_cost", "bought")] == [
             original[key] for key in ("cost", "ratio", "test_cost", "bought")

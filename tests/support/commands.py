@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 import signal
 import sqlite3
 import subprocess
@@ -44,7 +45,7 @@ def real_cli(*arguments, code=0, **options):
     )
     assert result.returncode == code, result.stdout + result.stderr
     # A traceback may show a user's frames, but never those of the command itself.
-    assert "stochmatroid_launcher" not in result.stderr
+    assert not re.search(r"Traceback.*\n(  .*\n)*.*stochmatroid_launcher", result.stderr)
     return result
 
 
