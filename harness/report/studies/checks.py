@@ -133,5 +133,5 @@ def _reuse_sentences(results: Results) -> list[str]:
 
 def _default_reason(run: Any) -> str:
     if run.status == "infeasible":
-        return "its solution needs a closed element"
+        return "its solution needs an unavailable element"
     return f"returned its incumbent at the {run.time_limit:g} s limit"

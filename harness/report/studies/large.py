@@ -71,7 +71,5 @@ def _clip_ratio_axes(plot: Plot) -> Plot:
     too_high = [axes for axes in plot.figure.axes if axes.get_ylim()[1] > _MAX_RATIO_SHOWN]
     for axes in too_high:
         axes.set_ylim(0.99, _MAX_RATIO_SHOWN)
-    remark = (
-        f" The ratio axis is truncated at {_MAX_RATIO_SHOWN}; the Python code does not do this."
-    )
+    remark = f" The ratio axis is truncated at {_MAX_RATIO_SHOWN}, unlike in the plotting call."
     return replace(plot, caption=plot.caption + remark) if too_high else plot

@@ -75,6 +75,9 @@ def _plot(results: Results, name: str, labels: list[str], where: dict[str, Any])
     panels: dict[str, Any] = {}
     if len(somewhere) > len(everywhere):
         panels = {"panels": "matroid", **core.page_width()}
+        if len(by_kind) > 2:
+            # The panels are too narrow for the full axis title.
+            panels["labels"] = {"ratio": "ratio"}
     return results.plot(
         name,
         "Ratio and time of each algorithm.",
