@@ -11,8 +11,12 @@ from typing import Any
 
 from docutils import nodes
 from docutils.utils.math.latex2mathml import tex2mathml
+from numpy.typing import ArrayLike
+from pygments.lexers import TextLexer
+from sphinx.util.typing import stringify_annotation
 
 import stochmatroid
+from stochmatroid.arrays import Floats, Indices
 
 project = "stochmatroid"
 release = stochmatroid.__version__
@@ -20,13 +24,12 @@ release = stochmatroid.__version__
 extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
 exclude_patterns = ["_build"]
 default_role = "code"
-smartquotes = False
 myst_enable_extensions = ["dollarmath", "html_image"]
 myst_heading_anchors = 3
 autodoc_default_options = {"members": True}
 autodoc_member_order = "bysource"
-autodoc_typehints = "description"
-autodoc_typehints_description_target = "documented"
+maximum_signature_line_length = 80
+python_use_unqualified_type_names = True
 napoleon_use_rtype = False
 
 html_theme = "furo"
@@ -45,6 +48,7 @@ _INCLUDED = {
     "contributing": _DOCS.parent / "CONTRIBUTING.md",
     "tree-search": _DOCS.parent / "baselines/search/README.md",
 }
+_ALIASES = {"ArrayLike": ArrayLike, "NDArray[float]": Floats, "NDArray[int]": Indices}
 _LINK = re.compile(r"(?<!!)\[([^\[\]]+)\]\(([^)#:\s]+)(#[^)\s]*)?\)")
 _IMAGE = re.compile(r'(<img src="|!\[[^\]]*\]\()([^")]+)')
 
@@ -77,15 +81,25 @@ def _published_page(file: Path) -> Path:
     return file.parent.with_name("further-studies.html") if file.suffix == ".md" else file
 
 
+def _shorten_signature(app: Any, *details: Any) -> tuple[str | None, ...]:
+    """Restore numpy's aliases, which are expanded into long unions, in a signature."""
+    parts = details[-2:]
+    for name, alias in _ALIASES.items():
+        expanded = stringify_annotation(alias, "smart")
+        parts = tuple(part and part.replace(expanded, name) for part in parts)
+    return parts
+
+
 def _write_math(writer: Any, node: nodes.Element) -> None:
-    writer.body.append(tex2mathml(node.astext(), as_block=isinstance(node, nodes.math_block)))
+    mathml = tex2mathml(node.astext(), as_block=isinstance(node, nodes.math_block))
+    # Without padding, the theme gives a displayed formula a scroll bar.
+    writer.body.append(mathml.replace('display="block"', 'display="block" style="padding: 1em"'))
     raise nodes.SkipNode
 
 
 def setup(app: Any) -> None:
     """Register the hooks with Sphinx."""
-    from pygments.lexers import TextLexer
-
     app.connect("source-read", _adapt_page)
+    app.connect("autodoc-process-signature", _shorten_signature)
     app.add_html_math_renderer("mathml", (_write_math, None), (_write_math, None))
     app.add_lexer("csv", TextLexer)

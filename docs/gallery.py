@@ -1,4 +1,4 @@
-"""Draws the pictures of figures.md by running its examples: `make gallery`."""
+"""Regenerates the figures of figures.md by running its examples: `make gallery`."""
 
 import re
 import shutil
