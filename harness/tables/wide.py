@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -50,7 +50,12 @@ class _Line:
         is_ranked = value.better and len(numbers) > 1 and math.isfinite(best)
         # Every entry that is printed the same as the best is set in bold.
         self.best_text = notation(best) if is_ranked else None
-        self.rows = _covered_rows(cells, value)
+        self._value = value
+
+    @cached_property
+    def rows(self) -> np.ndarray:
+        """The positions of the covered runs. Only `beside` needs them, and they are slow."""
+        return _covered_rows(list(self.cells.values()), self._value)
 
 
 def _covered_rows(cells: list[Cell], value: Value) -> np.ndarray:
