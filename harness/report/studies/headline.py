@@ -125,6 +125,9 @@ def _ratio_entry(name: str, row: _Row) -> Entry:
 def _time_entry(name: str, row: _Row) -> Entry:
     if name not in row.cells:
         return Entry("")
-    return with_failures(
-        format_entry(_SECONDS, row.cells[name], significant_seconds), row.cells[name]
-    )
+    return median_time_entry(row.cells[name])
+
+
+def median_time_entry(cell: Cell) -> Entry:
+    """Format a cell's median time, followed by its timeouts and errors."""
+    return with_failures(format_entry(_SECONDS, cell, significant_seconds), cell)

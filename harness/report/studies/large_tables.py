@@ -15,8 +15,13 @@ from harness.report import display_names
 from harness.report.captions import describe_time_limit
 from harness.report.results import Results
 from harness.report.studies import core
-from harness.report.studies.headline import THREE_DECIMALS, headline_methods, method_notes
-from harness.tables.notation import format_entry, significant_seconds, with_failures
+from harness.report.studies.headline import (
+    THREE_DECIMALS,
+    headline_methods,
+    median_time_entry,
+    method_notes,
+)
+from harness.tables.notation import format_entry
 from harness.tables.table import Column, Entry, Mark, Table, attribute_column, build_table
 from harness.value_text import MISSING
 
@@ -232,8 +237,7 @@ def _ratio_to_bound(point: _Point) -> Entry:
 def _time_entry(point: _Point | None) -> Entry:
     if point is None:
         return Entry(MISSING)
-    cell = point.to_best
-    return with_failures(format_entry(VALUES["seconds"], cell, significant_seconds), cell)
+    return median_time_entry(point.to_best)
 
 
 def _gap(row: _Row) -> str:
