@@ -5,7 +5,6 @@ configuration file may name a data file.
 """
 
 import json
-import os
 from collections.abc import Iterable
 from pathlib import Path
 from typing import NamedTuple
@@ -68,7 +67,7 @@ def _analyse_code(references: list[str], attachments: Attachments) -> tuple[File
             usage.add_pickle(attachments.files[reference])
         else:
             names.append(loading.file_of(reference))
-    loaded = {Path(os.path.normpath(Path(attachments.folder, name))).resolve() for name in names}
+    loaded = {attachments.resolve_path(name).resolve() for name in names}
     for path in loaded:
         usage.add_file(path)
     return usage, loaded
