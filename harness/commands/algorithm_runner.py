@@ -92,14 +92,13 @@ class AlgorithmRunner:
 
     def run_quietly(self, spec: AlgorithmSpec, instance: Instance) -> TimedSolution:
         """Run an algorithm under the time limit, without a status line."""
-        interpreter_seconds = _interpreter_seconds(instance, self._limit)
         is_user_code = spec.method not in BUILT_IN
         is_supervised = (
             is_user_code or self._limit is not None or _may_ignore_ctrl_c(spec, instance)
         )
         if os.name == "posix" and is_supervised:
             return self._run_supervised(self._make_attempt(spec, instance))
-        with interpreting_for(interpreter_seconds) as allowance:
+        with interpreting_for(_interpreter_seconds(instance, self._limit)) as allowance:
             return TimedSolution(
                 *self.run_unsupervised(spec, instance), allowance.used > 0 or JIT_DISABLED
             )
